@@ -1,0 +1,111 @@
+// The space in which the float32 kernels work. Bands are centred and scaled, and two of them give way to the leading
+// Fisher discriminant axes. An invertible linear map changes no distance, but with these axes first, two terms of
+// the sum of squares rule out most classes.
+import { range } from '../../src/math/integers.js';
+import {
+  apply,
+  cholesky,
+  dot,
+  type Matrix,
+  matrixOf,
+  solveLower,
+  solveLowerTransposed,
+  sum,
+  type Vector,
+} from '../../src/math/matrix.js';
+import type { Signature } from './reference.js';
+
+const POWER_ITERATIONS = 25;
+/** The least determinant of the two columns that the axes replace. Below it the map is too near to singular. */
+const LEAST_PIVOT = 1e-6;
+
+export interface FeatureSpace {
+  /** A staged band is (value - centre) * gain. Every class then has means and deviations of at most 1. */
+  centre: number[];
+  /** Powers of two, so that scaling rounds nothing. */
+  gain: number[];
+  /** None, or two rows of weights on the staged bands. */
+  axes: number[][];
+  /** The bands that follow the axes as features, then those that the axes replace. */
+  bandOrder: number[];
+}
+
+type Spread = Pick<Signature, 'mean' | 'covariance'>;
+
+export function stagedSpread({ mean, covariance }: Spread, { centre, gain }: FeatureSpace): Spread {
+  return {
+    mean: mean.map((value, band) => (value - centre[band]) * gain[band]),
+    covariance: matrixOf(mean.length, (row, column) => covariance[row][column] * gain[row] * gain[column]),
+  };
+}
+
+/** Maps staged bands to features. */
+export function toFeatures({ axes, bandOrder }: FeatureSpace, staged: Vector): number[] {
+  const keptBands = bandOrder.slice(0, bandOrder.length - axes.length);
+  return [...apply(axes, staged), ...keptBands.map((band) => staged[band])];
+}
+
+/** The direction in which `points` spread most, at right angles to `taken`. It need only be roughly right. */
+function leadingDirection(points: Matrix, taken: Matrix): number[] {
+  let direction = points[0].map((_, band) => Math.cos(1 + band * (1 + taken.length)));
+  for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
+    const projections = apply(points, direction);
+    // Keeping a little of the old direction leaves an answer when the points lie on one line.
+    let next = direction.map(
+      (value, band) => 1e-3 * value + sum(points.map((point, k) => point[band] * projections[k])),
+    );
+    for (const other of taken) {
+      const overlap = dot(next, other);
+      next = next.map((value, band) => value - overlap * other[band]);
+    }
+    const length = Math.hypot(...next);
+    direction = next.map((value) => value / length);
+  }
+  return direction;
+}
+
+function fisherAxes(spreads: readonly Spread[]): number[][] {
+  const meanCovariance = (row: number, column: number): number =>
+    sum(spreads.map(({ covariance }) => covariance[row][column])) / spreads.length;
+  const factor = cholesky(matrixOf(spreads[0].mean.length, meanCovariance));
+  if (!factor) return [];
+  const whitenedMeans = spreads.map(({ mean }) => solveLower(factor, mean));
+  const first = leadingDirection(whitenedMeans, []);
+  const second = leadingDirection(whitenedMeans, [first]);
+  return [first, second].map((direction) => {
+    const axis = solveLowerTransposed(factor, direction);
+    const totalWeight = sum(axis.map(Math.abs));
+    return axis.map((weight) => Math.fround(weight / totalWeight));
+  });
+}
+
+/** The two bands that the axes can best stand in for, if any. */
+function replaceableBands([first, second]: Matrix): number[] {
+  let best: number[] = [];
+  let largest = LEAST_PIVOT;
+  for (let a = 0; a < first.length; a++) {
+    for (let b = 0; b < a; b++) {
+      const determinant = Math.abs(first[a] * second[b] - first[b] * second[a]);
+      if (determinant > largest) [best, largest] = [[a, b], determinant];
+    }
+  }
+  return best;
+}
+
+export function chooseFeatureSpace(signatures: readonly Signature[]): FeatureSpace {
+  const bands = range(signatures[0].mean.length);
+  const centre = bands.map((band) => Math.fround(sum(signatures.map(({ mean }) => mean[band])) / signatures.length));
+  const gain = bands.map((band) => {
+    const reaches = signatures.map(({ mean, covariance }) =>
+      Math.max(Math.abs(mean[band] - centre[band]), Math.sqrt(covariance[band][band])),
+    );
+    return 2 ** -Math.ceil(Math.log2(Math.max(...reaches)));
+  });
+  const plain: FeatureSpace = { centre, gain, axes: [], bandOrder: bands };
+  if (bands.length <= 2 || signatures.length === 1) return plain;
+
+  const axes = fisherAxes(signatures.map((signature) => stagedSpread(signature, plain)));
+  const replaced = axes.length > 0 ? replaceableBands(axes) : [];
+  if (replaced.length === 0) return plain;
+  return { centre, gain, axes, bandOrder: [...bands.filter((band) => !replaced.includes(band)), ...replaced] };
+}

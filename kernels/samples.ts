@@ -1,0 +1,47 @@
+// A plane holds one band of a block or window: row-major, top row first, in the band's own type.
+
+const ARRAY_TYPES = {
+  uint8: Uint8Array,
+  int8: Int8Array,
+  uint16: Uint16Array,
+  int16: Int16Array,
+  uint32: Uint32Array,
+  int32: Int32Array,
+  float32: Float32Array,
+  float64: Float64Array,
+};
+
+export type DataType = keyof typeof ARRAY_TYPES;
+
+export type Plane =
+  Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+
+/** Some pixels, as a plane per band. */
+export interface Pixels {
+  count: number;
+  bands: readonly Plane[];
+  /** 1 where every band has data, else 0. Absent when all pixels are valid. */
+  valid?: Uint8Array;
+}
+
+export function newPlane(dataType: DataType, length: number): Plane {
+  return new ARRAY_TYPES[dataType](length);
+}
+
+export function bytesPerSample(dataType: DataType): number {
+  return ARRAY_TYPES[dataType].BYTES_PER_ELEMENT;
+}
+
+export function dataTypeOf(plane: Plane): DataType {
+  return plane[Symbol.toStringTag].replace('Array', '').toLowerCase() as DataType;
+}
+
+export function isFloat(dataType: DataType): boolean {
+  return dataType === 'float32' || dataType === 'float64';
+}
+
+/** The bytes of samples `start` to `end`, without a copy. */
+export function bytesOf(plane: Plane, start = 0, end = plane.length): Uint8Array {
+  const size = plane.BYTES_PER_ELEMENT;
+  return new Uint8Array(plane.buffer, plane.byteOffset + start * size, (end - start) * size);
+}

@@ -1,0 +1,105 @@
+// A vector holds up to 16 bytes of one pixel's samples, so one add undoes the predictor for all of them.
+// A square of such vectors, transposed, is a run of pixels for each sample.
+import { clamp, range } from '../../src/math/integers.js';
+import { bytesOf } from '../samples.js';
+import { type Code, i8x16, i16x8, i32, i32x4, i64x2, v128 } from '../wasm/code.js';
+import { type FunctionBuilder, type Variable, type WasmFunction, wasmFunction } from '../wasm/function.js';
+import { layOutScratch } from '../wasm/scratch.js';
+import type { Packing, PlaneTargets } from './reference.js';
+
+const VECTOR_BYTES = 16;
+const CHUNK_BYTES = 96 * 1024;
+const ADD_BY_SIZE: Record<number, typeof i8x16.add> = { 1: i8x16.add, 2: i16x8.add, 4: i32x4.add, 8: i64x2.add };
+
+/** The shuffle that interleaves the low (0) or high (1) halves of two vectors. */
+function interleaving(size: number, half: number): number[] {
+  return range(VECTOR_BYTES).map((byte) => {
+    const lane = Math.floor(byte / size);
+    return (lane % 2) * VECTOR_BYTES + half * 8 + (lane >> 1) * size + (byte % size);
+  });
+}
+
+function transposeSquare(builder: FunctionBuilder, square: Variable[], size: number): [Code, Variable[]] {
+  const code: Code[] = [];
+  let current = square;
+  for (let round = 1; round < square.length; round *= 2) {
+    const previous = current;
+    current = builder.vectors(square.length);
+    for (const [index, vector] of current.entries()) {
+      const [first, second] = [previous[index >> 1], previous[(index >> 1) + square.length / 2]];
+      code.push(vector.set(i8x16.shuffle(first.get, second.get, interleaving(size, index % 2))));
+    }
+  }
+  return [code, current];
+}
+
+/** Unpacks `sampleCount` neighbouring samples of each pixel. Rows are rounded up to whole squares. */
+function groupUnpacker(packing: Packing, sampleCount: number): WasmFunction {
+  const { samplesPerPixel, bytesPerSample: size, bigEndian, differenced } = packing;
+  return wasmFunction(`unpack ${samplesPerPixel} ${size} ${bigEndian} ${differenced} ${sampleCount}`, (builder) => {
+    const [sourceRow, targetRow, planeStride, rows, width, squaresPerRow] = range(6).map(() => builder.parameter());
+    const [source, target] = [builder.local(), builder.local()];
+    const lanes = VECTOR_BYTES / size;
+    const pixelBytes = samplesPerPixel * size;
+    const pixels = builder.vectors(lanes);
+    const reversal = range(VECTOR_BYTES).map((byte) => byte ^ (size - 1));
+
+    const loadPixels = pixels.map((pixel, index) => {
+      const stored = v128.load(source.get, index * pixelBytes);
+      const ordered = bigEndian ? i8x16.shuffle(stored, v128.zero, reversal) : stored;
+      const left = pixels[(index + lanes - 1) % lanes];
+      return pixel.set(differenced ? ADD_BY_SIZE[size](left.get, ordered) : ordered);
+    });
+    const [transposition, runs] = transposeSquare(builder, pixels, size);
+    const storeRuns = range(sampleCount).map((sample) =>
+      v128.store(i32.add(target.get, i32.mul(planeStride.get, i32.const(sample))), 0, runs[sample].get),
+    );
+
+    return builder.repeat(rows.get, [
+      source.set(sourceRow.get),
+      target.set(targetRow.get),
+      pixels[lanes - 1].set(v128.zero),
+      builder.repeat(squaresPerRow.get, [
+        [loadPixels, transposition, storeRuns],
+        source.advance(lanes * pixelBytes),
+        target.advance(VECTOR_BYTES),
+      ]),
+      sourceRow.set(i32.add(sourceRow.get, i32.mul(width.get, i32.const(pixelBytes)))),
+      targetRow.set(i32.add(targetRow.get, i32.mul(width.get, i32.const(size)))),
+    ]);
+  });
+}
+
+/** Splits `rows` rows of `bytes` into planes, undoing the byte order and the predictor. */
+export function unpack(bytes: Uint8Array, packing: Packing, rows: number, planes: PlaneTargets): void {
+  const { width, samplesPerPixel, bytesPerSample: size } = packing;
+  const rowBytes = width * samplesPerPixel * size;
+  if (samplesPerPixel === 1 && !packing.bigEndian && !packing.differenced) {
+    if (planes[0]) bytesOf(planes[0]).set(bytes.subarray(0, rows * rowBytes));
+    return;
+  }
+
+  const lanes = VECTOR_BYTES / size;
+  const groups = range(Math.ceil(samplesPerPixel / lanes))
+    .map((group) => ({ firstSample: group * lanes, planes: planes.slice(group * lanes, (group + 1) * lanes) }))
+    .filter((group) => group.planes.some(Boolean))
+    .map((group) => ({ ...group, run: groupUnpacker(packing, group.planes.length) }));
+  const chunkRows = clamp(Math.floor(CHUNK_BYTES / rowBytes), 1, rows);
+  const planeStride = chunkRows * width * size + 4 * VECTOR_BYTES;
+  const overrunBytes = VECTOR_BYTES * samplesPerPixel;
+  const scratch = layOutScratch({ source: chunkRows * rowBytes + overrunBytes, planes: lanes * planeStride });
+
+  for (let row = 0; row < rows; row += chunkRows) {
+    const rowCount = Math.min(chunkRows, rows - row);
+    scratch.bytes.set(bytes.subarray(row * rowBytes, (row + rowCount) * rowBytes), scratch.at.source);
+    for (const group of groups) {
+      const source = scratch.at.source + group.firstSample * size;
+      group.run(source, scratch.at.planes, planeStride, rowCount, width, Math.ceil(width / lanes));
+      for (const [index, plane] of group.planes.entries()) {
+        if (!plane) continue;
+        const start = scratch.at.planes + index * planeStride;
+        bytesOf(plane).set(scratch.bytes.subarray(start, start + rowCount * width * size), row * width * size);
+      }
+    }
+  }
+}

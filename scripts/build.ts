@@ -1,0 +1,49 @@
+// Builds dist/. Packages under devDependencies that the source imports are bundled; the rest stay external.
+// gpu.js is bundled so that its native `gl` and its old copy of `webgpu` never reach a user's install.
+import { execSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build, type Metafile } from 'esbuild';
+import manifest from '../package.json' with { type: 'json' };
+
+const ENTRY_POINTS = {
+  cli: 'src/cli/main.ts',
+  index: 'src/index.ts',
+  'workers/classify': 'src/classify/classify-worker.ts',
+  'workers/sample': 'src/classify/sample-worker.ts',
+  'workers/probe': 'src/pipeline/probe-worker.ts',
+};
+
+/** The licence texts of the bundled packages, each distinct text once. */
+function bundledLicences(metafile: Metafile): string {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
+  );
+  const packagesByText = new Map<string, string[]>();
+  for (const folder of [...new Set(folders)].sort()) {
+    const files = readdirSync(folder).filter((name) => /^(licen[cs]e|notice)/i.test(name));
+    const declared = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).license;
+    const text = files.map((name) => readFileSync(join(folder, name), 'utf8')).join('\n') || `Licence: ${declared}\n`;
+    packagesByText.set(text, [...(packagesByText.get(text) ?? []), folder.replace(/^.*node_modules\//, '')]);
+  }
+  return [...packagesByText].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join(`\n${'-'.repeat(80)}\n`);
+}
+
+rmSync('dist', { recursive: true, force: true });
+const { metafile } = await build({
+  entryPoints: ENTRY_POINTS,
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  external: [...Object.keys(manifest.dependencies), ...Object.keys(manifest.optionalDependencies), 'gl'],
+  legalComments: 'none',
+  metafile: true,
+  logLevel: 'warning',
+});
+writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
+chmodSync('dist/cli.js', 0o755);
+execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });

@@ -1,0 +1,45 @@
+import { InputError } from '../errors.js';
+import type { ModelClass } from '../models/model.js';
+import { describeClass } from '../models/model.js';
+import { matchName } from '../names.js';
+import { counted, listed, quoted } from '../wording.js';
+
+/** A number for each class: a list in the order of the classes, or a record by class name or code. */
+export type ClassValues = readonly number[] | Readonly<Record<string, number>>;
+
+type Named = Pick<ModelClass, 'code' | 'name'>;
+
+export function isList(values: ClassValues): values is readonly number[] {
+  return Array.isArray(values);
+}
+
+/** A value for each class. A class that a record omits gets `fallback`, or is an error if there is none. */
+export function valuePerClass(
+  values: ClassValues,
+  classes: readonly Named[],
+  flag: string,
+  fallback?: number,
+): number[] {
+  const known = `The classes are: ${listed(classes.map(describeClass))}.`;
+  if (isList(values)) {
+    if (values.length === classes.length) return [...values];
+    const counts = `${counted(values.length, 'value')} for ${counted(classes.length, 'class', 'classes')}`;
+    throw new InputError('bad-option', `${flag} has ${counts}. Give one for each, in order. ${known}`);
+  }
+
+  const names = classes.map(({ name }) => name);
+  const found = new Map<number, number>();
+  for (const [key, value] of Object.entries(values)) {
+    const index = matchName(names, key)[0] ?? classes.findIndex(({ code }) => String(code) === key);
+    if (index < 0) throw new InputError('bad-option', `${flag} names ${quoted(key)}, which is not a class. ${known}`);
+    found.set(index, value);
+  }
+  return classes.map((item, index) => {
+    const value = found.get(index) ?? fallback;
+    if (value !== undefined) return value;
+    throw new InputError(
+      'bad-option',
+      `${flag} has no value for class ${describeClass(item)}. Give one for each class.`,
+    );
+  });
+}

@@ -1,0 +1,116 @@
+// A model made ready to apply: its reject limits, and the code that each verdict gets in the output.
+import { createHash } from 'node:crypto';
+import { basename } from 'node:path';
+import type { DataType } from '../../kernels/samples.js';
+import { nodataVerdict, verdictOf } from '../../kernels/verdict.js';
+import { InputError } from '../errors.js';
+import { describeClass, type Model } from '../models/model.js';
+import { formatModel, MAX_CODE, parseModel, readModel } from '../models/model-file.js';
+import { VERSION } from '../version.js';
+import { listed } from '../wording.js';
+import { type ClassValues, isList, valuePerClass } from './class-values.js';
+
+export interface ClassifierOptions {
+  /** A model, or the path of a model file. */
+  model: Model | string;
+  /** The percentage of each class's chi-square tail to leave unclassified: one for all classes, or one for each. */
+  reject?: number | ClassValues;
+  /** The code of rejected pixels. By default, the nodata value. */
+  unclassifiedCode?: number;
+}
+
+export interface Classifier {
+  model: Model;
+  /** The model file, if there is one. */
+  paths: string[];
+  /** For each class, the squared Mahalanobis distance beyond which a pixel is rejected. */
+  rejectLimits?: number[];
+  dataType: DataType;
+  nodata: number;
+  unclassifiedCode: number;
+  /** By verdict. */
+  codes: Int32Array;
+  /** Says in an output how it was made. */
+  metadata: Record<string, string>;
+}
+
+function rejectPercentages(reject: number | ClassValues, { classes }: Model): number[] {
+  const values = typeof reject === 'number' ? [reject] : reject;
+  const percentages =
+    isList(values) && values.length === 1
+      ? classes.map(() => values[0])
+      : valuePerClass(values, classes, '--reject', 0);
+  if (percentages.every((percentage) => percentage >= 0 && percentage < 100)) return percentages;
+  throw new InputError(
+    'bad-option',
+    `--reject gives ${listed([...new Set(percentages)])}. Give percentages from 0 to below 100.`,
+  );
+}
+
+/** The smallest type that holds the codes with a value to spare for nodata, which is 0 unless 0 is a class. */
+function chooseEncoding(
+  classCodes: readonly number[],
+  unclassifiedCode?: number,
+): Pick<Classifier, 'dataType' | 'nodata'> {
+  const used = new Set(unclassifiedCode === undefined ? classCodes : [...classCodes, unclassifiedCode]);
+  const types: [DataType, number, number][] = [
+    ['uint8', 0, 255],
+    ['uint16', 0, 65535],
+  ];
+  const isZeroFree = !classCodes.includes(0);
+  for (const [dataType, least, most] of types) {
+    if (![...used].every((code) => code >= least && code <= most)) continue;
+    if (isZeroFree) return { dataType, nodata: 0 };
+    for (let nodata = most; nodata > least; nodata--) if (!used.has(nodata)) return { dataType, nodata };
+  }
+  return { dataType: 'int32', nodata: isZeroFree ? 0 : -MAX_CODE - 1 };
+}
+
+function checkUnclassifiedCode({ unclassifiedCode: code, reject }: ClassifierOptions, { classes }: Model): void {
+  if (code === undefined) return;
+  if (reject === undefined)
+    throw new InputError('bad-option', '--unclassified-code is for rejected pixels. Pass --reject too.');
+  if (!Number.isInteger(code) || Math.abs(code) > MAX_CODE) {
+    throw new InputError('bad-option', `--unclassified-code is ${code}. Give a whole number within 32 bits.`);
+  }
+  const owner = classes.find((item) => item.code === code);
+  if (owner)
+    throw new InputError(
+      'bad-option',
+      `--unclassified-code ${code} is the code of class ${describeClass(owner)}. Choose another.`,
+    );
+}
+
+export async function openClassifier(options: ClassifierOptions): Promise<Classifier> {
+  const paths = typeof options.model === 'string' ? [options.model] : [];
+  const model = paths.length > 0 ? await readModel(paths[0]) : parseModel(options.model, 'The model');
+  checkUnclassifiedCode(options, model);
+  const { dataType, nodata } = chooseEncoding(
+    model.classes.map(({ code }) => code),
+    options.unclassifiedCode,
+  );
+  const { unclassifiedCode = nodata } = options;
+
+  const codes = new Int32Array(nodataVerdict(model.classes.length) + 1).fill(nodata);
+  for (const [index, { code }] of model.classes.entries()) {
+    codes[verdictOf(index)] = code;
+    codes[verdictOf(index, true)] = unclassifiedCode;
+  }
+  const metadata: Record<string, string> = {
+    LANDSIFT_VERSION: VERSION,
+    LANDSIFT_ALGORITHM: model.algorithm,
+    LANDSIFT_MODEL: paths.length > 0 ? basename(paths[0]) : '(not from a file)',
+    LANDSIFT_MODEL_SHA256: createHash('sha256').update(formatModel(model)).digest('hex'),
+    LANDSIFT_BANDS: model.bands.join(','),
+  };
+  const classifier: Classifier = { model, paths, dataType, nodata, unclassifiedCode, codes, metadata };
+  if (options.reject === undefined) return classifier;
+
+  const percentages = rejectPercentages(options.reject, model);
+  const { chiSquareCutOff } = await import('../math/chi-square.js');
+  metadata.LANDSIFT_REJECT_PERCENT = percentages.join(',');
+  return {
+    ...classifier,
+    rejectLimits: percentages.map((percentage) => chiSquareCutOff(percentage / 100, model.bands.length)),
+  };
+}

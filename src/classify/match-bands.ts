@@ -1,0 +1,52 @@
+// Checks that a scene has the bands that a model, or the first training scene, has.
+import { InputError, type Notify, warning } from '../errors.js';
+import { bandKey, type FileBand, isAlpha, isPositionalName } from '../raster/bands.js';
+import { counted, listed } from '../wording.js';
+
+export interface WantedBands {
+  names: readonly string[];
+  /** Who wants them, such as "the model". */
+  owner: string;
+  /** The user picked the scene's bands, and so their order. */
+  arePicked: boolean;
+}
+
+function countMismatch(bands: readonly FileBand[], { names, owner }: WantedBands, hasAllNames: boolean): InputError {
+  const paths = [...new Set(bands.map(({ file }) => file.path))];
+  const scene = paths.length === 1 ? paths[0] : `The scene of ${listed(paths, 2)}`;
+  const remedy = hasAllNames
+    ? `Pass --bands ${names.join(',')}.`
+    : 'Give the same bands in the same order; --bands picks some.';
+  return new InputError(
+    'band-count',
+    `${scene} has ${counted(bands.length, 'band')}, but ${owner} has ${names.length} (${listed(names)}). ${remedy}`,
+  );
+}
+
+/** The bands in the order wanted. They are taken as they come unless their names show that they are shuffled. */
+export function matchBands(found: readonly FileBand[], wanted: WantedBands, notify: Notify): FileBand[] {
+  const { names, owner, arePicked } = wanted;
+  const bands = found.length === names.length || arePicked ? [...found] : found.filter((band) => !isAlpha(band));
+  const keys = bands.map(({ name }) => bandKey(name));
+  const places = names.map((name, position) =>
+    keys[position] === bandKey(name) ? position : keys.indexOf(bandKey(name)),
+  );
+  const hasAllNames = !places.includes(-1);
+  if (bands.length !== names.length) throw countMismatch(found, wanted, hasAllNames);
+  if (places.every((place, position) => place === position)) return bands;
+
+  const orders = `${bands[0].file.path}: the bands are ${listed(bands.map(({ name }) => name))}, but ${owner} has ${listed(names)}`;
+  const arePositional = bands.every(({ name }) => isPositionalName(name));
+  if (hasAllNames && !arePicked && !arePositional) {
+    notify(warning('bands-reordered', `${orders}. They were matched by name; --bands sets another order.`));
+    return places.map((place) => bands[place]);
+  }
+  const isMisplaced = places.some((place, position) => place >= 0 && place !== position);
+  // Other names alone prove nothing, as files are named for their date. A name among equal ones, or a band number, does.
+  const areComparable =
+    places.some((place) => place >= 0) || [...keys, ...names.map(bandKey)].every((key) => /^b\d+a?$/.test(key));
+  if (arePositional ? hasAllNames : isMisplaced || areComparable) {
+    notify(warning('bands-differ', `${orders}. They are used in the order given; check that they correspond.`));
+  }
+  return bands;
+}

@@ -1,0 +1,146 @@
+import { Command, Option } from 'commander';
+import type { ClassifyEachOptions, SceneOutcome } from '../classify/classify-each.js';
+import type { ClassifyTableOptions } from '../classify/classify-table.js';
+import { InputError } from '../errors.js';
+import { isFolder } from '../formats/output-file.js';
+import type { Window } from '../raster/grid.js';
+import { classificationLines, totalsLines } from './class-totals.js';
+import { EXIT } from './exit.js';
+import {
+  addOptions,
+  isTablePath,
+  overwriteOption,
+  parseClassValues,
+  parseFourNumbers,
+  parseNumber,
+  printOptions,
+  refuseFlags,
+  sceneOptions,
+  tableOptions,
+} from './options.js';
+import { jobHooks, type OutputFlags, printError, printResult } from './terminal.js';
+
+type Flags = Omit<ClassifyEachOptions, 'rasters'> &
+  Omit<ClassifyTableOptions, 'table'> &
+  OutputFlags & { each?: boolean };
+
+const EXAMPLES = `
+Examples:
+  landsift classify B1.TIF B2.TIF B3.TIF --model model.json -o classes.tif
+  landsift classify scene.tif --model model.json --reject 1 --confidence confidence.tif -o classes.tif
+  landsift classify scenes/ --each --skip-existing --model model.json -o maps/
+  landsift classify iris.csv --model model.json --posteriors -o predicted.csv`;
+
+function parseWindow(text: string): Window {
+  const [x, y, width, height] = parseFourNumbers(text);
+  return { x, y, width, height };
+}
+
+async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
+  if (inputs.length > 1) {
+    throw new InputError(
+      'bad-option',
+      `${inputs.find(isTablePath)} is not a raster. Give rasters only, or one table alone.`,
+    );
+  }
+  refuseFlags(
+    flags,
+    ['confidence', 'probabilities', 'distance'],
+    'is for rasters. For a table, see --posteriors and --densities.',
+  );
+  refuseFlags(
+    flags,
+    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting'],
+    'is for rasters. For a table, see --columns.',
+  );
+  if (flags.backend === 'gpu')
+    throw new InputError('bad-option', 'Tables are classified on the CPU. Leave out --backend gpu.');
+  const { classifyTable } = await import('../classify/classify-table.js');
+  const result = await classifyTable({ ...flags, ...jobHooks(flags), table: inputs[0] });
+  printResult(flags, result, () => [...totalsLines(result, 'rows'), `Wrote ${result.output}.`]);
+}
+
+function printOutcome(outcome: SceneOutcome, flags: Flags): void {
+  if (outcome.status === 'failed') printError(outcome.message);
+  printResult(flags, outcome, () => {
+    if (outcome.status === 'done') return [outcome.path, ...classificationLines(outcome), ''];
+    return [
+      outcome.status === 'skipped'
+        ? `${outcome.path}: skipped, as ${outcome.output} exists.`
+        : `${outcome.path}: failed.`,
+      '',
+    ];
+  });
+}
+
+async function runOnEach(rasters: string[], flags: Flags): Promise<void> {
+  const { classifyEach } = await import('../classify/classify-each.js');
+  const outcomes = await classifyEach({
+    ...flags,
+    ...jobHooks(flags),
+    rasters,
+    onScene: (outcome) => printOutcome(outcome, flags),
+  });
+  const [done, skipped, failed] = ['done', 'skipped', 'failed'].map(
+    (wanted) => outcomes.filter(({ status }) => status === wanted).length,
+  );
+  if (!flags.json) printResult(flags, outcomes, () => [`${done} classified, ${skipped} skipped, ${failed} failed.`]);
+  if (failed > 0) process.exitCode = EXIT.badData;
+}
+
+async function run(inputs: string[], flags: Flags): Promise<void> {
+  if (inputs.some(isTablePath)) return runOnTable(inputs, flags);
+  refuseFlags(flags, ['densities', 'posteriors'], 'is for tables. For rasters, see --probabilities and --distance.');
+  refuseFlags(flags, ['columns', 'decimal'], 'is for tables. For rasters, see --bands.');
+  if (flags.each) return runOnEach(inputs, flags);
+
+  refuseFlags(flags, ['skipExisting'], 'goes with --each.');
+  const folder = inputs.find(isFolder);
+  if (folder)
+    throw new InputError(
+      'is-folder',
+      `${folder} is a folder. Pass --each to classify each raster in it, or name the band files.`,
+    );
+  const { classify } = await import('../classify/classify.js');
+  const result = await classify({ ...flags, ...jobHooks(flags), rasters: inputs });
+  printResult(flags, result, () => classificationLines(result));
+}
+
+export function classifyCommand(): Command {
+  const command = new Command('classify')
+    .description('Classify a scene into a GeoTIFF, or the rows of a table')
+    .argument('<input...>', 'one multi-band file, a file for each band, or a table');
+  addOptions(command, 'Model', [
+    new Option('--model <file>', 'a model from "landsift train"').makeOptionMandatory(),
+    new Option('--reject <percent>', "leave each class's tail unclassified: 1 or 1,3,3 or water=1").argParser(
+      parseClassValues,
+    ),
+    new Option('--unclassified-code <code>', 'code of rejected pixels (default: nodata)').argParser(parseNumber),
+  ]);
+  addOptions(command, 'Rasters', [
+    ...sceneOptions(),
+    new Option('--backend <name>', 'where to compute; auto takes a hardware GPU if one works').choices([
+      'auto',
+      'cpu',
+      'gpu',
+    ]),
+    new Option('--bbox <box>', "only XMIN,YMIN,XMAX,YMAX, in the scene's CRS").argParser(parseFourNumbers),
+    new Option('--window <pixels>', 'only COLUMN,ROW,WIDTH,HEIGHT, counting from 0').argParser(parseWindow),
+    new Option('--each', 'every raster, also in a folder, is a scene of its own; outputs are folders'),
+    new Option('--skip-existing', 'with --each, pass over scenes that are done'),
+  ]);
+  addOptions(command, 'Tables', [
+    ...tableOptions(),
+    new Option('--densities', "add each class's density"),
+    new Option('--posteriors', "add each class's posterior probability"),
+  ]);
+  addOptions(command, 'Output', [
+    new Option('-o, --output <file>', 'the class map or table to write').makeOptionMandatory(),
+    new Option('--confidence <file>', "also write the winner's posterior probability"),
+    new Option('--probabilities <file>', "also write every class's posterior probability"),
+    new Option('--distance <file>', 'also write the Mahalanobis distance to the winner'),
+    overwriteOption(),
+    ...printOptions(),
+  ]);
+  return command.addHelpText('after', EXAMPLES).action(run);
+}

@@ -1,0 +1,34 @@
+import { availableParallelism } from 'node:os';
+import { Command } from 'commander';
+import type { Device } from '../pipeline/devices.js';
+import { counted } from '../wording.js';
+import { interruption } from './exit.js';
+import { addOptions, printOptions } from './options.js';
+import { type OutputFlags, printResult } from './terminal.js';
+
+function describeDevice({ name, api, software, problem }: Device): string {
+  const state = problem
+    ? `not usable: ${problem}`
+    : `${software ? 'software' : 'hardware'} device, passed the known-answer test`;
+  return `gpu: ${name} (${api}), ${state}`;
+}
+
+async function run(flags: OutputFlags): Promise<void> {
+  const { listDevices } = await import('../pipeline/devices.js');
+  const { suitsAuto } = await import('../pipeline/backend.js');
+  const { devices, problem } = await listDevices({ signal: interruption });
+  const chosen = devices.find(suitsAuto);
+  const threads = availableParallelism();
+  printResult(flags, { threads, devices, problem, auto: chosen ? 'gpu' : 'cpu' }, () => [
+    `cpu: WebAssembly SIMD, ${counted(threads, 'thread')}`,
+    ...(devices.length > 0 ? devices.map(describeDevice) : [`gpu: none (${problem ?? 'no WebGPU adapter was found'})`]),
+    `--backend auto takes ${chosen ? chosen.name : 'the CPU, as there is no usable hardware GPU'}.`,
+  ]);
+}
+
+export function devicesCommand(): Command {
+  return addOptions(new Command('devices'), 'Output', printOptions())
+    .description('List the GPUs, test each one, and say which back end auto takes')
+    .addHelpText('after', '\nExample:\n  landsift devices')
+    .action(run);
+}

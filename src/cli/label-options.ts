@@ -1,0 +1,54 @@
+// How train and sample pair their rasters with labels.
+import { Option } from 'commander';
+import type { TrainingScene } from '../classify/training-scenes.js';
+import { InputError } from '../errors.js';
+import { counted } from '../wording.js';
+import { isTablePath } from './options.js';
+
+export interface LabelFlags {
+  labels?: string[];
+  each?: boolean;
+}
+
+export function labelOptions(): Option[] {
+  return [
+    new Option(
+      '--labels <file>',
+      'Shapefile, GeoJSON, GeoPackage or label raster; repeat it for several scenes',
+    ).argParser((path: string, earlier: string[] = []) => [...earlier, path]),
+    new Option('--field <name>', 'field or column that holds the class'),
+    new Option('--layer <name>', 'layer of a GeoPackage that has several'),
+    new Option('--all-touched', 'take every pixel that a polygon touches, not only centres'),
+    new Option('--each', 'every raster is a scene of its own'),
+  ];
+}
+
+/** Several label files share the rasters out equally, in order. */
+export function trainingScenes(inputs: readonly string[], { labels: given = [], each }: LabelFlags): TrainingScene[] {
+  const table = inputs.find(isTablePath);
+  if (table) throw new InputError('bad-option', `${table} is not a raster. To train on a table, pass it with --table.`);
+  // The shell spreads "--labels *.shp" over the arguments that follow.
+  const isSpread = (path: string): boolean => given.length > 0 && /\.(shp|gpkg|geojson)$/i.test(path);
+  const labels = [...given, ...inputs.filter(isSpread)];
+  const rasters = inputs.filter((path) => !isSpread(path));
+  if (rasters.length === 0 && labels.length > 0) {
+    throw new InputError(
+      'bad-option',
+      'No raster was given. Name the rasters first, then --labels with the vector file.',
+    );
+  }
+  if (labels.length <= 1)
+    return (each ? rasters.map((path) => [path]) : [rasters]).map((paths) => ({ rasters: paths, labels: labels[0] }));
+
+  const perScene = rasters.length / labels.length;
+  if (!Number.isInteger(perScene) || (each && perScene > 1)) {
+    throw new InputError(
+      'bad-option',
+      `${counted(rasters.length, 'raster')} cannot be paired with ${labels.length} label files. Give one label file for each scene, in the same order.`,
+    );
+  }
+  return labels.map((path, index) => ({
+    rasters: rasters.slice(index * perScene, (index + 1) * perScene),
+    labels: path,
+  }));
+}

@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+// Each command's file declares its options, and loads the library only when it runs.
+import { Command, CommanderError } from 'commander';
+import { InputError } from '../errors.js';
+import { VERSION } from '../version.js';
+import { classifyCommand } from './classify.js';
+import { demoCommand } from './demo.js';
+import { devicesCommand } from './devices.js';
+import { EXIT, interruption, listenForInterruption } from './exit.js';
+import { sampleCommand } from './sample.js';
+import { printError } from './terminal.js';
+import { trainCommand } from './train.js';
+
+const program = new Command('landsift')
+  .description('Classify large satellite scenes exactly, on SIMD workers or a GPU.')
+  .version(VERSION)
+  .exitOverride()
+  .addHelpText('after', '\nTo see it work on a generated scene:\n  landsift demo');
+for (const command of [trainCommand, classifyCommand, sampleCommand, devicesCommand, demoCommand]) {
+  program.addCommand(command().copyInheritedSettings(program).showHelpAfterError('Add --help to see the options.'));
+}
+
+// A reader that has seen enough, such as head, is no fault, and the outputs are still wanted.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') process.exitCode = EXIT.couldNotRun;
+  });
+}
+listenForInterruption();
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (interruption.aborted) {
+    printError('Interrupted. Unfinished outputs were removed.');
+  } else if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.couldNotRun;
+  } else {
+    const isBug = !(error instanceof InputError);
+    printError(
+      isBug
+        ? `This is a bug in landsift ${VERSION}. Please report it.\n${(error as Error)?.stack ?? error}`
+        : error.message,
+    );
+    process.exitCode = EXIT.couldNotRun;
+  }
+}

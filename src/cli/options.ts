@@ -1,0 +1,91 @@
+// Options that several commands share, so that a flag means the same everywhere, and the parsers of their values.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { ClassValues } from '../classify/class-values.js';
+import { InputError } from '../errors.js';
+
+export function parseNumber(text: string): number {
+  if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError(`"${text}" is not a number.`);
+}
+
+export function parseList(text: string): string[] {
+  return text
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+export function parseFourNumbers(text: string): [number, number, number, number] {
+  const numbers = text
+    .trim()
+    .split(/[,\s]+/)
+    .map(parseNumber);
+  if (numbers.length !== 4) throw new InvalidArgumentError('Give four numbers, with commas between them.');
+  return numbers as [number, number, number, number];
+}
+
+/** "1,2,3", or "water=1,forest=2". */
+export function parseClassValues(text: string): ClassValues {
+  const items = parseList(text);
+  if (!text.includes('=')) return items.map(parseNumber);
+  const entries = items.map((item): [string, number] => {
+    const at = item.lastIndexOf('=');
+    if (at < 1) throw new InvalidArgumentError(`"${item}" is not CLASS=VALUE. Name all classes or none.`);
+    return [item.slice(0, at).trim(), parseNumber(item.slice(at + 1))];
+  });
+  return Object.fromEntries(entries);
+}
+
+function parseNodata(text: string): number {
+  return /^nan$/i.test(text) ? Number.NaN : parseNumber(text);
+}
+
+export function sceneOptions(): Option[] {
+  return [
+    new Option('--bands <list>', 'bands to use, by number or name: 2,3,4 or 1-5 or B4,B8').argParser(parseList),
+    new Option('--nodata <value>', 'nodata value for inputs that declare none').argParser(parseNodata),
+    new Option('--mask <file>', 'raster that is 0 or nodata where pixels are to be left out'),
+    new Option('--threads <n>', 'number of workers (default: one for each core)').argParser(parseNumber),
+  ];
+}
+
+export function tableOptions(): Option[] {
+  return [
+    new Option('--columns <list>', 'columns of a table to use as bands, by name').argParser(parseList),
+    new Option('--decimal <mark>', 'decimal mark, if numbers like 1,234 leave it open').choices(['.', ',']),
+  ];
+}
+
+export function overwriteOption(): Option {
+  return new Option('--overwrite', 'replace outputs that exist');
+}
+
+export function printOptions(): Option[] {
+  return [
+    new Option('--json', 'print the result as JSON'),
+    new Option('-q, --quiet', 'print only warnings and errors'),
+  ];
+}
+
+export function addOptions(command: Command, heading: string, options: readonly Option[]): Command {
+  for (const option of options) command.addOption(option.helpGroup(`${heading}:`));
+  return command;
+}
+
+/** Refuses flags that would do nothing, so that nobody believes they were applied. */
+export function refuseFlags<Flags extends object>(
+  flags: Flags,
+  names: readonly (keyof Flags & string)[],
+  reason: string,
+): void {
+  const given = names.find((name) => flags[name] !== undefined);
+  if (given)
+    throw new InputError(
+      'bad-option',
+      `--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} ${reason}`,
+    );
+}
+
+export function isTablePath(path: string): boolean {
+  return /\.(csv|tsv|tab|txt|xlsx?)$/i.test(path);
+}

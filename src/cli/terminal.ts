@@ -1,0 +1,88 @@
+// Results go to stdout. Progress, notes, warnings and errors go to stderr.
+import type { Notice } from '../errors.js';
+import type { JobOptions, Progress } from '../pipeline/job.js';
+import { interruption } from './exit.js';
+
+export interface OutputFlags {
+  json?: boolean;
+  quiet?: boolean;
+}
+
+const COLORS = { error: 31, warning: 33, note: 36 };
+const BAR_WIDTH = 24;
+/** Quick jobs show no bar. */
+const REDRAW_MILLISECONDS = 200;
+
+const isInteractive = process.stderr.isTTY && process.env.TERM !== 'dumb';
+let isBarShown = false;
+
+/** Names come from users' files, and must not be able to steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, '?');
+}
+
+function clearBar(): void {
+  if (isBarShown) process.stderr.write('\r\x1b[K');
+  isBarShown = false;
+}
+
+function printLabelled(level: keyof typeof COLORS, message: string): void {
+  clearBar();
+  const label = isInteractive && !process.env.NO_COLOR ? `\x1b[${COLORS[level]}m${level}:\x1b[0m` : `${level}:`;
+  process.stderr.write(`${label} ${printable(message)}\n`);
+}
+
+export function printError(message: string): void {
+  printLabelled('error', message);
+}
+
+/** Prints a result as one line of JSON, or for people unless they asked for quiet. */
+export function printResult({ json, quiet }: OutputFlags, result: object, lines: () => string[]): void {
+  clearBar();
+  if (json) process.stdout.write(`${JSON.stringify(result)}\n`);
+  else if (!quiet) process.stdout.write(`${printable(lines().join('\n'))}\n`);
+}
+
+export function formatRate(pixelsPerSecond: number): string {
+  return `${(pixelsPerSecond / 1e6).toFixed(pixelsPerSecond < 1e6 ? 2 : 1)} Mpixel/s`;
+}
+
+function formatDuration(seconds: number): string {
+  return seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`;
+}
+
+function progressBar(): (progress: Progress) => void {
+  let startTime = performance.now();
+  let drawTime = startTime;
+  return ({ done, total }) => {
+    const now = performance.now();
+    if (done === 0) [startTime, drawTime] = [now, now];
+    if (done === total) return clearBar();
+    if (now - drawTime < REDRAW_MILLISECONDS) return;
+    drawTime = now;
+    const rate = (1000 * done) / (now - startTime);
+    const bar = '#'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '.');
+    const line = `[${bar}] ${Math.floor((100 * done) / total)}%  ${formatRate(rate)}  ${formatDuration((total - done) / rate)} left`;
+    process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    isBarShown = true;
+  };
+}
+
+/** Connects a job to the terminal. Quiet hides progress and notes, but not warnings. */
+export function jobHooks({ quiet }: OutputFlags): Omit<JobOptions, 'threads'> {
+  return {
+    signal: interruption,
+    onProgress: isInteractive && !quiet ? progressBar() : undefined,
+    onNotice({ level, message }: Notice) {
+      if (level === 'warning' || !quiet) printLabelled(level, message);
+    },
+  };
+}
+
+/** Lines of aligned columns. Those at `textColumns` are set to the left, and the rest, being numbers, to the right. */
+export function formatTable(rows: readonly (readonly string[])[], textColumns: readonly number[]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    textColumns.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}

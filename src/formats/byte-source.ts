@@ -1,0 +1,61 @@
+import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { InputError, withFile } from '../errors.js';
+import { formatCount } from '../wording.js';
+
+/** Random access to the bytes of a file. */
+export interface ByteSource {
+  readonly path: string;
+  readonly size: number;
+  /** Fills `target` from `byteOffset`, or rejects. Callers first check their range against `size`. */
+  read(byteOffset: number, target: Uint8Array): Promise<void>;
+  close(): void;
+}
+
+/** The most that one call to the operating system may read. */
+const READ_LIMIT_BYTES = 2 ** 30;
+
+export function openByteSource(path: string): ByteSource {
+  const descriptor = withFile('read', path, () => openSync(path, 'r'));
+  const status = fstatSync(descriptor);
+  if (!status.isFile()) {
+    closeSync(descriptor);
+    throw new InputError(
+      'not-a-file',
+      `Cannot read ${path}: it is ${status.isDirectory() ? 'a folder' : 'a stream'}, and a file is needed.`,
+    );
+  }
+  return {
+    path,
+    size: status.size,
+    // Workers have nothing else to do while they wait, and a synchronous read skips the thread pool.
+    async read(byteOffset, target) {
+      for (let done = 0; done < target.length; ) {
+        const wanted = Math.min(target.length - done, READ_LIMIT_BYTES);
+        const count = withFile('read', path, () => readSync(descriptor, target, done, wanted, byteOffset + done));
+        if (count === 0) {
+          throw new InputError(
+            'file-changed',
+            `${path} got shorter while it was being read. Run again once it is complete.`,
+          );
+        }
+        done += count;
+      }
+    },
+    close: () => closeSync(descriptor),
+  };
+}
+
+/** A little under the longest string that Node.js can hold. */
+const WHOLE_FILE_LIMIT_BYTES = 500_000_000;
+
+/** Reads a table, model or vector file, all of which are held in memory. */
+export function readWholeFile(path: string): Buffer {
+  const { size } = withFile('read', path, () => statSync(path));
+  if (size > WHOLE_FILE_LIMIT_BYTES) {
+    throw new InputError(
+      'too-large',
+      `${path} has ${formatCount(size)} bytes, and the limit for this kind of file is 500 MB. Split it or cut it down.`,
+    );
+  }
+  return withFile('read', path, () => readFileSync(path));
+}

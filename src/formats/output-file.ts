@@ -1,0 +1,126 @@
+// Outputs are written under a temporary name and renamed when complete, so nothing half-written ever looks finished.
+import { randomBytes } from 'node:crypto';
+import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSync, writeSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { InputError, withFile } from '../errors.js';
+
+function statusOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+export function isFolder(path: string): boolean {
+  return statusOf(path)?.isDirectory() ?? false;
+}
+
+export function isFile(path: string): boolean {
+  return statusOf(path)?.isFile() ?? false;
+}
+
+/** Also true through links, and for another letter case where the file system ignores it. */
+function isSameFile(a: string, b: string): boolean {
+  if (resolve(a) === resolve(b)) return true;
+  if (!isFile(a) || !isFile(b)) return false;
+  const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
+  return first.ino !== 0n && first.ino === second.ino && first.dev === second.dev;
+}
+
+/** Refuses, before any work is done, outputs that cannot or must not be written. */
+export function checkOutputs(outputs: readonly string[], inputs: readonly string[], overwrite = false): void {
+  for (const [index, path] of outputs.entries()) {
+    if (path === '') throw new InputError('bad-option', 'The name of an output is empty. Give it a file name.');
+    if (inputs.some((input) => isSameFile(input, path))) {
+      throw new InputError(
+        'output-is-input',
+        `${path} is an input, and inputs are never overwritten. Choose another name.`,
+      );
+    }
+    if (outputs.slice(0, index).some((other) => isSameFile(other, path))) {
+      throw new InputError('output-twice', `Two outputs are both named ${path}. Give each its own name.`);
+    }
+    const status = statusOf(path);
+    if ((status && !status.isFile()) || /[/\\]$/.test(path)) {
+      throw new InputError('not-a-file', `Cannot write ${path}: it is a folder or a device. Give a file name.`);
+    }
+    if (status && !overwrite) {
+      throw new InputError('output-exists', `${path} exists. Choose another name, or pass --overwrite.`);
+    }
+    if (!isFolder(dirname(path))) {
+      throw new InputError(
+        'not-found',
+        `Cannot write ${path}: the folder ${dirname(path)} does not exist. Create it first.`,
+      );
+    }
+  }
+}
+
+export function makeFolder(path: string): void {
+  if (isFile(path))
+    throw new InputError('not-a-folder', `${path} is a file, but a folder is needed for the outputs. Name a folder.`);
+  withFile('write', path, () => mkdirSync(path, { recursive: true }));
+}
+
+export class OutputFile {
+  readonly path: string;
+  private readonly temporaryPath: string;
+  private descriptor: number | undefined;
+  private end = 0;
+
+  constructor(path: string) {
+    this.path = path;
+    const temporaryName = `.${basename(path).slice(0, 60)}.${randomBytes(4).toString('hex')}.partial`;
+    this.temporaryPath = join(dirname(path), temporaryName);
+    this.descriptor = withFile('write', path, () => openSync(this.temporaryPath, 'wx'));
+  }
+
+  /** Writes at the end, or at `byteOffset`. Returns where the content starts. */
+  write(content: Uint8Array | string, byteOffset = this.end): number {
+    const { descriptor } = this;
+    if (descriptor === undefined) throw new Error(`${this.path} is closed.`);
+    const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+    for (let done = 0; done < bytes.length; ) {
+      done += withFile('write', this.path, () =>
+        writeSync(descriptor, bytes, done, bytes.length - done, byteOffset + done),
+      );
+    }
+    this.end = Math.max(this.end, byteOffset + bytes.length);
+    return byteOffset;
+  }
+
+  close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) withFile('write', this.path, () => closeSync(descriptor));
+  }
+
+  publish(): void {
+    withFile('write', this.path, () => renameSync(this.temporaryPath, this.path));
+  }
+
+  discard(): void {
+    try {
+      this.close();
+    } finally {
+      rmSync(this.temporaryPath, { force: true });
+    }
+  }
+}
+
+/** Runs `work`, and gives the files it creates their names only if it succeeds. The first one created appears last. */
+export async function writingOutputs<T>(work: (create: (path: string) => OutputFile) => T | Promise<T>): Promise<T> {
+  const files: OutputFile[] = [];
+  try {
+    const result = await work((path) => {
+      files.unshift(new OutputFile(path));
+      return files[0];
+    });
+    for (const file of files) file.close();
+    for (const file of files) file.publish();
+    return result;
+  } finally {
+    for (const file of files) file.discard();
+  }
+}

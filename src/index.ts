@@ -1,0 +1,13 @@
+// The library. Everything exported here is promised for every later release.
+export type { ClassValues } from './classify/class-values.js';
+export { type ClassifyOptions, type ClassifyResult, classify } from './classify/classify.js';
+export { type ClassifyEachOptions, classifyEach, type SceneOutcome } from './classify/classify-each.js';
+export { type ClassifyTableOptions, type ClassifyTableResult, classifyTable } from './classify/classify-table.js';
+export { type SampleOptions, type SampleSummary, sample } from './classify/sample.js';
+export { type TrainOptions, type TrainResult, train } from './classify/train.js';
+export type { TrainingScene } from './classify/training-scenes.js';
+export { InputError, type Notice } from './errors.js';
+export type { Model } from './models/model.js';
+export { readModel, writeModel } from './models/model-file.js';
+export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';
+export type { Progress } from './pipeline/job.js';

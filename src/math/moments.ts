@@ -1,0 +1,47 @@
+import { matrixOf } from './matrix.js';
+
+/** The mean and covariance of a stream of vectors, by Welford's update. A constant variable gets exactly 0 variance. */
+export class Moments {
+  count = 0;
+  private readonly size: number;
+  private readonly runningMean: Float64Array;
+  private readonly deviation: Float64Array;
+  /** Sums of products of deviations: the lower triangle, row by row. */
+  private readonly products: Float64Array;
+  /** The first vector. Sums are taken about it, so that a large offset costs no digits. */
+  private origin = new Float64Array(0);
+
+  constructor(size: number) {
+    this.size = size;
+    this.runningMean = new Float64Array(size);
+    this.deviation = new Float64Array(size);
+    this.products = new Float64Array((size * (size + 1)) / 2);
+  }
+
+  /** Adds the vector that starts at `values[start]`. */
+  add(values: Float64Array, start: number): void {
+    if (this.count === 0) this.origin = values.slice(start, start + this.size);
+    const { size, origin, runningMean, deviation, products } = this;
+    const count = ++this.count;
+    const weight = (count - 1) / count;
+    for (let i = 0, at = 0; i < size; i++) {
+      deviation[i] = values[start + i] - origin[i] - runningMean[i];
+      runningMean[i] += deviation[i] / count;
+      const weighted = weight * deviation[i];
+      for (let j = 0; j <= i; j++) products[at++] += weighted * deviation[j];
+    }
+  }
+
+  mean(): number[] {
+    return Array.from(this.origin, (value, i) => value + this.runningMean[i]);
+  }
+
+  /** With divisor n - 1. A single vector gives zeros. */
+  covariance(): number[][] {
+    const divisor = Math.max(this.count - 1, 1);
+    return matrixOf(this.size, (row, column) => {
+      const larger = Math.max(row, column);
+      return this.products[(larger * (larger + 1)) / 2 + Math.min(row, column)] / divisor;
+    });
+  }
+}

@@ -1,0 +1,37 @@
+import { cholesky, dot, logDeterminant, type Matrix, matrixOf, solveLower } from '../math/matrix.js';
+import type { GaussianModel } from './model.js';
+
+export interface Separability {
+  /** The codes of the two classes. */
+  codes: [number, number];
+  /** 2 (1 - exp(-Bhattacharyya distance)): 0 for equal classes, 2 for classes that never overlap. */
+  jeffriesMatusita: number;
+}
+
+/** Pairs grow with the square of the classes. Past this many multiplications they would outlast the training. */
+const MOST_OPERATIONS = 2e10;
+const MOST_CLASSES = 1000;
+
+/** Every pair of classes, the least separable first. Undefined if there are too many to compare. */
+export function separabilities({ classes, bands }: GaussianModel): Separability[] | undefined {
+  if (classes.length > MOST_CLASSES || (classes.length ** 2 * bands.length ** 3) / 12 > MOST_OPERATIONS)
+    return undefined;
+  const factorOf = (covariance: Matrix): Matrix => cholesky(covariance) as Matrix;
+  const logDeterminants = classes.map(({ covariance }) => logDeterminant(factorOf(covariance)));
+
+  const pairs = classes.flatMap((second, j) =>
+    classes.slice(0, j).map((first, i): Separability => {
+      const factor = factorOf(
+        matrixOf(bands.length, (row, column) => (first.covariance[row][column] + second.covariance[row][column]) / 2),
+      );
+      const gap = solveLower(
+        factor,
+        first.mean.map((value, band) => value - second.mean[band]),
+      );
+      const bhattacharyya =
+        dot(gap, gap) / 8 + (logDeterminant(factor) - (logDeterminants[i] + logDeterminants[j]) / 2) / 2;
+      return { codes: [first.code, second.code], jeffriesMatusita: Math.max(0, -2 * Math.expm1(-bhattacharyya)) };
+    }),
+  );
+  return pairs.sort((a, b) => a.jeffriesMatusita - b.jeffriesMatusita);
+}

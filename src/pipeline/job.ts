@@ -1,0 +1,33 @@
+import { availableParallelism } from 'node:os';
+import { InputError, type Notify } from '../errors.js';
+
+export interface Progress {
+  /** The raster or table being worked on. For a file per band, the first. */
+  path: string;
+  /** Pixels, or rows of a table. */
+  done: number;
+  total: number;
+}
+
+/** What every long job takes. */
+export interface JobOptions {
+  /** Workers to run. One for each core by default. */
+  threads?: number;
+  /** Aborting it rejects the job with the signal's reason, and leaves no output behind. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** Receives notes and warnings. The library itself prints nothing. */
+  onNotice?: Notify;
+}
+
+const MAX_THREADS = 256;
+
+export function threadCount({ threads }: JobOptions): number {
+  if (threads === undefined) return Math.min(availableParallelism(), MAX_THREADS);
+  if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS) return threads;
+  throw new InputError('bad-option', `--threads is ${threads}. Give a whole number from 1 to ${MAX_THREADS}.`);
+}
+
+export function notifier({ onNotice }: JobOptions): Notify {
+  return onNotice ?? (() => {});
+}

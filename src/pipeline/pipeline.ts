@@ -1,0 +1,101 @@
+// Runs a job's windows on workers, and hands their results back in order. Progress, cancellation, errors and the
+// fall-back from a lost GPU live here.
+import { InputError, warning } from '../errors.js';
+import { sum } from '../math/matrix.js';
+import { pixelCountOf, type Window } from '../raster/grid.js';
+import { type BackendOptions, chooseDevice } from './backend.js';
+import type { Device } from './devices.js';
+import { notifier, threadCount } from './job.js';
+import { Pool, type Work } from './pool.js';
+import { isGpuFailure } from './protocol.js';
+import { spawnProcess, spawnThread } from './spawn.js';
+
+/** Each GPU worker holds a device of its own, so their number is capped unless the user asks for more. */
+const DEFAULT_GPU_WORKERS = 8;
+
+export interface WindowWork<Task extends { window: Window }, Result> extends Omit<Work<Task, Result>, 'signal'> {
+  /** For progress reports. */
+  path: string;
+}
+
+/** What the last window of a job ran on. */
+export interface Engine {
+  backend: 'cpu' | 'gpu';
+  device?: Device;
+  threads: number;
+}
+
+export class Pipeline {
+  private readonly options: BackendOptions;
+  private readonly workerName: string;
+  private readonly cpuPool: Pool;
+  private gpu?: { device: Device; pool: Pool };
+  private hasChosen = false;
+
+  /** Nothing starts before the first job, so bad input is reported before a GPU is looked for. */
+  constructor(workerName: string, options: BackendOptions) {
+    this.options = options;
+    this.workerName = workerName;
+    this.cpuPool = new Pool(spawnThread, workerName, threadCount(options));
+  }
+
+  async run<Task extends { window: Window }, Result>(work: WindowWork<Task, Result>): Promise<Engine> {
+    const { signal, onProgress, backend } = this.options;
+    const { job, path, tasks } = work;
+    await this.chooseBackend();
+    const total = sum(tasks.map(({ window }) => pixelCountOf(window)));
+    let done = 0;
+    let doneTasks = 0;
+    const onResult = (result: Result, task: Task): void => {
+      work.onResult(result, task);
+      doneTasks++;
+      done += pixelCountOf(task.window);
+      onProgress?.({ path, done, total });
+    };
+
+    onProgress?.({ path, done, total });
+    if (this.gpu) {
+      const { device, pool } = this.gpu;
+      try {
+        return { backend: 'gpu', device, threads: await pool.run({ job, tasks, onResult, signal }) };
+      } catch (error) {
+        signal?.throwIfAborted();
+        if (!isGpuFailure(error)) throw error;
+        const failure = `The GPU ${device.name} failed: ${error.message}.`;
+        if (backend === 'gpu')
+          throw new InputError(error.code, `${failure} Pass --backend cpu, or auto to fall back on it.`);
+        notifier(this.options)(warning('gpu-lost', `${failure} The rest runs on the CPU, with the same results.`));
+        this.gpu = undefined;
+      }
+    }
+    return {
+      backend: 'cpu',
+      threads: await this.cpuPool.run({ job, tasks: tasks.slice(doneTasks), onResult, signal }),
+    };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.cpuPool.close(), this.gpu?.pool.close()]);
+  }
+
+  private async chooseBackend(): Promise<void> {
+    if (this.hasChosen) return;
+    const device = await chooseDevice(this.options);
+    const size = this.options.threads ?? Math.min(threadCount(this.options), DEFAULT_GPU_WORKERS);
+    this.gpu = device && { device, pool: new Pool(spawnProcess, this.workerName, size, device) };
+    this.hasChosen = true;
+  }
+}
+
+export async function withPipeline<T>(
+  workerName: string,
+  options: BackendOptions,
+  use: (pipeline: Pipeline) => Promise<T>,
+): Promise<T> {
+  const pipeline = new Pipeline(workerName, options);
+  try {
+    return await use(pipeline);
+  } finally {
+    await pipeline.close();
+  }
+}

@@ -1,0 +1,115 @@
+import { type AdapterRequest, errorOf, GPU_LANES, type Reply } from './protocol.js';
+import type { Spawn, WorkerHandle } from './spawn.js';
+
+export interface Work<Task, Result> {
+  /** What every task needs. Each worker gets it once. */
+  job: unknown;
+  tasks: readonly Task[];
+  /** Called in the order of the tasks, whichever worker finishes first. */
+  onResult(result: Result, task: Task): void;
+  signal?: AbortSignal;
+}
+
+interface Member {
+  handle: WorkerHandle;
+  taskCount: number;
+}
+
+/** Workers that outlive a job, so that a folder of scenes starts them once. After a failure they start afresh. */
+export class Pool {
+  private readonly spawn: Spawn;
+  private readonly workerName: string;
+  private readonly size: number;
+  private readonly adapter?: AdapterRequest;
+  private members: Member[] = [];
+  private onReply: (member: Member, reply: Reply) => void = () => {};
+  private onDeath: (error: unknown) => void = () => {};
+
+  constructor(spawn: Spawn, workerName: string, size: number, adapter?: AdapterRequest) {
+    this.spawn = spawn;
+    this.workerName = workerName;
+    this.size = size;
+    this.adapter = adapter;
+  }
+
+  /** Resolves with the number of workers that took part. */
+  async run<Task, Result>(work: Work<Task, Result>): Promise<number> {
+    const { signal } = work;
+    signal?.throwIfAborted();
+    const workerCount = Math.min(this.size, work.tasks.length);
+    while (this.members.length < workerCount) this.addMember();
+    const onAbort = (): void => this.onDeath(signal?.reason);
+    signal?.addEventListener('abort', onAbort);
+    try {
+      await new Promise<void>((resolve, reject) => {
+        this.onDeath = (error) => {
+          this.onReply = () => {};
+          reject(error);
+        };
+        this.dispatch(work, this.members.slice(0, workerCount), resolve);
+      });
+      signal?.throwIfAborted();
+      return workerCount;
+    } catch (error) {
+      await this.close();
+      throw error;
+    } finally {
+      signal?.removeEventListener('abort', onAbort);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.members.splice(0).map(({ handle }) => handle.stop()));
+  }
+
+  private addMember(): void {
+    const handle = this.spawn(this.workerName, {
+      onReply: (reply) => this.members.includes(member) && this.onReply(member, reply),
+      onDeath: (error) => {
+        if (!this.members.includes(member)) return;
+        this.members = this.members.filter((other) => other !== member);
+        this.onDeath(error);
+      },
+    });
+    const member: Member = { handle, taskCount: 0 };
+    this.members.push(member);
+  }
+
+  private dispatch<Task, Result>(work: Work<Task, Result>, members: Member[], onDone: () => void): void {
+    const { job, tasks, signal } = work;
+    // One task waits at each worker, so that it never idles. Results that are early wait here, and are bounded too.
+    const tasksPerWorker = (this.adapter ? GPU_LANES : 1) + 1;
+    const mostInFlight = 2 * tasksPerWorker * members.length;
+    const early = new Map<number, Result>();
+    let sent = 0;
+    let delivered = 0;
+
+    const sendTasks = (): void => {
+      for (; sent < Math.min(tasks.length, delivered + mostInFlight); sent++) {
+        const freest = members.reduce((best, member) => (member.taskCount < best.taskCount ? member : best));
+        if (freest.taskCount === tasksPerWorker) break;
+        freest.taskCount++;
+        freest.handle.send({ kind: 'task', index: sent, task: tasks[sent] });
+      }
+      if (delivered === tasks.length) onDone();
+    };
+
+    this.onReply = (member, reply) => {
+      try {
+        if (reply.kind === 'fault') throw errorOf(reply);
+        member.taskCount--;
+        early.set(reply.index, reply.result as Result);
+        for (; early.has(delivered); early.delete(delivered++)) {
+          signal?.throwIfAborted();
+          work.onResult(early.get(delivered) as Result, tasks[delivered]);
+        }
+        sendTasks();
+      } catch (error) {
+        this.onDeath(error);
+      }
+    };
+
+    for (const { handle } of members) handle.send({ kind: 'job', job, adapter: this.adapter });
+    sendTasks();
+  }
+}

@@ -1,0 +1,38 @@
+// What passes between the pipeline and its workers.
+import { InputError } from '../errors.js';
+
+/** Which adapter to ask Dawn for. Empty for its first choice. */
+export interface AdapterRequest {
+  /** Dawn's name for the graphics API, such as "vulkan". */
+  api?: string;
+  name?: string;
+}
+
+export type Request =
+  { kind: 'job'; job: unknown; adapter?: AdapterRequest } | { kind: 'task'; index: number; task: unknown };
+
+export type Reply =
+  | { kind: 'result'; index: number; result: unknown }
+  /** With a code, the fault is an InputError. Without, it is a bug. */
+  | { kind: 'fault'; code?: string; message: string; stack?: string };
+
+/** The windows that a GPU worker has in hand: it reads one while the device works on the other. */
+export const GPU_LANES = 2;
+
+export function gpuFailure(cause: string): InputError {
+  return new InputError('gpu-failed', cause.split('\n')[0]);
+}
+
+export function isGpuFailure(error: unknown): error is InputError {
+  return error instanceof InputError && error.code === 'gpu-failed';
+}
+
+export function faultOf(error: unknown): Reply {
+  if (error instanceof InputError) return { kind: 'fault', code: error.code, message: error.message };
+  const { message, stack } = error instanceof Error ? error : new Error(String(error));
+  return { kind: 'fault', message, stack };
+}
+
+export function errorOf({ code, message, stack }: Extract<Reply, { kind: 'fault' }>): Error {
+  return code ? new InputError(code, message) : Object.assign(new Error(message), { stack });
+}

@@ -1,0 +1,57 @@
+// The worker's side of the pipeline.
+import { parentPort } from 'node:worker_threads';
+import type { Gpu } from '../../kernels/gpu.js';
+import type { OpenGpu } from './gpu-device.js';
+import { faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
+
+/** Works on the tasks of one job, one at a time. */
+export interface Lane<Task, Result> {
+  run(task: Task): Promise<Result>;
+  close(): void;
+}
+
+function reply(message: Reply): void {
+  if (parentPort) parentPort.postMessage(message);
+  else process.send?.(message);
+}
+
+function listen(onRequest: (request: Request) => void): void {
+  if (parentPort) {
+    parentPort.on('message', onRequest);
+    return;
+  }
+  process.on('message', onRequest);
+  // Ctrl-C reaches the whole process group, and it is the parent's to handle.
+  process.on('SIGINT', () => {});
+  // A live graphics driver can block an orderly exit.
+  process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+}
+
+/** Makes this thread or process a worker. The parent sends a new job only when all tasks of the last are done. */
+export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane<Task, Result>): void {
+  const waiting: { index: number; task: unknown }[] = [];
+  let idleLanes: Lane<Task, Result>[] = [];
+  let gpu: OpenGpu | undefined;
+
+  async function startJob({ job, adapter }: Extract<Request, { kind: 'job' }>): Promise<void> {
+    for (const lane of idleLanes.splice(0)) lane.close();
+    gpu?.releaseKernels();
+    if (adapter) gpu ??= await (await import('./gpu-device.js')).openGpu(adapter);
+    idleLanes = Array.from({ length: gpu ? GPU_LANES : 1 }, () => openLane(job as Job, gpu));
+    await Promise.all(idleLanes.slice().map(work));
+  }
+
+  async function work(): Promise<void> {
+    const lane = idleLanes.pop();
+    if (!lane) return;
+    for (let next = waiting.shift(); next; next = waiting.shift()) {
+      reply({ kind: 'result', index: next.index, result: await lane.run(next.task as Task) });
+    }
+    idleLanes.push(lane);
+  }
+
+  listen((request) => {
+    if (request.kind === 'task') waiting.push(request);
+    (request.kind === 'job' ? startJob(request) : work()).catch((error) => reply(faultOf(error)));
+  });
+}

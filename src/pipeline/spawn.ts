@@ -1,0 +1,59 @@
+// CPU workers are threads. A worker that loads a graphics driver is a process, because the driver may crash, write to
+// stderr or refuse to exit, and none of that may reach the user's program.
+import { fork } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
+import { gpuFailure, type Reply, type Request } from './protocol.js';
+
+export interface WorkerHandle {
+  send(request: Request): void;
+  stop(): Promise<void>;
+}
+
+export interface WorkerEvents {
+  onReply(reply: Reply): void;
+  /** The worker has gone, and did not say why. */
+  onDeath(error: Error): void;
+}
+
+export type Spawn = (name: string, events: WorkerEvents) => WorkerHandle;
+
+function entryPath(name: string): string {
+  return createRequire(import.meta.url).resolve(`#workers/${name}`);
+}
+
+export const spawnThread: Spawn = (name, { onReply, onDeath }) => {
+  // The host program's options, such as --input-type, may not suit a worker.
+  const thread = new Worker(entryPath(name), { execArgv: [] });
+  thread.on('message', onReply);
+  thread.on('error', onDeath);
+  thread.on('exit', (code) => onDeath(new Error(`A worker thread exited with code ${code}.`)));
+  return {
+    send: (request) => thread.postMessage(request),
+    stop: async () => void (await thread.terminate()),
+  };
+};
+
+export const spawnProcess: Spawn = (name, { onReply, onDeath }) => {
+  const child = fork(entryPath(name), {
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  const ended = new Promise<void>((resolve) => {
+    const onEnd = (cause: string): void => {
+      onDeath(gpuFailure(cause));
+      resolve();
+    };
+    child.on('error', (error) => onEnd(error.message));
+    child.on('exit', (code, signal) => onEnd(`its worker process ended with ${signal ?? `code ${code}`}`));
+  });
+  child.on('message', onReply);
+  return {
+    send: (request) => void child.send(request),
+    async stop() {
+      child.kill('SIGKILL');
+      await ended;
+    },
+  };
+};

@@ -1,0 +1,92 @@
+// A window is a worker's task, and is made of whole output tiles. The worker reads it in pieces, which follow the
+// input's own blocks. So memory depends on the blocks and the thread count, never on the size of the scene.
+import type { TileShape } from '../formats/tiff/writer.js';
+import { clamp, roundUp } from '../math/integers.js';
+import { intersection, type Window } from '../raster/grid.js';
+import { bytesPerPixel, type Channel } from '../raster/scene.js';
+
+const TILE_SIDE = 256;
+/** TIFF's smallest tile. */
+const LEAST_TILE_SIDE = 16;
+const LEAST_WINDOW_WIDTH = 512;
+const WINDOW_BYTES = 32 * 2 ** 20;
+const PIECE_BYTES = 24 * 2 ** 20;
+const PIECE_PIXELS = 2 ** 18;
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+export interface WindowPlan extends TileShape {
+  windows: Window[];
+  /** Pieces lie on a lattice of this size, which starts at the scene's corner. */
+  piece: Size;
+  /** A block of the finest bands. */
+  block: Size;
+}
+
+function isStripped({ image }: Channel): boolean {
+  return image.blockWidth >= image.width;
+}
+
+/** The largest block of the channels, in the scene's pixels. */
+function largestBlock(channels: readonly Channel[]): Size {
+  const largest = (size: (channel: Channel) => number): number => Math.max(1, ...channels.map(size).map(Math.round));
+  return {
+    width: largest(({ image, alignment }) => image.blockWidth / Math.abs(alignment.x.scale)),
+    height: largest(({ image, alignment }) => image.blockHeight / Math.abs(alignment.y.scale)),
+  };
+}
+
+/** Blocks on a window's edge are decoded twice. Where edges cannot follow the blocks, windows are larger to have fewer. */
+function windowSide(blockSide: number, offset: number, least: number): number {
+  const side = roundUp(Math.max(blockSide, least), TILE_SIDE);
+  const followsBlocks = side % blockSide === 0 && offset % blockSide === 0;
+  return followsBlocks ? side : roundUp(Math.max(side, 4 * blockSide), TILE_SIDE);
+}
+
+function pieceSize(block: Size, pixelBytes: number): Size {
+  const width = roundUp(TILE_SIDE, block.width);
+  const mostRows = Math.max(1, Math.floor(Math.min(4 * PIECE_PIXELS, PIECE_BYTES / pixelBytes) / width));
+  if (block.height > mostRows) return { width, height: mostRows };
+  const wantedRows = clamp(PIECE_PIXELS / width, block.height, mostRows);
+  return { width, height: Math.floor(wantedRows / block.height) * block.height };
+}
+
+/** The cells of a lattice with its corner at `origin`, each cut to `area`, in reading order. */
+export function cellsOf(area: Window, { width, height }: Size, origin = { x: 0, y: 0 }): Window[] {
+  const cells: Window[] = [];
+  for (let y = area.y - ((area.y - origin.y) % height); y < area.y + area.height; y += height) {
+    for (let x = area.x - ((area.x - origin.x) % width); x < area.x + area.width; x += width) {
+      cells.push(intersection(area, { x, y, width, height }) as Window);
+    }
+  }
+  return cells;
+}
+
+/** Covers `area` with windows, for a job that holds `heldBytes` for each pixel of a window until it is done. */
+export function planWindows(bands: readonly Channel[], area: Window, heldBytes: number): WindowPlan {
+  // Much coarser bands are cheap to decode twice, so they do not shape the windows.
+  const finestScale = Math.max(...bands.map(({ alignment }) => Math.abs(alignment.x.scale)));
+  const within = (ratio: number): Channel[] =>
+    bands.filter(({ alignment }) => Math.abs(alignment.x.scale) * ratio > finestScale);
+  const [finest, shaping] = [within(1.01), within(2.01)];
+  const block = largestBlock(shaping);
+
+  const hasStrips = shaping.some(isStripped);
+  const width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, area.x, LEAST_WINDOW_WIDTH);
+  let height = windowSide(block.height, area.y, hasStrips ? TILE_SIDE : LEAST_WINDOW_WIDTH);
+  const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
+  while (bytesAt(height) > WINDOW_BYTES && height > LEAST_TILE_SIDE) {
+    height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
+  }
+
+  return {
+    windows: cellsOf(area, { width, height }, area),
+    block: largestBlock(finest),
+    piece: pieceSize(largestBlock(finest), bytesPerPixel(bands)),
+    tileWidth: TILE_SIDE,
+    tileHeight: Math.min(height, TILE_SIDE),
+  };
+}

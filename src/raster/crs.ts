@@ -1,0 +1,47 @@
+// Naming and comparing CRSs. The projection libraries are slow to load, so they are used only when they must be.
+import { isDeepStrictEqual } from 'node:util';
+import type { Crs, Grid } from '../formats/raster-file.js';
+import { GEO_KEY, MODEL_TYPE, RASTER_TYPE } from '../formats/tiff/geo-keys.js';
+import { describeExtent, extentOf, gridCorners, pixelArea } from './grid.js';
+
+export function describeCrs(crs: Crs | undefined): string {
+  if (!crs) return 'no CRS';
+  if (crs.epsg) return `EPSG:${crs.epsg}`;
+  const values = crs.geoKeys?.values;
+  const citation = values?.[GEO_KEY.projectedCitation] ?? values?.[GEO_KEY.citation];
+  const name = /"([^"]+)"/.exec(crs.wkt ?? '')?.[1] ?? String(citation ?? '').split('|')[0];
+  return /^(|unnamed|unknown)$/i.test(name) ? 'a user-defined CRS' : `"${name}"`;
+}
+
+export function describeGrid(grid: Grid): string {
+  const place = grid.transform
+    ? `${describeExtent(extentOf(gridCorners(grid)))} in ${describeCrs(grid.crs)}`
+    : 'not georeferenced';
+  return `${grid.width} x ${grid.height} pixels, ${place}`;
+}
+
+/** A projected CRS that can be written to a GeoTIFF. */
+export function projectedCrs(epsg: number): Crs {
+  const values = {
+    [GEO_KEY.modelType]: MODEL_TYPE.projected,
+    [GEO_KEY.rasterType]: RASTER_TYPE.pixelIsArea,
+    [GEO_KEY.projectedCrs]: epsg,
+  };
+  return { epsg, geoKeys: { minorRevision: 0, values } };
+}
+
+export function isPlainlySameCrs(a: Crs, b: Crs): boolean {
+  return (a.epsg !== undefined && a.epsg === b.epsg) || isDeepStrictEqual(a, b);
+}
+
+/** Whether `other` can be read as if it were in the CRS of `grid`. One CRS has many spellings, so corners are compared. */
+export async function sharesCrs(grid: Grid, other: Grid): Promise<boolean> {
+  if (!grid.crs || !other.crs || !grid.transform || isPlainlySameCrs(grid.crs, other.crs)) return true;
+  const { reprojection } = await import('./projection.js');
+  const project = reprojection(grid.crs, other.crs)?.project;
+  const tolerance = 0.1 * Math.sqrt(pixelArea(grid.transform));
+  return gridCorners(grid).every((corner) => {
+    const moved = project?.(corner);
+    return moved !== undefined && Math.hypot(moved[0] - corner[0], moved[1] - corner[1]) <= tolerance;
+  });
+}

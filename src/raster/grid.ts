@@ -1,0 +1,96 @@
+// Pixel positions count from the top-left corner of the top-left pixel, so that pixel's centre is (0.5, 0.5).
+import type { Grid, Transform } from '../formats/raster-file.js';
+import { movedControlPoints, movedTransform } from '../formats/tiff/georeference.js';
+import { rounded } from '../wording.js';
+
+export type Point = readonly [x: number, y: number];
+
+/** A rectangle of whole pixels. */
+export interface Window {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+export type Extent = readonly [minX: number, minY: number, maxX: number, maxY: number];
+
+export function wholeWindow({ width, height }: Grid): Window {
+  return { x: 0, y: 0, width, height };
+}
+
+export function pixelCountOf({ width, height }: { width: number; height: number }): number {
+  return width * height;
+}
+
+export function intersection(a: Window, b: Window): Window | undefined {
+  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
+  const width = Math.min(a.x + a.width, b.x + b.width) - x;
+  const height = Math.min(a.y + a.height, b.y + b.height) - y;
+  return width > 0 && height > 0 ? { x, y, width, height } : undefined;
+}
+
+export function toMap([x, a, b, y, c, d]: Transform, [column, row]: Point): Point {
+  return [x + column * a + row * b, y + column * c + row * d];
+}
+
+export function toPixel([left, a, b, top, c, d]: Transform, [x, y]: Point): Point {
+  // Plain division keeps a coordinate that lies on a pixel's edge exactly on it.
+  if (b === 0 && c === 0) return [(x - left) / a, (y - top) / d];
+  const determinant = a * d - b * c;
+  return [((x - left) * d - (y - top) * b) / determinant, ((y - top) * a - (x - left) * c) / determinant];
+}
+
+export function pixelArea([, a, b, , c, d]: Transform): number {
+  return Math.abs(a * d - b * c);
+}
+
+export function extentOf(points: Iterable<Point>): Extent {
+  let [minX, minY, maxX, maxY] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const [x, y] of points) {
+    minX = Math.min(minX, x);
+    minY = Math.min(minY, y);
+    maxX = Math.max(maxX, x);
+    maxY = Math.max(maxY, y);
+  }
+  return [minX, minY, maxX, maxY];
+}
+
+export function cornersOf([minX, minY, maxX, maxY]: Extent): Point[] {
+  return [
+    [minX, minY],
+    [maxX, minY],
+    [maxX, maxY],
+    [minX, maxY],
+  ];
+}
+
+/** In map coordinates, or in pixels if the grid has no transform. */
+export function gridCorners({ width, height, transform }: Grid): Point[] {
+  return cornersOf([0, 0, width, height]).map((corner) => (transform ? toMap(transform, corner) : corner));
+}
+
+/** The smallest window that covers an extent given in pixels. An edge within rounding of a pixel's stays on it. */
+export function coveringWindow([minX, minY, maxX, maxY]: Extent): Window {
+  const tolerance = 1e-6;
+  const [x, y] = [Math.floor(minX + tolerance), Math.floor(minY + tolerance)];
+  return { x, y, width: Math.ceil(maxX - tolerance) - x, height: Math.ceil(maxY - tolerance) - y };
+}
+
+export function cropGrid({ transform, controlPoints, crs }: Grid, { x, y, width, height }: Window): Grid {
+  return {
+    width,
+    height,
+    crs,
+    transform: transform && movedTransform(transform, x, y),
+    controlPoints: controlPoints && movedControlPoints(controlPoints, x, y),
+  };
+}
+
+export function describeExtent([minX, minY, maxX, maxY]: Extent): string {
+  return `x ${rounded(minX)} to ${rounded(maxX)}, y ${rounded(minY)} to ${rounded(maxY)}`;
+}
+
+export function describePixelSize([, a, b, , c, d]: Transform): string {
+  return `${rounded(Math.hypot(a, c), 6)} x ${rounded(Math.hypot(b, d), 6)}`;
+}

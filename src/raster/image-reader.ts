@@ -1,0 +1,179 @@
+// Reads windows of a scene's grid from one image, resampling by nearest neighbour where the grids differ.
+import { newPlane, type Plane } from '../../kernels/samples.js';
+import { openBlocks } from '../formats/open-raster.js';
+import type { BlockReader, Image } from '../formats/raster-file.js';
+import { type Alignment, type AxisMapping, nearestPixel } from './alignment.js';
+import type { Window } from './grid.js';
+
+/** By band of the image, with gaps for those that are not read. */
+type Planes = (Plane | undefined)[];
+
+/** The pixels `start` to `end` of a window's axis, which all fall in one block. */
+interface Span {
+  block: number;
+  start: number;
+  end: number;
+  /** The block goes on past the window, so the next one is likely to need it too. */
+  continues: boolean;
+}
+
+interface AxisPlan {
+  spans: Span[];
+  /** For each pixel of the window, its place in its block, or -1 outside the image. */
+  places: Int32Array;
+}
+
+function planAxis(
+  mapping: AxisMapping,
+  first: number,
+  length: number,
+  imageLength: number,
+  blockLength: number,
+): AxisPlan {
+  const spans: Span[] = [];
+  const places = new Int32Array(length).fill(-1);
+  for (let i = 0; i <= length; i++) {
+    const pixel = nearestPixel(mapping, first + i);
+    if (pixel < 0 || pixel >= imageLength) continue;
+    const block = Math.floor(pixel / blockLength);
+    const span = spans.at(-1);
+    if (i === length) {
+      if (span?.block === block) span.continues = true;
+    } else {
+      places[i] = pixel - block * blockLength;
+      if (span?.block === block) span.end = i + 1;
+      else spans.push({ block, start: i, end: i + 1, continues: false });
+    }
+  }
+  return { spans, places };
+}
+
+function gatherRow(source: Plane, from: number, places: Int32Array, span: Span, target: Plane, to: number): void {
+  for (let x = span.start; x < span.end; x++) target[to + x] = source[from + places[x]];
+}
+
+export class ImageReader {
+  private readonly image: Image;
+  private readonly alignment: Alignment;
+  private readonly isWanted: boolean[];
+  private readonly blocks: BlockReader;
+  /** Decoded blocks that a later window is likely to need, by "column row". */
+  private readonly kept = new Map<string, Planes>();
+  private readonly spare: Planes[] = [];
+  private planes: Planes = [];
+  private capacity = 0;
+  private rightEdge = Infinity;
+
+  constructor(image: Image, alignment: Alignment, bands: readonly number[]) {
+    this.image = image;
+    this.alignment = alignment;
+    this.isWanted = Array.from({ length: image.bandCount }, (_, band) => bands.includes(band));
+    this.blocks = openBlocks(image);
+  }
+
+  /** Reads the window, and calls `onOutside` for each run of its pixels that the image does not reach. */
+  async read(window: Window, onOutside: (start: number, end: number) => void): Promise<void> {
+    const pixelCount = window.width * window.height;
+    if (this.capacity < pixelCount) [this.planes, this.capacity] = [this.newPlanes(pixelCount), pixelCount];
+    const [columns, rows] = this.planAxes(window);
+    for (const rowSpan of rows.spans) {
+      for (const columnSpan of columns.spans) {
+        if (this.fillsRows(window, columnSpan, rowSpan, rows)) {
+          const targets = this.planes.map((plane) => plane?.subarray(rowSpan.start * window.width));
+          await this.blocks.read(columnSpan.block, rowSpan.block, targets);
+        } else {
+          await this.copyFromBlock(window, columns, columnSpan, rows, rowSpan);
+        }
+      }
+    }
+
+    const [left, right] = [columns.spans[0]?.start ?? 0, columns.spans.at(-1)?.end ?? 0];
+    for (let y = 0, start = 0; y < window.height; y++, start += window.width) {
+      const insideEnd = rows.places[y] < 0 ? 0 : right;
+      if (left > 0) onOutside(start, start + left);
+      if (insideEnd < window.width) onOutside(start + insideEnd, start + window.width);
+    }
+  }
+
+  /** The band's pixels from the last read. The next read overwrites them. */
+  plane(band: number, pixelCount: number): Plane {
+    const plane = this.planes[band];
+    if (!plane) throw new Error(`Band ${band} of ${this.image.path} was not read.`);
+    return plane.subarray(0, pixelCount);
+  }
+
+  /** Lets go of kept blocks that lie outside the window, in which the next reads all lie. */
+  moveTo(window: Window): void {
+    this.rightEdge = window.x + window.width;
+    if (this.kept.size === 0) return;
+    const [columns, rows] = this.planAxes(window);
+    const needed = new Set(rows.spans.flatMap((row) => columns.spans.map((column) => `${column.block} ${row.block}`)));
+    for (const key of this.kept.keys()) if (!needed.has(key)) this.release(key);
+  }
+
+  close(): void {
+    this.blocks.close();
+  }
+
+  private planAxes({ x, y, width, height }: Window): [columns: AxisPlan, rows: AxisPlan] {
+    const { image, alignment } = this;
+    return [
+      planAxis(alignment.x, x, width, image.width, image.blockWidth),
+      planAxis(alignment.y, y, height, image.height, image.blockHeight),
+    ];
+  }
+
+  /** Whether the whole block is whole rows of the window, and so can be decoded straight into it. */
+  private fillsRows(window: Window, columnSpan: Span, rowSpan: Span, rows: AxisPlan): boolean {
+    const { image, alignment } = this;
+    const isUnscaled = alignment.x.scale === 1 && alignment.y.scale === 1;
+    const isFullWidth = window.width === image.blockWidth && columnSpan.end - columnSpan.start === window.width;
+    return isUnscaled && isFullWidth && rows.places[rowSpan.start] === 0 && !rowSpan.continues;
+  }
+
+  private async copyFromBlock(
+    window: Window,
+    columns: AxisPlan,
+    columnSpan: Span,
+    rows: AxisPlan,
+    rowSpan: Span,
+  ): Promise<void> {
+    const { blockWidth, blockHeight } = this.image;
+    const key = `${columnSpan.block} ${rowSpan.block}`;
+    let block = this.kept.get(key);
+    if (!block) {
+      block = this.spare.pop() ?? this.newPlanes(blockWidth * blockHeight);
+      await this.blocks.read(columnSpan.block, rowSpan.block, block);
+      this.kept.set(key, block);
+    }
+
+    const { start, end } = columnSpan;
+    const firstPlace = columns.places[start];
+    for (const [band, source] of block.entries()) {
+      const target = this.planes[band];
+      if (!source || !target) continue;
+      for (let y = rowSpan.start; y < rowSpan.end; y++) {
+        const [from, to] = [rows.places[y] * blockWidth, y * window.width];
+        if (y > rowSpan.start && rows.places[y] === rows.places[y - 1]) {
+          target.copyWithin(to + start, to - window.width + start, to - window.width + end);
+        } else if (this.alignment.x.scale === 1) {
+          target.set(source.subarray(from + firstPlace, from + firstPlace + end - start), to + start);
+        } else {
+          gatherRow(source, from, columns.places, columnSpan, target, to);
+        }
+      }
+    }
+    const isNeededToTheRight = columnSpan.continues && window.x + window.width < this.rightEdge;
+    if (!isNeededToTheRight && !rowSpan.continues) this.release(key);
+  }
+
+  private release(key: string): void {
+    const block = this.kept.get(key);
+    if (block) this.spare.push(block);
+    this.kept.delete(key);
+  }
+
+  private newPlanes(length: number): Planes {
+    return this.isWanted.map((isWanted) => (isWanted ? newPlane(this.image.dataType, length) : undefined));
+  }
+}

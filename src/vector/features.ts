@@ -1,0 +1,62 @@
+import type { Crs } from '../formats/raster-file.js';
+import type { Point } from '../raster/grid.js';
+
+/** Rings, open or closed. A place is inside if it lies within an odd number of them, so their direction is free. */
+export type Polygon = Point[][];
+
+/** Any geometry, taken apart. */
+export interface Geometry {
+  points: Point[];
+  polygons: Polygon[];
+  /** It had lines, which are not kept. */
+  hasLines: boolean;
+}
+
+export type FieldValue = string | number | null;
+
+export interface Feature {
+  geometry: Geometry;
+  /** In the order of the layer's fields. */
+  values: FieldValue[];
+}
+
+export interface Layer {
+  path: string;
+  crs?: Crs;
+  /** The file named no CRS, and `crs` is its format's default. */
+  isCrsAssumed?: boolean;
+  fields: string[];
+  features: Feature[];
+}
+
+export function emptyGeometry(): Geometry {
+  return { points: [], polygons: [], hasLines: false };
+}
+
+export function verticesOf({ points, polygons }: Geometry): Point[] {
+  return [...points, ...polygons.flat(2)];
+}
+
+/** The geometry with each vertex moved, or undefined if `move` has no place for one. */
+export function mapGeometry(geometry: Geometry, move: (point: Point) => Point | undefined): Geometry | undefined {
+  let isComplete = true;
+  const moveAll = (points: Point[]): Point[] =>
+    points.map((point) => {
+      const moved = move(point);
+      isComplete &&= moved !== undefined;
+      return moved ?? point;
+    });
+  const moved = {
+    ...geometry,
+    points: moveAll(geometry.points),
+    polygons: geometry.polygons.map((rings) => rings.map(moveAll)),
+  };
+  return isComplete ? moved : undefined;
+}
+
+/** A CRS from its WKT, with the EPSG code that the WKT ends with, if any. */
+export function crsFromWkt(text: string): Crs | undefined {
+  const wkt = text.trim();
+  const code = /(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]$/.exec(wkt)?.[1];
+  return wkt === '' ? undefined : { wkt, epsg: code ? Number(code) : undefined };
+}

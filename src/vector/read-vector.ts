@@ -1,0 +1,29 @@
+import { extname } from 'node:path';
+import { InputError } from '../errors.js';
+import type { Layer } from './features.js';
+import { companionsOf, readShapefile } from './shapefile.js';
+
+/** In the order in which they are looked for beside an image. */
+export const VECTOR_EXTENSIONS = ['.shp', '.gpkg', '.geojson', '.json'];
+
+export function hasVectorExtension(path: string): boolean {
+  return VECTOR_EXTENSIONS.includes(extname(path).toLowerCase());
+}
+
+/** Every file that reading `path` may open. */
+export function vectorPaths(path: string): string[] {
+  const companions = /\.shp$/i.test(path) ? Object.values(companionsOf(path)) : [];
+  return [path, ...companions.filter(Boolean)];
+}
+
+export async function readVector(path: string, layerName?: string): Promise<Layer> {
+  const extension = extname(path).toLowerCase();
+  if (extension === '.gpkg') return (await import('./geopackage.js')).readGeoPackage(path, layerName);
+  if (layerName !== undefined) {
+    throw new InputError(
+      'bad-option',
+      `${path} has no layers to choose from. Leave out --layer, which is for GeoPackages.`,
+    );
+  }
+  return extension === '.shp' ? readShapefile(path) : (await import('./geojson.js')).readGeoJson(path);
+}

@@ -1,0 +1,89 @@
+import { InputError, type Notify, warning } from '../errors.js';
+import type { Crs, RasterFile } from '../formats/raster-file.js';
+import { describeCrs, isPlainlySameCrs } from '../raster/crs.js';
+import { extentOf, type Point, toPixel } from '../raster/grid.js';
+import { type Geometry, type Layer, mapGeometry, verticesOf } from './features.js';
+
+/** The layer's CRS. A GeoJSON file that names none but is not in degrees was plainly not written in WGS 84. */
+export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
+  if (!isCrsAssumed) return crs;
+  const extent = extentOf(features.flatMap(({ geometry }) => verticesOf(geometry)));
+  return extent.every((value) => Math.abs(value) <= 360) ? crs : undefined;
+}
+
+async function projector(
+  layer: Layer,
+  raster: RasterFile,
+  notify: Notify,
+): Promise<(point: Point) => Point | undefined> {
+  const [from, to] = [crsOfLayer(layer), raster.grid.crs];
+  if (!from || !to) {
+    if (to)
+      notify(
+        warning(
+          'no-crs',
+          `${layer.path} names no CRS. It is taken to be in that of ${raster.path}, ${describeCrs(to)}.`,
+        ),
+      );
+    if (from && !layer.isCrsAssumed) {
+      notify(
+        warning(
+          'no-crs',
+          `${raster.path} names no CRS. It is taken to be in that of ${layer.path}, ${describeCrs(from)}.`,
+        ),
+      );
+    }
+    return (point) => point;
+  }
+  if (isPlainlySameCrs(from, to)) return (point) => point;
+
+  const both = `${layer.path} (${describeCrs(from)}) to the CRS of ${raster.path} (${describeCrs(to)})`;
+  const remedy = "Reproject the file to the raster's CRS with ogr2ogr or QGIS";
+  const found = (await import('../raster/projection.js')).reprojection(from, to);
+  if (!found) {
+    throw new InputError(
+      'unknown-crs',
+      `Cannot reproject ${both}: one of them is not known to landsift. ${remedy}, and save it as a Shapefile without its .prj.`,
+    );
+  }
+  if (found.lacksDatumShift) {
+    notify(
+      warning(
+        'no-datum-shift',
+        `No datum shift is known from ${both}, so shapes may lie hundreds of metres off. ${remedy}.`,
+      ),
+    );
+  }
+  return found.project;
+}
+
+/** Each feature's geometry in the raster's pixel positions, or undefined where it has no place in the raster's CRS. */
+export async function toPixelSpace(
+  layer: Layer,
+  raster: RasterFile,
+  notify: Notify,
+): Promise<(Geometry | undefined)[]> {
+  const { transform, controlPoints } = raster.grid;
+  if (controlPoints) {
+    throw new InputError(
+      'no-georeference',
+      `${raster.path} is placed only by control points. Warp it first, for instance with gdalwarp.`,
+    );
+  }
+  if (!transform) {
+    notify(
+      warning(
+        'no-georeference',
+        `${raster.path} is not georeferenced. ${layer.path} is taken to be in its columns and rows.`,
+      ),
+    );
+  }
+  const project = transform ? await projector(layer, raster, notify) : undefined;
+  return layer.features.map(({ geometry }) =>
+    mapGeometry(geometry, (point) => {
+      const projected = project ? project(point) : point;
+      if (!projected?.every(Number.isFinite)) return undefined;
+      return transform ? toPixel(transform, projected) : projected;
+    }),
+  );
+}
