@@ -40,6 +40,10 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node20',
   external: [...Object.keys(manifest.dependencies), ...Object.keys(manifest.optionalDependencies), 'gl'],
+  // Bundled CommonJS packages require Node.js's own modules.
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
   legalComments: 'none',
   metafile: true,
   logLevel: 'warning',

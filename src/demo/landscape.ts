@@ -81,7 +81,7 @@ export function generateLandscape(seed: number): Landscape {
     const isField = covers[i] >= GRASSLAND && covers[i] <= BARE_SOIL;
     const parcelTone = isField ? 0.24 * (((parcelAt(x, y) * 64) % 1) - 0.5) : 0;
     const brightness = 0.85 + 0.3 * light(x, y) + parcelTone + roughness * random.normal();
-    // Every cover on land has some grass in it, so that the classes overlap as real ones do.
+    // Pixels on land are mixed: each has some grass in it.
     const grassShare = covers[i] === WATER ? 0 : 0.6 * vigour(x, y) ** 2;
     for (const [band, plane] of bands.entries()) {
       const reflectance = spectrum[band] + grassShare * (COVERS[GRASSLAND].spectrum[band] - spectrum[band]);

@@ -2,7 +2,7 @@
 import { toProj4 } from 'geotiff-geokeys-to-proj4';
 import epsgDefinitions from 'proj4js-definitions';
 import type { Crs } from '../formats/raster-file.js';
-import { GEO_KEY, type GeoKeys, MODEL_TYPE, USER_DEFINED } from '../formats/tiff/geo-keys.js';
+import { GEO_KEY, type GeoKeys, MODEL_TYPE } from '../formats/tiff/geo-keys.js';
 
 /** The names that the library knows GeoTIFF's keys by, from each first key on. A gap is a key that it does not need. */
 const KEY_NAMES: Record<number, string> = {
@@ -26,12 +26,22 @@ const KEY = {
 
 const byEpsgName = new Map(epsgDefinitions);
 
-/** The table with datum shifts comes first. The other has the newer codes, whose datums need none. */
+/** It shares WGS 84's ellipsoid but lies 220 m from it, so its newer zones must not pass for a modern datum's. */
+const VN_2000 = 4756;
+
+/** The part of a geographic CRS's definition that gives its datum shift. */
+function shiftOf(epsg: number): string {
+  return /\+(towgs84|datum)=\S+/.exec(epsgDefinition(epsg) ?? '')?.[0] ?? '';
+}
+
+/** The table with datum shifts comes first. The other has the newer codes, whose datums seldom need one. */
 export function epsgDefinition(epsg: number): string | undefined {
   const listed = byEpsgName.get(`EPSG:${epsg}`);
   if (listed) return listed;
   const { proj4, errors } = toProj4({ ProjectedCSTypeGeoKey: epsg });
-  return errors.CRSNotSupported === undefined ? proj4 : undefined;
+  if (errors.CRSNotSupported !== undefined) return undefined;
+  const isVn2000 = (epsg >= 5896 && epsg <= 5899) || (epsg >= 9205 && epsg <= 9218);
+  return isVn2000 ? `${proj4} ${shiftOf(VN_2000)}` : proj4;
 }
 
 function namedKeys({ values }: GeoKeys): Record<string, unknown> {
@@ -71,8 +81,7 @@ function userDefinition(geoKeys: GeoKeys): string | undefined {
   if (!isHotine && (Object.keys(errors).length > 0 || isGCS !== isGeographic)) return undefined;
 
   const datumCode = geoKeys.values[GEO_KEY.geographicCrs];
-  const datum = typeof datumCode === 'number' && datumCode !== USER_DEFINED ? epsgDefinition(datumCode) : undefined;
-  const shift = proj4.includes('+towgs84') ? '' : (/\+(towgs84|datum)=\S+/.exec(datum ?? '')?.[0] ?? '');
+  const shift = typeof datumCode === 'number' && !proj4.includes('+towgs84') ? shiftOf(datumCode) : '';
   const units = isGeographic ? '' : `+to_meter=${conversionParameters.x}`;
   return [proj4, shift, units, missingParameters(geoKeys, proj4)].join(' ');
 }

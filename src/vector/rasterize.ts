@@ -1,4 +1,5 @@
 // Which pixels a geometry covers, by GDAL's two rules. Coordinates are pixel positions in the scene.
+import { sum } from '../math/matrix.js';
 import { extentOf, type Point, type Window } from '../raster/grid.js';
 import { type Geometry, type Polygon, verticesOf } from './features.js';
 
@@ -38,6 +39,16 @@ function visitCentres(polygon: Polygon, window: Window, visit: RunVisitor): void
   }
 }
 
+/** GDAL also takes the centres that lie on a level edge at the bottom of a ring. */
+function visitBottomEdges(ring: Point[], visit: RunVisitor): void {
+  const edges = ring.map((from, index) => [from, ring[(index + 1) % ring.length]]);
+  const turning = Math.sign(sum(edges.map(([from, to]) => (from[0] - to[0]) * (from[1] + to[1]))));
+  for (const [[fromX, y], [toX, toY]] of edges) {
+    if (y !== toY || !Number.isInteger(y - 0.5) || Math.sign(fromX - toX) !== turning) continue;
+    visit(y - 0.5, Math.floor(Math.min(fromX, toX) + 0.5), Math.floor(Math.max(fromX, toX) + 0.5));
+  }
+}
+
 /** Pixels that the outline passes through. */
 function visitOutline(polygon: Polygon, window: Window, visit: RunVisitor): void {
   for (const [top, bottom] of edgesOf(polygon)) {
@@ -64,6 +75,7 @@ export function rasterize(geometry: Geometry, window: Window, allTouched: boolea
   for (const [x, y] of geometry.points) visitInside(Math.floor(y), Math.floor(x), Math.floor(x) + 1);
   for (const polygon of geometry.polygons) {
     visitCentres(polygon, window, visitInside);
+    for (const ring of polygon) visitBottomEdges(ring, visitInside);
     if (allTouched) visitOutline(polygon, window, visitInside);
   }
 }

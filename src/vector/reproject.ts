@@ -1,4 +1,4 @@
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, note, warning } from '../errors.js';
 import type { Crs, RasterFile } from '../formats/raster-file.js';
 import { describeCrs, isPlainlySameCrs } from '../raster/crs.js';
 import { extentOf, type Point, toPixel } from '../raster/grid.js';
@@ -53,6 +53,10 @@ async function projector(
         `No datum shift is known from ${both}, so shapes may lie hundreds of metres off. ${remedy}.`,
       ),
     );
+  }
+  if (found.shiftsDatum) {
+    const caveat = 'one shift for the whole datum, which can be tens of metres off';
+    notify(note('datum-shift', `Reprojected ${both} with ${caveat}. ${remedy} to use a local one.`));
   }
   return found.project;
 }

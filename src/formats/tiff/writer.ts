@@ -1,5 +1,5 @@
 // Writes a tiled, deflated GeoTIFF as its tiles arrive. Each band has tiles of its own, so planes need no interleaving.
-import { deflateSync } from 'node:zlib';
+import { constants, deflateSync } from 'node:zlib';
 import { bytesOf, bytesPerSample, type DataType, isFloat, type Plane } from '../../../kernels/samples.js';
 import { VERSION } from '../../version.js';
 import type { OutputFile } from '../output-file.js';
@@ -9,8 +9,9 @@ import { formatGdalMetadata } from './gdal-metadata.js';
 import { georeferenceFields } from './georeference.js';
 import { COMPRESSION, PHOTOMETRIC, PLANAR_CONFIGURATION, SAMPLE_FORMAT } from './tags.js';
 
-/** Level 6 takes eight times as long on a class map, which would be a third of the whole job. */
-const DEFLATE_LEVEL = 1;
+/** Level 6 takes eight times as long on a class map. On bytes, looking only for runs is quicker still, and smaller. */
+const DEFLATE_BYTES = { level: 1, strategy: constants.Z_RLE };
+const DEFLATE_WORDS = { level: 1 };
 const CLASSIC_LIMIT_BYTES = 2 ** 32;
 
 export type Rgb = readonly [red: number, green: number, blue: number];
@@ -58,7 +59,7 @@ export function encodeTiles(
         tile.set(source.subarray(start, start + columns * size), row * tileWidth * size);
       }
       // The copy drops zlib's larger buffer, all of which a message to another thread would carry.
-      const bytes = new Uint8Array(deflateSync(tile, { level: DEFLATE_LEVEL }));
+      const bytes = new Uint8Array(deflateSync(tile, size === 1 ? DEFLATE_BYTES : DEFLATE_WORDS));
       tiles.push({ band, column: (x + left) / tileWidth, row: (y + top) / tileHeight, bytes });
     }
   }

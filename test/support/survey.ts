@@ -1,0 +1,29 @@
+// Finds out once what this machine lacks, and says so.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+
+function findsDevice(env, pattern) {
+  const { stdout } = spawnSync(process.execPath, ['dist/cli.js', 'devices', '--json'], {
+    env: { ...process.env, ...env },
+  });
+  return JSON.parse(String(stdout)).devices.some(({ usable, name }) => usable && pattern.test(name));
+}
+
+export default function survey({ provide }) {
+  const hasGdal =
+    spawnSync('/usr/bin/python3', ['-c', 'import osgeo.gdal, scipy']).status === 0 &&
+    spawnSync('ogr2ogr', ['--version']).status === 0;
+  const reasons = {
+    shared: !existsSync('../shared/reference') && 'the reference data is not at ../shared',
+    gdal: !hasGdal && 'GDAL is not installed (gdal-bin, python3-gdal, python3-scipy)',
+    gpu: !findsDevice({}, /./) && 'there is no WebGPU device (chromium-common and libvulkan1 give a software one)',
+    llvmpipe:
+      !findsDevice({ EGL_PLATFORM: 'surfaceless' }, /llvmpipe/) &&
+      "Mesa's llvmpipe is not installed (libegl1, libgles2, libgl1-mesa-dri)",
+  };
+  for (const reason of Object.values(reasons).filter(Boolean)) {
+    if (process.env.LANDSIFT_TEST_ALL) throw new Error(`Not every test can run: ${reason}.`);
+    process.stderr.write(`Some tests are skipped: ${reason}.\n`);
+  }
+  provide('reasons', reasons);
+}
