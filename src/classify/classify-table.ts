@@ -89,7 +89,7 @@ export async function classifyTable(options: ClassifyTableOptions): Promise<Clas
   const { table: path, output, signal } = options;
   const classifier = await openClassifier(options);
   const { model } = classifier;
-  const table = readTable(path);
+  const table = readTable(path, options);
   const columns = bandColumns(table, model, options.columns);
   const pixels = tablePixels(table, columns, options, 'Mend the cells, or leave them empty.');
   checkOutputs([output], [path, ...classifier.paths], options.overwrite);

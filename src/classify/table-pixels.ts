@@ -1,7 +1,7 @@
 import type { Pixels } from '../../kernels/samples.js';
 import { markInvalid } from '../../kernels/validity/simd.js';
-import { numericColumns, type TableOptions } from '../table/columns.js';
-import type { Table } from '../table/read-table.js';
+import { numericColumns } from '../table/columns.js';
+import type { Table, TableOptions } from '../table/read-table.js';
 
 export interface TablePixelOptions extends TableOptions {
   /** A value that marks missing data, besides empty cells and NA. */

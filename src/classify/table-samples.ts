@@ -1,10 +1,10 @@
 // Training data from tables: one with a class column, one for each class, or pyeo's headerless signature file.
 import { parse } from 'node:path';
-import { InputError, type Notify, note, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { describeColumns, findColumn } from '../table/columns.js';
-import { isMissing } from '../table/numbers.js';
+import { isMissing, isNumeric } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
 import { unguardedText } from '../table/write-csv.js';
 import { counted, listed, quoted } from '../wording.js';
@@ -28,7 +28,14 @@ function classColumn(table: Table, tableCount: number, field: string | undefined
       `${table.path} has no header, so no column ${quoted(field)}. Leave out --field to take its first column as the class.`,
     );
   }
-  if (field !== undefined) return findColumn(table, field, '--field');
+  if (field !== undefined) {
+    const column = findColumn(table, field, '--field');
+    if (table.rows.some(({ cells }) => cells[column])) return column;
+    throw new InputError(
+      'no-labels',
+      `Column ${quoted(field)} of ${table.path} is empty. Give --field one of: ${describeColumns(table)}.`,
+    );
+  }
   if (!table.hasHeader) return 0;
   if (tableCount > 1) return undefined;
   throw new InputError(
@@ -49,21 +56,21 @@ function bandColumns(
     (column) => column !== classIndex && !excluded.includes(column),
   );
   // R and pandas write row numbers in a first column without a name.
-  const named = columns.filter((column) => table.columns[column] !== '');
-  const dropped = columns.filter((column) => !named.includes(column) && table.rows.some(({ cells }) => cells[column]));
-  if (dropped.length > 0) {
-    notify(
-      note(
-        'unnamed-column',
-        `${table.path}: left out column ${listed(dropped.map((column) => column + 1))}, which has no name.`,
-      ),
-    );
-  }
-  if (named.length === 0)
+  const isBand = (column: number): boolean =>
+    picked !== undefined || (table.columns[column] !== '' && table.rows.some(({ cells }) => isNumeric(cells[column])));
+  const named = columns.filter(isBand);
+  if (named.length === 0) {
     throw new InputError(
       'bad-table',
-      `${table.path} has no column left to train on. It has: ${describeColumns(table)}.`,
+      `${table.path} has no column of numbers left to train on. Check --field. It has: ${describeColumns(table)}.`,
     );
+  }
+  for (const column of columns.filter((each) => !named.includes(each))) {
+    const name = table.columns[column];
+    if (name === '' && !table.rows.some(({ cells }) => cells[column])) continue;
+    const which = name === '' ? `${column + 1}, which has no name` : `${quoted(name)}, which holds no numbers`;
+    notify(warning('column-skipped', `${table.path}: left out column ${which}.`));
+  }
   // Finding them again by name refuses a name that is used twice.
   return named.map((column) => findColumn(table, table.columns[column], '--columns'));
 }
@@ -116,7 +123,8 @@ function readBatch(
 
 export function openTableSamples(paths: readonly string[], options: TableSampleOptions): TrainingData {
   const labels = new Labels();
-  const sources = paths.map(readTable).map((table) => {
+  const sources = paths.map((path) => {
+    const table = readTable(path, options);
     if (table.rows.length === 0)
       throw new InputError('bad-table', `${table.path} has a header but no rows. Check the file.`);
     const classIndex = classColumn(table, paths.length, options.field);

@@ -91,7 +91,7 @@ async function runOnEach(rasters: string[], flags: Flags): Promise<void> {
 async function run(inputs: string[], flags: Flags): Promise<void> {
   if (inputs.some(isTablePath)) return runOnTable(inputs, flags);
   refuseFlags(flags, ['densities', 'posteriors'], 'is for tables. For rasters, see --probabilities and --distance.');
-  refuseFlags(flags, ['columns', 'decimal'], 'is for tables. For rasters, see --bands.');
+  refuseFlags(flags, ['columns', 'decimal', 'encoding'], 'is for tables. For rasters, see --bands.');
   if (flags.each) return runOnEach(inputs, flags);
 
   refuseFlags(flags, ['skipExisting'], 'goes with --each.');

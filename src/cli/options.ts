@@ -53,6 +53,7 @@ export function tableOptions(): Option[] {
   return [
     new Option('--columns <list>', 'columns of a table to use as bands, by name').argParser(parseList),
     new Option('--decimal <mark>', 'decimal mark, if numbers like 1,234 leave it open').choices(['.', ',']),
+    new Option('--encoding <name>', 'text encoding, such as windows-1251 (default: detected)'),
   ];
 }
 

@@ -50,7 +50,12 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
       ['bands', 'labels', 'layer', 'allTouched', 'each', 'mask'],
       'is for rasters. For a table, see --columns and --field.',
     );
-  else refuseFlags(flags, ['columns', 'excludeColumns', 'decimal'], 'is for --table. For rasters, see --bands.');
+  else
+    refuseFlags(
+      flags,
+      ['columns', 'excludeColumns', 'decimal', 'encoding'],
+      'is for --table. For rasters, see --bands.',
+    );
   const scenes = tables && inputs.length === 0 ? [] : trainingScenes(inputs, flags);
 
   const { train } = await import('../classify/train.js');

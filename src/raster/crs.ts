@@ -9,7 +9,7 @@ export function describeCrs(crs: Crs | undefined): string {
   if (crs.epsg) return `EPSG:${crs.epsg}`;
   const values = crs.geoKeys?.values;
   const citation = values?.[GEO_KEY.projectedCitation] ?? values?.[GEO_KEY.citation];
-  const name = /"([^"]+)"/.exec(crs.wkt ?? '')?.[1] ?? String(citation ?? '').split('|')[0];
+  const name = /"([^"]+)"/.exec(crs.wkt ?? '')?.[1] ?? crs.wkt?.slice(0, 60) ?? String(citation ?? '').split('|')[0];
   return /^(|unnamed|unknown)$/i.test(name) ? 'a user-defined CRS' : `"${name}"`;
 }
 

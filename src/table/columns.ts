@@ -3,12 +3,7 @@ import { InputError } from '../errors.js';
 import { matchName } from '../names.js';
 import { counted, listed, quoted } from '../wording.js';
 import { type DecimalMark, isMissing, markNeededBy, parseNumber } from './numbers.js';
-import type { Table } from './read-table.js';
-
-export interface TableOptions {
-  /** The decimal mark, for a table whose numbers, like 1,234, could be read either way. */
-  decimal?: DecimalMark;
-}
+import type { Table, TableOptions } from './read-table.js';
 
 export function describeColumns({ columns }: Table): string {
   return listed(columns.filter(Boolean), 40);

@@ -1,14 +1,22 @@
 // The one reader of users' tables: delimited text in whatever form a spreadsheet or a program saved it.
 import Papa from 'papaparse';
-import { InputError } from '../errors.js';
+import { InputError, type Notify, warning } from '../errors.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { describeContent } from '../formats/signature.js';
-import { decodeText } from '../formats/text.js';
-import { counted } from '../wording.js';
-import { isMissing, isNumeric } from './numbers.js';
+import { decoderFor, decodeText } from '../formats/text.js';
+import { counted, quoted } from '../wording.js';
+import { type DecimalMark, isMissing, isNumeric } from './numbers.js';
 
 const DELIMITERS = ['\t', ';', ',', '|'];
 const PREVIEW_ROWS = 200;
+
+export interface TableOptions {
+  /** The decimal mark, for a table whose numbers, like 1,234, could be read either way. */
+  decimal?: DecimalMark;
+  /** For a table that is neither UTF-8, UTF-16 nor Windows-1252. For instance "windows-1251" or "gbk". */
+  encoding?: string;
+  onNotice?: Notify;
+}
 
 export interface Row {
   /** As a spreadsheet numbers it. */
@@ -78,17 +86,32 @@ function firstRowOfTable(rows: readonly Row[]): number {
   );
 }
 
-function readText(path: string): string {
+function readText(path: string, { encoding, onNotice }: TableOptions): string {
+  const decode = encoding === undefined ? decodeText : decoderFor(encoding);
+  if (!decode) {
+    throw new InputError(
+      'bad-option',
+      `--encoding ${encoding} is not known. Give one such as utf-8, windows-1251 or gbk.`,
+    );
+  }
   const bytes = readWholeFile(path);
-  const text = decodeText(bytes);
+  let isGuessed = false;
+  const text = decode(bytes, () => {
+    isGuessed = true;
+  });
   const kind = describeContent(bytes) ?? (text.slice(0, 4096).includes('\0') ? 'a binary file' : undefined);
   if (kind) throw new InputError('not-a-table', `${path} is ${kind}, and a table is needed. Save the table as CSV.`);
+  if (isGuessed) {
+    const example = quoted(/\p{L}{0,20}[^\p{ASCII}]\p{L}{0,20}/u.exec(text)?.[0] ?? '');
+    const message = `${path} is not UTF-8, and was read as Windows-1252. If ${example} looks wrong, pass --encoding.`;
+    onNotice?.(warning('encoding-guessed', message));
+  }
   // DOS ended files with Ctrl-Z.
   return text.replace(/\r\n?/g, '\n').replace(/\cZ$/, '');
 }
 
-export function readTable(path: string): Table {
-  const content = readText(path);
+export function readTable(path: string, options: TableOptions = {}): Table {
+  const content = readText(path, options);
   // Excel's own way to name the delimiter. The line stays, empty, so that rows keep their numbers.
   const declared = /^"?sep=(.)"?(?=\n)/.exec(content);
   const text = content.slice(declared?.[0].length);

@@ -1,5 +1,5 @@
 // The dBASE table that holds a Shapefile's attributes.
-import { decodeText, decodeWindows1252 } from '../formats/text.js';
+import { decoderFor, decodeText } from '../formats/text.js';
 import type { FieldValue } from './features.js';
 
 const DESCRIPTOR_BYTES = 32;
@@ -19,25 +19,6 @@ const LANGUAGE_DRIVERS: Record<number, string> = {
   202: '1254',
   203: '1253',
 };
-const ENCODING_NAMES: Record<string, string> = {
-  866: 'ibm866',
-  932: 'shift_jis',
-  936: 'gbk',
-  949: 'euc-kr',
-  950: 'big5',
-};
-
-function textDecoder(codePage: string): (bytes: Uint8Array) => string {
-  const name = codePage.trim().replace(/^(ANSI|OEM|CP|windows)[ -]?/i, '');
-  if (name === '1252') return decodeWindows1252;
-  const label = ENCODING_NAMES[name] ?? name.replace(/^(874|125\d)$/, 'windows-$1').replace(/^8859-?/, 'iso-8859-');
-  try {
-    const decoder = new TextDecoder(label);
-    return decoder.encoding === 'utf-8' ? decodeText : (bytes) => decoder.decode(bytes);
-  } catch {
-    return decodeText;
-  }
-}
 
 function parseValue(type: string, text: string): FieldValue {
   // A number too wide for its field, or a null, is written as asterisks.
@@ -57,7 +38,7 @@ export function parseDbf(
     bytes.readUInt16LE(10),
   ];
   if (recordBytes === 0 || headerBytes + recordCount * recordBytes > bytes.length) throw new RangeError('cut short');
-  const decode = textDecoder(codePage ?? LANGUAGE_DRIVERS[bytes[29]] ?? 'utf-8');
+  const decode = decoderFor(codePage ?? LANGUAGE_DRIVERS[bytes[29]] ?? '') ?? decodeText;
   const textAt = (start: number, length: number): string => {
     const field = bytes.subarray(start, start + length);
     return decode(field.includes(0) ? field.subarray(0, field.indexOf(0)) : field).trim();

@@ -122,7 +122,7 @@ describe('a small table', () => {
   test.each([
     [['--field', 'knid'], /no column "knid".* x, kind/],
     [[], /--field must say.* x, kind/],
-    [['--field', 'x'], /column "kind" has no number in row 2 \("low"\)/],
+    [['--field', 'x'], /no column of numbers left/],
     [['--field', 'kind', '--priors', '1,2,3'], /3 values for 2 classes/],
     [['--field', 'kind', '--priors', 'low=1'], /no value for class 1 "high"/],
     [['--field', 'kind', '--priors', '0,1'], /above 0/],
@@ -132,6 +132,15 @@ describe('a small table', () => {
     [['--field', 'kind', '--all-touched'], /--all-touched is for rasters/],
   ])('%j is refused', (flags, message) => {
     expect(refuse(['train', '--table', table, ...flags, '-o', at('*.json')])).toMatch(message);
+  });
+
+  test('a column of remarks is left out with a warning, but one with some numbers is not', () => {
+    const withRemarks = (first) =>
+      at('*.csv', text.replaceAll('\n', ',ok\n').replace('ok', 'remarks').replace('ok', first));
+    const { bands, stderr } = train('--table', withRemarks('fine'), '--field', 'kind');
+    expect([bands, stderr]).toEqual([['x'], expect.stringMatching(/left out column "remarks"/)]);
+    const message = refuse(['train', '--table', withRemarks('4'), '--field', 'kind', '-o', at('*.json')]);
+    expect(message).toMatch(/"remarks" has no number in row 3.*--exclude-columns/);
   });
 
   test('a prior moves the boundary', () => {

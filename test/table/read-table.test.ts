@@ -10,7 +10,7 @@ const at = scratchFolder();
 const CLEAN = 'site,red,nir\nforêt – est,0.5,1200\nlac,-1.25,30\n';
 
 function read(content, options = {}) {
-  const table = readTable(at('table.csv', content));
+  const table = readTable(at('table.csv', content), options);
   const numbers = numericColumns(
     table,
     ['red', 'nir'].map((name) => findColumn(table, name, '')),
@@ -40,6 +40,14 @@ test.each([
     ['forêt – est', 0.5, 1200],
     ['lac', -1.25, 30],
   ]);
+});
+
+test('a code page is guessed aloud, and --encoding settles it', () => {
+  const content = Buffer.from('site,red,nir\n\xeb\xe5\xf1,1,2\n', 'latin1');
+  const messages = [];
+  read(content, { onNotice: ({ message }) => messages.push(message) });
+  expect(messages).toEqual([expect.stringMatching(/Windows-1252. If "ëåñ" looks wrong, pass --encoding/)]);
+  expect(read(content, { encoding: 'cp1251' })).toEqual([['лес', 1, 2]]);
 });
 
 test('a number that could be read two ways needs --decimal', () => {
