@@ -1,4 +1,5 @@
 // A classifier kernel gives each pixel a 16-bit verdict: the index of its class, shifted left past two flag bits.
+import type { Pixels } from './samples.js';
 
 export const VERDICT_SHIFT = 2;
 /** The pixel lies in the rejected tail of its class. */
@@ -15,4 +16,9 @@ export function verdictOf(classIndex: number, isRejected = false): number {
 /** Invalid pixels take the index after the last class. */
 export function nodataVerdict(classCount: number): number {
   return verdictOf(classCount);
+}
+
+export function markNodata(verdicts: Uint16Array, { count, valid }: Pixels, classCount: number): void {
+  const nodata = nodataVerdict(classCount);
+  for (let i = 0; valid && i < count; i++) if (valid[i] === 0) verdicts[i] = nodata;
 }

@@ -16,6 +16,8 @@ import {
 import type { Signature } from './reference.js';
 
 const POWER_ITERATIONS = 25;
+/** With more bands two terms seldom rule a class out, and the rounding in the axes leaves many pixels in doubt. */
+const MOST_BANDS_FOR_AXES = 24;
 /** The least determinant of the two columns that the axes replace. Below it the map is too near to singular. */
 const LEAST_PIVOT = 1e-6;
 
@@ -102,7 +104,7 @@ export function chooseFeatureSpace(signatures: readonly Signature[]): FeatureSpa
     return 2 ** -Math.ceil(Math.log2(Math.max(...reaches)));
   });
   const plain: FeatureSpace = { centre, gain, axes: [], bandOrder: bands };
-  if (bands.length <= 2 || signatures.length === 1) return plain;
+  if (bands.length <= 2 || bands.length > MOST_BANDS_FOR_AXES || signatures.length === 1) return plain;
 
   const axes = fisherAxes(signatures.map((signature) => stagedSpread(signature, plain)));
   const replaced = axes.length > 0 ? replaceableBands(axes) : [];

@@ -2,7 +2,7 @@
 import { range } from '../../src/math/integers.js';
 import { GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../gpu.js';
 import { bytesOf, type Pixels } from '../samples.js';
-import { IN_DOUBT, nodataVerdict, REJECTED } from '../verdict.js';
+import { IN_DOUBT, markNodata, REJECTED } from '../verdict.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { type Float32Plan, HUGE, rowOffset, SCORE_LIMIT, SLOT } from './plan.js';
 import { STEP_PIXELS, Stager } from './stage.js';
@@ -110,10 +110,7 @@ export class GpuSearch {
       if (pixels.valid && !pixels.valid.subarray(start, end).includes(1)) continue;
       verdicts.set(await this.kernel(end - start, this.stage(stager, start, end)), start);
     }
-
-    const { valid } = pixels;
-    const nodata = nodataVerdict(this.plan.classCount);
-    for (let i = 0; valid && i < pixels.count; i++) if (valid[i] === 0) verdicts[i] = nodata;
+    markNodata(verdicts, pixels, this.plan.classCount);
   }
 
   private stage(stager: Stager, start: number, end: number): Float32Array {

@@ -71,8 +71,9 @@ async function prepare(options: ClassifyOptions, classifier: Classifier): Promis
   checkOutputs(outputsOf(options), inputs, options.overwrite);
 
   const layers = LAYER_NAMES.filter((layer) => options[layer] !== undefined);
+  // A float32 layer hardly compresses, so its tiles take as much room again as its planes.
   const heldBytes =
-    bytesPerSample(classifier.dataType) + 4 * sum(layers.map((layer) => layerBandCount(layer, classifier)));
+    bytesPerSample(classifier.dataType) + 8 * sum(layers.map((layer) => layerBandCount(layer, classifier)));
   const { windows, piece, tileWidth, tileHeight } = planWindows(scene.bands, area, heldBytes);
   const job: ClassifyJob = {
     bands: scene.bands,

@@ -1,6 +1,7 @@
 // Results go to stdout. Progress, notes, warnings and errors go to stderr.
 import type { Notice } from '../errors.js';
 import type { JobOptions, Progress } from '../pipeline/job.js';
+import { rounded } from '../wording.js';
 import { interruption } from './exit.js';
 
 export interface OutputFlags {
@@ -44,7 +45,7 @@ export function printResult({ json, quiet }: OutputFlags, result: object, lines:
 }
 
 export function formatRate(pixelsPerSecond: number): string {
-  return `${(pixelsPerSecond / 1e6).toFixed(pixelsPerSecond < 1e6 ? 2 : 1)} Mpixel/s`;
+  return `${rounded(pixelsPerSecond / 1e6, 3)} Mpixel/s`;
 }
 
 function formatDuration(seconds: number): string {

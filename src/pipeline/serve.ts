@@ -6,12 +6,19 @@ import { faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
 
 /** Works on the tasks of one job, one at a time. */
 export interface Lane<Task, Result> {
+  /** The result's typed arrays are given away, so they must be new ones. */
   run(task: Task): Promise<Result>;
   close(): void;
 }
 
+/** The buffers of a result's own typed arrays, which a thread hands over instead of copying. */
+function buffersOf(message: Reply): ArrayBuffer[] {
+  const values = message.kind === 'result' ? Object.values(message.result as object) : [];
+  return values.flatMap((value) => (ArrayBuffer.isView(value) ? [value.buffer as ArrayBuffer] : []));
+}
+
 function reply(message: Reply): void {
-  if (parentPort) parentPort.postMessage(message);
+  if (parentPort) parentPort.postMessage(message, buffersOf(message));
   else process.send?.(message);
 }
 

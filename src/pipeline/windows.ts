@@ -2,13 +2,14 @@
 // input's own blocks. So memory depends on the blocks and the thread count, never on the size of the scene.
 import type { TileShape } from '../formats/tiff/writer.js';
 import { clamp, roundUp } from '../math/integers.js';
-import { intersection, type Window } from '../raster/grid.js';
+import { intersection, pixelCountOf, type Window } from '../raster/grid.js';
 import { bytesPerPixel, type Channel } from '../raster/scene.js';
 
 const TILE_SIDE = 256;
 /** TIFF's smallest tile. */
 const LEAST_TILE_SIDE = 16;
-const LEAST_WINDOW_WIDTH = 512;
+/** Smaller areas get windows of one tile, so that every core has work. */
+const LARGE_AREA_PIXELS = 2 ** 21;
 const WINDOW_BYTES = 32 * 2 ** 20;
 const PIECE_BYTES = 24 * 2 ** 20;
 const PIECE_PIXELS = 2 ** 18;
@@ -74,9 +75,10 @@ export function planWindows(bands: readonly Channel[], area: Window, heldBytes: 
   const [finest, shaping] = [within(1.01), within(2.01)];
   const block = largestBlock(shaping);
 
+  const leastSide = pixelCountOf(area) < LARGE_AREA_PIXELS ? TILE_SIDE : 2 * TILE_SIDE;
   const hasStrips = shaping.some(isStripped);
-  const width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, area.x, LEAST_WINDOW_WIDTH);
-  let height = windowSide(block.height, area.y, hasStrips ? TILE_SIDE : LEAST_WINDOW_WIDTH);
+  const width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, area.x, leastSide);
+  let height = windowSide(block.height, area.y, hasStrips ? TILE_SIDE : leastSide);
   const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
   while (bytesAt(height) > WINDOW_BYTES && height > LEAST_TILE_SIDE) {
     height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;

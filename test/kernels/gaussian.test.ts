@@ -79,8 +79,13 @@ function moveToBoundaries(classes, { count, bands }) {
 
 async function compare(classes, pixels, gpu) {
   const verdicts = new Uint16Array(pixels.count);
-  const doubtCount = await new GaussianClassifier(classes, gpu).classify(pixels, verdicts);
-  expect(countDifferences(verdicts, classifyReference(classes, pixels))).toBe(0);
+  const classifier = new GaussianClassifier(classes, gpu);
+  const expected = classifyReference(classes, pixels);
+  const doubtCount = await classifier.classify(pixels, verdicts);
+  expect(countDifferences(verdicts, expected)).toBe(0);
+  // After a call with many doubts, the next takes another path.
+  await classifier.classify(pixels, verdicts.fill(0));
+  expect(countDifferences(verdicts, expected)).toBe(0);
   return doubtCount;
 }
 
