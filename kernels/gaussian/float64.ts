@@ -13,6 +13,7 @@ import { addSquares } from './sum-of-squares.js';
 
 const STEP_PIXELS = LINE_BYTES / 8;
 const CHUNK_VALUES = 32_768;
+const SETTLE_BATCH_PIXELS = 2048;
 
 /** The d2 of pixel `start + i` to class k is `distances[i + k * stride]`. The array is valid only during the call. */
 type DistanceVisitor = (start: number, end: number, distances: Float64Array, stride: number) => void;
@@ -89,11 +90,13 @@ export class Float64Scorer {
   /** Replaces every verdict that is in doubt by the reference's, and returns how many there were. */
   settle(pixels: Pixels, verdicts: Uint16Array): number {
     const doubtful = indicesInDoubt(verdicts, pixels.count);
-    if (doubtful.length === 0) return 0;
-    const bands = pixels.bands.map((plane) => gather(plane, doubtful));
-    this.measure(bands, doubtful.length, (start, end, distances, stride) => {
-      for (let i = start; i < end; i++) verdicts[doubtful[i]] = decide(this.classes, distances, i - start, stride);
-    });
+    for (let first = 0; first < doubtful.length; first += SETTLE_BATCH_PIXELS) {
+      const batch = doubtful.slice(first, first + SETTLE_BATCH_PIXELS);
+      const bands = pixels.bands.map((plane) => gather(plane, batch));
+      this.measure(bands, batch.length, (start, end, distances, stride) => {
+        for (let i = start; i < end; i++) verdicts[batch[i]] = decide(this.classes, distances, i - start, stride);
+      });
+    }
     return doubtful.length;
   }
 }
