@@ -1,8 +1,22 @@
-/** What kernels need of gpu.js. The pipeline supplies it, bound to a WebGPU device. */
+/** What kernels need of a WebGPU device. The pipeline supplies it. */
 export interface Gpu {
   /** Compiles gpu.js statements that read the array `values` and set `result` to a 16-bit integer. */
   compile(statements: string, constants: Record<string, Float32Array>): GpuKernel;
+  /**
+   * Compiles WGSL for what gpu.js cannot express, such as exact integer sums. Its entry point has a workgroup size of
+   * SHADER_WORKGROUP. Its bindings are the inputs, in order, and then the output.
+   */
+  compileShader(wgsl: string): GpuShader;
 }
+
+export const SHADER_WORKGROUP = 64;
+
+/** Copies the inputs before it returns, so calls can overlap. It rejects if the device fails. */
+export type GpuShader = (
+  threadCount: number,
+  inputs: readonly Uint8Array[],
+  outputWords: number,
+) => Promise<Uint32Array>;
 
 /** Takes one call at a time; calls to different kernels overlap. It rejects if the device fails. */
 export type GpuKernel = (threadCount: number, values: Float32Array) => Promise<Uint16Array>;

@@ -11,6 +11,8 @@ const ENTRY_POINTS = {
   index: 'src/index.ts',
   'workers/classify': 'src/classify/classify-worker.ts',
   'workers/sample': 'src/classify/sample-worker.ts',
+  'workers/statistics': 'src/statistics/statistics-worker.ts',
+  'workers/scan': 'src/scan/scan-worker.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',
 };
 

@@ -11,3 +11,5 @@ export type { Model } from './models/model.js';
 export { readModel, writeModel } from './models/model-file.js';
 export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';
 export type { Progress } from './pipeline/job.js';
+export { info, type RasterInfo } from './raster/info.js';
+export { type StatsOptions, type StatsResult, stats } from './statistics/statistics.js';

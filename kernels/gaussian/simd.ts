@@ -5,6 +5,7 @@ import { bytesOf, type Pixels } from '../samples.js';
 import { IN_DOUBT, nodataVerdict, REJECTED, VERDICT_SHIFT } from '../verdict.js';
 import { block, branchIf, type Code, f32x4, i16x8, i32, i32x4, v128 } from '../wasm/code.js';
 import { type FunctionBuilder, type Variable, type WasmFunction, wasmFunction } from '../wasm/function.js';
+import { loadValidMask } from '../wasm/loads.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
 import { LINE_BYTES, STEP_PIXELS, Stager } from './stage.js';
@@ -44,10 +45,9 @@ function projectOntoAxes(builder: FunctionBuilder, plan: Float32Plan, step: Vari
 }
 
 /** Invalid pixels start with an unbeatable score, so they never keep a class in the running. */
-function openStandings({ lower, upper, runnerUp, verdict }: Standings, validBytes: Code, nodata: Code): Code {
-  const isInvalid = i32x4.eq(i32x4.extendLowUnsigned(i16x8.extendLowUnsigned(validBytes)), v128.zero);
+function openStandings({ lower, upper, runnerUp, verdict }: Standings, isValid: Code, nodata: Code): Code {
   return [
-    lower.set(v128.bitselect(f32x4.const(-HUGE), f32x4.const(HUGE), isInvalid)),
+    lower.set(v128.bitselect(f32x4.const(HUGE), f32x4.const(-HUGE), isValid)),
     upper.set(lower.get),
     runnerUp.set(f32x4.const(HUGE)),
     verdict.set(nodata),
@@ -129,7 +129,7 @@ function searcher(plan: Float32Plan, stepBytes: number): WasmFunction {
       recordsEnd.set(i32.add(records.get, i32.const(classCount * recordBytes))),
       builder.repeat(stepCount.get, [
         projectOntoAxes(builder, plan, step, recordsEnd.get),
-        standings.map((four, vector) => openStandings(four, v128.load32Zero(valid.get, vector * 4), nodata)),
+        standings.map((four, vector) => openStandings(four, loadValidMask(valid.get, vector * 4), nodata)),
         record.set(i32.add(records.get, i32.mul(lastWinner.get, i32.const(recordBytes)))),
         builder.repeat(i32.const(classCount), [
           record.set(i32.select(records.get, record.get, i32.eq(record.get, recordsEnd.get))),

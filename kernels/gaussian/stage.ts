@@ -3,23 +3,20 @@
 // The lines of the axes come first, and are left for the kernel to fill.
 import { range } from '../../src/math/integers.js';
 import { bytesOf, bytesPerSample, type DataType, dataTypeOf, type Plane } from '../samples.js';
-import { type Code, f32x4, f64x2, i8x16, i16x8, i32x4, v128 } from '../wasm/code.js';
+import { type Code, f32x4, f64x2, i8x16, v128 } from '../wasm/code.js';
 import { type WasmFunction, wasmFunction } from '../wasm/function.js';
+import { LOAD_WIDENED, type Load } from '../wasm/loads.js';
 import { type Float32Plan, STAGED_LIMIT } from './plan.js';
 
 export const STEP_PIXELS = 16;
 export const LINE_BYTES = STEP_PIXELS * 4;
 
-type Load = (address: Code, byteOffset: number) => Code;
-
-/** Four samples as float32, for the types that it holds exactly. */
-const LOAD_FLOAT32: Partial<Record<DataType, Load>> = {
-  uint8: (...at) => f32x4.convertSigned(i32x4.extendLowUnsigned(i16x8.extendLowUnsigned(v128.load32Zero(...at)))),
-  int8: (...at) => f32x4.convertSigned(i32x4.extendLowSigned(i16x8.extendLowSigned(v128.load32Zero(...at)))),
-  uint16: (...at) => f32x4.convertSigned(v128.load16x4Unsigned(...at)),
-  int16: (...at) => f32x4.convertSigned(v128.load16x4Signed(...at)),
-  float32: v128.load,
-};
+/** Loads four samples as float32, for the types that it holds exactly. */
+function float32Load(dataType: DataType): Load | undefined {
+  const widened = LOAD_WIDENED[dataType];
+  if (widened) return (...at) => f32x4.convertSigned(widened(...at));
+  return dataType === 'float32' ? v128.load : undefined;
+}
 
 /** Two samples as float64, for the types that must be centred before they are rounded. */
 const LOAD_FLOAT64: Partial<Record<DataType, Load>> = {
@@ -31,7 +28,7 @@ const LOW_HALVES = [...range(8), ...range(8).map((byte) => 16 + byte)];
 
 function bandStager(dataType: DataType): WasmFunction {
   return wasmFunction(`gaussian stage ${dataType}`, (builder) => {
-    const loadExactly = LOAD_FLOAT32[dataType];
+    const loadExactly = float32Load(dataType);
     const [lanes, scalarType] = loadExactly ? [f32x4, 'f32' as const] : [f64x2, 'f64' as const];
     const [source, target, stepBytes, stepCount] = range(4).map(() => builder.parameter());
     const [centreValue, gainValue] = range(2).map(() => builder.parameter(scalarType));

@@ -30,7 +30,7 @@ function simdLoad(opcode: number): (address: Code, byteOffset?: number) => Code 
   return (address, byteOffset = 0) => [address, SIMD_PREFIX, opcode, 0, unsignedLeb(byteOffset)];
 }
 
-function vectorOf(lanes: Float32Array | Int32Array): Code {
+function vectorOf(lanes: Float32Array | Float64Array | Int32Array): Code {
   return [SIMD_PREFIX, 12, [...new Uint8Array(lanes.buffer)]];
 }
 
@@ -61,6 +61,7 @@ export const v128 = {
   and: simd(78),
   andNot: simd(79),
   or: simd(80),
+  xor: simd(81),
   /** `bitselect(a, b, mask)` is a where the mask is set, else b. */
   bitselect: simd(82),
   anyTrue: simd(83),
@@ -85,15 +86,25 @@ export const i16x8 = {
 export const i32x4 = {
   const: (value: number): Code => vectorOf(new Int32Array(4).fill(value)),
   extractLane: (vector: Code, lane: number): Code => [vector, SIMD_PREFIX, 27, lane],
-  eq: simd(55),
+
   ne: simd(56),
   extendLowSigned: simd(167),
   extendLowUnsigned: simd(169),
   truncateSigned: simd(248),
   add: simd(174),
+  sub: simd(177),
+  min: simd(182),
+  max: simd(184),
 };
 
-export const i64x2 = { add: simd(206) };
+export const i64x2 = {
+  extendLowSigned: simd(199),
+  extendHighSigned: simd(200),
+  shiftRight: simd(205),
+  add: simd(206),
+  multiplyLowSigned: simd(220),
+  multiplyHighSigned: simd(221),
+};
 
 export const f32x4 = {
   const: (value: number): Code => vectorOf(new Float32Array(4).fill(value)),
@@ -114,11 +125,15 @@ export const f32x4 = {
 };
 
 export const f64x2 = {
+  const: (value: number): Code => vectorOf(new Float64Array(2).fill(value)),
   loadSplat: v128.load64Splat,
   splat: simd(20),
   add: simd(240),
   sub: simd(241),
   mul: simd(242),
+  pmin: simd(246),
+  pmax: simd(247),
+  promoteLow: simd(95),
   convertLowSigned: simd(254),
   convertLowUnsigned: simd(255),
 };

@@ -30,7 +30,14 @@ export function valuePerClass(
   const names = classes.map(({ name }) => name);
   const found = new Map<number, number>();
   for (const [key, value] of Object.entries(values)) {
-    const index = matchName(names, key)[0] ?? classes.findIndex(({ code }) => String(code) === key);
+    const byCode = classes.findIndex(({ code }) => String(code) === key);
+    const index = matchName(names, key)[0] ?? byCode;
+    if (byCode >= 0 && byCode !== index) {
+      throw new InputError(
+        'bad-option',
+        `In ${flag}, ${key} is the name of one class and the code of another. Give a plain list. ${known}`,
+      );
+    }
     if (index < 0) throw new InputError('bad-option', `${flag} names ${quoted(key)}, which is not a class. ${known}`);
     found.set(index, value);
   }

@@ -1,6 +1,8 @@
 import { join, parse, resolve } from 'node:path';
 import { InputError } from '../errors.js';
+import { openRaster } from '../formats/open-raster.js';
 import { checkOutputs, isFile, isFolder, makeFolder } from '../formats/output-file.js';
+import { checkOptions } from '../options.js';
 import { withPipeline } from '../pipeline/pipeline.js';
 import { openClassifier } from './classifier.js';
 import { type ClassifyOptions, type ClassifyResult, classifyScene, outputsOf } from './classify.js';
@@ -67,7 +69,10 @@ function listScenes(options: ClassifyOptions): ClassifyOptions[] {
 
 /** Classifies each raster as a scene of its own, and carries on past a bad one. */
 export async function classifyEach(options: ClassifyEachOptions): Promise<SceneOutcome[]> {
+  checkOptions(options, ['rasters', 'model', 'output']);
   const classifier = await openClassifier(options);
+  // A mask that cannot be opened would fail every scene.
+  if (options.mask !== undefined) await openRaster(options.mask);
   const scenes = listScenes(options);
   for (const folder of outputsOf(options)) makeFolder(folder);
   const isSkipped = scenes.map((scene) => Boolean(options.skipExisting) && outputsOf(scene).every(isFile));

@@ -6,6 +6,7 @@ import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { range } from '../math/integers.js';
 import type { Model } from '../models/model.js';
 import { createPredictor } from '../models/predictor.js';
+import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { findColumn } from '../table/columns.js';
 import { readTable, type Table } from '../table/read-table.js';
@@ -86,13 +87,14 @@ function slice({ bands, valid }: Required<Pixels>, start: number, end: number): 
 
 /** Classifies the rows of a table. */
 export async function classifyTable(options: ClassifyTableOptions): Promise<ClassifyTableResult> {
+  checkOptions(options, ['table', 'model', 'output']);
   const { table: path, output, signal } = options;
   const classifier = await openClassifier(options);
   const { model } = classifier;
   const table = readTable(path, options);
   const columns = bandColumns(table, model, options.columns);
   const pixels = tablePixels(table, columns, options, 'Mend the cells, or leave them empty.');
-  checkOutputs([output], [path, ...classifier.paths], options.overwrite);
+  checkOutputs([output], [path, ...classifier.paths], options.overwrite, 'CSV');
 
   const predictor = createPredictor(model, classifier.rejectLimits);
   const planesIf = (isWanted?: boolean): Float64Array[] | undefined =>

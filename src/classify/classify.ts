@@ -5,12 +5,14 @@ import { checkOutputs, isFile, writingOutputs } from '../formats/output-file.js'
 import type { Grid } from '../formats/raster-file.js';
 import { TiffWriter } from '../formats/tiff/writer.js';
 import { sum } from '../math/matrix.js';
+import { checkOptions } from '../options.js';
 import type { BackendOptions } from '../pipeline/backend.js';
 import { notifier } from '../pipeline/job.js';
 import { type Engine, type Pipeline, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows } from '../pipeline/windows.js';
 import { pixelAreas } from '../raster/area.js';
 import { type CropOptions, cropWindow } from '../raster/crop.js';
+import { withGeoKeys } from '../raster/crs.js';
 import { cropGrid, pixelCountOf, type Window } from '../raster/grid.js';
 import { openBands, pathsOf, type SceneOptions, stackBands } from '../raster/scene.js';
 import { type Classifier, type ClassifierOptions, openClassifier } from './classifier.js';
@@ -68,7 +70,7 @@ async function prepare(options: ClassifyOptions, classifier: Classifier): Promis
   const scene = await stackBands(bands, options, notify);
   const area = cropWindow(scene.reference, options, notify);
   const inputs = [...options.rasters, ...pathsOf(scene), ...classifier.paths];
-  checkOutputs(outputsOf(options), inputs, options.overwrite);
+  checkOutputs(outputsOf(options), inputs, options.overwrite, 'GeoTIFF');
 
   const layers = LAYER_NAMES.filter((layer) => options[layer] !== undefined);
   // A float32 layer hardly compresses, so its tiles take as much room again as its planes.
@@ -102,7 +104,7 @@ export async function classifyScene(
 
   const [path] = options.rasters;
   const outputs = outputsOf(options);
-  const layout = { grid: cropGrid(grid, area), tileWidth, tileHeight };
+  const layout = { grid: { ...cropGrid(grid, area), crs: await withGeoKeys(grid.crs) }, tileWidth, tileHeight };
   const descriptions = [
     describeClassMap(classifier, layout),
     ...layers.map((layer) => describeLayer(layer, classifier, layout)),
@@ -152,6 +154,7 @@ export async function classifyScene(
 
 /** Classifies a scene into a GeoTIFF. The map is the same on every back end and for any thread count. */
 export async function classify(options: ClassifyOptions): Promise<ClassifyResult> {
+  checkOptions(options, ['rasters', 'model', 'output']);
   const classifier = await openClassifier(options);
   return withPipeline('classify', options, (pipeline) => classifyScene(options, classifier, pipeline));
 }

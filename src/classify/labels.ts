@@ -3,7 +3,7 @@ import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify, warning } from '../errors.js';
 import { MAX_CODE } from '../models/model-file.js';
 import { formatCount, listed, quoted } from '../wording.js';
-import { type ClassValues, isList, valuePerClass } from './class-values.js';
+import { type ClassValues, valuePerClass } from './class-values.js';
 
 /** What became of the pixels or rows that have one label. */
 export interface Tally {
@@ -93,7 +93,5 @@ export function assignCodes(labels: Labels, classCodes: ClassValues | undefined,
       `--class-codes gives ${listed(codes)}. Give each class a whole number of its own, within 32 bits.`,
     );
   }
-  const recoded = classes.map((item, index) => ({ ...item, code: codes[index] }));
-  // After a list of codes, the user's other lists run alongside it.
-  return isList(classCodes) ? recoded : recoded.sort((a, b) => a.code - b.code);
+  return classes.map((item, index) => ({ ...item, code: codes[index] }));
 }

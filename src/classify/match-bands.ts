@@ -1,6 +1,6 @@
 // Checks that a scene has the bands that a model, or the first training scene, has.
 import { InputError, type Notify, warning } from '../errors.js';
-import { bandKey, type FileBand, isAlpha, isPositionalName } from '../raster/bands.js';
+import { bandKey, type FileBand, isAlpha, isPositionalName, listBands } from '../raster/bands.js';
 import { counted, listed } from '../wording.js';
 
 export interface WantedBands {
@@ -45,7 +45,9 @@ export function matchBands(found: readonly FileBand[], wanted: WantedBands, noti
   // Other names alone prove nothing, as files are named for their date. A name among equal ones, or a band number, does.
   const areComparable =
     places.some((place) => place >= 0) || [...keys, ...names.map(bandKey)].every((key) => /^b\d+a?$/.test(key));
-  if (arePositional ? hasAllNames : isMisplaced || areComparable) {
+  const available = listBands([...new Set(bands.map(({ file }) => file))]).map(({ name }) => bandKey(name));
+  const passesOverWanted = names.every((name) => available.includes(bandKey(name)));
+  if (passesOverWanted || (!arePositional && (isMisplaced || areComparable))) {
     notify(warning('bands-differ', `${orders}. They are used in the order given; check that they correspond.`));
   }
   return bands;

@@ -152,7 +152,11 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
       const label = labelAt(x, y);
       if (label === UNLABELLED) continue;
       if (valid?.[i] === 0) {
-        validByBand ??= this.validityByBand(pixels);
+        validByBand ??= bands.map((plane, band) => {
+          const own = new Uint8Array(pixels.count).fill(1);
+          markInvalid(plane, this.job.bands[band].nodata, own);
+          return own;
+        });
         const invalid = result.invalid.get(label) ?? { count: 0, bands: new Set() };
         result.invalid.set(label, invalid);
         invalid.count++;
@@ -166,13 +170,5 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
       sample++;
     }
     return sample;
-  }
-
-  private validityByBand({ bands, count }: Pixels): Uint8Array[] {
-    return bands.map((plane, band) => {
-      const valid = new Uint8Array(count).fill(1);
-      markInvalid(plane, this.job.bands[band].nodata, valid);
-      return valid;
-    });
   }
 }

@@ -1,4 +1,5 @@
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
+import { checkOptions } from '../options.js';
 import { notifier } from '../pipeline/job.js';
 import { csvLine } from '../table/write-csv.js';
 import { findEmptyClasses, type LeftOutClass } from './empty-classes.js';
@@ -26,10 +27,11 @@ const LINES_PER_WRITE = 4096;
 
 /** Writes the valid training pixels as CSV: the label, then a column for each band. */
 export async function sample(options: SampleOptions): Promise<SampleSummary> {
+  checkOptions(options, ['scenes', 'output']);
   const { output, coordinates, field = 'class' } = options;
   const notify = notifier(options);
   const data = await openSceneSamples(options.scenes, options);
-  checkOutputs([output], data.paths, options.overwrite);
+  checkOutputs([output], data.paths, options.overwrite, 'CSV');
   const bands = data.bands.map(({ name }) => name);
 
   return writingOutputs(async (create) => {

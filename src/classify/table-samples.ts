@@ -1,6 +1,6 @@
 // Training data from tables: one with a class column, one for each class, or pyeo's headerless signature file.
 import { parse } from 'node:path';
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, note, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { describeColumns, findColumn } from '../table/columns.js';
@@ -36,8 +36,8 @@ function classColumn(table: Table, tableCount: number, field: string | undefined
       `Column ${quoted(field)} of ${table.path} is empty. Give --field one of: ${describeColumns(table)}.`,
     );
   }
-  if (!table.hasHeader) return 0;
   if (tableCount > 1) return undefined;
+  if (!table.hasHeader) return 0;
   throw new InputError(
     'no-such-field',
     `--field must say which column of ${table.path} holds the class. It has: ${describeColumns(table)}.`,
@@ -142,7 +142,13 @@ export function openTableSamples(paths: readonly string[], options: TableSampleO
     }
     source.columns = names.map((name) => findColumn(source.table, name, `as in ${first.table.path}`));
   }
-  labels.keepsOrder = sources.every(({ classIndex }) => classIndex === undefined);
+  labels.keepsOrder = first.classIndex === undefined;
+  if (labels.keepsOrder) {
+    const remedy = `If a column holds the class, pass --field${first.table.hasHeader ? '' : ' column1'}`;
+    notifier(options)(
+      note('table-per-class', `Each table is one class, and its bands are ${listed(names)}. ${remedy}.`),
+    );
+  }
 
   return {
     paths: [...paths],

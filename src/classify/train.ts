@@ -5,6 +5,7 @@ import { GaussianLearner, type GaussianSettings } from '../models/gaussian-learn
 import { describeClass, type Learner, type Model, type TrainingBand } from '../models/model.js';
 import { MAX_BANDS, writeModel } from '../models/model-file.js';
 import { type Separability, separabilities } from '../models/separability.js';
+import { checkOptions } from '../options.js';
 import { notifier } from '../pipeline/job.js';
 import { counted } from '../wording.js';
 import type { ClassValues } from './class-values.js';
@@ -102,10 +103,11 @@ function checkSeparability(model: Model, notify: Notify): Separability[] {
 
 /** Trains a Gaussian maximum-likelihood model on labelled scenes or on tables. */
 export async function train(options: TrainOptions): Promise<TrainResult> {
+  checkOptions(options);
   const { output, overwrite, strict = false, priors = 'equal' } = options;
   const notify = notifier(options);
   const data = await openTrainingData(options);
-  if (output !== undefined) checkOutputs([output], data.paths, overwrite);
+  if (output !== undefined) checkOutputs([output], data.paths, overwrite, 'JSON');
   if (data.bands.length > MAX_BANDS) {
     throw new InputError(
       'too-large',

@@ -1,8 +1,8 @@
 // Finding the scenes to train on, each with its labels.
 import { readdirSync } from 'node:fs';
-import { join, parse } from 'node:path';
+import { join, parse, resolve } from 'node:path';
 import { InputError, type Notify, warning, withFile } from '../errors.js';
-import { hasRasterExtension } from '../formats/open-raster.js';
+import { looksLikeRaster } from '../formats/open-raster.js';
 import { isFile, isFolder } from '../formats/output-file.js';
 import { VECTOR_EXTENSIONS } from '../vector/read-vector.js';
 import { listed } from '../wording.js';
@@ -18,11 +18,11 @@ export interface TrainingScene {
 export function rastersIn(folder: string): string[] {
   const names = withFile('read', folder, () => readdirSync(folder)).filter((name) => !name.startsWith('.'));
   const paths = names
-    .filter(hasRasterExtension)
     .sort()
-    .map((name) => join(folder, name));
+    .map((name) => join(folder, name))
+    .filter((path) => looksLikeRaster(path) && !isFolder(path));
   if (paths.length === 0)
-    throw new InputError('not-found', `${folder} holds no GeoTIFF. Folders inside it are not searched.`);
+    throw new InputError('not-found', `${folder} holds no raster. Folders inside it are not searched.`);
   return paths;
 }
 
@@ -59,6 +59,12 @@ export function pairWithLabels(scenes: readonly TrainingScene[], notify: Notify)
     if (rasters.every(isFolder)) return rasters.flatMap((folder) => scenesInFolder(folder, labels, notify));
     const found = labels ?? labelsBeside(rasters[0]);
     if (found === undefined) throw noLabels(rasters[0]);
+    if (rasters.some((raster) => resolve(raster) === resolve(found))) {
+      throw new InputError(
+        'bad-option',
+        `${found} is given both as the labels and as a band. Leave it out of the rasters.`,
+      );
+    }
     return [{ rasters, labels: found }];
   });
 }

@@ -1,8 +1,8 @@
 // How a classification's results are shown to people.
 import type { ClassifyResult } from '../classify/classify.js';
 import type { Totals } from '../classify/totals.js';
-import { counted, formatCount } from '../wording.js';
-import { formatRate, formatTable } from './terminal.js';
+import { formatCount } from '../wording.js';
+import { describeEngine, formatRate, formatTable } from './terminal.js';
 
 function formatArea(areaHa: number): string {
   const [whole, decimals] = areaHa.toFixed(areaHa > 0 && areaHa < 1 ? 4 : 2).split('.');
@@ -29,12 +29,9 @@ export function totalsLines({ classes, unclassifiedCount, nodataCount }: Totals,
 }
 
 export function classificationLines(result: ClassifyResult): string[] {
-  const { output, width, height, device, threads, seconds, pixelsPerSecond } = result;
-  const backend = device
-    ? `gpu (${device.name}${device.software ? ', a software device' : ''}), ${counted(threads, 'worker')}`
-    : `cpu (SIMD), ${counted(threads, 'thread')}`;
+  const { output, width, height, seconds, pixelsPerSecond } = result;
   return [
     ...totalsLines(result, 'pixels'),
-    `Wrote ${output}: ${width} x ${height} pixels in ${seconds.toFixed(2)} s, ${formatRate(pixelsPerSecond)}. Back end: ${backend}.`,
+    `Wrote ${output}: ${width} x ${height} pixels in ${seconds.toFixed(2)} s, ${formatRate(pixelsPerSecond)}. Back end: ${describeEngine(result)}.`,
   ];
 }

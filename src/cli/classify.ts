@@ -3,15 +3,16 @@ import type { ClassifyEachOptions, SceneOutcome } from '../classify/classify-eac
 import type { ClassifyTableOptions } from '../classify/classify-table.js';
 import { InputError } from '../errors.js';
 import { isFolder } from '../formats/output-file.js';
-import type { Window } from '../raster/grid.js';
+
 import { classificationLines, totalsLines } from './class-totals.js';
 import { EXIT } from './exit.js';
 import {
   addOptions,
+  backendOption,
+  cropOptions,
   isTablePath,
   overwriteOption,
   parseClassValues,
-  parseFourNumbers,
   parseNumber,
   printOptions,
   refuseFlags,
@@ -30,11 +31,6 @@ Examples:
   landsift classify scene.tif --model model.json --reject 1 --confidence confidence.tif -o classes.tif
   landsift classify scenes/ --each --skip-existing --model model.json -o maps/
   landsift classify iris.csv --model model.json --posteriors -o predicted.csv`;
-
-function parseWindow(text: string): Window {
-  const [x, y, width, height] = parseFourNumbers(text);
-  return { x, y, width, height };
-}
 
 async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
   if (inputs.length > 1) {
@@ -119,13 +115,8 @@ export function classifyCommand(): Command {
   ]);
   addOptions(command, 'Rasters', [
     ...sceneOptions(),
-    new Option('--backend <name>', 'where to compute; auto takes a hardware GPU if one works').choices([
-      'auto',
-      'cpu',
-      'gpu',
-    ]),
-    new Option('--bbox <box>', "only XMIN,YMIN,XMAX,YMAX, in the scene's CRS").argParser(parseFourNumbers),
-    new Option('--window <pixels>', 'only COLUMN,ROW,WIDTH,HEIGHT, counting from 0').argParser(parseWindow),
+    backendOption(),
+    ...cropOptions(),
     new Option('--each', 'every raster, also in a folder, is a scene of its own; outputs are folders'),
     new Option('--skip-existing', 'with --each, pass over scenes that are done'),
   ]);

@@ -7,11 +7,17 @@ const controller = new AbortController();
 /** Aborts on Ctrl-C, or when a scheduler or a closing terminal ends the process. */
 export const interruption: AbortSignal = controller.signal;
 
-/** The first signal lets the job remove its unfinished outputs. A second one ends the process at once. */
+/** Tools such as timeout send one signal twice. */
+const REPEAT_MILLISECONDS = 1000;
+
+/** The first signal lets the job remove its unfinished outputs. A later one ends the process at once. */
 export function listenForInterruption(): void {
+  let firstTime: number | undefined;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.once(signal, () => {
+    process.on(signal, () => {
+      firstTime ??= performance.now();
       process.exitCode = 128 + constants.signals[signal];
+      if (performance.now() - firstTime > REPEAT_MILLISECONDS) process.exit();
       controller.abort();
     });
   }

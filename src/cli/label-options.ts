@@ -2,6 +2,7 @@
 import { Option } from 'commander';
 import type { TrainingScene } from '../classify/training-scenes.js';
 import { InputError } from '../errors.js';
+import { isFolder } from '../formats/output-file.js';
 import { counted } from '../wording.js';
 import { isTablePath } from './options.js';
 
@@ -35,6 +36,13 @@ export function trainingScenes(inputs: readonly string[], { labels: given = [], 
     throw new InputError(
       'bad-option',
       'No raster was given. Name the rasters first, then --labels with the vector file.',
+    );
+  }
+  const folder = rasters.find(isFolder);
+  if (folder && labels.length > 0 && !each) {
+    throw new InputError(
+      'is-folder',
+      `${folder} is a folder. Name its band files if they are one scene, or pass --each if each of its rasters is a scene.`,
     );
   }
   if (labels.length <= 1)

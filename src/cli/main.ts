@@ -7,7 +7,9 @@ import { classifyCommand } from './classify.js';
 import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
+import { infoCommand } from './info.js';
 import { sampleCommand } from './sample.js';
+import { statsCommand } from './stats.js';
 import { printError } from './terminal.js';
 import { trainCommand } from './train.js';
 
@@ -16,7 +18,15 @@ const program = new Command('landsift')
   .version(VERSION)
   .exitOverride()
   .addHelpText('after', '\nTo see it work on a generated scene:\n  landsift demo');
-for (const command of [trainCommand, classifyCommand, sampleCommand, devicesCommand, demoCommand]) {
+for (const command of [
+  trainCommand,
+  classifyCommand,
+  sampleCommand,
+  infoCommand,
+  statsCommand,
+  devicesCommand,
+  demoCommand,
+]) {
   program.addCommand(command().copyInheritedSettings(program).showHelpAfterError('Add --help to see the options.'));
 }
 

@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ClassValues } from '../classify/class-values.js';
 import { InputError } from '../errors.js';
+import type { Window } from '../raster/grid.js';
 
 export function parseNumber(text: string): number {
   if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
@@ -15,7 +16,7 @@ export function parseList(text: string): string[] {
     .filter(Boolean);
 }
 
-export function parseFourNumbers(text: string): [number, number, number, number] {
+function parseFourNumbers(text: string): [number, number, number, number] {
   const numbers = text
     .trim()
     .split(/[,\s]+/)
@@ -36,8 +37,12 @@ export function parseClassValues(text: string): ClassValues {
   return Object.fromEntries(entries);
 }
 
-function parseNodata(text: string): number {
+export function parseNodata(text: string): number {
   return /^nan$/i.test(text) ? Number.NaN : parseNumber(text);
+}
+
+export function threadsOption(): Option {
+  return new Option('--threads <n>', 'number of workers (default: one for each core)').argParser(parseNumber);
 }
 
 export function sceneOptions(): Option[] {
@@ -45,7 +50,27 @@ export function sceneOptions(): Option[] {
     new Option('--bands <list>', 'bands to use, by number or name: 2,3,4 or 1-5 or B4,B8').argParser(parseList),
     new Option('--nodata <value>', 'nodata value for inputs that declare none').argParser(parseNodata),
     new Option('--mask <file>', 'raster that is 0 or nodata where pixels are to be left out'),
-    new Option('--threads <n>', 'number of workers (default: one for each core)').argParser(parseNumber),
+    threadsOption(),
+  ];
+}
+
+export function backendOption(): Option {
+  return new Option('--backend <name>', 'where to compute; auto takes a hardware GPU if one works').choices([
+    'auto',
+    'cpu',
+    'gpu',
+  ]);
+}
+
+function parseWindow(text: string): Window {
+  const [x, y, width, height] = parseFourNumbers(text);
+  return { x, y, width, height };
+}
+
+export function cropOptions(): Option[] {
+  return [
+    new Option('--bbox <box>', "only XMIN,YMIN,XMAX,YMAX, in the scene's CRS").argParser(parseFourNumbers),
+    new Option('--window <pixels>', 'only COLUMN,ROW,WIDTH,HEIGHT, counting from 0').argParser(parseWindow),
   ];
 }
 

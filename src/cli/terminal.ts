@@ -1,7 +1,8 @@
 // Results go to stdout. Progress, notes, warnings and errors go to stderr.
 import type { Notice } from '../errors.js';
 import type { JobOptions, Progress } from '../pipeline/job.js';
-import { rounded } from '../wording.js';
+import type { Engine } from '../pipeline/pipeline.js';
+import { counted, rounded } from '../wording.js';
 import { interruption } from './exit.js';
 
 export interface OutputFlags {
@@ -48,6 +49,11 @@ export function formatRate(pixelsPerSecond: number): string {
   return `${rounded(pixelsPerSecond / 1e6, 3)} Mpixel/s`;
 }
 
+export function describeEngine({ device, threads }: Engine): string {
+  if (!device) return `cpu (SIMD), ${counted(threads, 'thread')}`;
+  return `gpu (${device.name}${device.software ? ', a software device' : ''}), ${counted(threads, 'worker')}`;
+}
+
 function formatDuration(seconds: number): string {
   return seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`;
 }
@@ -82,7 +88,7 @@ export function jobHooks({ quiet }: OutputFlags): Omit<JobOptions, 'threads'> {
 
 /** Lines of aligned columns. Those at `textColumns` are set to the left, and the rest, being numbers, to the right. */
 export function formatTable(rows: readonly (readonly string[])[], textColumns: readonly number[]): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const widths = rows[0].map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column].length), 0));
   const pad = (cell: string, column: number): string =>
     textColumns.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   return rows.map((row) => row.map(pad).join('  ').trimEnd());

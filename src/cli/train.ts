@@ -42,8 +42,8 @@ export function trainingLines({ model: { classes, bands } }: TrainResult, output
   ];
 }
 
-async function run(inputs: string[], flags: Flags): Promise<void> {
-  const { table: tables, output } = flags;
+async function run(inputs: string[], { table: tables, ...flags }: Flags): Promise<void> {
+  const { output } = flags;
   if (tables)
     refuseFlags(
       flags,

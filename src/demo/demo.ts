@@ -8,7 +8,7 @@ import { encodeTiles, type Rgb, TiffWriter } from '../formats/tiff/writer.js';
 import { rgbOf } from '../models/colors.js';
 import type { Model } from '../models/model.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
-import { projectedCrs } from '../raster/crs.js';
+import { withGeoKeys } from '../raster/crs.js';
 import { wholeWindow } from '../raster/grid.js';
 import { openBands, stackBands } from '../raster/scene.js';
 import { SceneReader } from '../raster/scene-reader.js';
@@ -17,7 +17,7 @@ import { drawTrainingAreas } from './training-areas.js';
 
 const EPSG = 32633;
 const TRANSFORM: Transform = [500_000, 10, 0, 5_300_000, 0, -10];
-const GRID: Grid = { width: WIDTH, height: HEIGHT, transform: TRANSFORM, crs: projectedCrs(EPSG) };
+const GRID: Grid = { width: WIDTH, height: HEIGHT, transform: TRANSFORM };
 const TILES = { tileWidth: 256, tileHeight: 256 };
 /** The reflectance that the scene's picture shows as white. */
 const WHITE = 2400;
@@ -43,10 +43,11 @@ export interface DemoResult {
   classification: ClassifyResult;
 }
 
-function writeScene(file: OutputFile, bands: readonly Uint16Array[]): void {
+async function writeScene(file: OutputFile, bands: readonly Uint16Array[]): Promise<void> {
+  const grid = { ...GRID, crs: await withGeoKeys({ epsg: EPSG }) };
   const writer = new TiffWriter(file, {
     ...TILES,
-    grid: GRID,
+    grid,
     dataType: 'uint16',
     bandNames: BAND_NAMES,
     nodata: 0,
@@ -85,7 +86,7 @@ export async function runDemo({ folder, seed, ...options }: DemoOptions): Promis
   const { covers, bands } = generateLandscape(seed);
   const [blue, green, red] = bands;
   await writingOutputs(async (create) => {
-    writeScene(create(paths.scene), bands);
+    await writeScene(create(paths.scene), bands);
     create(paths.labels).write(drawTrainingAreas(covers, seed, TRANSFORM, EPSG));
     create(paths.scenePicture).write(
       await drawPng((pixel) => [red, green, blue].map((band) => 255 * (band[pixel] / WHITE) ** 0.75)),

@@ -1,33 +1,62 @@
 import { InputError } from '../errors.js';
-import { openByteSource } from './byte-source.js';
+import { type ByteSource, openByteSource } from './byte-source.js';
+import { dataFileOf, headerOf, isEnviData } from './envi/files.js';
+import { readEnvi } from './envi/read-envi.js';
+import { readRange } from './faults.js';
+import { Jp2BlockReader } from './jp2/block-reader.js';
+import { readJp2 } from './jp2/read-jp2.js';
 import type { BlockReader, Image, RasterFile } from './raster-file.js';
-import { describeContent } from './signature.js';
+import { applySidecars } from './sidecars.js';
+import { CONTENT, describeContent } from './signature.js';
 import { TiffBlockReader } from './tiff/block-reader.js';
-import { isTiff } from './tiff/directory.js';
 import { readTiff } from './tiff/read-tiff.js';
 
-export function hasRasterExtension(path: string): boolean {
-  return /\.(tiff?|gtiff?|btf)$/i.test(path);
+export const TIFF_EXTENSION = /\.(tiff?|gtiff?|btf)$/i;
+export const JP2_EXTENSION = /\.(jp2|j2k|j2c|jpc)$/i;
+
+/** Whether a file in a folder is a raster, going by names alone. */
+export function looksLikeRaster(path: string): boolean {
+  return TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path) || isEnviData(path);
 }
 
-/** Reads a raster's header. The file is closed again. */
+async function readHeader(source: ByteSource): Promise<RasterFile> {
+  const { path, size } = source;
+  if (size === 0) throw new InputError('empty-file', `${path} is empty. Fetch or make it again.`);
+  const found = describeContent(await readRange(source, 0, Math.min(size, 64), 'its start'));
+  if (found === CONTENT.tiff) return readTiff(source);
+  if (found === CONTENT.jp2) return readJp2(source);
+  // Raw pixels can begin with any bytes, so ENVI is known by its header.
+  const mayBeEnvi = isEnviData(path) || !(found || TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path));
+  const header = mayBeEnvi ? headerOf(path) : undefined;
+  if (header) return readEnvi(source, header);
+  throw new InputError(
+    'not-a-raster',
+    `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF, JPEG 2000 or ENVI raster with its .hdr. ` +
+      'Check the order of the arguments, or convert the file to GeoTIFF.',
+  );
+}
+
+/** Reads a raster's header and sidecars. The file is closed again. An ENVI raster may be named by its .hdr. */
 export async function openRaster(path: string): Promise<RasterFile> {
-  const source = openByteSource(path);
+  const source = openByteSource(/\.hdr$/i.test(path) ? dataFileOf(path) : path);
   try {
-    if (source.size === 0) throw new InputError('empty-file', `${path} is empty. Fetch or make it again.`);
-    const head = new Uint8Array(Math.min(source.size, 64));
-    await source.read(0, head);
-    if (isTiff(head)) return await readTiff(source);
-    const found = describeContent(head);
-    throw new InputError(
-      'not-a-raster',
-      `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF. Check the order of the arguments, or convert the file to GeoTIFF.`,
-    );
+    const file = await readHeader(source);
+    await applySidecars(file);
+    return file;
   } finally {
     source.close();
   }
 }
 
+export function checkDecodable({ refusal }: Image): void {
+  if (refusal) throw new InputError(refusal.code, refusal.message);
+}
+
 export function openBlocks(image: Image): BlockReader {
-  return new TiffBlockReader(openByteSource(image.path), image);
+  checkDecodable(image);
+  const { storage, path } = image;
+  const source = openByteSource(path);
+  return storage.kind === 'tiff'
+    ? new TiffBlockReader(source, { ...image, storage })
+    : new Jp2BlockReader(source, { ...image, storage });
 }

@@ -28,10 +28,23 @@ function isSameFile(a: string, b: string): boolean {
   return first.ino !== 0n && first.ino === second.ino && first.dev === second.dev;
 }
 
+const EXTENSIONS = {
+  GeoTIFF: /\.tiff?$/i,
+  CSV: /\.csv$/i,
+  JSON: /\.json$/i,
+  other: /\.(png|jpe?g|jp2|img|hdr|nc|shp|gpkg|xlsx?|pdf)$/i,
+};
+
 /** Refuses, before any work is done, outputs that cannot or must not be written. */
-export function checkOutputs(outputs: readonly string[], inputs: readonly string[], overwrite = false): void {
+export function checkOutputs(
+  outputs: readonly string[],
+  inputs: readonly string[],
+  overwrite = false,
+  format?: keyof typeof EXTENSIONS,
+): void {
   for (const [index, path] of outputs.entries()) {
-    if (path === '') throw new InputError('bad-option', 'The name of an output is empty. Give it a file name.');
+    if (path === '' || path === '-')
+      throw new InputError('bad-option', 'Outputs are files, never standard output. Give a file name.');
     if (inputs.some((input) => isSameFile(input, path))) {
       throw new InputError(
         'output-is-input',
@@ -40,6 +53,13 @@ export function checkOutputs(outputs: readonly string[], inputs: readonly string
     }
     if (outputs.slice(0, index).some((other) => isSameFile(other, path))) {
       throw new InputError('output-twice', `Two outputs are both named ${path}. Give each its own name.`);
+    }
+    const isForeign = Object.entries(EXTENSIONS).some(([name, pattern]) => name !== format && pattern.test(path));
+    if (format && isForeign) {
+      throw new InputError(
+        'bad-option',
+        `${path} would be a ${format} file, which its extension denies. Give it another.`,
+      );
     }
     const status = statusOf(path);
     if ((status && !status.isFile()) || /[/\\]$/.test(path)) {

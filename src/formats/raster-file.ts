@@ -1,8 +1,10 @@
 // What every raster format gives the layers above. All but the reader is plain data, which can be sent to a worker.
 import type { DataType } from '../../kernels/samples.js';
 import type { PlaneTargets } from '../../kernels/unpack/reference.js';
+import type { Notice } from '../errors.js';
+import type { Jp2Storage } from './jp2/codestream.js';
 import type { GeoKeys } from './tiff/geo-keys.js';
-import type { TiffStorage } from './tiff/image.js';
+import type { TiffStorage } from './tiff/storage.js';
 
 /** GDAL's order: x = t[0] + column t[1] + row t[2], and y = t[3] + column t[4] + row t[5], from the pixel's corner. */
 export type Transform = readonly [number, number, number, number, number, number];
@@ -24,28 +26,51 @@ export interface Grid {
   crs?: Crs;
 }
 
-/** One array of blocks in a file: the pixels themselves, or their mask. */
-export interface Image {
+/** One array of blocks in a file: the pixels themselves, an overview or a mask. */
+export interface Image<Storage = TiffStorage | Jp2Storage> {
   path: string;
   width: number;
   height: number;
   blockWidth: number;
   blockHeight: number;
+  /** A complex band counts as two: its real and its imaginary part. */
   bandCount: number;
+  /** The type of the decoded planes. */
   dataType: DataType;
-  storage: TiffStorage;
+  /** The type in the file, such as "uint12", "float16" or "cint16". */
+  storedType: string;
+  storage: Storage;
+  /** Why its pixels cannot be decoded, although the file may be sound. */
+  refusal?: { code: string; message: string };
+}
+
+export interface Band {
+  description?: string;
+  nodata?: number;
+  /** GDAL's items, such as SCALE and STATISTICS_MEAN. */
+  metadata: Record<string, string>;
 }
 
 export interface RasterFile {
   path: string;
+  format: 'GeoTIFF' | 'ENVI' | 'JPEG 2000';
+  /** In words: the codec, the blocks and the interleaving. */
+  layout: string;
   grid: Grid;
   image: Image;
-  bands: { description?: string; nodata?: number }[];
+  bands: Band[];
   /** The last band is alpha. */
   hasAlpha: boolean;
+  /** The entries of its colour table, if it has one. Pixels are read as indices. */
+  paletteSize?: number;
   /** Stored in the file itself. 0 marks the invalid pixels. */
   mask?: Image;
+  overviews: { width: number; height: number }[];
   metadata: Record<string, string>;
+  /** The other files that describe it, such as a header or a world file. */
+  sidecars: string[];
+  /** What was wrong with any of those. */
+  notices: Notice[];
 }
 
 export interface BlockReader {
@@ -53,3 +78,5 @@ export interface BlockReader {
   read(blockColumn: number, blockRow: number, planes: PlaneTargets): Promise<void>;
   close(): void;
 }
+
+export const MAX_BLOCK_BYTES = 2 ** 30;

@@ -1,22 +1,45 @@
-const SIGNATURES: [pattern: RegExp, kind: string][] = [
-  [/^(II[*+]\0|MM\0[*+])/, 'a TIFF raster'],
-  [/^\x89PNG/, 'a PNG picture'],
-  [/^\xff\xd8\xff/, 'a JPEG picture'],
-  [/^(\0\0\0\fjP {2}|\xff\x4f\xff\x51)/, 'a JPEG 2000 image'],
-  [/^\x89HDF/, 'an HDF5 or NetCDF file'],
-  [/^\0\0'\n/, 'a Shapefile'],
-  [/^SQLite format 3\0/, 'a GeoPackage or other SQLite database'],
-  [/^PK[^ -~]{2}/, 'a zip archive or an xlsx workbook'],
-  [/^\xd0\xcf.\xe0/, 'an xls workbook'],
-  [/^[^ -~]\x8b/, 'a gzip archive'],
-  [/^%PDF/, 'a PDF document'],
-  [/^\s*<(!doctype html|html)/i, 'an HTML page'],
-  [/^\s*<[?a-z]/i, 'an XML document'],
-  [/^\s*\{\s*"/, 'a JSON document'],
+/** Kinds of content, in words for a message. */
+export const CONTENT = {
+  tiff: 'a TIFF raster',
+  png: 'a PNG picture',
+  jpeg: 'a JPEG picture',
+  jp2: 'a JPEG 2000 image',
+  hdf4: 'an HDF4 file',
+  hdf5: 'an HDF5 or NetCDF-4 file',
+  netCdf: 'a NetCDF file',
+  shapefile: 'a Shapefile',
+  sqlite: 'a GeoPackage or other SQLite database',
+  zip: 'a zip archive or an xlsx workbook',
+  xls: 'an xls workbook',
+  gzip: 'a gzip archive',
+  pdf: 'a PDF document',
+  html: 'an HTML page',
+  xml: 'an XML document',
+  json: 'a JSON document',
+};
+
+const SIGNATURES: [start: string | RegExp, content: string][] = [
+  [/^(II[*+]\0|MM\0[*+])/, CONTENT.tiff],
+  ['\x89PNG', CONTENT.png],
+  ['\xff\xd8\xff', CONTENT.jpeg],
+  ['\0\0\0\fjP  ', CONTENT.jp2],
+  ['\xff\x4f\xff\x51', CONTENT.jp2],
+  ['\x0e\x03\x13\x01', CONTENT.hdf4],
+  ['\x89HDF\r\n\x1a\n', CONTENT.hdf5],
+  ...['CDF\x01', 'CDF\x02', 'CDF\x05'].map((start): [string, string] => [start, CONTENT.netCdf]),
+  ["\0\0'\n", CONTENT.shapefile],
+  ['SQLite format 3\0', CONTENT.sqlite],
+  [/^PK[^ -~]{2}/, CONTENT.zip],
+  ['\xd0\xcf\x11\xe0', CONTENT.xls],
+  ['\x1f\x8b', CONTENT.gzip],
+  ['%PDF', CONTENT.pdf],
+  [/^(\xef\xbb\xbf)?\s*<(!doctype html|html|head|body)\b/i, CONTENT.html],
+  [/^(\xef\xbb\xbf)?\s*<[?a-z][\w:.-]*[\s>]/i, CONTENT.xml],
+  [/^\s*\{\s*"/, CONTENT.json],
 ];
 
-/** What a file's first bytes say it is, in words for a message, if they say anything. */
+/** What a file's first bytes say it is, if they say anything. */
 export function describeContent(bytes: Uint8Array): string | undefined {
   const head = Buffer.from(bytes.subarray(0, 64)).toString('latin1');
-  return SIGNATURES.find(([pattern]) => pattern.test(head))?.[1];
+  return SIGNATURES.find(([start]) => (typeof start === 'string' ? head.startsWith(start) : start.test(head)))?.[1];
 }

@@ -71,7 +71,7 @@ export class GaussianLearner implements Learner {
     for (const cause of new Set(causes.filter(Boolean))) {
       const affected = classes.filter((_, index) => causes[index] === cause).map(describeClass);
       const problem = `The covariance of ${affected.length > 1 ? 'classes' : 'class'} ${listed(affected)} is singular: ${cause}.`;
-      const remedy = 'add training pixels, use fewer bands, or pass --ridge';
+      const remedy = `${cause.startsWith('too few') ? 'add training pixels' : 'leave out such bands'}, or pass --ridge`;
       if (this.settings.strict)
         throw new InputError('singular-covariance', `${problem} Leave out --strict, ${remedy}.`);
       this.notify(warning('singular-covariance', `${problem} It was regularised; to avoid that, ${remedy}.`));

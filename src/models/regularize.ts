@@ -93,7 +93,7 @@ export function regularize(
       (row, column) => (1 - pooledShare) * covariance[row][column] + pooledShare * pooled[row][column],
     );
     const needs = `${counted(bandCount, 'band')} (${listed(bandNames, 12)}) ${bandCount === 1 ? 'needs' : 'need'} at least ${bandCount + 1}`;
-    const cause = `it has too few training pixels: ${pixelCount}, where ${needs}`;
+    const cause = `too few training pixels (${pixelCount}), where ${needs}`;
     return { covariance: floorVariances(blend, floors, bandNames).covariance, causes: [cause] };
   });
 }

@@ -1,7 +1,8 @@
 // Opens a WebGPU device for gpu.js. This sets globals and loads a graphics driver, so only worker processes do it.
-import { GPU, type IKernelRunShortcut } from 'gpu.js';
+import gpuJs, { GPU, type IKernelRunShortcut } from 'gpu.js';
 import { GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../../kernels/gpu.js';
 import { messageOf } from '../errors.js';
+import { compileShader } from './gpu-shader.js';
 import { type AdapterRequest, gpuFailure } from './protocol.js';
 
 /** Dawn stops when its instance is collected. */
@@ -61,10 +62,15 @@ export interface OpenGpu extends Gpu {
 }
 
 /** gpu.js keeps one device for the life of the process, so a process can open only one adapter. */
-export function gpuOn(adapter: GPUAdapter): OpenGpu {
+export async function gpuOn(adapter: GPUAdapter): Promise<OpenGpu> {
   const navigator = { gpu: { requestAdapter: async (): Promise<GPUAdapter> => adapter } };
   Object.defineProperty(globalThis, 'navigator', { value: navigator, configurable: true });
   const gpu = new GPU({ mode: 'webgpu' });
+  // The library's types omit its context.
+  const { WebGPUContext } = gpuJs as unknown as { WebGPUContext: { acquire(): Promise<{ device: GPUDevice }> } };
+  const { device } = await WebGPUContext.acquire().catch((error: unknown) => {
+    throw gpuFailure(messageOf(error));
+  });
   const kernels: IKernelRunShortcut[] = [];
   return {
     compile(statements, constants) {
@@ -72,6 +78,7 @@ export function gpuOn(adapter: GPUAdapter): OpenGpu {
       kernels.push(kernel);
       return checkedCalls(kernel);
     },
+    compileShader: (wgsl) => compileShader(device, wgsl),
     releaseKernels() {
       for (const kernel of kernels.splice(0)) kernel.destroy();
     },

@@ -1,5 +1,6 @@
 // The process that lists adapters, or tests one.
 import { passesKnownAnswerTest } from '../../kernels/gaussian/known-answer.js';
+import { summarisesCorrectly } from '../../kernels/summary/known-answer.js';
 import { messageOf } from '../errors.js';
 import type { Probe, ProbeTask } from './devices.js';
 import { gpuOn, requestAdapter } from './gpu-device.js';
@@ -37,7 +38,8 @@ async function testAdapter(request: AdapterRequest): Promise<Probe> {
   const { isFallbackAdapter, architecture, device, description } = adapter.info;
   const software =
     isFallbackAdapter || SOFTWARE_NAMES.test([request.name, architecture, device, description].join(' '));
-  const passes = await passesKnownAnswerTest(gpuOn(adapter));
+  const gpu = await gpuOn(adapter);
+  const passes = (await passesKnownAnswerTest(gpu)) && (await summarisesCorrectly(gpu));
   return { software, problem: passes ? undefined : 'it gave wrong results in the known-answer test' };
 }
 

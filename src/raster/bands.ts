@@ -27,20 +27,24 @@ function nameInFileName(stem: string): string | undefined {
 }
 
 /** Names for a band, from the most natural to one that cannot clash. */
-function candidateNames(file: RasterFile, index: number, position: number): string[] {
+function candidateNames(file: RasterFile, index: number, position: number, isAlone: boolean): string[] {
   const stem = parse(file.path).name;
   const description = file.bands[index].description?.trim();
   const positional = `band${position + 1}`;
   // Programs describe any lone band as "Band 1" or "Layer_1".
   const isTelling = description && !(file.bands.length === 1 && /^(band|layer)[ _]?1$/i.test(description));
   if (file.bands.length === 1) return [(isTelling && description) || (nameInFileName(stem) ?? stem), stem, positional];
-  return isTelling ? [description, `${stem}_${description}`, positional] : [positional, positional, positional];
+  if (isTelling) return [description, `${stem}_${description}`, positional];
+  const qualified = isAlone ? positional : `${stem}_band${index + 1}`;
+  return [qualified, qualified, positional];
 }
 
 /** Every band of the files, in order, each with a name of its own. */
 export function listBands(files: readonly RasterFile[]): FileBand[] {
   const bands = files.flatMap((file) => file.bands.map((_, index) => ({ file, index })));
-  const candidates = bands.map(({ file, index }, position) => candidateNames(file, index, position));
+  const candidates = bands.map(({ file, index }, position) =>
+    candidateNames(file, index, position, files.length === 1),
+  );
   const namings = range(3).map((choice) => candidates.map((names) => names[choice]));
   const names = namings.find((naming) => new Set(naming.map((name) => name.toLowerCase())).size === naming.length);
   return bands.map((band, position) => ({ ...band, name: (names ?? namings[2])[position] }));

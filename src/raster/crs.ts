@@ -1,7 +1,7 @@
 // Naming and comparing CRSs. The projection libraries are slow to load, so they are used only when they must be.
 import { isDeepStrictEqual } from 'node:util';
 import type { Crs, Grid } from '../formats/raster-file.js';
-import { GEO_KEY, MODEL_TYPE, RASTER_TYPE } from '../formats/tiff/geo-keys.js';
+import { GEO_KEY, type GeoKeys, MODEL_TYPE, USER_DEFINED } from '../formats/tiff/geo-keys.js';
 import { describeExtent, extentOf, gridCorners, pixelArea } from './grid.js';
 
 export function describeCrs(crs: Crs | undefined): string {
@@ -20,14 +20,22 @@ export function describeGrid(grid: Grid): string {
   return `${grid.width} x ${grid.height} pixels, ${place}`;
 }
 
-/** A projected CRS that can be written to a GeoTIFF. */
-export function projectedCrs(epsg: number): Crs {
-  const values = {
-    [GEO_KEY.modelType]: MODEL_TYPE.projected,
-    [GEO_KEY.rasterType]: RASTER_TYPE.pixelIsArea,
-    [GEO_KEY.projectedCrs]: epsg,
-  };
-  return { epsg, geoKeys: { minorRevision: 0, values } };
+export async function isGeographic(crs: Crs | undefined): Promise<boolean> {
+  const units = crs && (await import('./projection.js')).unitsOf(crs);
+  return units !== undefined && 'semiMajorAxis' in units;
+}
+
+/** The CRS with the keys that a GeoTIFF needs, for one that came from another format or from a sidecar. */
+export async function withGeoKeys(crs: Crs | undefined): Promise<Crs | undefined> {
+  if (!crs || crs.geoKeys) return crs;
+  const { epsg = USER_DEFINED, wkt } = crs;
+  const { modelType, geographicCrs, projectedCrs, projectedCitation } = GEO_KEY;
+  let values: GeoKeys['values'] = { [modelType]: USER_DEFINED, [projectedCitation]: `ESRI PE String = ${wkt}` };
+  if (epsg < USER_DEFINED && (await isGeographic(crs)))
+    values = { [modelType]: MODEL_TYPE.geographic, [geographicCrs]: epsg };
+  else if (epsg < USER_DEFINED) values = { [modelType]: MODEL_TYPE.projected, [projectedCrs]: epsg };
+  else if (!wkt) return undefined;
+  return { ...crs, geoKeys: { minorRevision: 0, values } };
 }
 
 export function isPlainlySameCrs(a: Crs, b: Crs): boolean {

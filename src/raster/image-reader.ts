@@ -53,6 +53,8 @@ function gatherRow(source: Plane, from: number, places: Int32Array, span: Span, 
 }
 
 export class ImageReader {
+  /** The runs of the last window's pixels that the image does not reach. */
+  gaps: [start: number, end: number][] = [];
   private readonly image: Image;
   private readonly alignment: Alignment;
   private readonly isWanted: boolean[];
@@ -71,8 +73,7 @@ export class ImageReader {
     this.blocks = openBlocks(image);
   }
 
-  /** Reads the window, and calls `onOutside` for each run of its pixels that the image does not reach. */
-  async read(window: Window, onOutside: (start: number, end: number) => void): Promise<void> {
+  async read(window: Window): Promise<void> {
     const pixelCount = window.width * window.height;
     if (this.capacity < pixelCount) [this.planes, this.capacity] = [this.newPlanes(pixelCount), pixelCount];
     const [columns, rows] = this.planAxes(window);
@@ -88,10 +89,11 @@ export class ImageReader {
     }
 
     const [left, right] = [columns.spans[0]?.start ?? 0, columns.spans.at(-1)?.end ?? 0];
+    this.gaps = [];
     for (let y = 0, start = 0; y < window.height; y++, start += window.width) {
       const insideEnd = rows.places[y] < 0 ? 0 : right;
-      if (left > 0) onOutside(start, start + left);
-      if (insideEnd < window.width) onOutside(start + insideEnd, start + window.width);
+      if (left > 0) this.gaps.push([start, start + left]);
+      if (insideEnd < window.width) this.gaps.push([start + insideEnd, start + window.width]);
     }
   }
 

@@ -53,3 +53,7 @@ export function unitsOf(crs: Crs): CrsUnits | undefined {
   if (projection.projName === 'longlat') return { semiMajorAxis: projection.a, semiMinorAxis: projection.b };
   return { metresPerUnit: projection.to_meter ?? 1 };
 }
+
+export function semiMajorAxisOf(crs: Crs): number | undefined {
+  return projectionOf(crs)?.a;
+}

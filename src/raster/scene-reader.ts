@@ -3,20 +3,19 @@ import { canBeInvalid, markInvalid } from '../../kernels/validity/simd.js';
 import type { Image } from '../formats/raster-file.js';
 import { pixelCountOf, type Window } from './grid.js';
 import { ImageReader } from './image-reader.js';
-import type { Channel } from './scene.js';
+import type { Channel, Mask } from './scene.js';
 
 /** Reads windows of a stack of bands, with their validity. It reuses its buffers, so one read ends before the next. */
 export class SceneReader {
   private readonly bands: readonly Channel[];
-  private readonly masks: readonly Channel[];
+  private readonly masks: readonly Mask[];
   private readonly readers = new Map<Image, ImageReader>();
-  private readonly hasValidity: boolean;
+  private count = 0;
   private valid = new Uint8Array(0);
 
-  constructor(bands: readonly Channel[], masks: readonly Channel[] = []) {
+  constructor(bands: readonly Channel[], masks: readonly Mask[] = []) {
     this.bands = bands;
     this.masks = masks;
-    this.hasValidity = masks.length > 0 || bands.some(({ image, nodata }) => canBeInvalid(image.dataType, nodata));
     const channels = [...bands, ...masks];
     for (const { image, alignment } of channels) {
       if (this.readers.has(image)) continue;
@@ -31,28 +30,42 @@ export class SceneReader {
   }
 
   async read(window: Window): Promise<Pixels> {
-    const count = pixelCountOf(window);
-    if (this.valid.length < count) this.valid = new Uint8Array(count);
-    const valid = this.valid.subarray(0, count).fill(1);
-    let hasValidity = this.hasValidity;
-    for (const reader of this.readers.values()) {
-      await reader.read(window, (start, end) => {
-        valid.fill(0, start, end);
-        hasValidity = true;
-      });
-    }
+    const bands = await this.readPlanes(window);
+    return { count: this.count, bands, valid: this.validity() };
+  }
 
-    for (const channel of [...this.bands, ...this.masks])
-      markInvalid(this.plane(channel, count), channel.nodata, valid);
-    for (const mask of this.masks) markInvalid(this.plane(mask, count), 0, valid);
-    return { count, bands: this.bands.map((band) => this.plane(band, count)), valid: hasValidity ? valid : undefined };
+  /** Reads the bands, and leaves their validity to be asked for. */
+  async readPlanes(window: Window): Promise<Plane[]> {
+    this.count = pixelCountOf(window);
+    for (const reader of this.readers.values()) await reader.read(window);
+    return this.bands.map((band) => this.plane(band));
+  }
+
+  /** Of the last read: 1 where the band at `position`, or without one every band, is valid. Undefined if all are. */
+  validity(position?: number): Uint8Array | undefined {
+    const bands = position === undefined ? this.bands : [this.bands[position]];
+    const masks = this.masks.filter(({ owners }) => position === undefined || (owners?.includes(position) ?? true));
+    const gaps = [...bands, ...masks].flatMap(({ image }) => this.readerOf(image).gaps);
+    const canHaveNodata = bands.some(({ image, nodata }) => canBeInvalid(image.dataType, nodata));
+    if (masks.length === 0 && gaps.length === 0 && !canHaveNodata) return undefined;
+
+    if (this.valid.length < this.count) this.valid = new Uint8Array(this.count);
+    const valid = this.valid.subarray(0, this.count).fill(1);
+    for (const [start, end] of gaps) valid.fill(0, start, end);
+    for (const channel of [...bands, ...masks]) markInvalid(this.plane(channel), channel.nodata, valid);
+    for (const mask of masks) markInvalid(this.plane(mask), 0, valid);
+    return valid;
   }
 
   close(): void {
     for (const reader of this.readers.values()) reader.close();
   }
 
-  private plane({ image, band }: Channel, count: number): Plane {
-    return (this.readers.get(image) as ImageReader).plane(band, count);
+  private readerOf(image: Image): ImageReader {
+    return this.readers.get(image) as ImageReader;
+  }
+
+  private plane({ image, band }: Channel): Plane {
+    return this.readerOf(image).plane(band, this.count);
   }
 }

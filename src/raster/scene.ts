@@ -1,13 +1,14 @@
 // A scene is a stack of bands on one grid, with the masks that say which of its pixels are valid. It is plain data.
-import { parse } from 'node:path';
+
 import { bytesPerSample } from '../../kernels/samples.js';
 import { canBeInvalid } from '../../kernels/validity/simd.js';
 import { InputError, type Notify, note, warning } from '../errors.js';
-import { openRaster } from '../formats/open-raster.js';
+import { checkDecodable, openRaster } from '../formats/open-raster.js';
 import { isFile } from '../formats/output-file.js';
 import type { Grid, Image, RasterFile } from '../formats/raster-file.js';
+import { sidecarCandidates } from '../formats/sidecars.js';
 import { sum } from '../math/matrix.js';
-import { listed } from '../wording.js';
+import { listed, rounded } from '../wording.js';
 import { type Alignment, align, covers, gridMismatch, hasSameExtent, isSameGrid, overlaps } from './alignment.js';
 import { type FileBand, listBands, pickBands } from './bands.js';
 import { describePixelSize, pixelArea } from './grid.js';
@@ -20,13 +21,19 @@ export interface Channel {
   nodata?: number;
 }
 
+/** A pixel is invalid where a mask is 0 or nodata, or does not reach. */
+export interface Mask extends Channel {
+  /** The positions of the scene's bands that it belongs to. Absent if it belongs to all. */
+  owners?: number[];
+}
+
 export interface Scene {
   /** The file whose grid the scene has. */
   reference: RasterFile;
   grid: Grid;
   bands: (Channel & { name: string })[];
-  /** A pixel is invalid where one of these is 0 or nodata, or does not reach. */
-  masks: Channel[];
+  masks: Mask[];
+  sidecars: string[];
 }
 
 export interface SceneOptions {
@@ -74,7 +81,10 @@ async function alignBandFile(reference: RasterFile, file: RasterFile, notify: No
 function tellOfResampling(scene: Scene, chosen: readonly FileBand[], notify: Notify): void {
   const resampled = scene.bands.flatMap(({ name, alignment }, position) => {
     const { transform } = chosen[position].file.grid;
-    return transform && !isSameGrid(alignment) ? [`${name} (${describePixelSize(transform)})`] : [];
+    if (!transform || isSameGrid(alignment)) return [];
+    const offsets = [alignment.x, alignment.y].map(({ scale, offset }) => rounded(scale > 0 ? offset : 0, 3));
+    const shift = offsets.some(Number) ? `, shifted by ${offsets.join(' and ')} pixels` : '';
+    return [`${name} (${describePixelSize(transform)}${shift})`];
   });
   if (resampled.length === 0 || !scene.grid.transform) return;
   const target = `the ${describePixelSize(scene.grid.transform)} grid of ${scene.reference.path}`;
@@ -91,32 +101,33 @@ function tellOfUnusedNodata(chosen: readonly FileBand[], nodata: number, notify:
     notify(warning('nodata-unused', `--nodata ${nodata} does not apply to ${listed(unaffected, 4)}.`));
 }
 
-/** GDAL names a mask scene.tif.msk, and pyeo scene.msk. */
-function maskBeside(path: string): string | undefined {
-  const { ext } = parse(path);
-  const candidates = [path, path.slice(0, path.length - ext.length)].flatMap((base) => [`${base}.msk`, `${base}.MSK`]);
-  return candidates.find((candidate) => candidate !== path && isFile(candidate));
-}
+/** The masks that come with a file. `positions` are those of its bands in the scene. */
+async function ownMasks(scene: Scene, file: RasterFile, positions: number[], notify: Notify): Promise<Mask[]> {
+  const { alignment } = scene.bands[positions[0]];
+  const masksIn = (image: Image): Mask[] =>
+    image.bandCount > 1 && image.bandCount === file.bands.length
+      ? positions.map((position) => ({ image, band: scene.bands[position].band, alignment, owners: [position] }))
+      : [{ image, band: 0, alignment, owners: positions }];
+  const masks = file.mask ? masksIn(file.mask) : [];
+  if (file.hasAlpha) {
+    const band = file.bands.length - 1;
+    masks.push({
+      image: file.image,
+      band,
+      alignment,
+      owners: positions.filter((position) => scene.bands[position].band !== band),
+    });
+  }
 
-/** The masks that come with a file, for the bands of it that are used. */
-async function ownMasks(
-  reference: RasterFile,
-  file: RasterFile,
-  used: number[],
-  alignment: Alignment,
-  notify: Notify,
-): Promise<Channel[]> {
-  const channelsOf = (image: Image): Channel[] =>
-    (image.bandCount === file.bands.length ? used : [0]).map((band) => ({ image, band, alignment }));
-  const masks = file.mask ? channelsOf(file.mask) : [];
-  if (file.hasAlpha) masks.push({ image: file.image, band: file.bands.length - 1, alignment });
-
-  const path = maskBeside(file.path);
+  const path = sidecarCandidates(file.path).mask.find(isFile);
   if (!path) return masks;
   const beside = await openRaster(path);
   notify(note('mask-found', `Pixels that are 0 in ${path} are left out.`));
   const isSameSize = beside.grid.width === file.grid.width && beside.grid.height === file.grid.height;
-  return [...masks, ...(isSameSize ? channelsOf(beside.image) : [await overlay(reference, beside)])];
+  return [
+    ...masks,
+    ...(isSameSize ? masksIn(beside.image) : [{ ...(await overlay(scene.reference, beside)), owners: positions }]),
+  ];
 }
 
 /** A one-band raster, such as a mask or labels, laid over the grid of `base`. */
@@ -135,20 +146,32 @@ export async function overlay(base: RasterFile, file: RasterFile): Promise<Chann
 }
 
 /** Puts bands on the finest of their grids, and finds their masks. */
-export async function stackBands(chosen: readonly FileBand[], options: SceneOptions, notify: Notify): Promise<Scene> {
+export async function stackBands(
+  chosen: readonly FileBand[],
+  options: SceneOptions & { ignoreMask?: boolean },
+  notify: Notify,
+): Promise<Scene> {
   const files = [...new Set(chosen.map(({ file }) => file))];
   const reference = finestFile(files);
-  const scene: Scene = { reference, grid: reference.grid, bands: [], masks: [] };
+  const scene: Scene = {
+    reference,
+    grid: reference.grid,
+    bands: [],
+    masks: [],
+    sidecars: files.flatMap(({ sidecars }) => sidecars),
+  };
   for (const file of files) {
+    checkDecodable(file.image);
+    for (const notice of file.notices) notify(notice);
     const alignment = await alignBandFile(reference, file, notify);
-    const used: number[] = [];
+    const positions: number[] = [];
     for (const [position, { index, name }] of chosen.entries()) {
       if (chosen[position].file !== file) continue;
       const nodata = file.bands[index].nodata ?? options.nodata;
       scene.bands[position] = { name, image: file.image, band: index, alignment, nodata };
-      used.push(index);
+      positions.push(position);
     }
-    scene.masks.push(...(await ownMasks(reference, file, used, alignment, notify)));
+    if (!options.ignoreMask) scene.masks.push(...(await ownMasks(scene, file, positions, notify)));
   }
   tellOfResampling(scene, chosen, notify);
   if (options.nodata !== undefined) tellOfUnusedNodata(chosen, options.nodata, notify);
@@ -165,8 +188,8 @@ export async function stackBands(chosen: readonly FileBand[], options: SceneOpti
 }
 
 /** Every file that the scene reads. */
-export function pathsOf({ bands, masks }: Scene): string[] {
-  return [...bands, ...masks].map(({ image }) => image.path);
+export function pathsOf({ bands, masks, sidecars }: Scene): string[] {
+  return [...bands, ...masks].map(({ image }) => image.path).concat(sidecars);
 }
 
 export function bytesPerPixel(channels: readonly Channel[]): number {

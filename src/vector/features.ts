@@ -53,10 +53,3 @@ export function mapGeometry(geometry: Geometry, move: (point: Point) => Point | 
   };
   return isComplete ? moved : undefined;
 }
-
-/** A CRS from its WKT, with the EPSG code that the WKT ends with, if any. */
-export function crsFromWkt(text: string): Crs | undefined {
-  const wkt = text.trim();
-  const code = /(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]$/.exec(wkt)?.[1];
-  return wkt === '' ? undefined : { wkt, epsg: code ? Number(code) : undefined };
-}

@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { InputError } from '../errors.js';
 import { describeIssue, readJson } from '../formats/json.js';
 import type { Crs } from '../formats/raster-file.js';
+import { epsgInName } from '../formats/wkt.js';
 import type { Point } from '../raster/grid.js';
 import { emptyGeometry, type FieldValue, type Geometry, type Layer } from './features.js';
 
@@ -60,7 +61,7 @@ function fieldValue(value: unknown): FieldValue {
 /** RFC 7946 dropped the "crs" member, but GDAL and QGIS still write it. */
 function namedCrs({ name = '', code }: { name?: string; code?: number }): Crs {
   if (/CRS:?84$/.test(name)) return { epsg: 4326 };
-  const epsg = code ?? Number(/EPSG[:/].*?(\d+)$/i.exec(name)?.[1]);
+  const epsg = code ?? epsgInName(name);
   return epsg ? { epsg } : { wkt: name };
 }
 

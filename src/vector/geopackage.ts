@@ -3,9 +3,10 @@ import initSqlJs, { type Database, type SqlValue } from 'sql.js';
 import { InputError, messageOf } from '../errors.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import type { Crs } from '../formats/raster-file.js';
+import { crsFromWkt } from '../formats/wkt.js';
 import { matchName } from '../names.js';
 import { listed, quoted } from '../wording.js';
-import { crsFromWkt, emptyGeometry, type Geometry, type Layer } from './features.js';
+import { emptyGeometry, type Geometry, type Layer } from './features.js';
 import { parseWkb } from './wkb.js';
 
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];

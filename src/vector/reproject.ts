@@ -1,8 +1,10 @@
 import { InputError, type Notify, note, warning } from '../errors.js';
 import type { Crs, RasterFile } from '../formats/raster-file.js';
-import { describeCrs, isPlainlySameCrs } from '../raster/crs.js';
-import { extentOf, type Point, toPixel } from '../raster/grid.js';
+import { describeCrs, isGeographic, isPlainlySameCrs } from '../raster/crs.js';
+import { extentOf, gridCorners, toPixel } from '../raster/grid.js';
+import type { Reprojection } from '../raster/projection.js';
 import { type Geometry, type Layer, mapGeometry, verticesOf } from './features.js';
+import { wrapOnto } from './longitudes.js';
 
 /** The layer's CRS. A GeoJSON file that names none but is not in degrees was plainly not written in WGS 84. */
 export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
@@ -11,11 +13,12 @@ export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefi
   return extent.every((value) => Math.abs(value) <= 360) ? crs : undefined;
 }
 
+/** Undefined when the layer's coordinates can be used as they are. */
 async function projector(
   layer: Layer,
   raster: RasterFile,
   notify: Notify,
-): Promise<(point: Point) => Point | undefined> {
+): Promise<Reprojection['project'] | undefined> {
   const [from, to] = [crsOfLayer(layer), raster.grid.crs];
   if (!from || !to) {
     if (to)
@@ -33,9 +36,9 @@ async function projector(
         ),
       );
     }
-    return (point) => point;
+    return undefined;
   }
-  if (isPlainlySameCrs(from, to)) return (point) => point;
+  if (isPlainlySameCrs(from, to)) return undefined;
 
   const both = `${layer.path} (${describeCrs(from)}) to the CRS of ${raster.path} (${describeCrs(to)})`;
   const remedy = "Reproject the file to the raster's CRS with ogr2ogr or QGIS";
@@ -61,6 +64,21 @@ async function projector(
   return found.project;
 }
 
+function inPixelPositions(layer: Layer, raster: RasterFile, notify: Notify): (Geometry | undefined)[] {
+  notify(
+    warning(
+      'no-georeference',
+      `${raster.path} is not georeferenced. ${layer.path} is taken to be in its columns and rows.`,
+    ),
+  );
+  // QGIS shows such an image below the x axis.
+  const [, , , top] = extentOf(layer.features.flatMap(({ geometry }) => verticesOf(geometry)));
+  const sign = top <= 0 ? -1 : 1;
+  return layer.features.map(({ geometry }) =>
+    mapGeometry(geometry, ([x, y]) => (Number.isFinite(x + y) ? [x, sign * y] : undefined)),
+  );
+}
+
 /** Each feature's geometry in the raster's pixel positions, or undefined where it has no place in the raster's CRS. */
 export async function toPixelSpace(
   layer: Layer,
@@ -74,20 +92,18 @@ export async function toPixelSpace(
       `${raster.path} is placed only by control points. Warp it first, for instance with gdalwarp.`,
     );
   }
-  if (!transform) {
-    notify(
-      warning(
-        'no-georeference',
-        `${raster.path} is not georeferenced. ${layer.path} is taken to be in its columns and rows.`,
-      ),
+  if (!transform) return inPixelPositions(layer, raster, notify);
+
+  const project = await projector(layer, raster, notify);
+  const extent = extentOf(gridCorners(raster.grid));
+  const mayWrap = project !== undefined || extent[0] < -180 || extent[2] > 180;
+  const wraps = mayWrap && extent.every((value) => Math.abs(value) < 720) && (await isGeographic(raster.grid.crs));
+  return layer.features.map(({ geometry }) => {
+    const projected = mapGeometry(geometry, (point) =>
+      point.every(Number.isFinite) ? (project ? project(point) : point) : undefined,
     );
-  }
-  const project = transform ? await projector(layer, raster, notify) : undefined;
-  return layer.features.map(({ geometry }) =>
-    mapGeometry(geometry, (point) => {
-      const projected = project ? project(point) : point;
-      if (!projected?.every(Number.isFinite)) return undefined;
-      return transform ? toPixel(transform, projected) : projected;
-    }),
-  );
+    return (
+      projected && mapGeometry(wraps ? wrapOnto(projected, extent) : projected, (point) => toPixel(transform, point))
+    );
+  });
 }

@@ -2,11 +2,12 @@ import { InputError } from '../errors.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { isFile } from '../formats/output-file.js';
 import { decodeText } from '../formats/text.js';
+import { crsFromWkt } from '../formats/wkt.js';
 import { range } from '../math/integers.js';
 import type { Point } from '../raster/grid.js';
 import { counted } from '../wording.js';
 import { parseDbf } from './dbf.js';
-import { crsFromWkt, emptyGeometry, type Geometry, type Layer } from './features.js';
+import { emptyGeometry, type Geometry, type Layer } from './features.js';
 
 const FILE_CODE = 9994;
 const HEADER_BYTES = 100;

@@ -90,6 +90,15 @@ describe('the library', () => {
     expect(error.code).toBe('not-found');
   });
 
+  test.each([
+    [{ rasters: scene }, /rasters should be of type array/],
+    [{ output: undefined }, /"output" is missing/],
+    [{ nodata: '60' }, /nodata should be a number/],
+    [{ window: [0, 0, 9, 9] }, /window should be of type object/],
+  ])('refuses the options %j', async (slip, message) => {
+    await expect(classify({ ...options, output: at('*.tif'), ...slip })).rejects.toThrow(message);
+  });
+
   test('is imported by name, prints nothing and lets the program end', () => {
     const program = `import { classify } from 'landsift'; await classify(${JSON.stringify({ ...options, output: at('*.tif') })});`;
     const { status, stdout, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', program], {
@@ -103,6 +112,8 @@ test('Ctrl-C removes unfinished outputs', async () => {
   const folder = emptyFolder();
   const child = spawn(process.execPath, [CLI, ...command('--threads', '1', '--probabilities', `${folder}/all.tif`)]);
   while (readdirSync(folder).length === 0) await setTimeout(2);
+  child.kill('SIGINT');
+  await setTimeout(1);
   child.kill('SIGINT');
   expect(await once(child, 'exit')).toEqual([130, null]);
   expect(readdirSync(folder)).toEqual([]);

@@ -92,6 +92,23 @@ describe('bands', () => {
     expectSame(await readBand(output), plain);
   });
 
+  test('other than those trained on are warned of, when the file has those too', async () => {
+    const wide = await writeRaster(at('*.tif'), [...bands, bands[0]], { width });
+    expect(classify(wide, '--bands', '2-4').stderr).toMatch(
+      /bands are band2, band3, band4, but the model has band1, band2, band3/,
+    );
+    expect(classify(wide, '--bands', '1-3').stderr).toBe('');
+  });
+
+  test('of two dates are put back in order when the dates are swapped', async () => {
+    const dates = [
+      await writeRaster(at('2020.tif'), bands, { width }),
+      await writeRaster(at('2024.tif'), stripedScene(width, height, 2, 9).bands, { width }),
+    ];
+    const { output: change } = succeed(['train', ...dates, '--labels', labelRaster, '-o', at('*.json')]);
+    expectSame(await mapOf(dates.toReversed(), '--model', change), await mapOf(dates, '--model', change));
+  });
+
   test('of other ground or another CRS are refused, with both grids', async () => {
     const files = await bandFiles(bands);
     const moved = await writeRaster(at('*.tif'), [bands[2]], { width, origin: [ORIGIN[0] + 50, ORIGIN[1]] });
@@ -224,6 +241,8 @@ test.each([
   [['--threads', '0'], /whole number from 1/],
   [['--backend', 'cuda'], /auto, cpu, gpu/],
   [['--posteriors'], /is for tables/],
+  [['-o', at('map.png')], /would be a GeoTIFF file/],
+  [['--each', '--mask', at('missing.tif')], /missing.tif: no such file/],
   [['--model', scene], /is a TIFF raster, and a landsift model is needed/],
   [['-o', scene, '--overwrite'], /inputs are never overwritten/],
   [['-o', labelRaster], /exists.*--overwrite/],

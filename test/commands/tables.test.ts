@@ -143,6 +143,16 @@ describe('a small table', () => {
     expect(message).toMatch(/"remarks" has no number in row 3.*--exclude-columns/);
   });
 
+  test('a list of priors keeps its order however the codes are given', () => {
+    const priorsWith = (codes) =>
+      classesWith('--priors', '1,3', '--class-codes', codes).map(({ name, prior }) => [name, prior]);
+    for (const codes of ['9,2', 'low=2,high=9'])
+      expect(priorsWith(codes)).toEqual([
+        ['high', 0.25],
+        ['low', 0.75],
+      ]);
+  });
+
   test('a prior moves the boundary', () => {
     const probe = at('*.csv', 'x\n7.4\n');
     const classAt = (priors) => {

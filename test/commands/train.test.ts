@@ -57,7 +57,7 @@ test('only the blocks under the labels are read', async () => {
   const { output } = train(holed, '--labels', labels);
   expect(readJson(output)).toEqual(readJson(train(scene, '--labels', labels).output));
   expect(refuse(['classify', holed, '--model', output, '-o', at('*.tif')])).toMatch(
-    /tile \d+ at byte [\d,]+ does not decode/,
+    /tile \d+ \(band 1\) at byte [\d,]+ does not decode/,
   );
 });
 
@@ -135,6 +135,29 @@ test('each kind of label that is lost is told of', () => {
   }
 });
 
+test('labels find a geographic raster that runs past 180 degrees', async () => {
+  const pacific = await writeRaster(at('*.tif'), bands, { width, epsg: 4326, pixel: 0.1, origin: [170, 10] });
+  const box = (west, east) => [
+    [
+      [west, 5],
+      [east, 5],
+      [east, 6],
+      [west, 6],
+      [west, 5],
+    ],
+  ];
+  const features = [
+    ['split', [box(179, 180), box(-180, -179)]],
+    ['east', [box(-175, -174)]],
+  ].map(([name, coordinates]) => ({
+    type: 'Feature',
+    properties: { class: name },
+    geometry: { type: 'MultiPolygon', coordinates },
+  }));
+  const file = at('*.geojson', JSON.stringify({ type: 'FeatureCollection', features }));
+  expect(countsOf(train(pacific, '--labels', file))).toEqual({ east: 100, split: 200 });
+});
+
 test('GeoJSON in metres that names no CRS is taken to be in that of the scene, with a warning', () => {
   const result = train(scene, '--labels', at('*.geojson', JSON.stringify({ ...readJson(labels), crs: undefined })));
   expect(countsOf(result)).toEqual({ east: 200, west: 100 });
@@ -146,7 +169,12 @@ test.each([
   [() => [scene, '--labels', labels], /--field must say/],
   [() => [scene, '--field', 'class'], /No labels were found/],
   [() => [labels, '--labels', scene], /No raster was given/],
-  [() => [scene, '--labels', scene], /has 3 bands, and a mask or label raster must have one/],
+  [
+    () => [scene, '--labels', at('*.tif', readFileSync(scene))],
+    /has 3 bands, and a mask or label raster must have one/,
+  ],
+  [() => [scene, '--labels', scene], /both as the labels and as a band/],
+  [() => [at('.'), '--labels', labels], /is a folder. Name its band files/],
   [() => [scene, '--labels', at('missing.shp')], /missing.shp: no such file/],
   [() => [scene, '--labels', at('*.geojson', '{"type":\n"FeatureCollection",\n')], /not valid JSON/],
   [

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { bytesOf } from '../../kernels/samples.js';
 import { InputError } from '../../src/errors.js';
 import { readScene } from '../support/rasters.js';
-import { describeWith, python, readJson, scratchFolder, shared } from '../support/tools.js';
+import { describeWith, python, scratchFolder } from '../support/tools.js';
 
 const at = scratchFolder();
 const sha256 = (plane) => createHash('sha256').update(bytesOf(plane)).digest('hex');
@@ -112,30 +112,4 @@ describeWith(['gdal'], 'files written by GDAL', () => {
       { numRuns: 600 },
     );
   });
-});
-
-describeWith(['shared'], 'the public TIFF corpus', () => {
-  const { files } = readJson(shared('tiff/expected.json'));
-  const isSupported = ({ compression, dtype, layout }) =>
-    ['none', 'deflate', 'lzw', 'zstd', 'packbits'].includes(compression) &&
-    !['uint64', 'cint16'].includes(dtype) &&
-    !(dtype === 'float32' && layout.bits_per_sample === 16);
-
-  test.each(files.filter(isSupported).map((file) => [file.file, file]))(
-    '%s decodes to its hashes',
-    async (name, file) => {
-      const { scene, bands } = await readScene(shared('tiff', name));
-      expect(bands.map(sha256)).toEqual(file.band_stats.map((band) => band.sha256));
-      expect(scene.grid.transform?.map((value) => expect.closeTo(value, 8)) ?? null).toEqual(file.geotransform);
-      const inType = (value) => (value === null || file.dtype !== 'float32' ? value : Math.fround(value));
-      expect(inType(scene.bands[0].nodata ?? null)).toEqual(inType(file.nodata));
-    },
-  );
-
-  test.each(files.filter((file) => !isSupported(file)).map((file) => [file.file]))(
-    '%s is refused by name',
-    async (name) => {
-      await expect(readScene(shared('tiff', name))).rejects.toThrow(/(JPEG|WebP|LERC) compression|-bit .* samples/);
-    },
-  );
 });

@@ -62,7 +62,7 @@ test.each([1, 2])('a class of %i pixels is regularised, and still wins some grou
   const { messages, verdicts } = fit(few, twoBands);
   expect(messages).toEqual([
     expect.stringMatching(
-      /3 "water" is singular: it has too few training pixels: \d, where 2 bands \(a, b\) need at least 3/,
+      /3 "water" is singular: too few training pixels \(\d\), where 2 bands \(a, b\) need at least 3/,
     ),
   ]);
   expect(verdicts.at(-1)).toBe(8);

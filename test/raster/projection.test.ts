@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { openRaster } from '../../src/formats/open-raster.js';
+import { crsFromWkt } from '../../src/formats/wkt.js';
 import { pixelAreas } from '../../src/raster/area.js';
 import { reprojection } from '../../src/raster/projection.js';
-import { crsFromWkt } from '../../src/vector/features.js';
 import { describeWith, python, scratchFolder } from '../support/tools.js';
 
 const at = scratchFolder();

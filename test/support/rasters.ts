@@ -4,7 +4,7 @@ import { encodeTiles, TiffWriter } from '../../src/formats/tiff/writer.js';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
 import { cellsOf, planWindows } from '../../src/pipeline/windows.js';
-import { projectedCrs } from '../../src/raster/crs.js';
+import { withGeoKeys } from '../../src/raster/crs.js';
 import { wholeWindow } from '../../src/raster/grid.js';
 import { openBands, stackBands } from '../../src/raster/scene.js';
 import { SceneReader } from '../../src/raster/scene-reader.js';
@@ -21,7 +21,7 @@ export async function writeRaster(
     width,
     height: planes[0].length / width,
     transform: [origin[0], pixel, 0, origin[1], 0, -pixel],
-    crs: projectedCrs(epsg),
+    crs: await withGeoKeys({ epsg }),
   };
   const tiles = { tileWidth: tile, tileHeight: tile };
   await writingOutputs((create) => {

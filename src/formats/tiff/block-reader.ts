@@ -1,87 +1,173 @@
 import type { PlaneTargets } from '../../../kernels/unpack/reference.js';
-import { messageOf } from '../../errors.js';
+import { InputError, messageOf } from '../../errors.js';
 import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
-import type { BlockReader, Image } from '../raster-file.js';
-import { type Codec, codecFor } from './codecs/codecs.js';
-import { checkRange, damaged } from './faults.js';
-import { storedRowBytes } from './image.js';
+import { checkRange, DamageError, type Place } from '../faults.js';
+import type { BlockReader } from '../raster-file.js';
+import { BlockStream } from './block-stream.js';
+import type { Codec } from './codecs/codec.js';
+import { CODECS } from './codecs/codecs.js';
 import { unpackBlock } from './samples.js';
+import { blockCounts, storedRowBytes, type TiffImage } from './storage.js';
 import { COMPRESSION } from './tags.js';
 
 /** No codec makes a block this many times larger, so a longer byte count is not worth the memory. */
 const MAX_EXPANSION = 4;
 
+/** Rows of a stored block: all that lie in the image, or for a huge block some of them. */
+export interface BlockPart {
+  index: number;
+  firstRow: number;
+  rowCount: number;
+  isLast: boolean;
+}
+
+/** Names a block in messages. */
+export function locateBlock(image: TiffImage, index: number): { name: string; place: Place } {
+  const { storage, bandCount } = image;
+  const byteOffset = storage.byteOffsets[index];
+  const isPlanar = storage.samplesPerBlock < bandCount;
+  const band =
+    isPlanar || bandCount === 1
+      ? Math.floor(index / blockCounts(image).perPlane) * storage.samplesPerBlock + 1
+      : undefined;
+  const bands = band ? `band ${band}` : `bands 1 to ${bandCount}`;
+  return {
+    name: `${storage.isTiled ? 'tile' : 'strip'} ${index} (${bands}) at byte ${formatCount(byteOffset)}`,
+    place: { band, block: index, byteOffset },
+  };
+}
+
+export function isSparse({ storage }: TiffImage, index: number): boolean {
+  return storage.byteCounts[index] === 0 && storage.byteOffsets[index] === 0;
+}
+
+/** Throws unless the block's bytes lie inside the file. */
+export function checkBlockRange(source: ByteSource, image: TiffImage, index: number): void {
+  const [byteOffset, byteCount] = [image.storage.byteOffsets[index], image.storage.byteCounts[index]];
+  if (isSparse(image, index) || (byteCount > 0 && byteOffset >= 0 && byteOffset + byteCount <= source.size)) return;
+  const { name, place } = locateBlock(image, index);
+  checkRange(source, byteOffset, byteCount, name, place);
+  throw new DamageError(source.path, 'bad-block', `${name} has no bytes`, place);
+}
+
 export class TiffBlockReader implements BlockReader {
   private readonly source: ByteSource;
-  private readonly image: Image;
+  private readonly image: TiffImage;
   private readonly codec: Codec;
-  private encoded = new Uint8Array(0);
+  private readonly rowBytes: number;
+  /** For each plane, the huge block that is being read. */
+  private readonly streams = new Map<number, BlockStream>();
+  private buffer = new Uint8Array(0);
 
-  constructor(source: ByteSource, image: Image) {
+  /** The image must have no refusal. */
+  constructor(source: ByteSource, image: TiffImage) {
     this.source = source;
     this.image = image;
-    this.codec = codecFor(image.path, image.storage.compression);
+    this.codec = CODECS[image.storage.compression] as Codec;
+    this.rowBytes = storedRowBytes(image);
   }
 
   async read(blockColumn: number, blockRow: number, planes: PlaneTargets): Promise<void> {
-    const { width, height, blockWidth, blockHeight, storage } = this.image;
+    const { height, blockHeight, bandCount, storage } = this.image;
+    const { storedHeight, samplesPerBlock } = storage;
+    const { across, perPlane } = blockCounts(this.image);
     const top = blockRow * blockHeight;
-    const rows = Math.min(blockHeight, height - top);
-    const blocksAcross = Math.ceil(width / blockWidth);
-    const blocksPerBand = blocksAcross * Math.ceil(height / storage.storedHeight);
-    const index = Math.floor(top / storage.storedHeight) * blocksAcross + blockColumn;
-    const firstRow = top % storage.storedHeight;
-    if (!storage.isPlanar) return this.readStored(index, firstRow, rows, planes);
-    for (const [band, plane] of planes.entries()) {
-      if (plane) await this.readStored(band * blocksPerBand + index, firstRow, rows, [plane]);
+    const [firstRow, rowCount] = [top % storedHeight, Math.min(blockHeight, height - top)];
+    const isLast = firstRow + rowCount === storedHeight || top + rowCount === height;
+    for (let band = 0; band < bandCount; band += samplesPerBlock) {
+      const targets = planes.slice(band, band + samplesPerBlock);
+      const index = (band / samplesPerBlock) * perPlane + Math.floor(top / storedHeight) * across + blockColumn;
+      if (targets.some(Boolean)) await this.readPart({ index, firstRow, rowCount, isLast }, targets);
+    }
+  }
+
+  /** Fills a plane for each wanted sample of one stored block. */
+  async readPart(part: BlockPart, planes: PlaneTargets): Promise<void> {
+    const { image } = this;
+    if (isSparse(image, part.index)) {
+      for (const plane of planes) plane?.fill(image.storage.nodata ?? 0, 0, part.rowCount * image.blockWidth);
+      return;
+    }
+    if (this.codec.load) await this.codec.load();
+    try {
+      unpackBlock(await this.decode(part), image, part.rowCount, planes);
+    } catch (error) {
+      this.dropStream(part.index);
+      if (error instanceof InputError) throw error;
+      throw this.damage(part.index, `does not decode (${messageOf(error).split('\n')[0]})`);
     }
   }
 
   close(): void {
+    for (const stream of this.streams.values()) stream.close();
     this.source.close();
   }
 
-  private async readStored(index: number, firstRow: number, rows: number, planes: PlaneTargets): Promise<void> {
-    const { path, blockWidth, blockHeight, storage } = this.image;
+  private async decode(part: BlockPart): Promise<Uint8Array> {
+    const { index, firstRow, rowCount } = part;
+    const { storage, blockHeight } = this.image;
     const [byteOffset, byteCount] = [storage.byteOffsets[index], storage.byteCounts[index]];
-    if (byteCount === 0) {
-      for (const plane of planes) plane?.fill(storage.sparseValue, 0, rows * blockWidth);
-      return;
-    }
-
-    const block = `${storage.isTiled ? 'tile' : 'strip'} ${index} at byte ${formatCount(byteOffset)}`;
-    const rowBytes = storedRowBytes(this.image);
-    const checkLength = (length: number): void => {
-      const needed = (firstRow + rows) * rowBytes;
-      if (length >= needed) return;
-      throw damaged(path, 'bad-block', `${block} holds ${formatCount(length)} bytes instead of ${formatCount(needed)}`);
-    };
-    if (byteOffset === 0) throw damaged(path, 'bad-block', `${block} would lie in the header`);
-
+    const capacity = storage.storedHeight * this.rowBytes;
+    checkBlockRange(this.source, this.image, index);
     if (storage.compression === COMPRESSION.none) {
-      checkLength(byteCount);
-      const bytes = await this.fetch(byteOffset + firstRow * rowBytes, rows * rowBytes, block);
-      return unpackBlock(bytes, this.image, rows, planes);
+      this.checkLength(part, byteCount);
+      return this.fetch(byteOffset + firstRow * this.rowBytes, rowCount * this.rowBytes);
     }
+    if (this.codec.stream && blockHeight < storage.storedHeight) return this.decodeFromStream(part, this.codec.stream);
 
-    const capacity = blockHeight * rowBytes;
-    checkRange(this.source, byteOffset, byteCount, block);
-    const encoded = await this.fetch(byteOffset, Math.min(byteCount, MAX_EXPANSION * capacity + 4096), block);
-    let decoded: Uint8Array;
-    try {
-      decoded = await this.codec.decode(encoded, capacity);
-    } catch (error) {
-      throw damaged(path, 'bad-block', `${block} does not decode (${messageOf(error)})`);
-    }
-    checkLength(decoded.length);
-    unpackBlock(decoded, this.image, rows, planes);
+    const encoded = await this.fetch(byteOffset, Math.min(byteCount, MAX_EXPANSION * capacity + 2 ** 16));
+    const decoded = await this.codec.decode(encoded, capacity, this.image);
+    this.checkLength(part, decoded.length);
+    return decoded;
   }
 
-  private async fetch(byteOffset: number, byteLength: number, block: string): Promise<Uint8Array> {
-    checkRange(this.source, byteOffset, byteLength, block);
-    if (this.encoded.length < byteLength) this.encoded = new Uint8Array(Math.ceil(byteLength * 1.2));
-    const bytes = this.encoded.subarray(0, byteLength);
+  private async decodeFromStream(part: BlockPart, decode: NonNullable<Codec['stream']>): Promise<Uint8Array> {
+    const { index, firstRow, rowCount, isLast } = part;
+    const { byteOffsets, byteCounts, storedHeight } = this.image.storage;
+    const start = firstRow * this.rowBytes;
+    let stream = this.streams.get(this.planeOf(index));
+    if (stream?.byteOffset !== byteOffsets[index] || stream.position > start) {
+      stream?.close();
+      stream = new BlockStream(this.source, byteOffsets[index], byteCounts[index], decode);
+      this.streams.set(this.planeOf(index), stream);
+    }
+    const target = this.reserve(rowCount * this.rowBytes);
+    await stream.readUpTo(start + target.length, start, target);
+    this.checkLength(part, stream.position);
+    if (isLast) await stream.finish(storedHeight * this.rowBytes);
+    return target;
+  }
+
+  private planeOf(index: number): number {
+    return Math.floor(index / blockCounts(this.image).perPlane);
+  }
+
+  private dropStream(index: number): void {
+    this.streams.get(this.planeOf(index))?.close();
+    this.streams.delete(this.planeOf(index));
+  }
+
+  private checkLength({ index, firstRow, rowCount }: BlockPart, length: number): void {
+    const needed = (firstRow + rowCount) * this.rowBytes;
+    // A block at the bottom may stop at the image's edge or be padded, but never ends inside a row.
+    const isRagged = length % this.rowBytes !== 0 && this.image.storage.compression !== COMPRESSION.none;
+    if (length < needed || isRagged)
+      throw this.damage(index, `holds ${formatCount(length)} bytes instead of ${formatCount(needed)}`);
+  }
+
+  private damage(index: number, problem: string): DamageError {
+    const { name, place } = locateBlock(this.image, index);
+    return new DamageError(this.image.path, 'bad-block', `${name} ${problem}`, place);
+  }
+
+  private reserve(byteLength: number): Uint8Array {
+    if (this.buffer.length < byteLength) this.buffer = new Uint8Array(Math.ceil(byteLength * 1.2));
+    return this.buffer.subarray(0, byteLength);
+  }
+
+  private async fetch(byteOffset: number, byteLength: number): Promise<Uint8Array> {
+    const bytes = this.reserve(byteLength);
     await this.source.read(byteOffset, bytes);
     return bytes;
   }

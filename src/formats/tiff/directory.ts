@@ -1,12 +1,12 @@
 // TIFF's image file directories. Every offset and count is checked against the file's size before memory is taken.
 import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
-import { checkRange, damaged } from './faults.js';
+import { DamageError, readRange } from '../faults.js';
 import { BIG_TIFF, CLASSIC, TAG, type TagName } from './tags.js';
 
 const MAX_DIRECTORIES = 10_000;
 const MAX_ENTRIES = 4096;
-const MAX_FIELD_VALUES = 2 ** 25;
+const MAX_VALUES = 2 ** 25;
 
 type ValueReader = (view: DataView, at: number, littleEndian: boolean) => number;
 
@@ -39,6 +39,7 @@ const TAG_NAMES = new Map(Object.entries(TAG).map(([name, tag]) => [tag, name as
 export interface Directory {
   byteOffset: number;
   bigEndian: boolean;
+  isBigTiff: boolean;
   fields: Partial<Record<TagName, Float64Array>>;
 }
 
@@ -46,14 +47,11 @@ export function textOf(field: Float64Array | undefined): string | undefined {
   return field && Buffer.from(Uint8Array.from(field)).toString('utf8').replace(/\0.*$/s, '');
 }
 
-export function isTiff(head: Uint8Array): boolean {
-  return /^(II[*+]\0|MM\0[*+])/.test(String.fromCharCode(...head.subarray(0, 4)));
-}
-
 class DirectoryReader {
   private readonly source: ByteSource;
   private littleEndian = true;
   private form = CLASSIC;
+  private valueCount = 0;
 
   constructor(source: ByteSource) {
     this.source = source;
@@ -73,22 +71,33 @@ class DirectoryReader {
     const readCount = this.form === BIG_TIFF ? readUint64 : readUint16;
     const entryCount = readCount(await this.view(byteOffset, entryCountBytes, what), 0, this.littleEndian);
     if (byteOffset < headerBytes || entryCount === 0 || entryCount > MAX_ENTRIES) {
-      throw damaged(this.source.path, 'bad-directory', `${what} is not a TIFF directory`);
+      throw new DamageError(this.source.path, 'bad-directory', `${what} is not a TIFF directory`, { byteOffset });
     }
     const entries = await this.view(byteOffset + entryCountBytes, entryCount * entryBytes + offsetBytes, what);
     const fields: Directory['fields'] = {};
     for (let at = 0; at < entryCount * entryBytes; at += entryBytes) {
-      const name = TAG_NAMES.get(entries.getUint16(at, this.littleEndian));
+      const tag = entries.getUint16(at, this.littleEndian);
+      if (tag === 0 && entries.getUint16(at + 2) === 0) {
+        throw new DamageError(this.source.path, 'bad-directory', `${what} has an entry that is all zeros`, {
+          byteOffset,
+        });
+      }
+      const name = TAG_NAMES.get(tag);
       if (name) fields[name] ??= await this.readField(name, entries, at);
     }
-    return [{ byteOffset, bigEndian: !this.littleEndian, fields }, this.offsetAt(entries, entryCount * entryBytes)];
+    return [
+      { byteOffset, bigEndian: !this.littleEndian, isBigTiff: this.form === BIG_TIFF, fields },
+      this.offsetAt(entries, entryCount * entryBytes),
+    ];
   }
 
   private async readField(name: TagName, entries: DataView, at: number): Promise<Float64Array | undefined> {
     const type = entries.getUint16(at + 2, this.littleEndian);
     const count = this.offsetAt(entries, at + 4);
-    if (!FIELD_TYPES[type] || count > MAX_FIELD_VALUES) {
-      throw damaged(
+    // Tags can share their bytes, so the file's size alone would not bound their memory.
+    this.valueCount += count;
+    if (!FIELD_TYPES[type] || this.valueCount > MAX_VALUES) {
+      throw new DamageError(
         this.source.path,
         'bad-directory',
         `the ${name} tag claims ${formatCount(count)} values of type ${type}`,
@@ -111,10 +120,7 @@ class DirectoryReader {
   }
 
   private async view(byteOffset: number, byteLength: number, what: string): Promise<DataView> {
-    checkRange(this.source, byteOffset, byteLength, what);
-    const bytes = new Uint8Array(byteLength);
-    await this.source.read(byteOffset, bytes);
-    return new DataView(bytes.buffer);
+    return new DataView((await readRange(this.source, byteOffset, byteLength, what)).buffer);
   }
 }
 
@@ -125,7 +131,12 @@ export async function* readDirectories(source: ByteSource): AsyncGenerator<Direc
   let byteOffset = await reader.readHeader();
   do {
     if (visited.has(byteOffset) || visited.size === MAX_DIRECTORIES) {
-      throw damaged(source.path, 'directory-loop', `its chain of directories loops at byte ${formatCount(byteOffset)}`);
+      throw new DamageError(
+        source.path,
+        'directory-loop',
+        `its chain of directories loops at byte ${formatCount(byteOffset)}`,
+        { byteOffset },
+      );
     }
     visited.add(byteOffset);
     const [directory, nextOffset] = await reader.readDirectory(byteOffset);

@@ -3,26 +3,23 @@ import { escapeXml, unescapeXml } from '../xml-text.js';
 
 export interface GdalMetadata {
   items: Record<string, string>;
-  /** By band index. */
-  descriptions: (string | undefined)[];
+  bandItems: Record<string, string>[];
 }
 
 export function parseGdalMetadata(xml: string, bandCount: number): GdalMetadata {
   const items = new Map<string, string>();
-  const descriptions = new Array<string | undefined>(bandCount).fill(undefined);
+  const bandItems = Array.from({ length: bandCount }, () => new Map<string, string>());
   for (const [, attributeText, content] of xml.matchAll(/<Item\b([^<>]*)>([^<]*)<\/Item>/g)) {
     const attribute = (name: string): string | undefined => new RegExp(`\\s${name}="([^"]*)"`).exec(attributeText)?.[1];
     const [name, sample] = [attribute('name'), attribute('sample')];
-    const value = unescapeXml(unescapeXml(content));
     if (name === undefined || attribute('domain')) continue;
-    if (sample === undefined) items.set(unescapeXml(name), value);
-    else if (attribute('role') === 'description' && Number(sample) in descriptions)
-      descriptions[Number(sample)] = value;
+    const owner: Map<string, string> | undefined = sample === undefined ? items : bandItems[Number(sample)];
+    owner?.set(unescapeXml(name), unescapeXml(unescapeXml(content)));
   }
-  return { items: Object.fromEntries(items), descriptions };
+  return { items: Object.fromEntries(items), bandItems: bandItems.map((each) => Object.fromEntries(each)) };
 }
 
-export function formatGdalMetadata({ items, descriptions }: GdalMetadata): string {
+export function formatGdalMetadata(items: Record<string, string>, descriptions: readonly string[]): string {
   const item = (attributes: string, value: string): string =>
     `  <Item ${attributes}>${escapeXml(escapeXml(value))}</Item>\n`;
   const lines = [

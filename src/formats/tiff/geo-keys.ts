@@ -7,6 +7,7 @@ export const GEO_KEY = {
   rasterType: 1025,
   citation: 1026,
   geographicCrs: 2048,
+  geographicCitation: 2049,
   projectedCrs: 3072,
   projectedCitation: 3073,
   linearUnits: 3076,

@@ -1,5 +1,6 @@
 // Between a Grid and the GeoTIFF tags that place it.
 import type { Crs, Grid, Transform } from '../raster-file.js';
+import { isInvertible, movedControlPoints, movedTransform } from '../transform.js';
 import type { Directory } from './directory.js';
 import type { Field } from './encode-directory.js';
 import {
@@ -21,19 +22,6 @@ function storedTransform({ fields }: Directory): Transform | undefined {
   }
   if (matrix?.length === 16) return [matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5]];
   return undefined;
-}
-
-export function isInvertible(transform: Transform): boolean {
-  return transform.every(Number.isFinite) && transform[1] * transform[5] !== transform[2] * transform[4];
-}
-
-/** The same transform, with its origin moved to another pixel position. */
-export function movedTransform([x, a, b, y, c, d]: Transform, column: number, row: number): Transform {
-  return [x + (column * a + row * b), a, b, y + (column * c + row * d), c, d];
-}
-
-export function movedControlPoints(points: readonly number[], column: number, row: number): number[] {
-  return points.map((value, index) => value - ([column, row][index % 6] ?? 0));
 }
 
 function crsOf(geoKeys: GeoKeys | undefined): Crs | undefined {

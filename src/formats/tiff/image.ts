@@ -1,137 +1,156 @@
-// From a directory's tags to the layout of its blocks. What cannot be decoded is refused here, by name.
-import { bytesPerSample, type DataType } from '../../../kernels/samples.js';
+// From a directory's tags to the layout of its blocks, with the reason if they cannot be decoded.
 import { InputError } from '../../errors.js';
 import { formatCount } from '../../wording.js';
-import type { Image } from '../raster-file.js';
-import { codecFor } from './codecs/codecs.js';
+import { DamageError, unsupported } from '../faults.js';
+import { MAX_BLOCK_BYTES } from '../raster-file.js';
+import { CODECS, compressionName } from './codecs/codecs.js';
 import type { Directory } from './directory.js';
-import { damaged, unsupported } from './faults.js';
+import {
+  blockCounts,
+  decodedBlockBytes,
+  partHeight,
+  planeTypeFor,
+  type SampleKind,
+  storedRowBytes,
+  type TiffImage,
+} from './storage.js';
 import { COMPRESSION, PHOTOMETRIC, PLANAR_CONFIGURATION, PREDICTOR, SAMPLE_FORMAT, type TagName } from './tags.js';
 
 const MAX_SIDE = 2 ** 31 - 1;
-const MAX_BLOCK_BYTES = 2 ** 30;
-/** Uncompressed strips that are larger are read a few rows at a time. */
-const STRIP_PART_BYTES = 2 ** 21;
+/** More than a 30 m mosaic of the whole Earth has. */
+const MAX_PIXELS = 2 ** 40;
 
-export interface TiffStorage {
-  compression: number;
-  predictor: number;
-  bigEndian: boolean;
-  bitsPerSample: number;
-  /** Each band has blocks of its own. */
-  isPlanar: boolean;
-  isTiled: boolean;
-  /** The rows of a stored block. A multiple of the image's `blockHeight`, or all of its rows. */
-  storedHeight: number;
-  byteOffsets: Float64Array;
-  byteCounts: Float64Array;
-  /** The value of pixels in blocks that were never written. */
-  sparseValue: number;
+/** By SampleFormat. Readers take 4, "undefined", as unsigned. 5 and 6 are complex. */
+const SAMPLE_KINDS: Record<number, SampleKind> = { 1: 'uint', 2: 'int', 3: 'float', 4: 'uint', 5: 'int', 6: 'float' };
+
+function unsupportedFeature(image: TiffImage, { fields }: Directory): string | undefined {
+  const { storedType, storage } = image;
+  const { compression, predictor, sampleKind, bitsPerSample, samplesPerBlock } = storage;
+  const codec = CODECS[compression];
+  if (!codec) return `${compressionName(compression)} compression`;
+  if (!planeTypeFor(sampleKind, bitsPerSample)) return `samples of type ${storedType}`;
+  if (codec.sampleCounts && (storedType !== 'uint8' || !codec.sampleCounts.includes(samplesPerBlock))) {
+    return `${codec.name} compression of ${samplesPerBlock} interleaved ${storedType} bands`;
+  }
+  const isWholeType = [8, 16, 32, 64].includes(bitsPerSample) && !storedType.startsWith('c');
+  const suitsKind =
+    predictor === PREDICTOR.horizontal || (predictor === PREDICTOR.floatingPoint && sampleKind === 'float');
+  if (predictor !== PREDICTOR.none && !(isWholeType && suitsKind))
+    return `predictor ${predictor} on ${storedType} samples`;
+  if (fields.FillOrder?.[0] === 2) return 'reversed bit order (FillOrder 2)';
+
+  const isYCbCr = fields.Photometric?.[0] === PHOTOMETRIC.yCbCr;
+  const isSubsampled = (fields.YCbCrSubSampling ?? [2]).some((factor) => factor !== 1);
+  if (isYCbCr && isSubsampled && !storage.jpeg?.isYCbCr) return 'subsampled YCbCr';
+  const mixed = (['BitsPerSample', 'SampleFormat'] as const).find((name) => new Set(fields[name]).size > 1);
+  return mixed && `bands that differ in ${mixed}`;
 }
 
-function dataTypeFor(path: string, format: number, bits: number): DataType {
-  const width = [8, 16, 32].find((candidate) => bits <= candidate) as 8 | 16 | 32 | undefined;
-  // Format 4 is "undefined", which readers take as unsigned.
-  if ((format === SAMPLE_FORMAT.uint || format === 4) && width) return `uint${width}`;
-  if (format === SAMPLE_FORMAT.int && bits === width) return `int${width}`;
-  if (format === SAMPLE_FORMAT.float && (bits === 32 || bits === 64)) return `float${bits}`;
-  const kind = ['unsigned integer', 'signed integer', 'floating-point', 'untyped', 'complex', 'complex'][format - 1];
-  throw new InputError(
-    'unsupported',
-    `${path} has ${bits}-bit ${kind ?? `format ${format}`} samples, which landsift cannot read. ` +
-      'Convert it, for instance with gdal_translate -ot Float32.',
+function refusalOf(image: TiffImage, directory: Directory): InputError | undefined {
+  const feature = unsupportedFeature(image, directory);
+  if (feature)
+    return unsupported(image.path, feature, feature.startsWith('samples') ? 'gdal_translate -ot Float64' : undefined);
+  const blockBytes = decodedBlockBytes(image);
+  if (blockBytes <= MAX_BLOCK_BYTES) return undefined;
+  return new InputError(
+    'too-large',
+    `${image.path} has blocks of ${formatCount(blockBytes)} bytes, and the limit is 1 GiB. Rewrite it with gdal_translate -co TILED=YES.`,
   );
 }
 
-/** The bytes of one stored row of a block. Rows start on a byte. */
-export function storedRowBytes({ blockWidth, bandCount, storage }: Image): number {
-  return Math.ceil((blockWidth * (storage.isPlanar ? 1 : bandCount) * storage.bitsPerSample) / 8);
-}
-
-function checkDecodable({ path, dataType, storage }: Image, { fields }: Directory): void {
-  const { predictor, bitsPerSample } = storage;
-  const isWholeType = bitsPerSample === 8 * bytesPerSample(dataType);
-  const fitsType =
-    predictor === PREDICTOR.horizontal || (predictor === PREDICTOR.floatingPoint && dataType.startsWith('float'));
-  if (predictor !== PREDICTOR.none && !(isWholeType && fitsType)) {
-    throw unsupported(path, `predictor ${predictor} on ${bitsPerSample}-bit ${dataType} samples`);
-  }
-  if (fields.FillOrder?.[0] === 2) throw unsupported(path, 'reversed bit order (FillOrder 2)');
-  const isSubsampled = (fields.YCbCrSubSampling ?? [2]).some((factor) => factor !== 1);
-  if (fields.Photometric?.[0] === PHOTOMETRIC.yCbCr && isSubsampled) throw unsupported(path, 'subsampled YCbCr');
-  for (const name of ['BitsPerSample', 'SampleFormat'] as const) {
-    if (new Set(fields[name]).size > 1) throw unsupported(path, `bands that differ in ${name}`);
-  }
-}
-
-function checkBlocks(image: Image): void {
-  const { path, width, height, blockWidth, blockHeight, bandCount, dataType, storage } = image;
-  const planeCount = storage.isPlanar ? bandCount : 1;
-  const needed = Math.ceil(width / blockWidth) * Math.ceil(height / storage.storedHeight) * planeCount;
-  const listed = Math.min(storage.byteOffsets.length, storage.byteCounts.length);
-  if (listed < needed) {
-    const size = `${formatCount(width)} x ${formatCount(height)}`;
-    throw damaged(
+/** Refuses a header whose sizes its own list of blocks cannot bear out, before anything of those sizes is made. */
+function checkSizes(image: TiffImage, { byteOffset }: Directory): void {
+  const { path, width, height, storage } = image;
+  const absurd = (reason: string): DamageError =>
+    new DamageError(
       path,
-      'bad-directory',
-      `${size} pixels need ${formatCount(needed)} blocks, but it lists ${formatCount(listed)}`,
+      'absurd-size',
+      `its header claims ${formatCount(width)} x ${formatCount(height)} pixels${reason}`,
+      { byteOffset },
+    );
+  const { total } = blockCounts(image);
+  const listed = Math.min(storage.byteOffsets.length, storage.byteCounts.length);
+  if (listed < total) throw absurd(` in ${formatCount(total)} blocks, but lists ${formatCount(listed)}`);
+  if (width * height > MAX_PIXELS) throw absurd('');
+
+  const claimedBytes = Math.min(storage.storedHeight, height) * storedRowBytes(image);
+  const [firstBytes] = storage.byteCounts;
+  const mostBytes = firstBytes * (CODECS[storage.compression]?.bestRatio ?? Infinity);
+  if (firstBytes > 0 && claimedBytes > Math.max(mostBytes, 2 ** 24) && storage.compression !== COMPRESSION.none) {
+    throw absurd(
+      ` in blocks of ${formatCount(claimedBytes)} bytes, which the ${formatCount(firstBytes)} stored for the first cannot hold`,
     );
   }
-  const blockBytes = (blockWidth * blockHeight * bandCount * bytesPerSample(dataType)) / planeCount;
-  if (blockBytes > MAX_BLOCK_BYTES) {
-    throw new InputError(
-      'too-large',
-      `${path} has blocks of ${formatCount(blockBytes)} bytes, and the limit is 1 GiB. Rewrite it with gdal_translate -co TILED=YES.`,
+  if (decodedBlockBytes(image) > MAX_BLOCK_BYTES && firstBytes < 2 ** 20) {
+    throw absurd(
+      ` in blocks of ${formatCount(decodedBlockBytes(image))} bytes, with only ${formatCount(firstBytes)} stored for the first`,
     );
   }
 }
 
-export function describeImage(path: string, directory: Directory, sparseValue: number): Image {
-  const { fields, bigEndian } = directory;
+export function describeImage(path: string, directory: Directory, nodata?: number): TiffImage {
+  const { fields, bigEndian, byteOffset } = directory;
   const whole = (name: TagName, fallback?: number, most = 2 ** 32): number => {
     const value = fields[name]?.[0] ?? fallback;
     if (value !== undefined && Number.isInteger(value) && value >= 1 && value <= most) return value;
-    throw damaged(path, 'bad-directory', `its ${name} tag is ${value ?? 'missing'}`);
+    throw new DamageError(path, 'bad-directory', `its ${name} tag is ${value ?? 'missing'}`, { byteOffset });
   };
   const [width, height] = [whole('ImageWidth', undefined, MAX_SIDE), whole('ImageLength', undefined, MAX_SIDE)];
   const isTiled = fields.TileWidth !== undefined;
   const storedHeight = isTiled ? whole('TileLength') : Math.min(whole('RowsPerStrip', height), height);
-  const bitsPerSample = whole('BitsPerSample', 1);
   const compression = whole('Compression', COMPRESSION.none);
-  const bandCount = whole('SamplesPerPixel', 1, 65535);
+  const format = whole('SampleFormat', SAMPLE_FORMAT.uint, 6);
+  const partCount = format >= 5 ? 2 : 1;
+  const [sampleKind, bitsPerSample] = [SAMPLE_KINDS[format], whole('BitsPerSample', 1, 128) / partCount];
+  const bandCount = whole('SamplesPerPixel', 1, 65535) * partCount;
+  const isPlanar = bandCount > 1 && whole('PlanarConfiguration', 1, 2) === PLANAR_CONFIGURATION.planar;
 
-  const image: Image = {
+  const image: TiffImage = {
     path,
     width,
     height,
     blockWidth: isTiled ? whole('TileWidth') : width,
     blockHeight: storedHeight,
     bandCount,
-    dataType: dataTypeFor(path, whole('SampleFormat', SAMPLE_FORMAT.uint), bitsPerSample),
+    dataType: planeTypeFor(sampleKind, bitsPerSample) ?? 'float64',
+    storedType: `${partCount > 1 ? 'c' : ''}${sampleKind}${bitsPerSample}`,
     storage: {
+      kind: 'tiff',
       compression,
       // The tag means nothing to codecs that have no predictor, and some writers leave it behind.
-      predictor: codecFor(path, compression).hasPredictor ? whole('Predictor', PREDICTOR.none) : PREDICTOR.none,
+      predictor: CODECS[compression]?.hasPredictor ? whole('Predictor', PREDICTOR.none) : PREDICTOR.none,
       bigEndian,
+      sampleKind,
       bitsPerSample,
-      isPlanar: bandCount > 1 && whole('PlanarConfiguration', 1, 2) === PLANAR_CONFIGURATION.planar,
+      samplesPerBlock: isPlanar ? partCount : bandCount,
       isTiled,
       storedHeight,
       // Early tiled files list their tiles under the tags for strips.
       byteOffsets: fields.TileOffsets ?? fields.StripOffsets ?? new Float64Array(0),
       byteCounts: fields.TileByteCounts ?? fields.StripByteCounts ?? new Float64Array(0),
-      sparseValue,
+      nodata,
+      lercWrapper: fields.LercParameters?.[1],
     },
   };
-  if (compression === COMPRESSION.none && !isTiled) image.blockHeight = stripPartHeight(image);
-  checkDecodable(image, directory);
-  checkBlocks(image);
-  return image;
+  if (compression === COMPRESSION.jpeg) {
+    const isYCbCr = fields.Photometric?.[0] === PHOTOMETRIC.yCbCr && !isPlanar;
+    image.storage.jpeg = { tables: fields.JpegTables && Uint8Array.from(fields.JpegTables), isYCbCr };
+  }
+  if (compression === COMPRESSION.none || CODECS[compression]?.stream) image.blockHeight = partHeight(image);
+  checkSizes(image, directory);
+  const refusal = refusalOf(image, directory);
+  return refusal ? { ...image, refusal: { code: refusal.code, message: refusal.message } } : image;
 }
 
-function stripPartHeight(image: Image): number {
-  const { storedHeight } = image.storage;
-  let rows = Math.min(storedHeight, Math.ceil(STRIP_PART_BYTES / storedRowBytes(image)));
-  if (storedHeight < image.height) while (storedHeight % rows !== 0) rows--;
-  return rows;
+export function describeLayout({ blockWidth, bandCount, storage }: TiffImage): string {
+  const { compression, predictor, isTiled, storedHeight, samplesPerBlock, bigEndian } = storage;
+  const traits = [
+    compression === COMPRESSION.none ? 'uncompressed' : compressionName(compression),
+    predictor !== PREDICTOR.none && `predictor ${predictor}`,
+    storage.jpeg?.isYCbCr && 'YCbCr',
+    `${isTiled ? 'tiles' : 'strips'} of ${blockWidth} x ${storedHeight}`,
+    bandCount > 1 && `${samplesPerBlock < bandCount ? 'band' : 'pixel'}-interleaved`,
+    bigEndian && 'big-endian',
+  ];
+  return traits.filter(Boolean).join(', ');
 }

@@ -22,6 +22,7 @@ export const TAG = {
   TileByteCounts: 325,
   ExtraSamples: 338,
   SampleFormat: 339,
+  JpegTables: 347,
   YCbCrSubSampling: 530,
   ModelPixelScale: 33550,
   ModelTiepoint: 33922,
@@ -31,13 +32,24 @@ export const TAG = {
   GeoAsciiParams: 34737,
   GdalMetadata: 42112,
   GdalNodata: 42113,
+  LercParameters: 50674,
 };
 
 export type TagName = keyof typeof TAG;
 
 export const FIELD_TYPE = { ascii: 2, short: 3, long: 4, double: 12, long8: 16 };
 
-export const COMPRESSION = { none: 1, lzw: 5, deflate: 8, packBits: 32773, oldDeflate: 32946, zstd: 50000 };
+export const COMPRESSION = {
+  none: 1,
+  lzw: 5,
+  jpeg: 7,
+  deflate: 8,
+  packBits: 32773,
+  oldDeflate: 32946,
+  lerc: 34887,
+  zstd: 50000,
+  webp: 50001,
+};
 
 export const PHOTOMETRIC = { minIsBlack: 1, palette: 3, yCbCr: 6 };
 

@@ -95,7 +95,7 @@ function describingFields(description: TiffDescription): Field[] {
     ['TileLength', 'long', [description.tileHeight]],
     ['ExtraSamples', 'short', perBand(0).slice(1)],
     ['SampleFormat', 'short', perBand(isFloat(dataType) ? SAMPLE_FORMAT.float : integerFormat)],
-    ['GdalMetadata', 'ascii', formatGdalMetadata({ items: metadata, descriptions: bandNames })],
+    ['GdalMetadata', 'ascii', formatGdalMetadata(metadata, bandNames)],
     ['GdalNodata', 'ascii', nodata === undefined ? '' : String(nodata).toLowerCase()],
     ...georeferenceFields(grid),
   ];

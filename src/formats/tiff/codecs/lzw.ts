@@ -1,35 +1,36 @@
 // TIFF's LZW: codes of 9 to 12 bits, most significant bit first, which widen one code early.
 // Every string in the table has appeared in the output, so an entry is just a place and a length in it.
+import type { Codec } from './codec.js';
+import { type Cursor, stepwise } from './stepwise.js';
 
 const CLEAR = 256;
 const END = 257;
 const FIRST_ENTRY = 258;
 const TABLE_SIZE = 4096;
+/** Like libtiff, bear with a writer that clears its full table late. */
+const MOST_CODES = TABLE_SIZE + 1024;
 
 const starts = new Int32Array(TABLE_SIZE);
 const lengths = new Int32Array(TABLE_SIZE);
 
-export function decodeLzw(encoded: Uint8Array, capacity: number): Uint8Array {
-  if (encoded[0] !== CLEAR >> 1) throw new Error('it does not start as LZW data does');
-  const output = new Uint8Array(capacity);
-  const bitCount = encoded.length * 8;
-  let written = 0;
+/** Decodes up to the next code that clears the table. */
+function step(encoded: Uint8Array, output: Uint8Array, cursor: Cursor): void {
+  const capacity = output.length;
+  let at = Math.floor(cursor.bit / 8);
+  let bitCount = 8 - (cursor.bit % 8);
+  let bits = encoded[at++];
+  let written = cursor.written;
   let codeBits = 9;
   let nextEntry = FIRST_ENTRY;
   let previousLength = 0;
+  let code = END;
 
-  for (let bit = 0; bit + codeBits <= bitCount && written < capacity; ) {
-    const at = Math.floor(bit / 8);
-    const threeBytes = (encoded[at] << 16) | (encoded[at + 1] << 8) | (at + 2 < encoded.length ? encoded[at + 2] : 0);
-    const code = (threeBytes >> (24 - codeBits - (bit & 7))) & ((1 << codeBits) - 1);
-    bit += codeBits;
-    if (code === END) break;
-    if (code === CLEAR) {
-      codeBits = 9;
-      nextEntry = FIRST_ENTRY;
-      previousLength = 0;
-      continue;
-    }
+  for (let codeCount = 0; ; codeCount++) {
+    for (; bitCount < codeBits && at < encoded.length; bitCount += 8) bits = (bits << 8) | encoded[at++];
+    code = bitCount < codeBits ? END : (bits >> (bitCount - codeBits)) & ((1 << codeBits) - 1);
+    bitCount -= codeBits;
+    if (code === END || code === CLEAR) break;
+    if (codeCount === MOST_CODES) throw new Error('the LZW table is never cleared');
 
     // The new entry is the previous string and the first byte of this one, which is about to follow it.
     if (previousLength > 0 && nextEntry < TABLE_SIZE) {
@@ -38,15 +39,23 @@ export function decodeLzw(encoded: Uint8Array, capacity: number): Uint8Array {
       if (nextEntry === (1 << codeBits) - 1 && codeBits < 12) codeBits++;
     }
     if (code < CLEAR) {
-      output[written++] = code;
+      if (written < capacity) output[written] = code;
       previousLength = 1;
     } else if (code < nextEntry) {
       previousLength = lengths[code];
       const end = Math.min(written + previousLength, capacity);
-      for (let from = starts[code]; written < end; ) output[written++] = output[from++];
+      for (let from = starts[code], to = written; to < end; ) output[to++] = output[from++];
     } else {
       throw new Error(`LZW code ${code} is not in the table`);
     }
+    written += previousLength;
   }
-  return output.subarray(0, written);
+  Object.assign(cursor, { bit: 8 * at - bitCount, written, hasEnded: code === END });
 }
+
+export const lzw: Codec = {
+  name: 'LZW',
+  hasPredictor: true,
+  bestRatio: 2600,
+  ...stepwise({ step, mostInputBytes: 2 * MOST_CODES, mostOutputBytes: (MOST_CODES * MOST_CODES) / 2 }),
+};

@@ -1,15 +1,26 @@
-/** PackBits: a signed byte n leads n + 1 literal bytes, or if negative one byte to repeat 1 - n times. */
-export function decodePackBits(encoded: Uint8Array, capacity: number): Uint8Array {
-  const output = new Uint8Array(capacity);
-  let written = 0;
-  for (let at = 0; at + 1 < encoded.length && written < capacity; ) {
+import type { Codec } from './codec.js';
+import { type Cursor, stepwise } from './stepwise.js';
+
+const RUNS_PER_STEP = 1024;
+
+/** A signed byte n leads n + 1 literal bytes or, if it is negative, one byte to repeat 1 - n times. */
+function step(encoded: Uint8Array, output: Uint8Array, cursor: Cursor): void {
+  let at = cursor.bit / 8;
+  let { written } = cursor;
+  for (let run = 0; run < RUNS_PER_STEP && at + 1 < encoded.length; run++) {
     const header = (encoded[at++] << 24) >> 24;
     if (header === -128) continue;
     const length = header >= 0 ? Math.min(header + 1, encoded.length - at) : 1 - header;
-    if (written + length > capacity) throw new Error('it holds more data than a block can');
-    if (header >= 0) for (let i = 0; i < length; i++) output[written + i] = encoded[at++];
-    else output.fill(encoded[at++], written, written + length);
+    const end = Math.min(written + length, output.length);
+    for (let to = written, from = at; to < end; to++) output[to] = encoded[header >= 0 ? from++ : from];
+    at += header >= 0 ? length : 1;
     written += length;
   }
-  return output.subarray(0, written);
+  Object.assign(cursor, { bit: 8 * at, written, hasEnded: at + 1 >= encoded.length });
 }
+
+export const packBits: Codec = {
+  name: 'PackBits',
+  bestRatio: 64,
+  ...stepwise({ step, mostInputBytes: 130 * RUNS_PER_STEP, mostOutputBytes: 128 * RUNS_PER_STEP }),
+};

@@ -1,0 +1,127 @@
+// ENVI's layouts are uncompressed TIFF strips in all but name: BIP one chunky strip, BSQ a strip for each band,
+// and BIL a strip for each row of each band.
+import type { DataType } from '../../../kernels/samples.js';
+import { InputError } from '../../errors.js';
+import { formatCount } from '../../wording.js';
+import type { ByteSource } from '../byte-source.js';
+import { DamageError, unsupported } from '../faults.js';
+import { type Band, MAX_BLOCK_BYTES, type RasterFile } from '../raster-file.js';
+import { parseNodata } from '../tiff/gdal-metadata.js';
+import { splitComplexBands } from '../tiff/read-tiff.js';
+import { decodedBlockBytes, partHeight, planeTypeFor, type SampleKind, type TiffImage } from '../tiff/storage.js';
+import { COMPRESSION, PREDICTOR } from '../tiff/tags.js';
+import { EnviHeader } from './header.js';
+import { enviGrid } from './map-info.js';
+
+const DATA_TYPES: Record<number, [kind: SampleKind, bits: number, partCount: number]> = {
+  1: ['uint', 8, 1],
+  2: ['int', 16, 1],
+  3: ['int', 32, 1],
+  4: ['float', 32, 1],
+  5: ['float', 64, 1],
+  6: ['float', 32, 2],
+  9: ['float', 64, 2],
+  12: ['uint', 16, 1],
+  13: ['uint', 32, 1],
+  14: ['int', 64, 1],
+  15: ['uint', 64, 1],
+};
+
+const SIDE: [number, number] = [1, 2 ** 31 - 1];
+const MAX_STRIPS = 2 ** 24;
+const SHOWN_KEYS = ['description', 'sensor type', 'acquisition time', 'wavelength units'];
+
+function checkSupported(header: EnviHeader, path: string): void {
+  if (header.integer('file compression', [0, 1], 0)) throw unsupported(path, "ENVI's gzip compression");
+  const hasFrames = ['major frame offsets', 'minor frame offsets'].some((key) => header.list(key).some(Number));
+  if (hasFrames) throw unsupported(path, 'ENVI frame offsets');
+}
+
+function checkSize({ path, size }: ByteSource, header: EnviHeader, expected: number): void {
+  if (size === expected) return;
+  // A longer file is refused too: it is what a wrong type or band count in the header looks like.
+  const problem = `its header ${header.path} calls for ${formatCount(expected)} bytes, but it has ${formatCount(size)}`;
+  throw new DamageError(path, size < expected ? 'truncated' : 'size-mismatch', problem, {
+    byteOffset: Math.min(size, expected),
+  });
+}
+
+function describeImage(source: ByteSource, header: EnviHeader, interleave: string): TiffImage {
+  const { path } = source;
+  const [width, height, bands] = [
+    header.integer('samples', SIDE),
+    header.integer('lines', SIDE),
+    header.integer('bands', [1, 65535]),
+  ];
+  const typeCode = header.integer('data type', [1, 99]);
+  if (!DATA_TYPES[typeCode]) throw unsupported(path, `ENVI data type ${typeCode}`);
+  const [sampleKind, bitsPerSample, partCount] = DATA_TYPES[typeCode];
+  const start = header.integer('header offset', [0, Number.MAX_SAFE_INTEGER], 0);
+  const rowBytes = (width * partCount * bitsPerSample) / 8;
+  checkSize(source, header, start + rowBytes * height * bands);
+
+  const isByLine = interleave === 'bil' && bands > 1;
+  const stripCount = interleave === 'bip' ? 1 : bands * (isByLine ? height : 1);
+  if (stripCount > MAX_STRIPS) throw unsupported(path, `BIL with over ${formatCount(MAX_STRIPS)} lines in all bands`);
+  const stripBytes = (rowBytes * height * bands) / stripCount;
+  const placeOf = (strip: number): number => (isByLine ? (strip % height) * bands + Math.floor(strip / height) : strip);
+  const image: TiffImage = {
+    path,
+    width,
+    height,
+    blockWidth: width,
+    blockHeight: 1,
+    bandCount: bands * partCount,
+    dataType: planeTypeFor(sampleKind, bitsPerSample) as DataType,
+    storedType: `${partCount > 1 ? 'c' : ''}${sampleKind}${bitsPerSample}`,
+    storage: {
+      kind: 'tiff',
+      compression: COMPRESSION.none,
+      predictor: PREDICTOR.none,
+      bigEndian: header.integer('byte order', [0, 1], 0) === 1,
+      sampleKind,
+      bitsPerSample,
+      samplesPerBlock: partCount * (interleave === 'bip' ? bands : 1),
+      isTiled: false,
+      storedHeight: isByLine ? 1 : height,
+      byteOffsets: Float64Array.from({ length: stripCount }, (_, strip) => start + placeOf(strip) * stripBytes),
+      byteCounts: new Float64Array(stripCount).fill(stripBytes),
+      nodata: parseNodata(header.entries.get('data ignore value')),
+    },
+  };
+  if (decodedBlockBytes(image) > MAX_BLOCK_BYTES) {
+    throw new InputError(
+      'too-large',
+      `${path} has rows of over 1 GiB, which is the limit. Convert it to a tiled GeoTIFF.`,
+    );
+  }
+  return { ...image, blockHeight: partHeight(image) };
+}
+
+export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
+  const { path } = source;
+  const header = new EnviHeader(headerPath);
+  checkSupported(header, path);
+  const interleave = (header.entries.get('interleave') ?? 'bsq').toLowerCase();
+  if (!['bsq', 'bil', 'bip'].includes(interleave)) throw header.damage(`its "interleave" is "${interleave}"`);
+  const image = describeImage(source, header, interleave);
+
+  const [names, wavelengths] = [header.list('band names'), header.list('wavelength')];
+  const bands = Array.from({ length: header.integer('bands', SIDE) }, (_, band): Band => {
+    const metadata: Band['metadata'] = wavelengths[band] ? { wavelength: wavelengths[band] } : {};
+    return { description: names[band] || undefined, nodata: image.storage.nodata, metadata };
+  });
+  return {
+    path,
+    format: 'ENVI',
+    layout: `${interleave.toUpperCase()}${image.storage.bigEndian ? ', big-endian' : ''}`,
+    grid: enviGrid(header, image.width, image.height),
+    image,
+    bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
+    hasAlpha: false,
+    overviews: [],
+    metadata: Object.fromEntries([...header.entries].filter(([key]) => SHOWN_KEYS.includes(key))),
+    sidecars: [headerPath],
+    notices: [],
+  };
+}

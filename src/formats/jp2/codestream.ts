@@ -1,0 +1,127 @@
+// The index of a JPEG 2000 codestream (ITU-T T.800, annex A): its main header, and where each tile's parts lie.
+import { formatCount } from '../../wording.js';
+import type { ByteSource } from '../byte-source.js';
+import { checkRange, DamageError, readRange } from '../faults.js';
+
+export const MARKER = {
+  start: 0xff4f,
+  size: 0xff51,
+  codingStyle: 0xff52,
+  packedHeaders: 0xff60,
+  tile: 0xff90,
+  end: 0xffd9,
+};
+
+/** Lengths of the whole file's tiles and packets, and comments, none of which suit a tile on its own. */
+const DROPPED_MARKERS = [0xff55, 0xff57, 0xff64];
+const MAX_HEADER_SEGMENTS = 4096;
+const MAX_TILES = 65_535;
+/** Where the eight sizes and offsets start in the main header. */
+export const SIZES_AT = 8;
+
+export interface Jp2Storage {
+  kind: 'jp2';
+  mainHeader: Uint8Array;
+  /** For each tile, the byte offset and byte count of each of its parts. */
+  tileParts: [byteOffset: number, byteCount: number][][];
+}
+
+export interface Codestream extends Jp2Storage {
+  width: number;
+  height: number;
+  tileWidth: number;
+  tileHeight: number;
+  components: { bits: number; isSigned: boolean; isSubsampled: boolean }[];
+  levelCount: number;
+  isReversible: boolean;
+  /** A feature that stops tiles from being decoded one by one. */
+  obstacle?: string;
+}
+
+function damage(source: ByteSource, problem: string, byteOffset: number): DamageError {
+  return new DamageError(source.path, 'bad-structure', `${problem} at byte ${formatCount(byteOffset)}`, { byteOffset });
+}
+
+/** The main header's segments, each with its marker, and where the first tile starts. */
+async function readMainHeader(source: ByteSource, start: number): Promise<[Buffer[], number]> {
+  const segments = [await readRange(source, start, 2, 'the codestream')];
+  if (segments[0].readUInt16BE() !== MARKER.start) throw damage(source, 'no codestream starts', start);
+  for (let at = start + 2, count = 0; ; count++) {
+    const head = await readRange(source, at, 4, "the codestream's header");
+    const [marker, length] = [head.readUInt16BE(), 2 + head.readUInt16BE(2)];
+    if (marker === MARKER.tile) return [segments, at];
+    if (marker < 0xff00 || length < 4 || count === MAX_HEADER_SEGMENTS)
+      throw damage(source, "the codestream's header breaks off", at);
+    if (!DROPPED_MARKERS.includes(marker))
+      segments.push(await readRange(source, at, length, "the codestream's header"));
+    at += length;
+  }
+}
+
+async function readTileParts(
+  source: ByteSource,
+  first: number,
+  end: number,
+  tileCount: number,
+): Promise<Jp2Storage['tileParts']> {
+  const tileParts: Jp2Storage['tileParts'] = Array.from({ length: tileCount }, () => []);
+  let at = first;
+  while ((await readRange(source, at, 2, "the codestream's end mark")).readUInt16BE() !== MARKER.end) {
+    const head = await readRange(source, at, 12, `the tile at byte ${formatCount(at)}`);
+    // Only the last part may leave its length open.
+    const [tile, length] = [head.readUInt16BE(4), head.readUInt32BE(6) || end - 2 - at];
+    if (head.readUInt16BE() !== MARKER.tile || tile >= tileCount || length < 12 || tileParts[tile].length > 255) {
+      throw damage(source, 'neither a tile nor the end mark follows', at);
+    }
+    checkRange(source, at, length + 2, `tile ${tile} at byte ${formatCount(at)}`, { block: tile });
+    tileParts[tile].push([at, length]);
+    at += length;
+  }
+  const missing = tileParts.findIndex((parts) => parts.length === 0);
+  if (missing >= 0) throw damage(source, `tile ${missing} is missing from the codestream that ends`, at);
+  return tileParts;
+}
+
+export async function readCodestream(source: ByteSource, start: number, end: number): Promise<Codestream> {
+  const [segments, firstTile] = await readMainHeader(source, start);
+  const segment = (marker: number): Buffer | undefined => segments.find((each) => each.readUInt16BE() === marker);
+  const [size, style] = [segments[1], segment(MARKER.codingStyle)];
+  const isWhole =
+    size?.readUInt16BE() === MARKER.size && size.length > 40 && size.length === 40 + 3 * size.readUInt16BE(38);
+  if (!isWhole || !style || style.length < 14)
+    throw damage(source, 'the size or coding style is missing from the header', start);
+
+  const [right, bottom, left, top, tileWidth, tileHeight, tileLeft, tileTop] = Array.from({ length: 8 }, (_, i) =>
+    size.readUInt32BE(6 + 4 * i),
+  );
+  const tileCount = Math.ceil((right - tileLeft) / tileWidth) * Math.ceil((bottom - tileTop) / tileHeight);
+  if (!(right > left && bottom > top && tileLeft <= left && tileTop <= top && tileCount <= MAX_TILES)) {
+    throw new DamageError(
+      source.path,
+      'absurd-size',
+      `its header claims ${right} x ${bottom} pixels in tiles of ${tileWidth} x ${tileHeight}`,
+    );
+  }
+  const components = Array.from({ length: size.readUInt16BE(38) }, (_, index) => {
+    const [depth, stepX, stepY] = size.subarray(40 + 3 * index);
+    return { bits: (depth & 0x7f) + 1, isSigned: depth >= 0x80, isSubsampled: stepX !== 1 || stepY !== 1 };
+  });
+  const isOffset = tileCount > 1 && (left !== tileLeft || top !== tileTop);
+  return {
+    kind: 'jp2',
+    mainHeader: new Uint8Array(Buffer.concat(segments)),
+    tileParts: await readTileParts(source, firstTile, end, tileCount),
+    width: right - left,
+    height: bottom - top,
+    tileWidth: Math.min(tileWidth, right - left),
+    tileHeight: Math.min(tileHeight, bottom - top),
+    components,
+    levelCount: style[9],
+    isReversible: style[13] === 1,
+    obstacle: segment(MARKER.packedHeaders)
+      ? 'packed packet headers'
+      : isOffset
+        ? 'tiles that are offset from the image'
+        : undefined,
+  };
+}

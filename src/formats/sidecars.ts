@@ -1,0 +1,100 @@
+// What lies beside a raster and describes it. As in GDAL, .aux.xml overrides the file, which overrides a world file.
+import { parse } from 'node:path';
+import { messageOf, warning } from '../errors.js';
+import { readWholeFile } from './byte-source.js';
+import { isFile } from './output-file.js';
+import type { RasterFile } from './raster-file.js';
+import { decodeText } from './text.js';
+import { parseNodata } from './tiff/gdal-metadata.js';
+import { movedTransform, transformOf } from './transform.js';
+import { crsFromWkt } from './wkt.js';
+import type { XmlElement } from './xml-tree.js';
+
+function withoutExtension(path: string): string {
+  return path.slice(0, path.length - parse(path).ext.length);
+}
+
+function inBothCases(bases: readonly string[], extensions: readonly string[]): string[] {
+  return bases.flatMap((base) => extensions.flatMap((extension) => [base + extension, base + extension.toUpperCase()]));
+}
+
+/** The paths at which each kind of sidecar is looked for, in order. */
+export function sidecarCandidates(path: string): Record<'aux' | 'world' | 'prj' | 'mask' | 'header', string[]> {
+  const stem = withoutExtension(path);
+  const extension = path.slice(stem.length).toLowerCase();
+  const worldExtensions =
+    extension.length > 2 ? [`.${extension[1]}${extension.at(-1)}w`, `${extension}w`, '.wld'] : ['.wld'];
+  return {
+    aux: [`${path}.aux.xml`],
+    world: inBothCases([stem], worldExtensions),
+    prj: inBothCases([stem], ['.prj']),
+    // GDAL names a mask scene.tif.msk, and pyeo scene.msk.
+    mask: inBothCases([path, stem], ['.msk']).filter((candidate) => candidate !== path),
+    header: inBothCases([path, stem], ['.hdr']),
+  };
+}
+
+function applyWorldFile({ grid }: RasterFile, text: string): void {
+  const numbers = text
+    .trim()
+    .split(/\s+/)
+    .slice(0, 6)
+    .map((line) => Number(line.replace(',', '.')));
+  const [a, c, b, d, x, y] = numbers;
+  const transform = transformOf([x, a, b, y, c, d]);
+  if (!transform) throw new Error('it does not hold the six numbers of a grid');
+  // A world file places the centre of the first pixel.
+  grid.transform = movedTransform(transform, -0.5, -0.5);
+}
+
+async function applyAuxXml({ grid, bands }: RasterFile, text: string): Promise<void> {
+  const { parseXml, childrenNamed } = await import('./xml-tree.js');
+  const textOf = (parent: XmlElement, name: string): string | undefined => childrenNamed(parent, name)[0]?.text.trim();
+  const root = parseXml(text);
+  grid.crs = crsFromWkt(textOf(root, 'SRS') ?? '') ?? grid.crs;
+  grid.transform = transformOf(textOf(root, 'GeoTransform')?.split(',').map(Number) ?? []) ?? grid.transform;
+  if (grid.transform) grid.controlPoints = undefined;
+
+  for (const element of childrenNamed(root, 'PAMRasterBand')) {
+    const band = bands[Number(element.attributes.band) - 1];
+    if (!band) continue;
+    band.description = textOf(element, 'Description') || band.description;
+    // The text is rounded to 15 digits. Where that loses any, the exact bytes are given too.
+    const exact = childrenNamed(element, 'NoDataValue')[0]?.attributes.le_hex_equiv ?? '';
+    const nodata = /^[\da-f]{16}$/i.test(exact)
+      ? Buffer.from(exact, 'hex').readDoubleLE()
+      : parseNodata(textOf(element, 'NoDataValue'));
+    band.nodata = nodata ?? band.nodata;
+    const lists = childrenNamed(element, 'Metadata').filter(({ attributes }) => !attributes.domain);
+    const items = lists.flatMap((list) => childrenNamed(list, 'MDI')).map((item) => [item.attributes.key, item.text]);
+    band.metadata = { ...band.metadata, ...Object.fromEntries(items) };
+  }
+}
+
+export async function applySidecars(file: RasterFile): Promise<void> {
+  const candidates = sidecarCandidates(file.path);
+  const { grid } = file;
+  const use = async (paths: string[], apply: (text: string) => unknown): Promise<void> => {
+    const path = paths.find(isFile);
+    if (!path) return;
+    file.sidecars.push(path);
+    try {
+      await apply(decodeText(readWholeFile(path)));
+    } catch (error) {
+      const cause = messageOf(error).replace(/\.$/, '');
+      file.notices.push(
+        warning('bad-sidecar', `${path} cannot be read, and is ignored: ${cause}. Mend it or remove it.`),
+      );
+    }
+  };
+
+  await use(candidates.aux, (text) => applyAuxXml(file, text));
+  if (!grid.transform && !grid.controlPoints) await use(candidates.world, (text) => applyWorldFile(file, text));
+  // A Shapefile of the same name has a .prj too, which need not be the raster's.
+  if (grid.transform && !grid.crs && !inBothCases([withoutExtension(file.path)], ['.shp']).some(isFile)) {
+    await use(candidates.prj, (text) => {
+      if (!/^\s*[A-Z_]+\[/.test(text)) throw new Error('it is not WKT');
+      grid.crs = crsFromWkt(text);
+    });
+  }
+}

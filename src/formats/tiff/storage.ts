@@ -1,0 +1,75 @@
+// How the blocks of a TIFF image are stored. ENVI's raw layouts are special cases of it, and share its reader.
+import { bytesPerSample, type DataType } from '../../../kernels/samples.js';
+import type { Image } from '../raster-file.js';
+import { COMPRESSION } from './tags.js';
+
+export type SampleKind = 'uint' | 'int' | 'float';
+
+export interface TiffStorage {
+  kind: 'tiff';
+  compression: number;
+  predictor: number;
+  bigEndian: boolean;
+  sampleKind: SampleKind;
+  /** Of the real part alone, for a complex sample. */
+  bitsPerSample: number;
+  /** The planes that one block holds: all, or for a planar image 1, or 2 if it is complex. */
+  samplesPerBlock: number;
+  isTiled: boolean;
+  /** The rows of a stored block. Where `blockHeight` is less, the block is read in parts of that many rows. */
+  storedHeight: number;
+  byteOffsets: Float64Array;
+  byteCounts: Float64Array;
+  /** Pixels of blocks that were never written have this value. */
+  nodata?: number;
+  jpeg?: { tables?: Uint8Array; isYCbCr: boolean };
+  /** The codec that was applied on top of LERC. */
+  lercWrapper?: number;
+}
+
+export type TiffImage = Image<TiffStorage>;
+
+const PART_BYTES = 2 ** 21;
+/** Decoding a block in parts is slower than all at once, so only larger ones are. */
+const LARGEST_WHOLE_BYTES = 2 ** 24;
+
+/** The type of plane that holds the samples, or undefined if there is none. 64-bit integers are held as float64. */
+export function planeTypeFor(kind: SampleKind, bits: number): DataType | undefined {
+  if (bits === 64) return 'float64';
+  // GDAL and libtiff write 24-bit integers in opposite byte orders, and a file does not say whose it is.
+  if (bits === 24) return undefined;
+  if (kind === 'float') return bits === 16 || bits === 32 ? 'float32' : undefined;
+  const width = ([8, 16, 32] as const).find((candidate) => bits <= candidate);
+  return width && (kind === 'uint' || bits === width) ? `${kind}${width}` : undefined;
+}
+
+/** The bytes of one stored row of a block. Rows start on a byte. */
+export function storedRowBytes({ blockWidth, storage }: TiffImage): number {
+  return Math.ceil((blockWidth * storage.samplesPerBlock * storage.bitsPerSample) / 8);
+}
+
+export function decodedBlockBytes({ blockWidth, blockHeight, dataType, storage }: TiffImage): number {
+  return blockWidth * blockHeight * storage.samplesPerBlock * bytesPerSample(dataType);
+}
+
+export function blockCounts({ width, height, blockWidth, bandCount, storage }: TiffImage): {
+  across: number;
+  perPlane: number;
+  total: number;
+} {
+  const across = Math.ceil(width / blockWidth);
+  const perPlane = across * Math.ceil(height / storage.storedHeight);
+  return { across, perPlane, total: (perPlane * bandCount) / storage.samplesPerBlock };
+}
+
+/** The rows to read at a time, so that a huge strip never has to be in memory whole. */
+export function partHeight(image: TiffImage): number {
+  const { width, height, blockWidth, bandCount, dataType, storage } = image;
+  const { storedHeight, compression } = storage;
+  const rowBytes = blockWidth * bandCount * bytesPerSample(dataType);
+  const isSmall = compression !== COMPRESSION.none && rowBytes * storedHeight <= LARGEST_WHOLE_BYTES;
+  if (isSmall || blockWidth < width) return storedHeight;
+  let rows = Math.min(storedHeight, Math.ceil(PART_BYTES / rowBytes));
+  if (storedHeight < height) while (storedHeight % rows !== 0) rows--;
+  return rows;
+}

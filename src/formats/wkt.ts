@@ -1,0 +1,13 @@
+import type { Crs } from './raster-file.js';
+
+/** A CRS from its WKT, with the EPSG code that the WKT ends with, if any. */
+export function crsFromWkt(text: string): Crs | undefined {
+  const wkt = text.trim();
+  const code = /(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]$/.exec(wkt)?.[1];
+  return wkt === '' ? undefined : { wkt, epsg: code ? Number(code) : undefined };
+}
+
+/** The code in a name such as "EPSG:32633" or "urn:ogc:def:crs:EPSG::32633". */
+export function epsgInName(name: string): number | undefined {
+  return Number(/EPSG[:/].*?(\d+)$/i.exec(name.slice(0, 200))?.[1]) || undefined;
+}

@@ -1,0 +1,38 @@
+// Callers in plain JavaScript get no help from the types, so every job checks the shape of its options first.
+import * as z from 'zod/mini';
+import { InputError } from './errors.js';
+import { describeIssue } from './formats/json.js';
+
+const paths = z.array(z.string());
+const classValues = z.union([z.array(z.number()), z.record(z.string(), z.number())]);
+
+const SHAPES = {
+  rasters: paths,
+  tables: paths,
+  paths,
+  table: z.string(),
+  scenes: z.array(z.object({ rasters: paths, labels: z.optional(z.string()) })),
+  output: z.string(),
+  model: z.union([z.string(), z.object({ algorithm: z.string() })], 'should be a model, or the path of one'),
+  bands: z.array(z.union([z.string(), z.number()])),
+  columns: paths,
+  excludeColumns: paths,
+  field: z.string(),
+  mask: z.string(),
+  nodata: z.union([z.number(), z.nan()], 'should be a number'),
+  bbox: z.tuple([z.number(), z.number(), z.number(), z.number()], 'should be four numbers'),
+  window: z.object({ x: z.number(), y: z.number(), width: z.number(), height: z.number() }),
+  classCodes: classValues,
+  priors: z.union([z.string(), classValues]),
+  reject: z.union([z.number(), classValues]),
+  percentiles: z.array(z.number()),
+};
+
+const optionsSchema = z.partial(z.object(SHAPES));
+
+export function checkOptions(options: object, required: readonly (keyof typeof SHAPES)[] = []): void {
+  const parsed = optionsSchema.safeParse(options);
+  if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
+  const missing = required.find((name) => parsed.data[name] === undefined);
+  if (missing) throw new InputError('bad-option', `The option "${missing}" is missing.`);
+}

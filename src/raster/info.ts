@@ -1,0 +1,126 @@
+import { statSync } from 'node:fs';
+import { type Notify, warning } from '../errors.js';
+import { openRaster } from '../formats/open-raster.js';
+import { isFile } from '../formats/output-file.js';
+import type { Crs, Grid, RasterFile, Transform } from '../formats/raster-file.js';
+import { sidecarCandidates } from '../formats/sidecars.js';
+import { GEO_KEY } from '../formats/tiff/geo-keys.js';
+import { listBands } from './bands.js';
+import { type Point, toMap } from './grid.js';
+
+export interface Corner {
+  x: number;
+  y: number;
+  /** On WGS 84. Null if the CRS is not known, or the corner is not on the Earth. */
+  longitude: number | null;
+  latitude: number | null;
+}
+
+export interface BandInfo {
+  name: string;
+  /** As stored, such as "uint16", "uint12" or "float16". */
+  type: string;
+  /** A number, or as text one that JSON lacks: "NaN", "Infinity" or "-Infinity". */
+  nodata: number | string | null;
+  metadata: Record<string, string>;
+}
+
+export interface RasterInfo {
+  path: string;
+  format: RasterFile['format'];
+  fileBytes: number;
+  /** The other files that were read or would be, such as a header, a world file or a mask. */
+  sidecars: string[];
+  width: number;
+  height: number;
+  /** In words: the codec, the blocks and the interleaving. */
+  layout: string;
+  crs: { epsg: number | null; name: string | null; proj: string | null; wkt: string | null } | null;
+  /** In GDAL's order, from the first pixel's corner. */
+  transform: Transform | null;
+  controlPointCount: number;
+  corners: Record<keyof typeof CORNERS, Corner> | null;
+  bands: BandInfo[];
+  masks: ('internal' | 'alpha' | 'sidecar')[];
+  /** The entries of the colour table, or 0. */
+  paletteSize: number;
+  overviews: { width: number; height: number }[];
+  metadata: Record<string, string>;
+}
+
+/** As shares of the width and height. */
+const CORNERS = { upperLeft: [0, 0], upperRight: [1, 0], lowerRight: [1, 1], lowerLeft: [0, 1], centre: [0.5, 0.5] };
+
+/** A CRS on a body of another size, such as Mars, has no WGS 84 coordinates. */
+const EARTH_RADIUS_METRES = { least: 6.3e6, most: 6.4e6 };
+
+async function describeCrs(crs: Crs): Promise<NonNullable<RasterInfo['crs']>> {
+  const { projDefinitions } = await import('./proj-definition.js');
+  const values = crs.geoKeys?.values ?? {};
+  const citations = [GEO_KEY.projectedCitation, GEO_KEY.citation, GEO_KEY.geographicCitation].map((key) => values[key]);
+  const cited = citations
+    .find((text) => typeof text === 'string')
+    ?.split('|')[0]
+    .replace(/^\w+ Name = /, '');
+  const proj = projDefinitions(crs).find((definition) => definition.startsWith('+'));
+  return {
+    epsg: crs.epsg ?? null,
+    name: /"([^"]+)"/.exec(crs.wkt ?? '')?.[1] ?? cited ?? null,
+    proj: proj?.trim().replace(/\s+/g, ' ') ?? null,
+    wkt: crs.wkt ?? null,
+  };
+}
+
+async function toLongitudeLatitude(crs: Crs): Promise<(point: Point) => Point | undefined> {
+  const { reprojection, semiMajorAxisOf } = await import('./projection.js');
+  const radius = semiMajorAxisOf(crs) ?? 0;
+  const isOnEarth = radius > EARTH_RADIUS_METRES.least && radius < EARTH_RADIUS_METRES.most;
+  return (isOnEarth && reprojection(crs, { epsg: 4326 })?.project) || (() => undefined);
+}
+
+async function cornersOf({ width, height, transform, crs }: Grid): Promise<RasterInfo['corners']> {
+  if (!transform) return null;
+  const project = crs && (await toLongitudeLatitude(crs));
+  const entries = Object.entries(CORNERS).map(([name, [across, down]]) => {
+    const [x, y] = toMap(transform, [across * width, down * height]);
+    const [longitude = null, latitude = null] = project?.([x, y]) ?? [];
+    return [name, { x, y, longitude, latitude }];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Describes a raster from its header and sidecars. No pixel is read. */
+export async function info(path: string, options: { onNotice?: Notify } = {}): Promise<RasterInfo> {
+  const file = await openRaster(path);
+  const { grid, image } = file;
+  for (const notice of file.notices) options.onNotice?.(notice);
+  if (image.refusal) options.onNotice?.(warning(image.refusal.code, image.refusal.message));
+  const maskPath = sidecarCandidates(file.path).mask.find(isFile);
+  const masks = { internal: file.mask, alpha: file.hasAlpha, sidecar: maskPath };
+  return {
+    path: file.path,
+    format: file.format,
+    fileBytes: statSync(file.path).size,
+    sidecars: file.sidecars.concat(maskPath ?? []),
+    width: grid.width,
+    height: grid.height,
+    layout: file.layout,
+    crs: grid.crs ? await describeCrs(grid.crs) : null,
+    transform: grid.transform ?? null,
+    controlPointCount: Math.floor((grid.controlPoints?.length ?? 0) / 6),
+    corners: await cornersOf(grid),
+    bands: listBands([file]).map(({ name, index }) => {
+      const { nodata = null, metadata } = file.bands[index];
+      return {
+        name,
+        type: image.storedType,
+        nodata: nodata === null || Number.isFinite(nodata) ? nodata : String(nodata),
+        metadata,
+      };
+    }),
+    masks: (['internal', 'alpha', 'sidecar'] as const).filter((kind) => masks[kind]),
+    paletteSize: file.paletteSize ?? 0,
+    overviews: file.overviews,
+    metadata: file.metadata,
+  };
+}
