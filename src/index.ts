@@ -12,4 +12,6 @@ export { readModel, writeModel } from './models/model-file.js';
 export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';
 export type { Progress } from './pipeline/job.js';
 export { info, type RasterInfo } from './raster/info.js';
+export type { FileReport, Finding } from './scan/findings.js';
+export { type ScanOptions, type ScanSummary, scan } from './scan/scan.js';
 export { type StatsOptions, type StatsResult, stats } from './statistics/statistics.js';

@@ -8,7 +8,7 @@ import { sum } from '../math/matrix.js';
 import { checkOptions } from '../options.js';
 import type { BackendOptions } from '../pipeline/backend.js';
 import { notifier } from '../pipeline/job.js';
-import { type Engine, type Pipeline, withPipeline } from '../pipeline/pipeline.js';
+import { type Engine, type Pipeline, windowPixels, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows } from '../pipeline/windows.js';
 import { pixelAreas } from '../raster/area.js';
 import { type CropOptions, cropWindow } from '../raster/crop.js';
@@ -120,7 +120,13 @@ export async function classifyScene(
         rowWeightedAreas[verdict] += result.areas[verdict];
       }
     };
-    const used = await pipeline.run({ path, job, tasks: windows.map((window) => ({ window })), onResult });
+    const used = await pipeline.run({
+      path,
+      job,
+      tasks: windows.map((window) => ({ window })),
+      onResult,
+      sizeOf: windowPixels,
+    });
     for (const writer of writers) writer.finish();
     create(`${options.output}.aux.xml`).write(formatAuxXml(categoriesOf(classifier, pixelCounts)));
     for (const replaced of outputs.filter(isFile)) removeStaleSidecars(replaced, inputs);

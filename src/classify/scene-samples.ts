@@ -2,7 +2,7 @@
 import { InputError, type Notify, note, warning } from '../errors.js';
 import { openRaster } from '../formats/open-raster.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
-import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
+import { type Pipeline, windowPixels, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows } from '../pipeline/windows.js';
 import { isAlpha } from '../raster/bands.js';
 import { intersection, type Point, toMap, wholeWindow } from '../raster/grid.js';
@@ -171,7 +171,7 @@ class SceneSamples implements TrainingData {
       };
       onBatch({ labels, values, placeOf });
     };
-    await pipeline.run({ path: scene.bands[0].image.path, job, tasks, onResult });
+    await pipeline.run({ path: scene.bands[0].image.path, job, tasks, onResult, sizeOf: windowPixels });
 
     if (labelRaster && known.size === 0) {
       throw new InputError(

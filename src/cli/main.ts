@@ -9,6 +9,7 @@ import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
 import { infoCommand } from './info.js';
 import { sampleCommand } from './sample.js';
+import { scanCommand } from './scan.js';
 import { statsCommand } from './stats.js';
 import { printError } from './terminal.js';
 import { trainCommand } from './train.js';
@@ -24,6 +25,7 @@ for (const command of [
   sampleCommand,
   infoCommand,
   statsCommand,
+  scanCommand,
   devicesCommand,
   demoCommand,
 ]) {

@@ -10,6 +10,8 @@ export interface OutputFlags {
   quiet?: boolean;
 }
 
+type ProgressUnit = 'pixels' | 'files';
+
 const COLORS = { error: 31, warning: 33, note: 36 };
 const BAR_WIDTH = 24;
 /** Quick jobs show no bar. */
@@ -32,6 +34,10 @@ function printLabelled(level: keyof typeof COLORS, message: string): void {
   clearBar();
   const label = isInteractive && !process.env.NO_COLOR ? `\x1b[${COLORS[level]}m${level}:\x1b[0m` : `${level}:`;
   process.stderr.write(`${label} ${printable(message)}\n`);
+}
+
+export function printNote(message: string): void {
+  printLabelled('note', message);
 }
 
 export function printError(message: string): void {
@@ -58,7 +64,7 @@ function formatDuration(seconds: number): string {
   return seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`;
 }
 
-function progressBar(): (progress: Progress) => void {
+function progressBar(unit: ProgressUnit): (progress: Progress) => void {
   let startTime = performance.now();
   let drawTime = startTime;
   return ({ done, total }) => {
@@ -69,17 +75,17 @@ function progressBar(): (progress: Progress) => void {
     drawTime = now;
     const rate = (1000 * done) / (now - startTime);
     const bar = '#'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '.');
-    const line = `[${bar}] ${Math.floor((100 * done) / total)}%  ${formatRate(rate)}  ${formatDuration((total - done) / rate)} left`;
+    const line = `[${bar}] ${Math.floor((100 * done) / total)}%  ${unit === 'files' ? `${rounded(rate, 3)} files/s` : formatRate(rate)}  ${formatDuration((total - done) / rate)} left`;
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
     isBarShown = true;
   };
 }
 
 /** Connects a job to the terminal. Quiet hides progress and notes, but not warnings. */
-export function jobHooks({ quiet }: OutputFlags): Omit<JobOptions, 'threads'> {
+export function jobHooks({ quiet }: OutputFlags, unit: ProgressUnit = 'pixels'): Omit<JobOptions, 'threads'> {
   return {
     signal: interruption,
-    onProgress: isInteractive && !quiet ? progressBar() : undefined,
+    onProgress: isInteractive && !quiet ? progressBar(unit) : undefined,
     onNotice({ level, message }: Notice) {
       if (level === 'warning' || !quiet) printLabelled(level, message);
     },

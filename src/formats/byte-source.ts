@@ -45,6 +45,17 @@ export function openByteSource(path: string): ByteSource {
   };
 }
 
+const CHUNK_BYTES = 2 ** 18;
+
+/** A span of the source in pieces, each in an array of its own. */
+export async function* chunksOf(source: ByteSource, byteOffset: number, byteCount: number): AsyncGenerator<Uint8Array> {
+  for (let done = 0; done < byteCount; done += CHUNK_BYTES) {
+    const chunk = new Uint8Array(Math.min(CHUNK_BYTES, byteCount - done));
+    await source.read(byteOffset + done, chunk);
+    yield chunk;
+  }
+}
+
 /** A little under the longest string that Node.js can hold. */
 const WHOLE_FILE_LIMIT_BYTES = 500_000_000;
 

@@ -11,12 +11,14 @@ export interface Place {
 }
 
 export class DamageError extends InputError {
+  readonly path: string;
   /** What is wrong, without the file's name or the remedy. */
   readonly problem: string;
   readonly place: Place;
 
   constructor(path: string, code: string, problem: string, place: Place = {}) {
     super(code, `${path} is damaged: ${problem}. Fetch or make the file again.`);
+    this.path = path;
     this.problem = problem;
     this.place = place;
   }

@@ -26,6 +26,6 @@ export function readJson(path: string, code: string, expected: string): unknown 
 export function describeIssue({ issues: [issue] }: core.$ZodError): string {
   const place = issue.path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
   const subject = place.replace(/^\./, '') || 'the top level';
-  if (issue.code === 'invalid_type') return `${subject} should be of type ${issue.expected}`;
-  return `${subject} ${issue.message === 'Invalid input' ? 'has a value that is not allowed' : issue.message}`;
+  if (issue.message !== 'Invalid input') return `${subject} ${issue.message}`;
+  return `${subject} ${issue.code === 'invalid_type' ? `should be of type ${issue.expected}` : 'has a value that is not allowed'}`;
 }

@@ -32,6 +32,7 @@ const EXTENSIONS = {
   GeoTIFF: /\.tiff?$/i,
   CSV: /\.csv$/i,
   JSON: /\.json$/i,
+  text: /\.(sha256|lst)$/i,
   other: /\.(png|jpe?g|jp2|img|hdr|nc|shp|gpkg|xlsx?|pdf)$/i,
 };
 

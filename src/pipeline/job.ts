@@ -4,7 +4,7 @@ import { InputError, type Notify } from '../errors.js';
 export interface Progress {
   /** The raster or table being worked on. For a file per band, the first. */
   path: string;
-  /** Pixels, or rows of a table. */
+  /** Pixels, rows of a table, or files of a scan. */
   done: number;
   total: number;
 }

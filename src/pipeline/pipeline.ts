@@ -13,9 +13,15 @@ import { spawnProcess, spawnThread } from './spawn.js';
 /** Each GPU worker holds a device of its own, so their number is capped unless the user asks for more. */
 const DEFAULT_GPU_WORKERS = 8;
 
-export interface WindowWork<Task extends { window: Window }, Result> extends Omit<Work<Task, Result>, 'signal'> {
+export interface PipelineWork<Task, Result> extends Omit<Work<Task, Result>, 'signal'> {
   /** For progress reports. */
   path: string;
+  /** A task's share of the progress. */
+  sizeOf(task: Task): number;
+}
+
+export function windowPixels({ window }: { window: Window }): number {
+  return pixelCountOf(window);
 }
 
 /** What the last window of a job ran on. */
@@ -39,17 +45,17 @@ export class Pipeline {
     this.cpuPool = new Pool(spawnThread, workerName, threadCount(options));
   }
 
-  async run<Task extends { window: Window }, Result>(work: WindowWork<Task, Result>): Promise<Engine> {
+  async run<Task, Result>(work: PipelineWork<Task, Result>): Promise<Engine> {
     const { signal, onProgress, backend } = this.options;
-    const { job, path, tasks } = work;
+    const { path, tasks, sizeOf } = work;
     await this.chooseBackend();
-    const total = sum(tasks.map(({ window }) => pixelCountOf(window)));
+    const total = sum(tasks.map(sizeOf));
     let done = 0;
-    let doneTasks = 0;
+    const unfinished = new Set(tasks);
     const onResult = (result: Result, task: Task): void => {
       work.onResult(result, task);
-      doneTasks++;
-      done += pixelCountOf(task.window);
+      unfinished.delete(task);
+      done += sizeOf(task);
       onProgress?.({ path, done, total });
     };
 
@@ -57,7 +63,7 @@ export class Pipeline {
     if (this.gpu) {
       const { device, pool } = this.gpu;
       try {
-        return { backend: 'gpu', device, threads: await pool.run({ job, tasks, onResult, signal }) };
+        return { backend: 'gpu', device, threads: await pool.run({ ...work, onResult, signal }) };
       } catch (error) {
         signal?.throwIfAborted();
         if (!isGpuFailure(error)) throw error;
@@ -70,7 +76,7 @@ export class Pipeline {
     }
     return {
       backend: 'cpu',
-      threads: await this.cpuPool.run({ job, tasks: tasks.slice(doneTasks), onResult, signal }),
+      threads: await this.cpuPool.run({ ...work, tasks: [...unfinished], onResult, signal }),
     };
   }
 

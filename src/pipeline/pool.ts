@@ -5,8 +5,10 @@ export interface Work<Task, Result> {
   /** What every task needs. Each worker gets it once. */
   job: unknown;
   tasks: readonly Task[];
-  /** Called in the order of the tasks, whichever worker finishes first. */
+  /** Called in the order of the tasks, whichever worker finishes first, unless `isUnordered`. */
   onResult(result: Result, task: Task): void;
+  /** Results are wanted as they come, so that one slow task holds up no other. */
+  isUnordered?: boolean;
   signal?: AbortSignal;
 }
 
@@ -80,7 +82,7 @@ export class Pool {
     // One task waits at each worker, so that it never idles. Results that are early wait here, and are bounded too.
     const tasksPerWorker = (this.adapter ? GPU_LANES : 1) + 1;
     const mostInFlight = 2 * tasksPerWorker * members.length;
-    const early = new Map<number, Result>();
+    const early = new Map<number, [Result, Task]>();
     let sent = 0;
     let delivered = 0;
 
@@ -98,10 +100,10 @@ export class Pool {
       try {
         if (reply.kind === 'fault') throw errorOf(reply);
         member.taskCount--;
-        early.set(reply.index, reply.result as Result);
+        early.set(work.isUnordered ? delivered : reply.index, [reply.result as Result, tasks[reply.index]]);
         for (; early.has(delivered); early.delete(delivered++)) {
           signal?.throwIfAborted();
-          work.onResult(early.get(delivered) as Result, tasks[delivered]);
+          work.onResult(...(early.get(delivered) as [Result, Task]));
         }
         sendTasks();
       } catch (error) {

@@ -8,7 +8,7 @@ import { matrixOf } from '../math/matrix.js';
 import { checkOptions } from '../options.js';
 import type { BackendOptions } from '../pipeline/backend.js';
 import { notifier } from '../pipeline/job.js';
-import { type Engine, type Pipeline, withPipeline } from '../pipeline/pipeline.js';
+import { type Engine, type Pipeline, windowPixels, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows } from '../pipeline/windows.js';
 import { type CropOptions, cropWindow } from '../raster/crop.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
@@ -117,6 +117,7 @@ async function runPass(
     job,
     tasks: windows.map((window) => ({ window })),
     onResult,
+    sizeOf: windowPixels,
   });
   return { summaries, infiniteCounts, comoments, tables, engine };
 }

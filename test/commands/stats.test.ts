@@ -1,15 +1,14 @@
-import { spawnSync } from 'node:child_process';
 import { beforeAll, expect, test } from 'vitest';
 import { newPlane } from '../../kernels/samples.js';
 import { Random } from '../../src/math/random.js';
 import { corpusFiles } from '../support/corpus.js';
 import { stripedScene, writeRaster } from '../support/rasters.js';
 import {
-  CLI,
   describeWith,
   expectClose,
   gdalinfo,
   landsift,
+  peakMegabytes,
   python,
   refuse,
   scratchFolder,
@@ -132,15 +131,13 @@ describeWith(['gdal'], 'a file that is one huge strip', () => {
       seed,
       path,
     );
-    const report = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
-    const args = ['--import', report, CLI, 'stats', path, '--json', '--threads', '2', '--backend', 'cpu'];
-    const { stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+    const { stdout, megabytes } = peakMegabytes(['stats', path, '--json', '--threads', 2, '--backend', 'cpu']);
     expect(JSON.parse(stdout).bands[0]).toMatchObject({
       count: 16e7,
       mean: expect.closeTo(2, 9),
       stddev: expect.closeTo(1, 9),
     });
-    expect(Number(stderr) * 1024).toBeLessThan(350e6);
+    expect(megabytes).toBeLessThan(350);
   });
 });
 

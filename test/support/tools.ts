@@ -50,6 +50,28 @@ export function refuse(args, env = {}) {
   return stderr;
 }
 
+/** Runs a scan, and gives its exit code and the report of each file. */
+export function scanned(...args) {
+  const { status, stdout, stderr } = landsift(['scan', ...args, '--json']);
+  expect(stderr).toMatch(/^note: Scanned/);
+  return {
+    status,
+    reports: stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  };
+}
+
+/** Runs a command, and gives its peak resident memory with its stdout. */
+export function peakMegabytes(args) {
+  const report = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
+  const { stdout, stderr } = spawnSync(process.execPath, ['--import', report, CLI, ...args.map(String)], {
+    encoding: 'utf8',
+  });
+  return { stdout, megabytes: (Number(stderr.trim().split('\n').at(-1)) * 1024) / 1e6 };
+}
+
 export function tool(command, ...args) {
   const { status, stdout, stderr } = spawnSync(command, args.map(String), { encoding: 'utf8', maxBuffer: 2 ** 28 });
   if (status !== 0) throw new Error(`${command} failed: ${stderr}`);

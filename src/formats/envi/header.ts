@@ -11,6 +11,7 @@ export class EnviHeader {
   constructor(path: string) {
     this.path = path;
     const text = decodeText(readWholeFile(path));
+    if (text.trim() === '' || text.startsWith('\0'.repeat(16))) throw this.damage('it is blank');
     const [first, ...lines] = text.trim().split(/\r\n?|\n/);
     if (!/^ENVI\b/.test(first)) {
       const kind = /^\s*(nrows|ncols)\b/im.test(text) ? "the header of ESRI's BIL format" : 'not an ENVI header';

@@ -1,7 +1,7 @@
 // ENVI's layouts are uncompressed TIFF strips in all but name: BIP one chunky strip, BSQ a strip for each band,
 // and BIL a strip for each row of each band.
 import type { DataType } from '../../../kernels/samples.js';
-import { InputError } from '../../errors.js';
+import { InputError, type Notice, type Notify, warning } from '../../errors.js';
 import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
@@ -37,16 +37,11 @@ function checkSupported(header: EnviHeader, path: string): void {
   if (hasFrames) throw unsupported(path, 'ENVI frame offsets');
 }
 
-function checkSize({ path, size }: ByteSource, header: EnviHeader, expected: number): void {
-  if (size === expected) return;
-  // A longer file is refused too: it is what a wrong type or band count in the header looks like.
-  const problem = `its header ${header.path} calls for ${formatCount(expected)} bytes, but it has ${formatCount(size)}`;
-  throw new DamageError(path, size < expected ? 'truncated' : 'size-mismatch', problem, {
-    byteOffset: Math.min(size, expected),
-  });
+function sizeProblem({ size }: ByteSource, header: EnviHeader, expected: number): string {
+  return `its header ${header.path} calls for ${formatCount(expected)} bytes, but it has ${formatCount(size)}`;
 }
 
-function describeImage(source: ByteSource, header: EnviHeader, interleave: string): TiffImage {
+function describeImage(source: ByteSource, header: EnviHeader, interleave: string, notify: Notify): TiffImage {
   const { path } = source;
   const [width, height, bands] = [
     header.integer('samples', SIDE),
@@ -58,7 +53,11 @@ function describeImage(source: ByteSource, header: EnviHeader, interleave: strin
   const [sampleKind, bitsPerSample, partCount] = DATA_TYPES[typeCode];
   const start = header.integer('header offset', [0, Number.MAX_SAFE_INTEGER], 0);
   const rowBytes = (width * partCount * bitsPerSample) / 8;
-  checkSize(source, header, start + rowBytes * height * bands);
+  const expected = start + rowBytes * height * bands;
+  const problem = sizeProblem(source, header, expected);
+  if (source.size < expected) throw new DamageError(path, 'truncated', problem, { byteOffset: source.size });
+  // That is also what a wrong type or band count in the header looks like.
+  if (source.size > expected) notify(warning('size-mismatch', `${path} is too long: ${problem}. Check the header.`));
 
   const isByLine = interleave === 'bil' && bands > 1;
   const stripCount = interleave === 'bip' ? 1 : bands * (isByLine ? height : 1);
@@ -104,7 +103,8 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
   checkSupported(header, path);
   const interleave = (header.entries.get('interleave') ?? 'bsq').toLowerCase();
   if (!['bsq', 'bil', 'bip'].includes(interleave)) throw header.damage(`its "interleave" is "${interleave}"`);
-  const image = describeImage(source, header, interleave);
+  const notices: Notice[] = [];
+  const image = describeImage(source, header, interleave, (notice) => notices.push(notice));
 
   const [names, wavelengths] = [header.list('band names'), header.list('wavelength')];
   const bands = Array.from({ length: header.integer('bands', SIDE) }, (_, band): Band => {
@@ -122,6 +122,6 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
     overviews: [],
     metadata: Object.fromEntries([...header.entries].filter(([key]) => SHOWN_KEYS.includes(key))),
     sidecars: [headerPath],
-    notices: [],
+    notices,
   };
 }

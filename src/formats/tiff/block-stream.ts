@@ -1,15 +1,5 @@
-import type { ByteSource } from '../byte-source.js';
+import { type ByteSource, chunksOf } from '../byte-source.js';
 import { type Codec, overflow } from './codecs/codec.js';
-
-const CHUNK_BYTES = 2 ** 18;
-
-async function* chunksOf(source: ByteSource, byteOffset: number, byteCount: number): AsyncGenerator<Uint8Array> {
-  for (let done = 0; done < byteCount; done += CHUNK_BYTES) {
-    const chunk = new Uint8Array(Math.min(CHUNK_BYTES, byteCount - done));
-    await source.read(byteOffset + done, chunk);
-    yield chunk;
-  }
-}
 
 /** The decoded bytes of one huge block, which can only be read forwards. */
 export class BlockStream {

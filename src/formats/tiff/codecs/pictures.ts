@@ -20,7 +20,7 @@ async function decodePicture(picture: Uint8Array, image: TiffImage, adapt: (deco
 }
 
 /** The stream after its start mark, without the application segments, which could name another colour space. */
-function jpegBody(stream: Uint8Array): Uint8Array[] {
+export function jpegBody(stream: Uint8Array): Uint8Array[] {
   const bytes = Buffer.from(stream.buffer, stream.byteOffset, stream.length);
   if (bytes.length < 4 || bytes.readUInt16BE(0) !== MARKER.start)
     throw new Error('it does not start as JPEG data does');

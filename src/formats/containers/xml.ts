@@ -1,0 +1,35 @@
+import { SaxesParser } from 'saxes';
+import { messageOf } from '../../errors.js';
+import { type ByteSource, chunksOf } from '../byte-source.js';
+import { DamageError } from '../faults.js';
+import { utf16Encoding } from '../text.js';
+
+/** Throws unless the file is well-formed XML. */
+export async function checkXml(source: ByteSource): Promise<void> {
+  const parser = new SaxesParser();
+  let hasDoctype = false;
+  parser.on('doctype', () => {
+    hasDoctype = true;
+  });
+  parser.on('error', (error) => {
+    // A document type may define entities of its own, and it is not read.
+    if (!(hasDoctype && error.message.includes('undefined entity'))) throw error;
+  });
+
+  // Markup is ASCII in every other encoding, so misread text does no harm.
+  let decoder: TextDecoder | undefined;
+  const parse = (step: () => void): void => {
+    try {
+      step();
+    } catch (error) {
+      const cause = messageOf(error).replace(/^(\d+):(\d+): (.*?)\.?$/, 'line $1, column $2: $3');
+      throw new DamageError(source.path, 'bad-xml', `it is not well-formed XML (${cause})`);
+    }
+  };
+  for await (const chunk of chunksOf(source, 0, source.size)) {
+    decoder ??= new TextDecoder(utf16Encoding(chunk) ?? 'utf-8');
+    const text = decoder.decode(chunk, { stream: true });
+    parse(() => parser.write(text));
+  }
+  parse(() => parser.close());
+}

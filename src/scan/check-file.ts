@@ -1,0 +1,141 @@
+// Decides what a file should be from its name, and checks it as that.
+import { createHash } from 'node:crypto';
+import { readdirSync } from 'node:fs';
+import { basename, dirname, extname, parse } from 'node:path';
+import { type ByteSource, chunksOf, openByteSource } from '../formats/byte-source.js';
+import { checkHdf4 } from '../formats/containers/hdf4.js';
+import { checkHdf5, findHdf5Superblock } from '../formats/containers/hdf5.js';
+import { checkNetCdf } from '../formats/containers/netcdf.js';
+import { findDataFile, isEnviData } from '../formats/envi/files.js';
+import { EnviHeader } from '../formats/envi/header.js';
+import { readRange } from '../formats/faults.js';
+import { JP2_EXTENSION, TIFF_EXTENSION } from '../formats/open-raster.js';
+import { CONTENT, describeContent } from '../formats/signature.js';
+import { formatCount } from '../wording.js';
+import { COMPANION_EXTENSION, checkRaster } from './check-raster.js';
+import { type FileReport, type Finding, finding, findingOf, statusOf } from './findings.js';
+import type { CheckedRules } from './rules.js';
+
+export interface ScanJob {
+  rules: CheckedRules;
+  wantsDigests: boolean;
+}
+
+const { tiff, jp2, hdf4, hdf5, netCdf } = CONTENT;
+
+/** What a name promises. The first kind is the one that messages name. */
+const PROMISES: [extension: RegExp, contents: string[]][] = [
+  [TIFF_EXTENSION, [tiff]],
+  [JP2_EXTENSION, [jp2]],
+  [/\.(hdf|hdf4|h4|he4|he2)$/i, [hdf4, hdf5]],
+  [/\.(h5|hdf5|he5)$/i, [hdf5]],
+  [/\.(nc|nc3|nc4)$/i, [netCdf, hdf5]],
+  [/\.png$/i, [CONTENT.png]],
+  [/\.jpe?g$/i, [CONTENT.jpeg]],
+  [/\.(zip|xlsx|kmz)$/i, [CONTENT.zip]],
+  [/\.(gz|tgz)$/i, [CONTENT.gzip]],
+  [/\.(shp|shx)$/i, [CONTENT.shapefile]],
+  [/\.gpkg$/i, [CONTENT.sqlite]],
+];
+
+const XML_EXTENSION = /\.(xml|gml|xsd|kml|vrt|safe|dim)$/i;
+/** Files that are often empty on purpose. */
+const MARKER_NAME = /^\.|^[^.]*$|\.(log|lock|done|ok|err|out)$/i;
+
+function wrongFormat({ path, size }: ByteSource, head: Buffer, promised: string): Finding {
+  const found = describeContent(head) ?? (head.some(Boolean) ? undefined : 'zeros at its start');
+  const content = found ? `its ${formatCount(size)} bytes are ${found}` : 'it does not start as one does';
+  return finding('error', 'wrong-format', `its extension ${extname(path)} promises ${promised}, but ${content}`, {
+    byteOffset: 0,
+  });
+}
+
+function checkEnviHeader(source: ByteSource, report: FileReport): void {
+  const header = new EnviHeader(source.path);
+  Object.assign(report, { format: 'ENVI header', depth: 'structure' });
+  for (const key of ['samples', 'lines', 'bands', 'data type']) header.integer(key, [1, Number.MAX_SAFE_INTEGER]);
+  if (!findDataFile(source.path) && !hasOtherDataFile(source.path)) {
+    report.findings.push(finding('error', 'missing-data', 'it is an ENVI header, but its data file is missing'));
+  }
+}
+
+/** A data file may have any extension, though only the usual ones are checked as ENVI. */
+function hasOtherDataFile(headerPath: string): boolean {
+  const stem = parse(headerPath).name;
+  const isSidecar = /\.(hdr|xml|prj|sta|aux|txt|ovr|msk|enp)$/i;
+  return readdirSync(dirname(headerPath)).some((name) => parse(name).name === stem && !isSidecar.test(name));
+}
+
+async function checkContent(source: ByteSource, report: FileReport, rules: CheckedRules): Promise<void> {
+  const { path, size } = source;
+  const head = await readRange(source, 0, Math.min(size, 64), 'its start');
+  const promised = PROMISES.find(([extension]) => extension.test(path))?.[1];
+  const superblock = promised?.includes(hdf5) ? await findHdf5Superblock(source) : undefined;
+  const content =
+    superblock && !describeContent(head)?.includes('HDF4') && describeContent(head) !== netCdf
+      ? hdf5
+      : describeContent(head);
+  const isText = XML_EXTENSION.test(path) || /\.hdr$/i.test(path);
+  const checkedAs = (format: string): void => void Object.assign(report, { format, depth: 'structure' });
+
+  if (promised || isText) report.depth = 'signature';
+  if (promised && !promised.includes(content ?? '')) {
+    report.findings.push(wrongFormat(source, head, promised[0]));
+  } else if (
+    content === CONTENT.html &&
+    (isText || COMPANION_EXTENSION.test(path) || /\.(tar|txt|json|csv)$/i.test(path))
+  ) {
+    report.findings.push(wrongFormat(source, head, 'data'));
+  } else if (XML_EXTENSION.test(path)) {
+    checkedAs('XML');
+    await (await import('../formats/containers/xml.js')).checkXml(source);
+  } else if (/\.hdr$/i.test(path)) {
+    checkEnviHeader(source, report);
+  } else if (content === tiff || content === jp2 || (!promised && isEnviData(path))) {
+    await checkRaster(source, report, rules);
+  } else if (content === hdf4) {
+    checkedAs('HDF4');
+    await checkHdf4(source);
+  } else if (content === hdf5) {
+    checkedAs('HDF5');
+    await checkHdf5(source, superblock ?? 0);
+  } else if (content === netCdf) {
+    checkedAs('NetCDF');
+    await checkNetCdf(source);
+  } else {
+    const reason = promised
+      ? `it starts as ${content} does, and landsift checks those no further`
+      : 'landsift has no check for this kind of file';
+    report.findings.push(finding('note', 'unsupported', reason));
+  }
+}
+
+async function digestOf(source: ByteSource): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of chunksOf(source, 0, source.size)) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+/** Never rejects: whatever goes wrong is a finding. */
+export async function checkFile(path: string, { rules, wantsDigests }: ScanJob): Promise<FileReport> {
+  const report: FileReport = { path, status: 'ok', format: null, depth: 'none', findings: [] };
+  const { findings } = report;
+  let source: ByteSource | undefined;
+  try {
+    source = openByteSource(path);
+    if (wantsDigests) report.sha256 = await digestOf(source);
+    const name = basename(path);
+    const isMarker = source.size === 0 && MARKER_NAME.test(name) && !isEnviData(path);
+    // macOS keeps a file's attributes in a companion that shares its extension.
+    if (isMarker || name.startsWith('._'))
+      findings.push(finding('note', 'unsupported', 'it is a marker or a system file'));
+    else if (source.size === 0) findings.push(finding('error', 'empty-file', 'it is empty'));
+    else await checkContent(source, report, rules);
+  } catch (error) {
+    findings.push(findingOf(error, path));
+  } finally {
+    source?.close();
+  }
+  report.status = statusOf(findings, !findings.some(({ code }) => code === 'unsupported'));
+  return report;
+}

@@ -1,0 +1,77 @@
+// A manifest is in sha256sum's format, with paths relative to its own folder, so "sha256sum -c" reads it there too.
+import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { InputError } from '../errors.js';
+import { readLines } from '../formats/lines.js';
+import { type FileReport, type Finding, finding } from './findings.js';
+import { plainReport } from './walk.js';
+
+const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
+
+export function manifestLine(manifestPath: string, path: string, sha256: string): string {
+  const name = relative(dirname(manifestPath), path).split(sep).join('/');
+  const escaped = name.replace(/[\\\n\r]/g, (character) => ESCAPES[character]);
+  return `${escaped === name ? '' : '\\'}${sha256}  ${escaped}\n`;
+}
+
+function isWithin(root: string, path: string): boolean {
+  const route = relative(root, path);
+  return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
+}
+
+export class Manifest {
+  private readonly path: string;
+  /** By absolute path. */
+  private readonly digests = new Map<string, string>();
+  private readonly seen = new Set<string>();
+
+  private constructor(path: string) {
+    this.path = path;
+  }
+
+  /** Only the entries under `roots` count, so that a part of an archive can be verified. */
+  static async read(path: string, roots: readonly string[]): Promise<Manifest> {
+    const manifest = new Manifest(path);
+    let lineNumber = 0;
+    let example: string | undefined;
+    for await (const line of readLines(path)) {
+      lineNumber++;
+      if (line.trim() === '' || line.startsWith('#')) continue;
+      const [, isEscaped, digest, name] = /^(\\?)([\da-f]{64})[ \t][ *]?(.+)$/i.exec(line) ?? [];
+      if (!name) {
+        throw new InputError(
+          'bad-manifest',
+          `${path}, line ${lineNumber}: it is not a SHA-256 digest and a path. Give a file from --write-manifest or sha256sum.`,
+        );
+      }
+      const plain = isEscaped
+        ? name.replace(/\\(.)/g, (_, letter: string) => ({ n: '\n', r: '\r' })[letter] ?? letter)
+        : name;
+      const listed = resolve(dirname(path), plain);
+      example ??= listed;
+      if (roots.some((root) => isWithin(root, listed))) manifest.digests.set(listed, digest.toLowerCase());
+    }
+    if (manifest.digests.size > 0) return manifest;
+    const found = example ? `Its paths count from its own folder, which makes the first ${example}` : 'It is empty';
+    throw new InputError(
+      'bad-manifest',
+      `${path} lists none of the files to scan. ${found}. Check the paths, or move it to where it was written.`,
+    );
+  }
+
+  verify({ path, sha256 }: FileReport): Finding[] {
+    const expected = this.digests.get(resolve(path));
+    if (expected) this.seen.add(resolve(path));
+    if (sha256 === undefined || sha256 === expected) return [];
+    if (!expected) return [finding('warning', 'not-in-manifest', `it is not listed in ${this.path}`)];
+    return [finding('error', 'digest-mismatch', `its SHA-256 digest is ${sha256}, but ${this.path} has ${expected}`)];
+  }
+
+  /** Reports on the listed files that the scan did not meet. */
+  *unmet(isExcluded: (path: string) => boolean): Generator<FileReport> {
+    for (const listed of this.digests.keys()) {
+      if (this.seen.has(listed) || isExcluded(listed)) continue;
+      const path = isAbsolute(this.path) ? listed : relative('', listed);
+      yield plainReport(path, finding('error', 'missing-file', `it is listed in ${this.path}, but was not found`));
+    }
+  }
+}
