@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { scan } from '../src/index.js';
-import { makeDamagedFiles } from './damaged-files.js';
+import { DAMAGE_NAMES, makeDamagedFiles } from './damaged-files.js';
 
 /** Any complaint counts for GDAL, even a warning with exit code 0. */
 function gdalComplains(path: string, ...flags: string[]): boolean {
@@ -21,7 +21,7 @@ try {
   console.log(
     '| Damage | Files | `landsift scan` | `gdalinfo` | `gdalinfo -checksum` |\n| --- | --- | --- | --- | --- |',
   );
-  for (const damage of new Set(files.map((file) => file.damage))) {
+  for (const damage of DAMAGE_NAMES) {
     const paths = files.filter((file) => file.damage === damage).map(({ path }) => path);
     const checks = [
       () => true,

@@ -142,6 +142,8 @@ const DAMAGES: Record<string, Damage> = {
 
 export const SOUND = 'None (false alarms)';
 
+export const DAMAGE_NAMES = [...Object.keys(DAMAGES), SOUND];
+
 export interface DamagedFile {
   path: string;
   /** A key of DAMAGES, or SOUND. */

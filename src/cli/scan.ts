@@ -25,7 +25,7 @@ const DEPTHS = {
   none: 'not checked',
   signature: 'signature checked',
   structure: 'structure checked',
-  pixels: 'every block decoded',
+  pixels: 'pixels checked',
 };
 
 function reportLines({ path, status, depth, findings }: FileReport): string[] {

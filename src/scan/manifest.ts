@@ -2,6 +2,7 @@
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { InputError } from '../errors.js';
 import { readLines } from '../formats/lines.js';
+import { isFile } from '../formats/output-file.js';
 import { type FileReport, type Finding, finding } from './findings.js';
 import { plainReport } from './walk.js';
 
@@ -46,7 +47,9 @@ export class Manifest {
       const plain = isEscaped
         ? name.replace(/\\(.)/g, (_, letter: string) => ({ n: '\n', r: '\r' })[letter] ?? letter)
         : name;
-      const listed = resolve(dirname(path), plain);
+      // An editor may have added spaces, but a name can end in one too.
+      const [exact, trimmed] = [plain, plain.trimEnd()].map((each) => resolve(dirname(path), each));
+      const listed = exact === trimmed || isFile(exact) ? exact : trimmed;
       example ??= listed;
       if (roots.some((root) => isWithin(root, listed))) manifest.digests.set(listed, digest.toLowerCase());
     }
