@@ -13,6 +13,9 @@ const ARRAY_TYPES = {
 
 export type DataType = keyof typeof ARRAY_TYPES;
 
+/** From the narrowest to the widest. */
+export const DATA_TYPES = Object.keys(ARRAY_TYPES) as DataType[];
+
 export type Plane =
   Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
@@ -44,4 +47,13 @@ export function isFloat(dataType: DataType): boolean {
 export function bytesOf(plane: Plane, start = 0, end = plane.length): Uint8Array {
   const size = plane.BYTES_PER_ELEMENT;
   return new Uint8Array(plane.buffer, plane.byteOffset + start * size, (end - start) * size);
+}
+
+export function valueRange(dataType: DataType): [least: number, most: number] {
+  if (isFloat(dataType))
+    return dataType === 'float32'
+      ? [-3.4028234663852886e38, 3.4028234663852886e38]
+      : [-Number.MAX_VALUE, Number.MAX_VALUE];
+  const count = 256 ** bytesPerSample(dataType);
+  return dataType.startsWith('u') ? [0, count - 1] : [-count / 2, count / 2 - 1];
 }

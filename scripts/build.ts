@@ -1,8 +1,8 @@
 // Builds dist/. Packages under devDependencies that the source imports are bundled; the rest stay external.
 // gpu.js is bundled so that its native `gl` and its old copy of `webgpu` never reach a user's install.
 import { execSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { build, type Metafile } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 
@@ -13,6 +13,8 @@ const ENTRY_POINTS = {
   'workers/sample': 'src/classify/sample-worker.ts',
   'workers/statistics': 'src/statistics/statistics-worker.ts',
   'workers/scan': 'src/scan/scan-worker.ts',
+  'workers/tools': 'src/tools/tool-worker.ts',
+  'workers/read': 'src/pipeline/read-worker.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',
 };
 
@@ -41,7 +43,7 @@ const { metafile } = await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: [...Object.keys(manifest.dependencies), ...Object.keys(manifest.optionalDependencies), 'gl'],
+  external: [...Object.keys(manifest.dependencies), ...Object.keys(manifest.optionalDependencies), 'gl', 'canvas'],
   // Bundled CommonJS packages require Node.js's own modules.
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
@@ -51,5 +53,9 @@ const { metafile } = await build({
   logLevel: 'warning',
 });
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
+mkdirSync('dist/fonts');
+for (const file of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'ttf/DejaVuSans-Oblique.ttf', 'LICENSE']) {
+  copyFileSync(join('node_modules/dejavu-fonts-ttf', file), join('dist/fonts', basename(file)));
+}
 chmodSync('dist/cli.js', 0o755);
 execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });

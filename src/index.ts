@@ -15,3 +15,18 @@ export { info, type RasterInfo } from './raster/info.js';
 export type { FileReport, Finding } from './scan/findings.js';
 export { type ScanOptions, type ScanSummary, scan } from './scan/scan.js';
 export { type StatsOptions, type StatsResult, stats } from './statistics/statistics.js';
+export {
+  fromSamples,
+  type RasterWindow,
+  type ReadWindowOptions,
+  readWindow,
+  toSamples,
+  type WriteArrayOptions,
+  writeArray,
+} from './tools/arrays.js';
+export { type ClipOptions, type ConvertOptions, clip, convert } from './tools/copy.js';
+export { type GeoreferenceOptions, georeference } from './tools/georeference.js';
+export { type MajorityOptions, majority } from './tools/majority.js';
+export { type RasterizeOptions, rasterize } from './tools/rasterize.js';
+export { type ReclassOptions, reclass } from './tools/reclass.js';
+export type { RasterSummary } from './tools/run-tool.js';

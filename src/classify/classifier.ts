@@ -6,6 +6,7 @@ import { nodataVerdict, verdictOf } from '../../kernels/verdict.js';
 import { InputError } from '../errors.js';
 import { describeClass, type Model } from '../models/model.js';
 import { formatModel, MAX_CODE, parseModel, readModel } from '../models/model-file.js';
+import { chooseEncoding } from '../raster/legend.js';
 import { VERSION } from '../version.js';
 import { listed } from '../wording.js';
 import { type ClassValues, isList, valuePerClass } from './class-values.js';
@@ -47,25 +48,6 @@ function rejectPercentages(reject: number | ClassValues, { classes }: Model): nu
   );
 }
 
-/** The smallest type that holds the codes with a value to spare for nodata, which is 0 unless 0 is a class. */
-function chooseEncoding(
-  classCodes: readonly number[],
-  unclassifiedCode?: number,
-): Pick<Classifier, 'dataType' | 'nodata'> {
-  const used = new Set(unclassifiedCode === undefined ? classCodes : [...classCodes, unclassifiedCode]);
-  const types: [DataType, number, number][] = [
-    ['uint8', 0, 255],
-    ['uint16', 0, 65535],
-  ];
-  const isZeroFree = !classCodes.includes(0);
-  for (const [dataType, least, most] of types) {
-    if (![...used].every((code) => code >= least && code <= most)) continue;
-    if (isZeroFree) return { dataType, nodata: 0 };
-    for (let nodata = most; nodata > least; nodata--) if (!used.has(nodata)) return { dataType, nodata };
-  }
-  return { dataType: 'int32', nodata: isZeroFree ? 0 : -MAX_CODE - 1 };
-}
-
 function checkUnclassifiedCode({ unclassifiedCode: code, reject }: ClassifierOptions, { classes }: Model): void {
   if (code === undefined) return;
   if (reject === undefined)
@@ -87,7 +69,7 @@ export async function openClassifier(options: ClassifierOptions): Promise<Classi
   checkUnclassifiedCode(options, model);
   const { dataType, nodata } = chooseEncoding(
     model.classes.map(({ code }) => code),
-    options.unclassifiedCode,
+    [options.unclassifiedCode ?? []].flat(),
   );
   const { unclassifiedCode = nodata } = options;
 

@@ -2,7 +2,7 @@
 import type { Layers } from '../../kernels/gaussian/layers.js';
 import type { Gpu } from '../../kernels/gpu.js';
 import { newPlane, type Plane } from '../../kernels/samples.js';
-import { type EncodedTile, encodeTiles, type TileShape } from '../formats/tiff/writer.js';
+import { type EncodedTile, encodeBands, type TileShape } from '../formats/tiff/encode-tiles.js';
 import { range } from '../math/integers.js';
 import type { Predictor } from '../models/model.js';
 import { createPredictor } from '../models/predictor.js';
@@ -114,9 +114,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
 
     const inOutput = { ...window, x: window.x - area.x, y: window.y - area.y };
     const outputs: Plane[][] = [[this.classMap], ...this.windowLayers.planes];
-    const tiles = outputs.map((planes) =>
-      planes.flatMap((plane, band) => encodeTiles(plane, band, inOutput, this.job)),
-    );
+    const tiles = await Promise.all(outputs.map((planes) => encodeBands(planes, inOutput, this.job)));
     return { tiles, pixelCounts, areas };
   }
 

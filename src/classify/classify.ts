@@ -1,9 +1,8 @@
 import { bytesPerSample } from '../../kernels/samples.js';
 import { warning } from '../errors.js';
-import { formatAuxXml } from '../formats/aux-xml.js';
-import { checkOutputs, isFile, writingOutputs } from '../formats/output-file.js';
+
+import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import type { Grid } from '../formats/raster-file.js';
-import { TiffWriter } from '../formats/tiff/writer.js';
 import { sum } from '../math/matrix.js';
 import { checkOptions } from '../options.js';
 import type { BackendOptions } from '../pipeline/backend.js';
@@ -15,9 +14,10 @@ import { type CropOptions, cropWindow } from '../raster/crop.js';
 import { withGeoKeys } from '../raster/crs.js';
 import { cropGrid, pixelCountOf, type Window } from '../raster/grid.js';
 import { openBands, pathsOf, type SceneOptions, stackBands } from '../raster/scene.js';
+import { RasterOutput } from '../tools/raster-output.js';
 import { type Classifier, type ClassifierOptions, openClassifier } from './classifier.js';
 import { type ClassifiedWindow, type ClassifyJob, LAYER_NAMES, layerBandCount } from './classify-lane.js';
-import { categoriesOf, describeClassMap, describeLayer, removeStaleSidecars } from './map-files.js';
+import { categoriesOf, describeClassMap, describeLayer } from './map-files.js';
 import { matchBands } from './match-bands.js';
 import { type Totals, totalsOf } from './totals.js';
 
@@ -32,6 +32,8 @@ export interface ClassifyOptions extends ClassifierOptions, SceneOptions, CropOp
   probabilities?: string;
   /** Where to write the Mahalanobis distance to the winning class. */
   distance?: string;
+  /** Write cloud-optimised GeoTIFFs, with overviews. */
+  cog?: boolean;
   overwrite?: boolean;
 }
 
@@ -112,7 +114,9 @@ export async function classifyScene(
   const pixelCounts = new Float64Array(classifier.codes.length);
   const rowWeightedAreas = new Float64Array(classifier.codes.length);
   const engine = await writingOutputs(async (create) => {
-    const writers = descriptions.map((description, index) => new TiffWriter(create(outputs[index]), description));
+    const writers = descriptions.map(
+      (description, index) => new RasterOutput(create, outputs[index], description, options),
+    );
     const onResult = (result: ClassifiedWindow): void => {
       for (const [index, tiles] of result.tiles.entries()) for (const tile of tiles) writers[index].add(tile);
       for (let verdict = 0; verdict < pixelCounts.length; verdict++) {
@@ -127,9 +131,8 @@ export async function classifyScene(
       onResult,
       sizeOf: windowPixels,
     });
-    for (const writer of writers) writer.finish();
-    create(`${options.output}.aux.xml`).write(formatAuxXml(categoriesOf(classifier, pixelCounts)));
-    for (const replaced of outputs.filter(isFile)) removeStaleSidecars(replaced, inputs);
+    for (const [index, writer] of writers.entries())
+      await writer.finish(inputs, index === 0 ? categoriesOf(classifier, pixelCounts) : []);
     return used;
   });
 

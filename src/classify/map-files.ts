@@ -1,11 +1,11 @@
 // What the files of a classification hold besides their pixels.
-import { rmSync } from 'node:fs';
+
 import { verdictOf } from '../../kernels/verdict.js';
-import { withFile } from '../errors.js';
 import type { Category } from '../formats/aux-xml.js';
 import type { TiffDescription } from '../formats/tiff/writer.js';
 import { sum } from '../math/matrix.js';
 import { rgbOf } from '../models/colors.js';
+import { withLegend } from '../tools/raster-output.js';
 import type { Classifier } from './classifier.js';
 import type { LayerName } from './classify-lane.js';
 
@@ -29,22 +29,10 @@ export function categoriesOf({ model, unclassifiedCode, nodata }: Classifier, pi
 
 export function describeClassMap(classifier: Classifier, layout: Layout): TiffDescription {
   const { dataType, nodata, metadata } = classifier;
-  const categories = categoriesOf(classifier);
-  // The names are in the file as well as in its sidecar, which is easily lost.
-  const names = Object.fromEntries(categories.map(({ value, name }) => [`CLASS_${value}`, name]));
-  const colors = new Map(categories.map(({ value, rgb }) => [value, rgb]));
-  return { ...layout, dataType, nodata, bandNames: ['class'], colors, metadata: { ...metadata, ...names } };
+  return withLegend({ ...layout, dataType, nodata, bandNames: ['class'], metadata }, categoriesOf(classifier));
 }
 
 export function describeLayer(layer: LayerName, { model, metadata }: Classifier, layout: Layout): TiffDescription {
   const bandNames = layer === 'probabilities' ? model.classes.map(({ name }) => name) : [layer];
   return { ...layout, dataType: 'float32', nodata: Number.NaN, bandNames, metadata };
-}
-
-/** A GIS would show the statistics, overviews and mask of the file that was replaced. */
-export function removeStaleSidecars(path: string, inputs: readonly string[]): void {
-  const stale = ['.aux.xml', '.ovr', '.msk']
-    .map((suffix) => path + suffix)
-    .filter((sidecar) => !inputs.includes(sidecar));
-  for (const sidecar of stale) withFile('write', sidecar, () => rmSync(sidecar, { force: true }));
 }

@@ -17,13 +17,14 @@ import {
 } from '../raster/scene.js';
 import type { Layer } from '../vector/features.js';
 import { hasVectorExtension, readVector, vectorPaths } from '../vector/read-vector.js';
+import { missesRaster } from '../vector/reproject.js';
 import { counted } from '../wording.js';
 import { Labels, type Tally } from './labels.js';
 import { matchBands } from './match-bands.js';
 import type { SampleJob, SampleResult, SampleTask } from './sample-lane.js';
 import type { SampleBatch, TrainingData } from './training-data.js';
 import { pairWithLabels, type TrainingScene } from './training-scenes.js';
-import { type LabelledShape, labelShapes, missesRaster } from './vector-labels.js';
+import { type LabelledShape, labelShapes } from './vector-labels.js';
 
 export interface SamplingOptions extends SceneOptions, JobOptions {
   /** The field of the vector labels, or the column of a table, that holds the class. */

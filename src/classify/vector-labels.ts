@@ -2,11 +2,11 @@
 import { InputError, type Notify, warning } from '../errors.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { matchName } from '../names.js';
-import { describeCrs, describeGrid } from '../raster/crs.js';
-import { describeExtent, extentOf, intersection, type Window, wholeWindow } from '../raster/grid.js';
+
+import { intersection, type Window, wholeWindow } from '../raster/grid.js';
 import { type Geometry, type Layer, verticesOf } from '../vector/features.js';
 import { reachOf } from '../vector/rasterize.js';
-import { crsOfLayer, toPixelSpace } from '../vector/reproject.js';
+import { toPixelSpace } from '../vector/reproject.js';
 import { counted, listed, quoted } from '../wording.js';
 import type { Labels } from './labels.js';
 
@@ -28,14 +28,6 @@ function findField({ path, fields }: Layer, field: string | undefined): number {
       ? `--field must say which field of ${path} holds the class`
       : `${path} has no field ${quoted(field)}`;
   throw new InputError('no-such-field', `${problem}. Its fields are: ${listed(fields, 40) || 'none'}.`);
-}
-
-export function missesRaster(layer: Layer, raster: RasterFile): string {
-  const extent = describeExtent(extentOf(layer.features.flatMap(({ geometry }) => verticesOf(geometry))));
-  return (
-    `The labels in ${layer.path} (${extent} in ${describeCrs(crsOfLayer(layer))}) ` +
-    `miss ${raster.path} (${describeGrid(raster.grid)}). Check that they belong together, and that both CRSs are right.`
-  );
 }
 
 export interface ShapeOptions {

@@ -9,6 +9,7 @@ import { EXIT } from './exit.js';
 import {
   addOptions,
   backendOption,
+  cogOption,
   cropOptions,
   isTablePath,
   overwriteOption,
@@ -46,7 +47,7 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
   );
   refuseFlags(
     flags,
-    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting'],
+    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting', 'cog'],
     'is for rasters. For a table, see --columns.',
   );
   if (flags.backend === 'gpu')
@@ -130,6 +131,7 @@ export function classifyCommand(): Command {
     new Option('--confidence <file>', "also write the winner's posterior probability"),
     new Option('--probabilities <file>', "also write every class's posterior probability"),
     new Option('--distance <file>', 'also write the Mahalanobis distance to the winner'),
+    cogOption(),
     overwriteOption(),
     ...printOptions(),
   ]);

@@ -4,11 +4,24 @@ import type { TrainingScene } from '../classify/training-scenes.js';
 import { InputError } from '../errors.js';
 import { isFolder } from '../formats/output-file.js';
 import { counted } from '../wording.js';
-import { isTablePath } from './options.js';
+import { isTablePath, parseClassValues } from './options.js';
 
 export interface LabelFlags {
   labels?: string[];
   each?: boolean;
+}
+
+export function vectorOptions(): Option[] {
+  return [
+    new Option('--layer <name>', 'layer of a GeoPackage that has several'),
+    new Option('--all-touched', 'take every pixel that a polygon touches, not only centres'),
+  ];
+}
+
+export function classCodesOption(): Option {
+  return new Option('--class-codes <list>', "the labels' codes in a map: 10,20,30 or water=10,forest=20").argParser(
+    parseClassValues,
+  );
 }
 
 export function labelOptions(): Option[] {
@@ -18,8 +31,7 @@ export function labelOptions(): Option[] {
       'Shapefile, GeoJSON, GeoPackage or label raster; repeat it for several scenes',
     ).argParser((path: string, earlier: string[] = []) => [...earlier, path]),
     new Option('--field <name>', 'field or column that holds the class'),
-    new Option('--layer <name>', 'layer of a GeoPackage that has several'),
-    new Option('--all-touched', 'take every pixel that a polygon touches, not only centres'),
+    ...vectorOptions(),
     new Option('--each', 'every raster is a scene of its own'),
   ];
 }

@@ -8,6 +8,7 @@ import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
 import { infoCommand } from './info.js';
+import { rasterCommand } from './raster.js';
 import { sampleCommand } from './sample.js';
 import { scanCommand } from './scan.js';
 import { statsCommand } from './stats.js';
@@ -26,10 +27,14 @@ for (const command of [
   infoCommand,
   statsCommand,
   scanCommand,
+  rasterCommand,
   devicesCommand,
   demoCommand,
 ]) {
-  program.addCommand(command().copyInheritedSettings(program).showHelpAfterError('Add --help to see the options.'));
+  program.addCommand(command());
+}
+for (const command of program.commands.flatMap((each) => [each, ...each.commands])) {
+  command.copyInheritedSettings(program).showHelpAfterError('Add --help to see the options.');
 }
 
 // A reader that has seen enough, such as head, is no fault, and the outputs are still wanted.

@@ -16,7 +16,7 @@ export function parseList(text: string): string[] {
     .filter(Boolean);
 }
 
-function parseFourNumbers(text: string): [number, number, number, number] {
+export function parseFourNumbers(text: string): [number, number, number, number] {
   const numbers = text
     .trim()
     .split(/[,\s]+/)
@@ -80,6 +80,18 @@ export function tableOptions(): Option[] {
     new Option('--decimal <mark>', 'decimal mark, if numbers like 1,234 leave it open').choices(['.', ',']),
     new Option('--encoding <name>', 'text encoding, such as windows-1251 (default: detected)'),
   ];
+}
+
+export function cogOption(): Option {
+  return new Option('--cog', 'write a cloud-optimised GeoTIFF, with overviews');
+}
+
+export function reportOption(): Option {
+  return new Option('--report <file>', 'also write an HTML report, with its numbers beside it as JSON');
+}
+
+export function seedOption(): Option {
+  return new Option('--seed <n>', 'seed for the random choices (default: 1)').argParser(parseNumber);
 }
 
 export function overwriteOption(): Option {

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import type { Priors } from '../classify/priors.js';
 import type { TrainOptions, TrainResult } from '../classify/train.js';
 import { counted, formatCount, listed } from '../wording.js';
-import { type LabelFlags, labelOptions, trainingScenes } from './label-options.js';
+import { classCodesOption, type LabelFlags, labelOptions, trainingScenes } from './label-options.js';
 import {
   addOptions,
   overwriteOption,
@@ -88,7 +88,7 @@ export function trainCommand(): Command {
     ...tableOptions(),
   ]);
   addOptions(command, 'Model', [
-    new Option('--class-codes <list>', 'codes for the map: 10,20,30 or water=10,forest=20').argParser(parseClassValues),
+    classCodesOption(),
     new Option('--priors <priors>', 'equal (default), training, or 0.7,0.3 or water=0.7,forest=0.3').argParser(
       parsePriors,
     ),

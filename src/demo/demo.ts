@@ -3,8 +3,9 @@ import sharp from 'sharp';
 import { type ClassifyResult, classify } from '../classify/classify.js';
 import { type TrainResult, train } from '../classify/train.js';
 import { checkOutputs, makeFolder, type OutputFile, writingOutputs } from '../formats/output-file.js';
-import type { Grid, Transform } from '../formats/raster-file.js';
-import { encodeTiles, type Rgb, TiffWriter } from '../formats/tiff/writer.js';
+import type { Grid, Rgb, Transform } from '../formats/raster-file.js';
+import { encodeBands } from '../formats/tiff/encode-tiles.js';
+import { TiffWriter } from '../formats/tiff/writer.js';
 import { rgbOf } from '../models/colors.js';
 import type { Model } from '../models/model.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
@@ -53,8 +54,7 @@ async function writeScene(file: OutputFile, bands: readonly Uint16Array[]): Prom
     nodata: 0,
     metadata: {},
   });
-  for (const tile of bands.flatMap((plane, band) => encodeTiles(plane, band, wholeWindow(GRID), TILES)))
-    writer.add(tile);
+  for (const tile of await encodeBands(bands, wholeWindow(GRID), TILES)) writer.add(tile);
   writer.finish();
 }
 

@@ -1,12 +1,12 @@
 // GDAL's sidecar. A GeoTIFF has no place for the names of its classes, so GDAL and QGIS look for them here.
-import type { Rgb } from './tiff/writer.js';
+import type { Rgb } from './raster-file.js';
 import { escapeXml } from './xml-text.js';
 
 export interface Category {
   value: number;
   name: string;
   rgb: Rgb;
-  pixelCount: number;
+  pixelCount?: number;
 }
 
 /** The attribute table's columns, with GDAL's numbers for their type and their use. */
@@ -29,12 +29,13 @@ function categoryNames(categories: readonly Category[]): string[] {
 }
 
 function attributeTable(categories: readonly Category[]): string[] {
-  const fields = COLUMNS.map(
+  const hasCounts = categories.every(({ pixelCount }) => pixelCount !== undefined);
+  const fields = COLUMNS.filter(([name]) => hasCounts || name !== 'Count').map(
     ([name, type, usage], index) =>
       `  <FieldDefn index="${index}"><Name>${name}</Name><Type>${type}</Type><Usage>${usage}</Usage></FieldDefn>`,
   );
   const rows = categories.map(({ value, pixelCount, name, rgb }, index) => {
-    const cells = [value, pixelCount, escapeXml(name), ...rgb].map((cell) => `<F>${cell}</F>`);
+    const cells = [value, ...(hasCounts ? [pixelCount] : []), escapeXml(name), ...rgb].map((cell) => `<F>${cell}</F>`);
     return `  <Row index="${index}">${cells.join('')}</Row>`;
   });
   return ['<GDALRasterAttributeTable tableType="thematic">', ...fields, ...rows, '</GDALRasterAttributeTable>'];

@@ -33,7 +33,10 @@ const EXTENSIONS = {
   CSV: /\.csv$/i,
   JSON: /\.json$/i,
   text: /\.(sha256|lst)$/i,
-  other: /\.(png|jpe?g|jp2|img|hdr|nc|shp|gpkg|xlsx?|pdf)$/i,
+  PNG: /\.png$/i,
+  HTML: /\.html?$/i,
+  XML: /\.xml$/i,
+  other: /\.(jpe?g|jp2|img|hdr|nc|shp|gpkg|xlsx?|pdf)$/i,
 };
 
 /** Refuses, before any work is done, outputs that cannot or must not be written. */
@@ -86,7 +89,8 @@ export function makeFolder(path: string): void {
 
 export class OutputFile {
   readonly path: string;
-  private readonly temporaryPath: string;
+  /** Where it is until it is published. */
+  readonly temporaryPath: string;
   private descriptor: number | undefined;
   private end = 0;
 
@@ -130,18 +134,23 @@ export class OutputFile {
   }
 }
 
+/** A scratch file lies beside `path` while the work lasts, and is never published. */
+export type CreateOutput = (path: string, isScratch?: boolean) => OutputFile;
+
 /** Runs `work`, and gives the files it creates their names only if it succeeds. The first one created appears last. */
-export async function writingOutputs<T>(work: (create: (path: string) => OutputFile) => T | Promise<T>): Promise<T> {
+export async function writingOutputs<T>(work: (create: CreateOutput) => T | Promise<T>): Promise<T> {
   const files: OutputFile[] = [];
+  const scratchFiles: OutputFile[] = [];
   try {
-    const result = await work((path) => {
-      files.unshift(new OutputFile(path));
-      return files[0];
+    const result = await work((path, isScratch) => {
+      const file = new OutputFile(path);
+      (isScratch ? scratchFiles : files).unshift(file);
+      return file;
     });
     for (const file of files) file.close();
     for (const file of files) file.publish();
     return result;
   } finally {
-    for (const file of files) file.discard();
+    for (const file of [...files, ...scratchFiles]) file.discard();
   }
 }

@@ -44,6 +44,8 @@ export interface Image<Storage = TiffStorage | Jp2Storage> {
   refusal?: { code: string; message: string };
 }
 
+export type Rgb = readonly [red: number, green: number, blue: number];
+
 export interface Band {
   description?: string;
   nodata?: number;
@@ -61,11 +63,17 @@ export interface RasterFile {
   bands: Band[];
   /** The last band is alpha. */
   hasAlpha: boolean;
-  /** The entries of its colour table, if it has one. Pixels are read as indices. */
-  paletteSize?: number;
+  /** The first three bands are red, green and blue. */
+  isRgb?: boolean;
+  /** Colours by value. Pixels are read as indices. */
+  palette?: Rgb[];
+  /** For a class map, by value. */
+  classNames: Map<number, string>;
   /** Stored in the file itself. 0 marks the invalid pixels. */
   mask?: Image;
-  overviews: { width: number; height: number }[];
+  /** Smaller copies of the image, and of its mask. */
+  overviews: Image[];
+  maskOverviews?: Image[];
   metadata: Record<string, string>;
   /** The other files that describe it, such as a header or a world file. */
   sidecars: string[];

@@ -47,7 +47,26 @@ function applyWorldFile({ grid }: RasterFile, text: string): void {
   grid.transform = movedTransform(transform, -0.5, -0.5);
 }
 
-async function applyAuxXml({ grid, bands }: RasterFile, text: string): Promise<void> {
+/** GDAL's numbers for the columns of an attribute table that hold a class's name and its value. */
+const COLUMN_USES = { name: '2', value: '5' };
+
+function namesInAuxXml(
+  band: XmlElement,
+  children: (parent: XmlElement, name: string) => XmlElement[],
+): [number, string][] {
+  const listed = children(band, 'CategoryNames').flatMap((list) =>
+    list.children.map(({ text }, value): [number, string] => [value, text]),
+  );
+  const tabled = children(band, 'GDALRasterAttributeTable').flatMap((table) => {
+    const uses = children(table, 'FieldDefn').map((field) => children(field, 'Usage')[0]?.text);
+    const [name, value] = [uses.indexOf(COLUMN_USES.name), uses.indexOf(COLUMN_USES.value)];
+    const rows = name < 0 || value < 0 ? [] : children(table, 'Row');
+    return rows.map(({ children: cells }): [number, string] => [Number(cells[value]?.text), cells[name]?.text ?? '']);
+  });
+  return [...tabled, ...listed];
+}
+
+async function applyAuxXml({ grid, bands, classNames }: RasterFile, text: string): Promise<void> {
   const { parseXml, childrenNamed } = await import('./xml-tree.js');
   const textOf = (parent: XmlElement, name: string): string | undefined => childrenNamed(parent, name)[0]?.text.trim();
   const root = parseXml(text);
@@ -65,6 +84,7 @@ async function applyAuxXml({ grid, bands }: RasterFile, text: string): Promise<v
       ? Buffer.from(exact, 'hex').readDoubleLE()
       : parseNodata(textOf(element, 'NoDataValue'));
     band.nodata = nodata ?? band.nodata;
+    for (const [value, name] of namesInAuxXml(element, childrenNamed)) if (name !== '') classNames.set(value, name);
     const lists = childrenNamed(element, 'Metadata').filter(({ attributes }) => !attributes.domain);
     const items = lists.flatMap((list) => childrenNamed(list, 'MDI')).map((item) => [item.attributes.key, item.text]);
     band.metadata = { ...band.metadata, ...Object.fromEntries(items) };

@@ -1,4 +1,4 @@
-import type { Rgb } from '../formats/tiff/writer.js';
+import type { Rgb } from '../formats/raster-file.js';
 
 /** The colours that map readers expect, for class names that say what they are. */
 const CONVENTIONAL: [pattern: RegExp, color: string][] = [

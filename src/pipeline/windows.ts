@@ -1,6 +1,6 @@
 // A window is a worker's task, and is made of whole output tiles. The worker reads it in pieces, which follow the
 // input's own blocks. So memory depends on the blocks and the thread count, never on the size of the scene.
-import type { TileShape } from '../formats/tiff/writer.js';
+import type { TileShape } from '../formats/tiff/encode-tiles.js';
 import { clamp, roundUp } from '../math/integers.js';
 import { intersection, pixelCountOf, type Window } from '../raster/grid.js';
 import { bytesPerPixel, type Channel } from '../raster/scene.js';

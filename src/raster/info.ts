@@ -119,8 +119,8 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
       };
     }),
     masks: (['internal', 'alpha', 'sidecar'] as const).filter((kind) => masks[kind]),
-    paletteSize: file.paletteSize ?? 0,
-    overviews: file.overviews,
+    paletteSize: file.palette?.length ?? 0,
+    overviews: file.overviews.map(({ width, height }) => ({ width, height })),
     metadata: file.metadata,
   };
 }

@@ -1,13 +1,13 @@
 import { InputError, type Notify, note, warning } from '../errors.js';
 import type { Crs, RasterFile } from '../formats/raster-file.js';
-import { describeCrs, isGeographic, isPlainlySameCrs } from '../raster/crs.js';
-import { extentOf, gridCorners, toPixel } from '../raster/grid.js';
+import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs } from '../raster/crs.js';
+import { describeExtent, extentOf, gridCorners, toPixel } from '../raster/grid.js';
 import type { Reprojection } from '../raster/projection.js';
 import { type Geometry, type Layer, mapGeometry, verticesOf } from './features.js';
 import { wrapOnto } from './longitudes.js';
 
 /** The layer's CRS. A GeoJSON file that names none but is not in degrees was plainly not written in WGS 84. */
-export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
+function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
   if (!isCrsAssumed) return crs;
   const extent = extentOf(features.flatMap(({ geometry }) => verticesOf(geometry)));
   return extent.every((value) => Math.abs(value) <= 360) ? crs : undefined;
@@ -106,4 +106,12 @@ export async function toPixelSpace(
       projected && mapGeometry(wraps ? wrapOnto(projected, extent) : projected, (point) => toPixel(transform, point))
     );
   });
+}
+
+export function missesRaster(layer: Layer, raster: RasterFile): string {
+  const extent = describeExtent(extentOf(layer.features.flatMap(({ geometry }) => verticesOf(geometry))));
+  return (
+    `The shapes in ${layer.path} (${extent} in ${describeCrs(crsOfLayer(layer))}) ` +
+    `miss ${raster.path} (${describeGrid(raster.grid)}). Check that they belong together, and that both CRSs are right.`
+  );
 }

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { writingOutputs } from '../../src/formats/output-file.js';
-import { encodeTiles, TiffWriter } from '../../src/formats/tiff/writer.js';
+import { encodeBands } from '../../src/formats/tiff/encode-tiles.js';
+import { TiffWriter } from '../../src/formats/tiff/writer.js';
 import { describeWith, python, scratchFolder } from '../support/tools.js';
 
 const at = scratchFolder();
@@ -13,7 +14,7 @@ describeWith(['gdal'], 'the GeoTIFF writer', () => {
   ])('writes %i pixels square of float32 as TIFF version %i', async (side, version) => {
     const path = at('*.tif');
     const tiles = { tileWidth: 256, tileHeight: 256 };
-    await writingOutputs((create) => {
+    await writingOutputs(async (create) => {
       const description = {
         ...tiles,
         grid: { width: side, height: side },
@@ -22,7 +23,9 @@ describeWith(['gdal'], 'the GeoTIFF writer', () => {
         metadata: {},
       };
       const writer = new TiffWriter(create(path), description);
-      writer.add(encodeTiles(Float32Array.of(1.5, 2.5), 0, { x: 29_952, y: 512, width: 2, height: 1 }, tiles)[0]);
+      writer.add(
+        (await encodeBands([Float32Array.of(1.5, 2.5)], { x: 29_952, y: 512, width: 2, height: 1 }, tiles))[0],
+      );
       writer.finish();
     });
     expect(readFileSync(path)[2]).toBe(version);

@@ -14,7 +14,7 @@ import {
 import { basename } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { encodeDirectory } from '../../src/formats/tiff/encode-directory.js';
+import { encodeDirectories } from '../../src/formats/tiff/encode-directory.js';
 import { readState } from '../../src/scan/state.js';
 import { corpusFiles } from '../support/corpus.js';
 import { stripedScene, writeRaster } from '../support/rasters.js';
@@ -346,7 +346,7 @@ describe('a hostile header or block is refused in little memory', () => {
     ];
     return at(
       '*.tif',
-      Buffer.concat([encodeDirectory(fields(encodeDirectory(fields(0), false).length), false), block]),
+      Buffer.concat([encodeDirectories([fields(encodeDirectories([fields(0)], false).length)], false), block]),
     );
   };
   const tile = (side) => [

@@ -1,6 +1,7 @@
 import { dataTypeOf, newPlane } from '../../kernels/samples.js';
 import { writingOutputs } from '../../src/formats/output-file.js';
-import { encodeTiles, TiffWriter } from '../../src/formats/tiff/writer.js';
+import { encodeBands } from '../../src/formats/tiff/encode-tiles.js';
+import { TiffWriter } from '../../src/formats/tiff/writer.js';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
 import { cellsOf, planWindows } from '../../src/pipeline/windows.js';
@@ -24,7 +25,7 @@ export async function writeRaster(
     crs: await withGeoKeys({ epsg }),
   };
   const tiles = { tileWidth: tile, tileHeight: tile };
-  await writingOutputs((create) => {
+  await writingOutputs(async (create) => {
     const description = {
       ...tiles,
       grid,
@@ -34,8 +35,7 @@ export async function writeRaster(
       ...rest,
     };
     const writer = new TiffWriter(create(path), description);
-    for (const each of planes.flatMap((plane, band) => encodeTiles(plane, band, wholeWindow(grid), tiles)))
-      writer.add(each);
+    for (const each of await encodeBands(planes, wholeWindow(grid), tiles)) writer.add(each);
     writer.finish();
   });
   return path;

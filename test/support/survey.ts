@@ -9,6 +9,8 @@ function findsDevice(env, pattern) {
   return JSON.parse(String(stdout)).devices.some(({ usable, name }) => usable && pattern.test(name));
 }
 
+const isInstalled = (command) => spawnSync('which', [command]).status === 0;
+
 export default function survey({ provide }) {
   const hasGdal =
     spawnSync('/usr/bin/python3', ['-c', 'import osgeo.gdal, scipy']).status === 0 &&
@@ -16,6 +18,8 @@ export default function survey({ provide }) {
   const reasons = {
     shared: !existsSync('../shared/reference') && 'the reference data is not at ../shared',
     gdal: !hasGdal && 'GDAL is not installed (gdal-bin, python3-gdal, python3-scipy)',
+    otb: !isInstalled('otbcli_ClassificationMapRegularization') && 'Orfeo ToolBox is not installed (otb-bin)',
+    browser: !isInstalled('chromium') && 'Chromium is not installed (chromium)',
     gpu: !findsDevice({}, /./) && 'there is no WebGPU device (chromium-common and libvulkan1 give a software one)',
     llvmpipe:
       !findsDevice({ EGL_PLATFORM: 'surfaceless' }, /llvmpipe/) &&

@@ -2,10 +2,11 @@
 // and BIL a strip for each row of each band.
 import type { DataType } from '../../../kernels/samples.js';
 import { InputError, type Notice, type Notify, warning } from '../../errors.js';
+import { range } from '../../math/integers.js';
 import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
-import { type Band, MAX_BLOCK_BYTES, type RasterFile } from '../raster-file.js';
+import { type Band, MAX_BLOCK_BYTES, type RasterFile, type Rgb } from '../raster-file.js';
 import { parseNodata } from '../tiff/gdal-metadata.js';
 import { splitComplexBands } from '../tiff/read-tiff.js';
 import { decodedBlockBytes, partHeight, planeTypeFor, type SampleKind, type TiffImage } from '../tiff/storage.js';
@@ -107,6 +108,7 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
   const image = describeImage(source, header, interleave, (notice) => notices.push(notice));
 
   const [names, wavelengths] = [header.list('band names'), header.list('wavelength')];
+  const levels = header.list('class lookup').map(Number);
   const bands = Array.from({ length: header.integer('bands', SIDE) }, (_, band): Band => {
     const metadata: Band['metadata'] = wavelengths[band] ? { wavelength: wavelengths[band] } : {};
     return { description: names[band] || undefined, nodata: image.storage.nodata, metadata };
@@ -119,6 +121,13 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
     image,
     bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
     hasAlpha: false,
+    palette:
+      levels.length > 0
+        ? range(Math.floor(levels.length / 3)).map(
+            (value): Rgb => [levels[3 * value], levels[3 * value + 1], levels[3 * value + 2]],
+          )
+        : undefined,
+    classNames: new Map(header.list('class names').entries()),
     overviews: [],
     metadata: Object.fromEntries([...header.entries].filter(([key]) => SHOWN_KEYS.includes(key))),
     sidecars: [headerPath],

@@ -74,6 +74,8 @@ export async function readJp2(source: ByteSource): Promise<RasterFile> {
     },
     bands: components.map(() => ({ metadata: {} })),
     hasAlpha: false,
+    isRgb: components.length === 3 && bits === 8,
+    classNames: new Map(),
     overviews: [],
     metadata: {},
     sidecars: [],

@@ -19,13 +19,25 @@ export function parseGdalMetadata(xml: string, bandCount: number): GdalMetadata 
   return { items: Object.fromEntries(items), bandItems: bandItems.map((each) => Object.fromEntries(each)) };
 }
 
-export function formatGdalMetadata(items: Record<string, string>, descriptions: readonly string[]): string {
-  const item = (attributes: string, value: string): string =>
-    `  <Item ${attributes}>${escapeXml(escapeXml(value))}</Item>\n`;
+/** Items that GDAL reads as properties of a band, and so only with a role. */
+const ROLES = ['DESCRIPTION', 'SCALE', 'OFFSET', 'UNITTYPE'];
+
+export function formatGdalMetadata(
+  items: Record<string, string>,
+  descriptions: readonly string[],
+  bandItems: GdalMetadata['bandItems'] = [],
+): string {
+  const item = (name: string, value: string, band?: number): string => {
+    const role = band !== undefined && ROLES.includes(name) ? ` role="${name.toLowerCase()}"` : '';
+    const sample = band === undefined ? '' : ` sample="${band}"`;
+    return value === ''
+      ? ''
+      : `  <Item name="${escapeXml(name)}"${sample}${role}>${escapeXml(escapeXml(value))}</Item>\n`;
+  };
   const lines = [
-    ...Object.entries(items).map(([name, value]) => item(`name="${escapeXml(name)}"`, value)),
-    ...descriptions.map((text, band) =>
-      text ? item(`name="DESCRIPTION" sample="${band}" role="description"`, text) : '',
+    ...Object.entries(items).map(([name, value]) => item(name, value)),
+    ...descriptions.flatMap((text, band) =>
+      Object.entries({ ...bandItems[band], DESCRIPTION: text }).map(([name, value]) => item(name, value, band)),
     ),
   ];
   return `<GDALMetadata>\n${lines.join('')}</GDALMetadata>`;

@@ -1,10 +1,11 @@
 import type { ByteSource } from '../byte-source.js';
-import type { Band, RasterFile } from '../raster-file.js';
+import { DamageError } from '../faults.js';
+import type { Band, Image, RasterFile, Rgb } from '../raster-file.js';
 import { type Directory, readDirectories, textOf } from './directory.js';
 import { parseGdalMetadata, parseNodata } from './gdal-metadata.js';
 import { readGrid } from './georeference.js';
 import { describeImage, describeLayout } from './image.js';
-import { SUBFILE } from './tags.js';
+import { PHOTOMETRIC, SUBFILE } from './tags.js';
 
 /** ExtraSamples values for premultiplied and plain alpha. */
 const ALPHA_KINDS = [1, 2];
@@ -26,6 +27,29 @@ export function splitComplexBands(bands: readonly Band[]): Band[] {
   });
 }
 
+function paletteOf({ fields: { ColorMap: levels, Photometric: photometric } }: Directory): Rgb[] | undefined {
+  if (!levels || photometric?.[0] !== PHOTOMETRIC.palette) return undefined;
+  const size = Math.floor(levels.length / 3);
+  // Levels should fill 16 bits, but some writers use 8.
+  const shift = levels.some((level) => level > 255) ? 8 : 0;
+  return Array.from(
+    { length: size },
+    (_, value): Rgb => [levels[value] >> shift, levels[size + value] >> shift, levels[2 * size + value] >> shift],
+  );
+}
+
+/** A broken overview is no reason to refuse the full image. */
+function soundImages(path: string, directories: readonly Directory[], nodata?: number): Image[] {
+  return directories.flatMap((directory) => {
+    try {
+      return [describeImage(path, directory, nodata)];
+    } catch (error) {
+      if (error instanceof DamageError) return [];
+      throw error;
+    }
+  });
+}
+
 /** Describes the file's first image, with its mask and overviews. */
 export async function readTiff(source: ByteSource): Promise<RasterFile> {
   const { path } = source;
@@ -44,6 +68,13 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
   const bands = gdal.bandItems.map(({ DESCRIPTION: description, ...metadata }) => ({ description, nodata, metadata }));
   const ofType = (type: number): Directory[] => others.filter((other) => subfileType(other) === type);
   const masks = ofType(SUBFILE.mask).map((mask) => describeImage(path, mask));
+  const classNames = Object.entries(gdal.items).flatMap(([key, name]): [number, string][] =>
+    /^CLASS_-?\d+$/.test(key) ? [[Number(key.slice(6)), name]] : [],
+  );
+  const texts = [
+    ['TIFFTAG_DATETIME', textOf(fields.DateTime)],
+    ['TIFFTAG_IMAGEDESCRIPTION', textOf(fields.ImageDescription)],
+  ];
   return {
     path,
     format: 'GeoTIFF',
@@ -52,13 +83,13 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
     image,
     bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
     hasAlpha: bands.length > 1 && ALPHA_KINDS.includes(fields.ExtraSamples?.at(-1) ?? 0),
-    paletteSize: fields.ColorMap && Math.floor(fields.ColorMap.length / 3),
+    isRgb: bands.length >= 3 && (fields.Photometric?.[0] === PHOTOMETRIC.rgb || image.storage.jpeg?.isYCbCr),
+    palette: paletteOf(first),
+    classNames: new Map(classNames),
     mask: masks.find((mask) => mask.width === image.width && mask.height === image.height),
-    overviews: ofType(SUBFILE.overview).map((each) => ({
-      width: each.fields.ImageWidth?.[0] ?? 0,
-      height: each.fields.ImageLength?.[0] ?? 0,
-    })),
-    metadata: gdal.items,
+    overviews: soundImages(path, ofType(SUBFILE.overview), nodata),
+    maskOverviews: soundImages(path, ofType(SUBFILE.overview | SUBFILE.mask)),
+    metadata: { ...Object.fromEntries(texts.filter(([, text]) => text)), ...gdal.items },
     sidecars: [],
     notices: [],
   };

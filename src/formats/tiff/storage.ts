@@ -1,7 +1,7 @@
 // How the blocks of a TIFF image are stored. ENVI's raw layouts are special cases of it, and share its reader.
 import { bytesPerSample, type DataType } from '../../../kernels/samples.js';
 import type { Image } from '../raster-file.js';
-import { COMPRESSION } from './tags.js';
+import { COMPRESSION, PREDICTOR } from './tags.js';
 
 export type SampleKind = 'uint' | 'int' | 'float';
 
@@ -72,4 +72,24 @@ export function partHeight(image: TiffImage): number {
   let rows = Math.min(storedHeight, Math.ceil(PART_BYTES / rowBytes));
   if (storedHeight < height) while (storedHeight % rows !== 0) rows--;
   return rows;
+}
+
+/** A file of nothing but unsigned, little-endian, pixel-interleaved samples. */
+export function rawImage(path: string, shape: Pick<Image, 'width' | 'height' | 'bandCount' | 'dataType'>): TiffImage {
+  const { width, height, bandCount, dataType } = shape;
+  const storage: TiffStorage = {
+    kind: 'tiff',
+    compression: COMPRESSION.none,
+    predictor: PREDICTOR.none,
+    bigEndian: false,
+    sampleKind: 'uint',
+    bitsPerSample: 8 * bytesPerSample(dataType),
+    samplesPerBlock: bandCount,
+    isTiled: false,
+    storedHeight: height,
+    byteOffsets: Float64Array.of(0),
+    byteCounts: Float64Array.of(width * height * bandCount * bytesPerSample(dataType)),
+  };
+  const image = { ...shape, path, blockWidth: width, blockHeight: height, storedType: dataType, storage };
+  return { ...image, blockHeight: partHeight(image) };
 }

@@ -8,12 +8,14 @@ export const TAG = {
   Compression: 259,
   Photometric: 262,
   FillOrder: 266,
+  ImageDescription: 270,
   StripOffsets: 273,
   SamplesPerPixel: 277,
   RowsPerStrip: 278,
   StripByteCounts: 279,
   PlanarConfiguration: 284,
   Software: 305,
+  DateTime: 306,
   Predictor: 317,
   ColorMap: 320,
   TileWidth: 322,
@@ -51,7 +53,7 @@ export const COMPRESSION = {
   webp: 50001,
 };
 
-export const PHOTOMETRIC = { minIsBlack: 1, palette: 3, yCbCr: 6 };
+export const PHOTOMETRIC = { minIsBlack: 1, rgb: 2, palette: 3, yCbCr: 6 };
 
 export const PREDICTOR = { none: 1, horizontal: 2, floatingPoint: 3 };
 
