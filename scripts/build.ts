@@ -14,6 +14,7 @@ const ENTRY_POINTS = {
   'workers/statistics': 'src/statistics/statistics-worker.ts',
   'workers/scan': 'src/scan/scan-worker.ts',
   'workers/tools': 'src/tools/tool-worker.ts',
+  'workers/census': 'src/assess/census-worker.ts',
   'workers/read': 'src/pipeline/read-worker.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',
 };

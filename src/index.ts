@@ -1,4 +1,6 @@
 // The library. Everything exported here is promised for every later release.
+export { type AssessOptions, type AssessResult, assess } from './assess/assess.js';
+export { type StratifyOptions, type StratifyResult, stratify } from './assess/stratify.js';
 export type { ClassValues } from './classify/class-values.js';
 export { type ClassifyOptions, type ClassifyResult, classify } from './classify/classify.js';
 export { type ClassifyEachOptions, classifyEach, type SceneOutcome } from './classify/classify-each.js';

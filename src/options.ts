@@ -34,6 +34,12 @@ const SHAPES = {
   priors: z.union([z.string(), classValues]),
   reject: z.union([z.number(), classValues]),
   percentiles: z.array(z.number()),
+  labels: z.union([z.string(), paths], 'should be a path, or a list of paths'),
+  report: z.string(),
+  seed: z.int('should be a whole number'),
+  mappedAreas: classValues,
+  expectedAccuracy: z.union([z.number(), classValues]),
+  perClass: z.union([z.number(), classValues]),
 };
 
 const optionsSchema = z.partial(z.object(SHAPES));

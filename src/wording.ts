@@ -5,6 +5,16 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** Hectares. */
+export function formatArea(area: number): string {
+  const [whole, decimals] = area.toFixed(area > 0 && area < 1 ? 4 : 2).split('.');
+  return `${formatCount(Number(whole))}.${decimals}`;
+}
+
+export function formatPercent(fraction: number, decimals = 1): string {
+  return `${(100 * fraction).toFixed(decimals)}%`;
+}
+
 /** "1 band", "7 bands". */
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
   return `${formatCount(count)} ${count === 1 ? singular : plural}`;

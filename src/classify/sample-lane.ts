@@ -8,7 +8,10 @@ import { cellsOf, type Size } from '../pipeline/windows.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
 import type { Channel } from '../raster/scene.js';
 import { SceneReader } from '../raster/scene-reader.js';
+import type { WarpReader } from '../raster/warp-reader.js';
+import { partsOf } from '../vector/features.js';
 import { rasterize } from '../vector/rasterize.js';
+import type { LabelRaster } from './label-raster.js';
 import type { LabelledShape } from './vector-labels.js';
 
 const UNLABELLED = -MAX_CODE - 1;
@@ -19,7 +22,8 @@ export interface SampleJob {
   /** One block wide. */
   cell: Size;
   allTouched: boolean;
-  labelRaster?: Channel;
+  countsEveryPoint: boolean;
+  labelRaster?: LabelRaster;
 }
 
 export interface SampleTask {
@@ -30,6 +34,8 @@ export interface SampleTask {
 export interface SampleResult {
   /** For each valid sample: its shape's label, or the label raster's value. */
   labels: Int32Array;
+  /** For shapes: the number of each sample's polygon or point in its layer. */
+  polygons?: Int32Array;
   /** Column and row of each. */
   places: Int32Array;
   values: Float64Array;
@@ -39,23 +45,48 @@ export interface SampleResult {
   contestedCount: number;
 }
 
-/** As in GDAL, a later shape wins. Returns the number of contested pixels. */
-function burnShapes({ window, shapes }: SampleTask, allTouched: boolean, labels: Int32Array): number {
+type PixelVisitor = (pixel: number, label: number, polygon: number) => void;
+
+/** A window's labels, by pixel. */
+interface Marks {
+  labels: Int32Array;
+  polygons?: Int32Array;
+  /** The points that fall in a pixel which has a label already. */
+  extras: Map<number, { label: number; polygon: number }[]>;
+  contestedCount: number;
+}
+
+/** As in GDAL, a later shape wins. */
+function burnShapes({ window, shapes }: SampleTask, job: SampleJob, marks: Marks): void {
+  const { labels, extras } = marks;
+  const polygons = new Int32Array(labels.length);
   const isContested = new Uint8Array(labels.length);
-  let contestedCount = 0;
-  for (const { geometry, label } of shapes) {
-    rasterize(geometry, window, allTouched, (row, start, end) => {
-      const rowStart = (row - window.y) * window.width - window.x;
-      for (let i = rowStart + start; i < rowStart + end; i++) {
-        if (labels[i] !== UNLABELLED && labels[i] !== label && !isContested[i]) {
-          isContested[i] = 1;
-          contestedCount++;
-        }
-        labels[i] = label;
+  const visitParts = (wantsPoints: boolean, wantsPolygons: boolean, visit: PixelVisitor): void => {
+    for (const { geometry, label, firstPart } of shapes) {
+      for (const [index, part] of partsOf(geometry).entries()) {
+        if (!(part.points.length > 0 ? wantsPoints : wantsPolygons)) continue;
+        rasterize(part, window, job.allTouched, (row, start, end) => {
+          const rowStart = (row - window.y) * window.width - window.x;
+          for (let i = rowStart + start; i < rowStart + end; i++) visit(i, label, firstPart + index);
+        });
       }
-    });
-  }
-  return contestedCount;
+    }
+  };
+  const burn: PixelVisitor = (i, label, polygon) => {
+    if (labels[i] !== UNLABELLED && labels[i] !== label && !isContested[i]) {
+      isContested[i] = 1;
+      marks.contestedCount++;
+    }
+    labels[i] = label;
+    polygons[i] = polygon;
+  };
+  marks.polygons = polygons;
+  visitParts(!job.countsEveryPoint, true, burn);
+  visitParts(job.countsEveryPoint, false, (i, label, polygon) => {
+    if (labels[i] === UNLABELLED) return burn(i, label, polygon);
+    if (!extras.has(i)) extras.set(i, []);
+    extras.get(i)?.push({ label, polygon });
+  });
 }
 
 function copyRasterLabels({ bands: [values], valid }: Pixels, window: Window, path: string, labels: Int32Array): void {
@@ -95,38 +126,37 @@ function labelledParts(labels: Int32Array, window: Window, cell: Window): Window
 export class SampleLane implements Lane<SampleTask, SampleResult> {
   private readonly job: SampleJob;
   private readonly reader: SceneReader;
-  private readonly labelReader?: SceneReader;
+  private labelReader?: SceneReader | WarpReader;
 
   constructor(job: SampleJob) {
     this.job = job;
     this.reader = new SceneReader(job.bands, job.masks);
-    this.labelReader = job.labelRaster && new SceneReader([job.labelRaster]);
   }
 
   async run(task: SampleTask): Promise<SampleResult> {
     const { window } = task;
-    const { labelRaster, allTouched, cell, bands } = this.job;
+    const { labelRaster, cell, bands } = this.job;
     const labels = new Int32Array(pixelCountOf(window)).fill(UNLABELLED);
-    const contestedCount = burnShapes(task, allTouched, labels);
-    if (labelRaster && this.labelReader) {
-      this.labelReader.moveTo(window);
-      copyRasterLabels(await this.labelReader.read(window), window, labelRaster.image.path, labels);
-    }
+    const marks: Marks = { labels, extras: new Map(), contestedCount: 0 };
+    if (labelRaster)
+      copyRasterLabels(await this.readLabels(labelRaster, window), window, labelRaster.channel.image.path, labels);
+    else burnShapes(task, this.job, marks);
 
     let labelledCount = 0;
     for (let i = 0; i < labels.length; i++) if (labels[i] !== UNLABELLED) labelledCount++;
+    for (const points of marks.extras.values()) labelledCount += points.length;
     const result: SampleResult = {
       labels: new Int32Array(labelledCount),
+      polygons: marks.polygons && new Int32Array(labelledCount),
       places: new Int32Array(2 * labelledCount),
       values: new Float64Array(bands.length * labelledCount),
       invalid: new Map(),
-      contestedCount,
+      contestedCount: marks.contestedCount,
     };
     let sampleCount = 0;
     this.reader.moveTo(window);
     for (const part of cellsOf(window, cell).flatMap((each) => labelledParts(labels, window, each))) {
-      const labelAt = (x: number, y: number): number => labels[(y - window.y) * window.width + x - window.x];
-      sampleCount = this.gather(await this.reader.read(part), part, labelAt, result, sampleCount);
+      sampleCount = this.gather(await this.reader.read(part), part, window, marks, result, sampleCount);
     }
     return { ...result, labels: result.labels.subarray(0, sampleCount) };
   }
@@ -136,21 +166,27 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
     this.labelReader?.close();
   }
 
+  private async readLabels({ channel, warp }: LabelRaster, window: Window): Promise<Pixels> {
+    this.labelReader ??= warp
+      ? new (await import('../raster/warp-reader.js')).WarpReader(channel, warp)
+      : new SceneReader([channel]);
+    if (this.labelReader instanceof SceneReader) this.labelReader.moveTo(window);
+    return this.labelReader.read(window);
+  }
+
   /** Appends the part's labelled pixels to `result`, and returns the new number of samples. */
   private gather(
     pixels: Pixels,
     part: Window,
-    labelAt: (x: number, y: number) => number,
+    window: Window,
+    marks: Marks,
     result: SampleResult,
     start: number,
   ): number {
     const { bands, valid } = pixels;
     let validByBand: Uint8Array[] | undefined;
     let sample = start;
-    for (let i = 0; i < pixels.count; i++) {
-      const [x, y] = [part.x + (i % part.width), part.y + Math.floor(i / part.width)];
-      const label = labelAt(x, y);
-      if (label === UNLABELLED) continue;
+    const take: PixelVisitor = (i, label, polygon) => {
       if (valid?.[i] === 0) {
         validByBand ??= bands.map((plane, band) => {
           const own = new Uint8Array(pixels.count).fill(1);
@@ -161,13 +197,24 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
         result.invalid.set(label, invalid);
         invalid.count++;
         for (const [band, isValid] of validByBand.entries()) if (!isValid[i]) invalid.bands.add(band);
-        continue;
+        return;
       }
       result.labels[sample] = label;
-      result.places[2 * sample] = x;
-      result.places[2 * sample + 1] = y;
+      if (result.polygons) result.polygons[sample] = polygon;
+      result.places[2 * sample] = part.x + (i % part.width);
+      result.places[2 * sample + 1] = part.y + Math.floor(i / part.width);
       for (let band = 0; band < bands.length; band++) result.values[sample * bands.length + band] = bands[band][i];
       sample++;
+    };
+
+    for (let y = part.y, i = 0; y < part.y + part.height; y++) {
+      const rowStart = (y - window.y) * window.width + part.x - window.x;
+      for (let at = rowStart; at < rowStart + part.width; at++, i++) {
+        if (marks.labels[at] === UNLABELLED) continue;
+        take(i, marks.labels[at], marks.polygons?.[at] ?? 0);
+        if (marks.extras.size === 0) continue;
+        for (const { label, polygon } of marks.extras.get(at) ?? []) take(i, label, polygon);
+      }
     }
     return sample;
   }

@@ -1,24 +1,17 @@
 // Training data from scenes and their labels.
-import { InputError, type Notify, note, warning } from '../errors.js';
-import { openRaster } from '../formats/open-raster.js';
+import { InputError, type Notify, warning } from '../errors.js';
+
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type Pipeline, windowPixels, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows } from '../pipeline/windows.js';
 import { isAlpha } from '../raster/bands.js';
 import { intersection, type Point, toMap, wholeWindow } from '../raster/grid.js';
-import {
-  type Channel,
-  openBands,
-  overlay,
-  pathsOf,
-  type Scene,
-  type SceneOptions,
-  stackBands,
-} from '../raster/scene.js';
-import type { Layer } from '../vector/features.js';
+import { openBands, pathsOf, type Scene, type SceneOptions, stackBands } from '../raster/scene.js';
+import { type Layer, partCount } from '../vector/features.js';
 import { hasVectorExtension, readVector, vectorPaths } from '../vector/read-vector.js';
 import { missesRaster } from '../vector/reproject.js';
 import { counted } from '../wording.js';
+import { type LabelRaster, openLabelRaster } from './label-raster.js';
 import { Labels, type Tally } from './labels.js';
 import { matchBands } from './match-bands.js';
 import type { SampleJob, SampleResult, SampleTask } from './sample-lane.js';
@@ -35,39 +28,41 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
   allTouched?: boolean;
 }
 
+interface Settings extends SamplingOptions {
+  /** Points that share a pixel each give a sample. Otherwise a pixel gives one at most. */
+  countsEveryPoint?: boolean;
+}
+
 interface LabelledScene {
   scene: Scene;
   labelsPath: string;
   shapes: LabelledShape[];
-  labelRaster?: Channel;
+  labelRaster?: LabelRaster;
+  /** What its shapes' polygon numbers start from. Scenes that share labels share them. */
+  firstPolygon: number;
   /** What to say if no label lies on the scene. */
   miss?: string;
 }
 
-async function openLabelRaster(scene: Scene, path: string, notify: Notify): Promise<Channel> {
-  const file = await openRaster(path).catch((error: unknown) => {
-    if (!(error instanceof InputError && error.code === 'not-a-raster')) throw error;
-    const formats = 'a Shapefile (.shp), GeoJSON (.geojson), GeoPackage (.gpkg) or GeoTIFF';
-    throw new InputError(
-      'bad-labels',
-      `Cannot read labels from ${path}. Give --labels ${formats}; a table goes with --table.`,
-    );
-  });
-  const channel = await overlay(scene.reference, file);
-  if (channel.nodata !== undefined) return channel;
-  notify(note('label-nodata', `${path} declares no nodata value, so 0 is taken to mean no label.`));
-  return { ...channel, nodata: 0 };
-}
-
-function tasksFor({ scene, shapes, labelRaster }: LabelledScene, allTouched: boolean): [SampleJob, SampleTask[]] {
+function tasksFor(
+  { scene, shapes, labelRaster }: LabelledScene,
+  { allTouched = false, countsEveryPoint = false }: Settings,
+): [SampleJob, SampleTask[]] {
   const { bands, masks, grid } = scene;
-  // Label, place and values, were every pixel labelled.
-  const { windows, block, piece } = planWindows(bands, wholeWindow(grid), 16 + 8 * bands.length);
+  // Label, polygon, place and values, were every pixel labelled.
+  const { windows, block, piece } = planWindows(bands, wholeWindow(grid), 24 + 8 * bands.length);
   const tasks = windows.map((window) => ({
     window,
     shapes: shapes.filter(({ reach }) => intersection(reach, window)),
   }));
-  const job = { bands, masks, cell: { width: block.width, height: piece.height }, allTouched, labelRaster };
+  const job = {
+    bands,
+    masks,
+    cell: { width: block.width, height: piece.height },
+    allTouched,
+    countsEveryPoint,
+    labelRaster,
+  };
   return [job, tasks.filter((task) => labelRaster || task.shapes.length > 0)];
 }
 
@@ -76,12 +71,15 @@ class SceneSamples implements TrainingData {
   readonly paths: string[] = [];
   readonly labels = new Labels();
   bands: TrainingData['bands'] = [];
+  hasPolygons = false;
   private readonly scenes: LabelledScene[] = [];
   private readonly layers = new Map<string, Layer>();
-  private readonly options: SamplingOptions;
+  private readonly firstPolygons = new Map<string, number>();
+  private polygonCount = 0;
+  private readonly options: Settings;
   private readonly notify: Notify;
 
-  constructor(options: SamplingOptions) {
+  constructor(options: Settings) {
     this.options = options;
     this.notify = notifier(options);
   }
@@ -94,7 +92,8 @@ class SceneSamples implements TrainingData {
         scene,
         labelsPath,
         shapes: [],
-        labelRaster: await openLabelRaster(scene, labelsPath, this.notify),
+        firstPolygon: 0,
+        labelRaster: await openLabelRaster(scene.reference, labelsPath, this.notify),
       });
       return;
     }
@@ -109,7 +108,12 @@ class SceneSamples implements TrainingData {
     );
     const miss = shapes.length === 0 ? missesRaster(layer, scene.reference) : undefined;
     if (miss && !isShared) throw new InputError('labels-miss', miss);
-    this.scenes.push({ scene, labelsPath, shapes, miss });
+    if (!this.firstPolygons.has(labelsPath)) {
+      this.firstPolygons.set(labelsPath, this.polygonCount);
+      for (const { geometry } of layer.features) this.polygonCount += partCount(geometry);
+    }
+    this.hasPolygons ||= shapes.some(({ geometry }) => geometry.polygons.length > 0);
+    this.scenes.push({ scene, labelsPath, shapes, miss, firstPolygon: this.firstPolygons.get(labelsPath) as number });
   }
 
   async read(onBatch: (batch: SampleBatch) => void): Promise<void> {
@@ -143,9 +147,10 @@ class SceneSamples implements TrainingData {
     pipeline: Pipeline,
     onBatch: (batch: SampleBatch) => void,
   ): Promise<void> {
-    const { scene, labelsPath, labelRaster } = labelled;
+    const { scene, labelsPath, labelRaster, firstPolygon } = labelled;
+    const sceneIndex = this.scenes.indexOf(labelled);
     const { transform } = scene.grid;
-    const [job, tasks] = tasksFor(labelled, this.options.allTouched ?? false);
+    const [job, tasks] = tasksFor(labelled, this.options);
     const known = new Map<number, Tally>();
     const tallyOf = (value: number): Tally => {
       if (!labelRaster) return this.labels.tallies[value];
@@ -154,7 +159,7 @@ class SceneSamples implements TrainingData {
     };
 
     let contestedCount = 0;
-    const onResult = ({ labels, places, values, invalid, ...result }: SampleResult): void => {
+    const onResult = ({ labels, polygons, places, values, invalid, ...result }: SampleResult): void => {
       contestedCount += result.contestedCount;
       for (const [value, { count, bands }] of invalid) {
         const tally = tallyOf(value);
@@ -165,12 +170,13 @@ class SceneSamples implements TrainingData {
         const tally = tallyOf(labels[i]);
         tally.validCount++;
         labels[i] = tally.label;
+        if (polygons) polygons[i] += firstPolygon;
       }
       const placeOf = (sample: number): Point => {
         const centre: Point = [places[2 * sample] + 0.5, places[2 * sample + 1] + 0.5];
         return transform ? toMap(transform, centre) : centre;
       };
-      onBatch({ labels, values, placeOf });
+      onBatch({ labels, values, placeOf, polygons, pixels: { scene: sceneIndex, places } });
     };
     await pipeline.run({ path: scene.bands[0].image.path, job, tasks, onResult, sizeOf: windowPixels });
 
@@ -188,10 +194,7 @@ class SceneSamples implements TrainingData {
 }
 
 /** Opens every scene and its labels, so that bad input shows before any pixel is read. */
-export async function openSceneSamples(
-  scenes: readonly TrainingScene[],
-  options: SamplingOptions,
-): Promise<TrainingData> {
+export async function openSceneSamples(scenes: readonly TrainingScene[], options: Settings): Promise<TrainingData> {
   const pairs = pairWithLabels(scenes, notifier(options));
   const samples = new SceneSamples(options);
   for (const pair of pairs) {

@@ -2,7 +2,7 @@ import { nodataVerdict, verdictOf } from '../../kernels/verdict.js';
 import { sum } from '../math/matrix.js';
 import type { Model } from '../models/model.js';
 
-const SQUARE_METRES_PER_HECTARE = 10_000;
+import { SQUARE_METRES_PER_HECTARE } from '../raster/area.js';
 
 export interface ClassTotal {
   code: number;

@@ -1,12 +1,13 @@
 import { InputError, type Notify, note, warning } from '../errors.js';
 import { checkOutputs } from '../formats/output-file.js';
+import { Reservoir } from '../math/reservoir.js';
 import { chooseColors } from '../models/colors.js';
 import { GaussianLearner, type GaussianSettings } from '../models/gaussian-learner.js';
 import { describeClass, type Learner, type Model, type TrainingBand } from '../models/model.js';
 import { MAX_BANDS, writeModel } from '../models/model-file.js';
 import { type Separability, separabilities } from '../models/separability.js';
 import { checkOptions } from '../options.js';
-import { notifier } from '../pipeline/job.js';
+import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
 import { counted } from '../wording.js';
 import type { ClassValues } from './class-values.js';
 import { findEmptyClasses, type LeftOutClass } from './empty-classes.js';
@@ -14,10 +15,16 @@ import { assignCodes } from './labels.js';
 import { type Priors, resolvePriors } from './priors.js';
 import { openSceneSamples, type SamplingOptions } from './scene-samples.js';
 import type { TableSampleOptions } from './table-samples.js';
-import type { TrainingData } from './training-data.js';
+import type { SampleBatch, TrainingData } from './training-data.js';
 import type { TrainingScene } from './training-scenes.js';
+import { checkValidation, type Validation, type ValidationOptions, Validator } from './validation.js';
 
-export interface TrainOptions extends SamplingOptions, TableSampleOptions, GaussianSettings {
+export interface TrainOptions
+  extends SamplingOptions,
+    TableSampleOptions,
+    GaussianSettings,
+    ValidationOptions,
+    ReportOptions {
   /** Scenes with their labels. Give these or `tables`. */
   scenes?: readonly TrainingScene[];
   /** Tables with a class column, or without `field` a table for each class. */
@@ -35,11 +42,14 @@ export interface TrainResult {
   leftOut: LeftOutClass[];
   /** Every pair of classes, the least separable first. */
   separability: Separability[];
+  /** With `holdout` or `folds`. */
+  validation?: Validation;
 }
 
 /** Under this Jeffries-Matusita distance, two classes are commonly rated as very poorly separable. */
 const POOR_SEPARABILITY = 1;
 const MOST_PAIRS_TOLD = 10;
+const PLOTTED_PER_CLASS = 150;
 
 async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
   const { scenes = [], tables = [] } = options;
@@ -54,10 +64,17 @@ async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
 }
 
 /** Feeds the learner, and returns the bands to fit. */
-async function feed(data: TrainingData, learner: Learner, notify: Notify): Promise<TrainingBand[]> {
+async function feed(
+  data: TrainingData,
+  learner: Learner,
+  onBatch: (batch: SampleBatch) => void,
+  notify: Notify,
+): Promise<TrainingBand[]> {
   const bands = data.bands.map((band, position) => ({ ...band, position, seen: new Set<number>() }));
   const alphas = bands.filter(({ isAlpha }) => isAlpha);
-  await data.read(({ labels, values }) => {
+  await data.read((batch) => {
+    const { labels, values } = batch;
+    onBatch(batch);
     for (let i = 0; i < labels.length; i++) {
       learner.add(labels[i], values, i * bands.length);
       for (const { seen, position } of alphas) if (seen.size < 2) seen.add(values[i * bands.length + position]);
@@ -69,6 +86,14 @@ async function feed(data: TrainingData, learner: Learner, notify: Notify): Promi
     notify(note('alpha-band', `Band ${name} is tagged as alpha, and masks the pixels where it is 0. ${use}.`));
   }
   return bands.filter(({ isAlpha, seen }) => !isAlpha || seen.size > 1);
+}
+
+/** Keeps, by label, a few samples for the report's scatter plots. */
+function keepForPlots({ labels, values }: SampleBatch, bandCount: number, plotted: Reservoir<Float64Array>[]): void {
+  for (let i = 0; i < labels.length; i++) {
+    plotted[labels[i]] ??= new Reservoir(PLOTTED_PER_CLASS);
+    plotted[labels[i]].offer(() => values.slice(i * bandCount, (i + 1) * bandCount));
+  }
 }
 
 function checkSeparability(model: Model, notify: Notify): Separability[] {
@@ -102,12 +127,16 @@ function checkSeparability(model: Model, notify: Notify): Separability[] {
 }
 
 /** Trains a Gaussian maximum-likelihood model on labelled scenes or on tables. */
-export async function train(options: TrainOptions): Promise<TrainResult> {
-  checkOptions(options);
+export async function train(given: TrainOptions): Promise<TrainResult> {
+  checkOptions(given);
+  checkValidation(given);
+  const reporter = new ReportWriter(given);
+  const options = { ...given, onNotice: reporter.notify };
   const { output, overwrite, strict = false, priors = 'equal' } = options;
-  const notify = notifier(options);
+  const { notify } = reporter;
   const data = await openTrainingData(options);
   if (output !== undefined) checkOutputs([output], data.paths, overwrite, 'JSON');
+  reporter.check(data.paths, [output]);
   if (data.bands.length > MAX_BANDS) {
     throw new InputError(
       'too-large',
@@ -116,7 +145,13 @@ export async function train(options: TrainOptions): Promise<TrainResult> {
   }
 
   const learner = new GaussianLearner(data.bands.length, options, notify);
-  const bands = await feed(data, learner, notify);
+  const validator = (options.holdout ?? options.folds) === undefined ? undefined : new Validator(data, options);
+  const plotted: Reservoir<Float64Array>[] = [];
+  const onBatch = (batch: SampleBatch): void => {
+    validator?.keep(batch);
+    if (options.report !== undefined) keepForPlots(batch, data.bands.length, plotted);
+  };
+  const bands = await feed(data, learner, onBatch, notify);
   const labelled = assignCodes(data.labels, options.classCodes, notify);
   const leftOut = findEmptyClasses(labelled, data.unit, strict, notify);
   const kept = labelled.filter(({ validCount }) => validCount > 0);
@@ -127,8 +162,19 @@ export async function train(options: TrainOptions): Promise<TrainResult> {
   });
 
   const model = learner.fit(classes, bands);
-  const separability = checkSeparability(model, notify);
+  const result: TrainResult = { model, leftOut, separability: checkSeparability(model, notify) };
+  if (validator) {
+    // A fold's singular class is mended without a word: the model's own were told of.
+    const createLearner = (): Learner => new GaussianLearner(data.bands.length, { ridge: options.ridge }, () => {});
+    const recipe = { classes, bands, hasTrainingPriors: priors === 'training', createLearner };
+    result.validation = await validator.validate(recipe, notify);
+  }
   options.signal?.throwIfAborted();
   if (output !== undefined) await writeModel(model, output, { overwrite });
-  return { model, leftOut, separability };
+  await reporter.write(async () => {
+    const inModel = (sample: Float64Array): number[] => bands.map(({ position }) => sample[position]);
+    const samples = new Map(classes.map(({ label, code }) => [code, plotted[label].items.map(inModel)]));
+    return (await import('./train-report.js')).trainReport(result, data, samples, output);
+  });
+  return result;
 }

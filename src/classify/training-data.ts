@@ -7,6 +7,10 @@ export interface SampleBatch {
   values: Float64Array;
   /** The map coordinates of a pixel's centre. Tables have none. */
   placeOf?(sample: number): Point;
+  /** For vector labels: a number for the polygon or point that each sample comes from. */
+  polygons?: Int32Array;
+  /** For scenes: which one, and the column and row of each sample. */
+  pixels?: { scene: number; places: Int32Array };
 }
 
 /** Labelled samples from scenes or tables. */
@@ -17,6 +21,8 @@ export interface TrainingData {
   /** Complete once `read` has ended. */
   labels: Labels;
   unit: 'pixel' | 'row';
+  /** Some labels are vector polygons. */
+  hasPolygons?: boolean;
   /** Hands over the samples, in an order that does not depend on the thread count. */
   read(onBatch: (batch: SampleBatch) => void): Promise<void>;
 }

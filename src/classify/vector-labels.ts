@@ -4,7 +4,7 @@ import type { RasterFile } from '../formats/raster-file.js';
 import { matchName } from '../names.js';
 
 import { intersection, type Window, wholeWindow } from '../raster/grid.js';
-import { type Geometry, type Layer, verticesOf } from '../vector/features.js';
+import { type Geometry, type Layer, partCount, verticesOf } from '../vector/features.js';
 import { reachOf } from '../vector/rasterize.js';
 import { toPixelSpace } from '../vector/reproject.js';
 import { counted, listed, quoted } from '../wording.js';
@@ -16,6 +16,8 @@ export interface LabelledShape {
   geometry: Geometry;
   /** The part of the scene that it can cover. */
   reach: Window;
+  /** The layer's polygons and points are numbered in order, and this is the shape's first. */
+  firstPart: number;
 }
 
 function findField({ path, fields }: Layer, field: string | undefined): number {
@@ -61,7 +63,10 @@ export async function labelShapes(
     outside: [],
   };
 
+  let nextPart = 0;
   for (const [index, { geometry: source, values }] of features.entries()) {
+    const firstPart = nextPart;
+    nextPart += partCount(source);
     const value = values[fieldIndex];
     if (typeof value === 'number' && !Number.isInteger(value)) {
       throw new InputError(
@@ -78,7 +83,7 @@ export async function labelShapes(
     const geometry = placed[index];
     const hasShape = verticesOf(source).length > 0;
     const reach = hasShape && geometry ? intersection(reachOf(geometry), wholeWindow(raster.grid)) : undefined;
-    if (geometry && reach) shapes.push({ label: tally.label, geometry, reach });
+    if (geometry && reach) shapes.push({ label: tally.label, geometry, reach, firstPart });
     else skipped[hasShape ? 'outside' : 'shapeless'].push(index + 1);
     tally.reachesRaster ||= reach !== undefined;
   }

@@ -24,12 +24,16 @@ export function classCodesOption(): Option {
   );
 }
 
+export function labelsOption(description: string): Option {
+  return new Option('--labels <file>', description).argParser((path: string, earlier: string[] = []) => [
+    ...earlier,
+    path,
+  ]);
+}
+
 export function labelOptions(): Option[] {
   return [
-    new Option(
-      '--labels <file>',
-      'Shapefile, GeoJSON, GeoPackage or label raster; repeat it for several scenes',
-    ).argParser((path: string, earlier: string[] = []) => [...earlier, path]),
+    labelsOption('Shapefile, GeoJSON, GeoPackage or label raster; repeat it for several scenes'),
     new Option('--field <name>', 'field or column that holds the class'),
     ...vectorOptions(),
     new Option('--each', 'every raster is a scene of its own'),

@@ -3,6 +3,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.js';
 import { VERSION } from '../version.js';
+import { assessCommand } from './assess.js';
 import { classifyCommand } from './classify.js';
 import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
@@ -12,6 +13,7 @@ import { rasterCommand } from './raster.js';
 import { sampleCommand } from './sample.js';
 import { scanCommand } from './scan.js';
 import { statsCommand } from './stats.js';
+import { stratifyCommand } from './stratify.js';
 import { printError } from './terminal.js';
 import { trainCommand } from './train.js';
 
@@ -23,6 +25,9 @@ const program = new Command('landsift')
 for (const command of [
   trainCommand,
   classifyCommand,
+  assessCommand,
+  stratifyCommand,
+
   sampleCommand,
   infoCommand,
   statsCommand,

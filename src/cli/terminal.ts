@@ -2,6 +2,7 @@
 import type { Notice } from '../errors.js';
 import type { JobOptions, Progress } from '../pipeline/job.js';
 import type { Engine } from '../pipeline/pipeline.js';
+import type { Table } from '../report/report.js';
 import { counted, rounded } from '../wording.js';
 import { interruption } from './exit.js';
 
@@ -98,4 +99,13 @@ export function formatTable(rows: readonly (readonly string[])[], textColumns: r
   const pad = (cell: string, column: number): string =>
     textColumns.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+export function tableLines({ rows, textColumns }: Table): string[] {
+  return formatTable(rows, textColumns);
+}
+
+/** A line for each of the outputs that were asked for. */
+export function wroteLines(...paths: (string | undefined)[]): string[] {
+  return paths.flatMap((path) => (path === undefined ? [] : `Wrote ${path}.`));
 }

@@ -1,7 +1,9 @@
 import { Command, Option } from 'commander';
 import type { Priors } from '../classify/priors.js';
+import { describeValidation, trainingTable } from '../classify/tables.js';
 import type { TrainOptions, TrainResult } from '../classify/train.js';
-import { counted, formatCount, listed } from '../wording.js';
+import { counted, listed } from '../wording.js';
+import { accuracyLines } from './accuracy.js';
 import { classCodesOption, type LabelFlags, labelOptions, trainingScenes } from './label-options.js';
 import {
   addOptions,
@@ -11,17 +13,19 @@ import {
   parseNumber,
   printOptions,
   refuseFlags,
+  reportOption,
   sceneOptions,
+  seedOption,
   tableOptions,
 } from './options.js';
-import { formatTable, jobHooks, type OutputFlags, printResult } from './terminal.js';
+import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from './terminal.js';
 
 type Flags = TrainOptions & LabelFlags & OutputFlags & { table?: string[]; output: string };
 
 const EXAMPLES = `
 Examples:
   landsift train B1.TIF B2.TIF B3.TIF --labels training.shp --field class -o model.json
-  landsift train areas/ --field CODE -o model.json
+  landsift train areas/ --field CODE --folds 5 --report training.html -o model.json
   landsift train --table iris.csv --field Species -o model.json`;
 
 function parsePriors(text: string): Priors {
@@ -29,15 +33,15 @@ function parsePriors(text: string): Priors {
   return /^[a-z]+$/i.test(text) ? (text as Priors) : parseClassValues(text);
 }
 
-export function trainingLines({ model: { classes, bands } }: TrainResult, output: string, unit = 'pixels'): string[] {
-  const rows = classes.map(({ code, name, pixelCount, prior }) => [
-    String(code),
-    name,
-    formatCount(pixelCount),
-    prior.toFixed(4),
-  ]);
+export function trainingLines(
+  { model, validation }: TrainResult,
+  output: string,
+  unit: 'pixel' | 'row' = 'pixel',
+): string[] {
+  const { classes, bands } = model;
   return [
-    ...formatTable([['code', 'class', unit, 'prior'], ...rows], [1]),
+    ...tableLines(trainingTable(model, unit)),
+    ...(validation ? ['', describeValidation(validation, unit), ...accuracyLines(validation, 'predicted'), ''] : []),
     `Wrote ${output}: ${counted(classes.length, 'class', 'classes')}, ${counted(bands.length, 'band')} (${listed(bands)}).`,
   ];
 }
@@ -60,7 +64,7 @@ async function run(inputs: string[], { table: tables, ...flags }: Flags): Promis
 
   const { train } = await import('../classify/train.js');
   const result = await train({ ...flags, ...jobHooks(flags), scenes, tables });
-  const { model, leftOut, separability } = result;
+  const { model, leftOut, separability, validation } = result;
   const classes = model.classes.map(({ code, name, pixelCount, prior, regularized = false }) => ({
     code,
     name,
@@ -68,9 +72,10 @@ async function run(inputs: string[], { table: tables, ...flags }: Flags): Promis
     prior,
     regularized,
   }));
-  printResult(flags, { output, bands: model.bands, classes, leftOut, separability }, () =>
-    trainingLines(result, output, tables && 'rows'),
-  );
+  printResult(flags, { output, bands: model.bands, classes, leftOut, separability, validation }, () => [
+    ...trainingLines(result, output, tables && 'row'),
+    ...wroteLines(flags.report),
+  ]);
 }
 
 export function trainCommand(): Command {
@@ -95,8 +100,16 @@ export function trainCommand(): Command {
     new Option('--ridge <variance>', "add to every covariance's diagonal").argParser(parseNumber),
     new Option('--strict', 'refuse singular covariances and empty classes'),
   ]);
+  addOptions(command, 'Validation', [
+    new Option('--holdout <fraction>', "test on this share of each class's polygons, such as 0.3").argParser(
+      parseNumber,
+    ),
+    new Option('--folds <n>', 'or cross-validate, split by polygon').argParser(parseNumber),
+    seedOption(),
+  ]);
   addOptions(command, 'Output', [
     new Option('-o, --output <file>', 'the model to write (JSON)').makeOptionMandatory(),
+    reportOption(),
     overwriteOption(),
     ...printOptions(),
   ]);

@@ -1,3 +1,17 @@
+const WEYL_STEP = 0x9e3779b9;
+
+function hash(value: number): number {
+  let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return (bits ^ (bits >>> 16)) >>> 0;
+}
+
+/** Uniform in [0, 1), and fixed for a pixel, so that the order in which windows are visited does not matter. */
+export function uniformAt(seed: number, column: number, row: number): number {
+  const rowState = hash(hash(seed + WEYL_STEP) + Math.imul(row, WEYL_STEP));
+  return hash(rowState ^ hash(column + WEYL_STEP)) / 2 ** 32;
+}
+
 /** Seeded random numbers: a Weyl sequence through a 32-bit integer hash. */
 export class Random {
   private state: number;
@@ -8,10 +22,17 @@ export class Random {
 
   /** Uniform in [0, 1). */
   uniform(): number {
-    this.state = (this.state + 0x9e3779b9) | 0;
-    let bits = Math.imul(this.state ^ (this.state >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+    this.state = (this.state + WEYL_STEP) | 0;
+    return hash(this.state) / 2 ** 32;
+  }
+
+  shuffled<T>(items: readonly T[]): T[] {
+    const result = [...items];
+    for (let i = result.length - 1; i > 0; i--) {
+      const j = Math.floor(this.uniform() * (i + 1));
+      [result[i], result[j]] = [result[j], result[i]];
+    }
+    return result;
   }
 
   /** Standard normal, by the Box-Muller transform. */

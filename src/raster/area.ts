@@ -4,6 +4,8 @@ import { clamp } from '../math/integers.js';
 import { pixelArea } from './grid.js';
 import type { CrsUnits } from './projection.js';
 
+export const SQUARE_METRES_PER_HECTARE = 10_000;
+
 const METRE = 9001;
 const RADIANS_PER_DEGREE = Math.PI / 180;
 

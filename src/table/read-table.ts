@@ -110,7 +110,8 @@ function readText(path: string, { encoding, onNotice }: TableOptions): string {
   return text.replace(/\r\n?/g, '\n').replace(/\cZ$/, '');
 }
 
-export function readTable(path: string, options: TableOptions = {}): Table {
+/** Every row that has cells, for a file that is not laid out as a table. */
+export function readRows(path: string, options: TableOptions): { delimiter: string; rows: Row[] } {
   const content = readText(path, options);
   // Excel's own way to name the delimiter. The line stays, empty, so that rows keep their numbers.
   const declared = /^"?sep=(.)"?(?=\n)/.exec(content);
@@ -123,8 +124,13 @@ export function readTable(path: string, options: TableOptions = {}): Table {
       `${path}, row ${parsed.unclosedQuoteRow}: a quotation mark is not closed. Mend that cell.`,
     );
   }
-  const rows = parsed.rows.slice(firstRowOfTable(parsed.rows));
-  if (rows.length === 0) throw new InputError('empty-file', `${path} is empty. Check the path.`);
+  if (parsed.rows.length === 0) throw new InputError('empty-file', `${path} is empty. Check the path.`);
+  return { delimiter, rows: parsed.rows };
+}
+
+export function readTable(path: string, options: TableOptions = {}): Table {
+  const { delimiter, rows: all } = readRows(path, options);
+  const rows = all.slice(firstRowOfTable(all));
 
   const [first] = rows;
   const hasHeader = !first.cells.every((cell) => isMissing(cell) || isNumeric(cell));

@@ -37,6 +37,18 @@ export function verticesOf({ points, polygons }: Geometry): Point[] {
   return [...points, ...polygons.flat(2)];
 }
 
+/** Each point and each polygon on its own. */
+export function partsOf({ points, polygons }: Geometry): Geometry[] {
+  return [
+    ...points.map((point) => ({ ...emptyGeometry(), points: [point] })),
+    ...polygons.map((polygon) => ({ ...emptyGeometry(), polygons: [polygon] })),
+  ];
+}
+
+export function partCount({ points, polygons }: Geometry): number {
+  return points.length + polygons.length;
+}
+
 /** The geometry with each vertex moved, or undefined if `move` has no place for one. */
 export function mapGeometry(geometry: Geometry, move: (point: Point) => Point | undefined): Geometry | undefined {
   let isComplete = true;

@@ -8,6 +8,7 @@ import type { Point } from '../raster/grid.js';
 import { counted } from '../wording.js';
 import { parseDbf } from './dbf.js';
 import { emptyGeometry, type Geometry, type Layer } from './features.js';
+import { separateRings } from './rings.js';
 
 const FILE_CODE = 9994;
 const HEADER_BYTES = 100;
@@ -33,7 +34,7 @@ function parseShape(record: Buffer): Geometry {
     const ringCount = record.readUInt32LE(36);
     const vertices = pointsAt(record, 44 + 4 * ringCount, record.readInt32LE(40));
     const starts = range(ringCount).map((ring) => record.readInt32LE(44 + 4 * ring));
-    geometry.polygons = [starts.map((start, ring) => vertices.slice(start, starts[ring + 1]))];
+    geometry.polygons = separateRings(starts.map((start, ring) => vertices.slice(start, starts[ring + 1])));
   } else if (type !== 0) throw new RangeError('unknown shape type');
   return geometry;
 }

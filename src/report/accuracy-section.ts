@@ -1,0 +1,37 @@
+import type { Accuracy } from '../math/accuracy.js';
+import { formatCount, formatPercent } from '../wording.js';
+import { heatMap } from './charts.js';
+import { type Block, tableBlock, textBlock } from './report.js';
+import { accuracyTable, classLabel, confusionTable, formatKappa } from './tables.js';
+
+/** A larger matrix is only a table. */
+export const MOST_CLASSES_DRAWN = 25;
+
+/** `columnAxis` says what was compared with the reference: "map" or "predicted". */
+export function accuracyBlocks(accuracy: Accuracy, columnAxis: string): Block[] {
+  const { classes, matrix, overallAccuracy, kappa, sampleCount } = accuracy;
+  const figures: [string, string][] = [
+    ['overall accuracy', formatPercent(overallAccuracy, 2)],
+    ['kappa', formatKappa(kappa)],
+    ['samples', formatCount(sampleCount)],
+  ];
+  const drawMatrix = (): Block => {
+    const cells = classes.flatMap((reference, i) =>
+      classes.map((mapped, j) => ({
+        row: classLabel(reference),
+        column: classLabel(mapped),
+        shade: matrix[i][j] / Math.max(reference.referenceCount, 1),
+        text: formatCount(matrix[i][j]),
+      })),
+    );
+    return heatMap('Confusion matrix', [columnAxis, 'reference'], cells);
+  };
+  return [
+    { kind: 'figures', figures },
+    classes.length <= MOST_CLASSES_DRAWN ? drawMatrix() : tableBlock(confusionTable(accuracy, columnAxis)),
+    textBlock(
+      "Rows are the reference. User's accuracy is the share of a column that is right, and producer's accuracy the share of a row.",
+    ),
+    tableBlock(accuracyTable(accuracy)),
+  ];
+}

@@ -1,0 +1,33 @@
+import { type Notify, warning } from '../errors.js';
+import type { RasterFile } from '../formats/raster-file.js';
+import { type Point, toMap } from '../raster/grid.js';
+import type { FieldValue } from './features.js';
+
+export interface PixelPoint {
+  /** In the raster's columns and rows. */
+  position: Point;
+  properties: Record<string, FieldValue>;
+}
+
+/** In longitude and latitude, as GeoJSON should be, unless the raster has no known place on Earth. */
+export async function pointsAsGeoJson(
+  points: readonly PixelPoint[],
+  { path, grid }: RasterFile,
+  notify: Notify,
+): Promise<string> {
+  const { transform, crs } = grid;
+  const { reprojection } = await import('../raster/projection.js');
+  const move = transform && crs && reprojection(crs, { epsg: 4326 });
+  const places = points.map(({ position }) => (transform ? toMap(transform, position) : position));
+  const moved = places.map((place) => move?.project(place));
+  const isOnEarth = moved.every(Boolean);
+  if (!isOnEarth) {
+    const units = transform ? 'own coordinates' : 'columns and rows';
+    notify(warning('no-crs', `${path} has no known CRS, so the points are in its ${units}.`));
+  }
+  const features = points.map(({ properties }, index) => {
+    const coordinates = isOnEarth ? moved[index] : places[index];
+    return JSON.stringify({ type: 'Feature', properties, geometry: { type: 'Point', coordinates } });
+  });
+  return `{"type":"FeatureCollection","features":[\n${features.join(',\n')}\n]}\n`;
+}
