@@ -16,6 +16,7 @@ const ENTRY_POINTS = {
   'workers/tools': 'src/tools/tool-worker.ts',
   'workers/census': 'src/assess/census-worker.ts',
   'workers/read': 'src/pipeline/read-worker.ts',
+  'workers/shrink': 'src/quicklook/shrink-worker.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',
 };
 

@@ -13,6 +13,7 @@ export type { Model } from './models/model.js';
 export { readModel, writeModel } from './models/model-file.js';
 export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';
 export type { Progress } from './pipeline/job.js';
+export { type QuicklookOptions, type QuicklookResult, quicklook } from './quicklook/quicklook.js';
 export { info, type RasterInfo } from './raster/info.js';
 export type { FileReport, Finding } from './scan/findings.js';
 export { type ScanOptions, type ScanSummary, scan } from './scan/scan.js';

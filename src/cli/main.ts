@@ -9,6 +9,7 @@ import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
 import { infoCommand } from './info.js';
+import { quicklookCommand } from './quicklook.js';
 import { rasterCommand } from './raster.js';
 import { sampleCommand } from './sample.js';
 import { scanCommand } from './scan.js';
@@ -32,6 +33,7 @@ for (const command of [
   infoCommand,
   statsCommand,
   scanCommand,
+  quicklookCommand,
   rasterCommand,
   devicesCommand,
   demoCommand,

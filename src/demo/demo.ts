@@ -1,18 +1,14 @@
 import { join } from 'node:path';
-import sharp from 'sharp';
 import { type ClassifyResult, classify } from '../classify/classify.js';
 import { type TrainResult, train } from '../classify/train.js';
 import { checkOutputs, makeFolder, type OutputFile, writingOutputs } from '../formats/output-file.js';
-import type { Grid, Rgb, Transform } from '../formats/raster-file.js';
+import type { Grid, Transform } from '../formats/raster-file.js';
 import { encodeBands } from '../formats/tiff/encode-tiles.js';
 import { TiffWriter } from '../formats/tiff/writer.js';
-import { rgbOf } from '../models/colors.js';
-import type { Model } from '../models/model.js';
-import { type JobOptions, notifier } from '../pipeline/job.js';
+import type { JobOptions } from '../pipeline/job.js';
+import { quicklook } from '../quicklook/quicklook.js';
 import { withGeoKeys } from '../raster/crs.js';
 import { wholeWindow } from '../raster/grid.js';
-import { openBands, stackBands } from '../raster/scene.js';
-import { SceneReader } from '../raster/scene-reader.js';
 import { BAND_NAMES, generateLandscape, HEIGHT, WIDTH } from './landscape.js';
 import { drawTrainingAreas } from './training-areas.js';
 
@@ -20,8 +16,8 @@ const EPSG = 32633;
 const TRANSFORM: Transform = [500_000, 10, 0, 5_300_000, 0, -10];
 const GRID: Grid = { width: WIDTH, height: HEIGHT, transform: TRANSFORM };
 const TILES = { tileWidth: 256, tileHeight: 256 };
-/** The reflectance that the scene's picture shows as white. */
-const WHITE = 2400;
+/** One range for all three bands keeps the colours natural. */
+const TRUE_COLOR = { bands: ['B4', 'B3', 'B2'], range: [0, 2000] };
 
 const FILE_NAMES = {
   scene: 'scene.tif',
@@ -58,25 +54,6 @@ async function writeScene(file: OutputFile, bands: readonly Uint16Array[]): Prom
   writer.finish();
 }
 
-function drawPng(colorAt: (pixel: number) => Rgb | number[]): Promise<Buffer> {
-  const rgb = new Uint8ClampedArray(3 * WIDTH * HEIGHT);
-  for (let pixel = 0; pixel < WIDTH * HEIGHT; pixel++) rgb.set(colorAt(pixel), 3 * pixel);
-  return sharp(rgb, { raw: { width: WIDTH, height: HEIGHT, channels: 3 } })
-    .png()
-    .toBuffer();
-}
-
-async function drawClassMap(path: string, { classes }: Model, options: JobOptions): Promise<Buffer> {
-  const colors = new Map(classes.map(({ code, color }) => [code, rgbOf(color)]));
-  const reader = new SceneReader((await stackBands(await openBands([path]), {}, notifier(options))).bands);
-  try {
-    const [codes] = (await reader.read(wholeWindow(GRID))).bands;
-    return await drawPng((pixel) => colors.get(codes[pixel]) ?? [0, 0, 0]);
-  } finally {
-    reader.close();
-  }
-}
-
 export async function runDemo({ folder, seed, ...options }: DemoOptions): Promise<DemoResult> {
   const paths = { ...FILE_NAMES };
   for (const kind of Object.keys(paths) as (keyof typeof paths)[]) paths[kind] = join(folder, FILE_NAMES[kind]);
@@ -84,13 +61,9 @@ export async function runDemo({ folder, seed, ...options }: DemoOptions): Promis
   checkOutputs(Object.values(paths), [], options.overwrite);
 
   const { covers, bands } = generateLandscape(seed);
-  const [blue, green, red] = bands;
   await writingOutputs(async (create) => {
     await writeScene(create(paths.scene), bands);
     create(paths.labels).write(drawTrainingAreas(covers, seed, TRANSFORM, EPSG));
-    create(paths.scenePicture).write(
-      await drawPng((pixel) => [red, green, blue].map((band) => 255 * (band[pixel] / WHITE) ** 0.75)),
-    );
   });
 
   const rasters = [paths.scene];
@@ -101,7 +74,7 @@ export async function runDemo({ folder, seed, ...options }: DemoOptions): Promis
     output: paths.model,
   });
   const classification = await classify({ ...options, rasters, model: paths.model, output: paths.classes });
-  const picture = await drawClassMap(paths.classes, training.model, options);
-  await writingOutputs((create) => create(paths.classesPicture).write(picture));
+  await quicklook({ ...options, rasters, ...TRUE_COLOR, output: paths.scenePicture });
+  await quicklook({ ...options, rasters: [paths.classes], key: false, output: paths.classesPicture });
   return { paths, training, classification };
 }
