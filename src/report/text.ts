@@ -26,8 +26,8 @@ const STRUT = '<span alpha="1">Å|</span>';
 /** Unicode's isolate marks let right-to-left text keep its order after the strut. */
 const [ISOLATE, END_ISOLATE] = ['\u2068', '\u2069'];
 const SPACE_EMS = 0.32;
-/** Keeps a row within the 32,767 pixels that Cairo can draw. */
-const MAX_ROW_CHARACTERS = 500;
+/** Cairo draws up to 32,767 pixels across, and no letter is wider than two ems. */
+const MAX_ROW_PIXELS = 32_000;
 
 async function render(markup: string, { height, style }: Font): Promise<Coverage> {
   const { default: sharp } = await import('sharp');
@@ -79,7 +79,8 @@ async function drawRow(text: string, font: Font): Promise<Coverage> {
 
 /** How many of the characters make the next row: at least one, and whole words where it can. */
 async function countFitting(characters: readonly string[], font: Font, mostWidth: number): Promise<number> {
-  let [fitting, tooMany] = [1, Math.min(characters.length, MAX_ROW_CHARACTERS) + 1];
+  const mostDrawable = Math.floor(MAX_ROW_PIXELS / (2 * font.height));
+  let [fitting, tooMany] = [1, Math.min(characters.length, mostDrawable) + 1];
   // Most lines fit whole, so that is tried first.
   for (let count = tooMany - 1; count > fitting; count = (fitting + tooMany) >> 1) {
     if ((await drawRow(characters.slice(0, count).join(''), font)).width <= mostWidth) fitting = count;
