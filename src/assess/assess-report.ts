@@ -1,19 +1,25 @@
 import type { AreaAdjusted } from '../math/area-adjusted.js';
 import { chooseColors } from '../models/colors.js';
+import { mapBlocks } from '../quicklook/map-blocks.js';
 import { accuracyBlocks } from '../report/accuracy-section.js';
 import { barChart } from '../report/charts.js';
-import { type Report, type Section, tableBlock, textBlock } from '../report/report.js';
+import { type KeyEntry, type Report, type Section, tableBlock, textBlock } from '../report/report.js';
 import { adjustedTable, classLabel, formatEstimate } from '../report/tables.js';
 import { listed } from '../wording.js';
 import type { AssessOptions, AssessResult } from './assess.js';
 import type { ClassMap } from './class-map.js';
 
-function areaSection(adjusted: AreaAdjusted): Section {
+const MOST_MAPS = 6;
+
+/** `key` has the colours that the maps were drawn in. */
+function areaSection(adjusted: AreaAdjusted, key: readonly KeyEntry[]): Section {
   const { classes, overallAccuracy } = adjusted;
   const colors = chooseColors(classes.map(({ name }) => name));
   const bars = classes.map((item, index) => {
     const { estimate, margin } = item.areaHa ?? item.share;
-    return { name: classLabel(item), color: colors[index], value: estimate, margin: margin ?? 0 };
+    const name = classLabel(item);
+    const drawn = key.find((entry) => entry.name === name || entry.name === String(item.code));
+    return { name, color: drawn?.color ?? colors[index], value: estimate, margin: margin ?? 0 };
   });
   return {
     heading: 'Area-adjusted accuracy and areas',
@@ -37,6 +43,10 @@ export async function assessReport(
   if (maps.length > 0) facts.push(['Reference', listed([options.labels ?? []].flat())]);
   if (options.field !== undefined) facts.push(['Field', options.field]);
   const sections: Section[] = [{ heading: 'Accuracy', blocks: accuracyBlocks(result, 'map') }];
-  if (result.areaAdjusted) sections.push(areaSection(result.areaAdjusted));
-  return { title: 'Accuracy report', facts, sections, data: result };
+  const pictures: Section[] = [];
+  for (const { path } of maps.slice(0, MOST_MAPS))
+    pictures.push({ heading: `Map: ${path}`, blocks: await mapBlocks(path, options) });
+  const key = pictures.flatMap(({ blocks }) => blocks.flatMap((block) => (block.kind === 'key' ? block.entries : [])));
+  if (result.areaAdjusted) sections.push(areaSection(result.areaAdjusted, key));
+  return { title: 'Accuracy report', facts, sections: [...sections, ...pictures], data: result };
 }

@@ -46,10 +46,14 @@ export class ConfusionSum {
     this.refuseAmbiguousCodes();
     const isUsed = (entry: Entry): boolean =>
       entry.mappedArea > 0 || entry.counts.size > 0 || this.entries.some(({ counts }) => counts.has(entry));
-    let lastCode = Math.max(0, ...this.entriesByCode.keys());
     const taken = new Set<number>();
+    const freeCode = (): number => {
+      let code = 1;
+      while (taken.has(code) || this.entriesByCode.has(code)) code++;
+      return code;
+    };
     const coded = this.entries.filter(isUsed).map((entry) => {
-      const code = entry.code === undefined || taken.has(entry.code) ? ++lastCode : entry.code;
+      const code = entry.code === undefined || taken.has(entry.code) ? freeCode() : entry.code;
       taken.add(code);
       return { entry, code };
     });

@@ -4,6 +4,7 @@ import { openRaster } from '../formats/open-raster.js';
 import { checkOutputs, isFile, isFolder, makeFolder } from '../formats/output-file.js';
 import { checkOptions } from '../options.js';
 import { withPipeline } from '../pipeline/pipeline.js';
+import { ReportWriter } from '../report/report-writer.js';
 import { openClassifier } from './classifier.js';
 import { type ClassifyOptions, type ClassifyResult, classifyScene, outputsOf } from './classify.js';
 import { rastersIn } from './training-scenes.js';
@@ -68,8 +69,10 @@ function listScenes(options: ClassifyOptions): ClassifyOptions[] {
 }
 
 /** Classifies each raster as a scene of its own, and carries on past a bad one. */
-export async function classifyEach(options: ClassifyEachOptions): Promise<SceneOutcome[]> {
-  checkOptions(options, ['rasters', 'model', 'output']);
+export async function classifyEach(given: ClassifyEachOptions): Promise<SceneOutcome[]> {
+  checkOptions(given, ['rasters', 'model', 'output']);
+  const reporter = new ReportWriter(given);
+  const options = { ...given, onNotice: reporter.notify };
   const classifier = await openClassifier(options);
   // A mask that cannot be opened would fail every scene.
   if (options.mask !== undefined) await openRaster(options.mask);
@@ -87,8 +90,10 @@ export async function classifyEach(options: ClassifyEachOptions): Promise<SceneO
   const inputs = new Set(scenes.map(({ rasters }) => resolve(rasters[0])));
   const clashes = scenes.flatMap(outputsOf).filter((output) => inputs.has(resolve(output)));
   checkOutputs(clashes, clashes);
+  reporter.check(classifier.paths, []);
 
-  return withPipeline('classify', options, async (pipeline) => {
+  const outcomes: SceneOutcome[] = [];
+  await withPipeline('classify', options, async (pipeline) => {
     const attempt = async (scene: ClassifyOptions): Promise<SceneOutcome> => {
       try {
         return { status: 'done', ...(await classifyScene(scene, classifier, pipeline)) };
@@ -97,7 +102,6 @@ export async function classifyEach(options: ClassifyEachOptions): Promise<SceneO
         return { status: 'failed', path: scene.rasters[0], code: error.code, message: error.message };
       }
     };
-    const outcomes: SceneOutcome[] = [];
     for (const [index, scene] of scenes.entries()) {
       options.signal?.throwIfAborted();
       outcomes.push(
@@ -105,6 +109,9 @@ export async function classifyEach(options: ClassifyEachOptions): Promise<SceneO
       );
       options.onScene?.(outcomes[index]);
     }
-    return outcomes;
   });
+  await reporter.write(async () =>
+    (await import('./classify-report.js')).scenesReport(outcomes, options.output, classifier, options),
+  );
+  return outcomes;
 }

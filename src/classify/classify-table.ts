@@ -8,6 +8,7 @@ import type { Model } from '../models/model.js';
 import { createPredictor } from '../models/predictor.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
+import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
 import { findColumn } from '../table/columns.js';
 import { readTable, type Table } from '../table/read-table.js';
 import { type Cell, csvLine } from '../table/write-csv.js';
@@ -16,7 +17,11 @@ import { type Classifier, type ClassifierOptions, openClassifier } from './class
 import { type TablePixelOptions, tablePixels } from './table-pixels.js';
 import { type Totals, totalsOf } from './totals.js';
 
-export interface ClassifyTableOptions extends ClassifierOptions, TablePixelOptions, Omit<JobOptions, 'threads'> {
+export interface ClassifyTableOptions
+  extends ClassifierOptions,
+    TablePixelOptions,
+    ReportOptions,
+    Omit<JobOptions, 'threads'> {
   table: string;
   /** The CSV file to write: the table's columns, then the class. */
   output: string;
@@ -86,8 +91,10 @@ function slice({ bands, valid }: Required<Pixels>, start: number, end: number): 
 }
 
 /** Classifies the rows of a table. */
-export async function classifyTable(options: ClassifyTableOptions): Promise<ClassifyTableResult> {
-  checkOptions(options, ['table', 'model', 'output']);
+export async function classifyTable(given: ClassifyTableOptions): Promise<ClassifyTableResult> {
+  checkOptions(given, ['table', 'model', 'output']);
+  const reporter = new ReportWriter(given);
+  const options = { ...given, onNotice: reporter.notify };
   const { table: path, output, signal } = options;
   const classifier = await openClassifier(options);
   const { model } = classifier;
@@ -95,6 +102,7 @@ export async function classifyTable(options: ClassifyTableOptions): Promise<Clas
   const columns = bandColumns(table, model, options.columns);
   const pixels = tablePixels(table, columns, options, 'Mend the cells, or leave them empty.');
   checkOutputs([output], [path, ...classifier.paths], options.overwrite, 'CSV');
+  reporter.check([path, ...classifier.paths], [output]);
 
   const predictor = createPredictor(model, classifier.rejectLimits);
   const planesIf = (isWanted?: boolean): Float64Array[] | undefined =>
@@ -131,5 +139,7 @@ export async function classifyTable(options: ClassifyTableOptions): Promise<Clas
     const rows = `${counted(numbers.length, 'row')} with a missing value (row ${listed(numbers, 5)})`;
     notifier(options)(warning('rows-skipped', `${path}: no class for ${rows}.`));
   }
-  return { path, output, ...totals };
+  const result = { path, output, ...totals };
+  await reporter.write(async () => (await import('./classify-report.js')).tableReport(result, classifier));
+  return result;
 }

@@ -14,6 +14,7 @@ import { type CropOptions, cropWindow } from '../raster/crop.js';
 import { withGeoKeys } from '../raster/crs.js';
 import { cropGrid, pixelCountOf, type Window } from '../raster/grid.js';
 import { openBands, pathsOf, type SceneOptions, stackBands } from '../raster/scene.js';
+import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
 import { RasterOutput } from '../tools/raster-output.js';
 import { type Classifier, type ClassifierOptions, openClassifier } from './classifier.js';
 import { type ClassifiedWindow, type ClassifyJob, LAYER_NAMES, layerBandCount } from './classify-lane.js';
@@ -21,7 +22,7 @@ import { categoriesOf, describeClassMap, describeLayer } from './map-files.js';
 import { matchBands } from './match-bands.js';
 import { type Totals, totalsOf } from './totals.js';
 
-export interface ClassifyOptions extends ClassifierOptions, SceneOptions, CropOptions, BackendOptions {
+export interface ClassifyOptions extends ClassifierOptions, SceneOptions, CropOptions, BackendOptions, ReportOptions {
   /** One multi-band file, or a file for each band. */
   rasters: readonly string[];
   /** The class map to write. */
@@ -162,8 +163,15 @@ export async function classifyScene(
 }
 
 /** Classifies a scene into a GeoTIFF. The map is the same on every back end and for any thread count. */
-export async function classify(options: ClassifyOptions): Promise<ClassifyResult> {
-  checkOptions(options, ['rasters', 'model', 'output']);
+export async function classify(given: ClassifyOptions): Promise<ClassifyResult> {
+  checkOptions(given, ['rasters', 'model', 'output']);
+  const reporter = new ReportWriter(given);
+  const options = { ...given, onNotice: reporter.notify };
   const classifier = await openClassifier(options);
-  return withPipeline('classify', options, (pipeline) => classifyScene(options, classifier, pipeline));
+  reporter.check([...options.rasters, ...classifier.paths], outputsOf(options));
+  const result = await withPipeline('classify', options, (pipeline) => classifyScene(options, classifier, pipeline));
+  await reporter.write(async () =>
+    (await import('./classify-report.js')).sceneReport(result, options.rasters, classifier, options),
+  );
+  return result;
 }

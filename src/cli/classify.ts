@@ -17,10 +17,11 @@ import {
   parseNumber,
   printOptions,
   refuseFlags,
+  reportOption,
   sceneOptions,
   tableOptions,
 } from './options.js';
-import { jobHooks, type OutputFlags, printError, printResult } from './terminal.js';
+import { jobHooks, type OutputFlags, printError, printResult, wroteLines } from './terminal.js';
 
 type Flags = Omit<ClassifyEachOptions, 'rasters'> &
   Omit<ClassifyTableOptions, 'table'> &
@@ -54,7 +55,7 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
     throw new InputError('bad-option', 'Tables are classified on the CPU. Leave out --backend gpu.');
   const { classifyTable } = await import('../classify/classify-table.js');
   const result = await classifyTable({ ...flags, ...jobHooks(flags), table: inputs[0] });
-  printResult(flags, result, () => [...totalsLines(result, 'rows'), `Wrote ${result.output}.`]);
+  printResult(flags, result, () => [...totalsLines(result, 'rows'), ...wroteLines(result.output, flags.report)]);
 }
 
 function printOutcome(outcome: SceneOutcome, flags: Flags): void {
@@ -81,7 +82,11 @@ async function runOnEach(rasters: string[], flags: Flags): Promise<void> {
   const [done, skipped, failed] = ['done', 'skipped', 'failed'].map(
     (wanted) => outcomes.filter(({ status }) => status === wanted).length,
   );
-  if (!flags.json) printResult(flags, outcomes, () => [`${done} classified, ${skipped} skipped, ${failed} failed.`]);
+  if (!flags.json)
+    printResult(flags, outcomes, () => [
+      `${done} classified, ${skipped} skipped, ${failed} failed.`,
+      ...wroteLines(flags.report),
+    ]);
   if (failed > 0) process.exitCode = EXIT.badData;
 }
 
@@ -100,7 +105,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     );
   const { classify } = await import('../classify/classify.js');
   const result = await classify({ ...flags, ...jobHooks(flags), rasters: inputs });
-  printResult(flags, result, () => classificationLines(result));
+  printResult(flags, result, () => [...classificationLines(result), ...wroteLines(flags.report)]);
 }
 
 export function classifyCommand(): Command {
@@ -108,7 +113,7 @@ export function classifyCommand(): Command {
     .description('Classify a scene into a GeoTIFF, or the rows of a table')
     .argument('<input...>', 'one multi-band file, a file for each band, or a table');
   addOptions(command, 'Model', [
-    new Option('--model <file>', 'a model from "landsift train"').makeOptionMandatory(),
+    new Option('--model <file>', 'a model from "landsift train", or GRASS or ArcGIS signatures').makeOptionMandatory(),
     new Option('--reject <percent>', "leave each class's tail unclassified: 1 or 1,3,3 or water=1").argParser(
       parseClassValues,
     ),
@@ -132,6 +137,7 @@ export function classifyCommand(): Command {
     new Option('--probabilities <file>', "also write every class's posterior probability"),
     new Option('--distance <file>', 'also write the Mahalanobis distance to the winner'),
     cogOption(),
+    reportOption(),
     overwriteOption(),
     ...printOptions(),
   ]);

@@ -15,7 +15,7 @@ export function barChart(
   const values = bars.map(({ value, margin = 0, ...bar }) => ({
     ...bar,
     value,
-    low: value - margin,
+    low: Math.max(value - margin, 0),
     high: value + margin,
   }));
   const x = { type: 'quantitative', title: axisTitle, axis: { tickCount: 6 } } as const;

@@ -1,5 +1,6 @@
 // The parts of a report that show a model: signatures, band pairs and separability.
 import { range } from '../math/integers.js';
+import { sum } from '../math/matrix.js';
 import type { GaussianModelClass, Model } from '../models/model.js';
 import { type Separability, separabilities } from '../models/separability.js';
 import { MOST_CLASSES_DRAWN } from './accuracy-section.js';
@@ -26,7 +27,7 @@ function shortNames(bands: readonly string[]): string[] {
   const stem = stems.findLast(
     (each) => each.length > 8 && bands.every((band) => band.startsWith(each) && band !== each),
   );
-  return bands.map((band) => band.slice(stem?.length));
+  return bands.map((band) => (stem ? `…${band.slice(stem.length - 1)}` : band));
 }
 
 function signatureSection({ classes, bands }: Model): Section {
@@ -46,15 +47,21 @@ function signatureSection({ classes, bands }: Model): Section {
   };
 }
 
-/** The bands in which the classes' means differ most, against the spread within classes. */
+/** The bands in which the classes' means differ most, against the spread within classes, and that repeat each other least. */
 function tellingBands({ classes, bands }: Model): number[] {
+  const pooled = (a: number, b: number): number => sum(classes.map(({ covariance }) => covariance[a][b]));
   const scores = bands.map((_, band) => {
-    const centre = classes.reduce((total, { mean }) => total + mean[band], 0) / classes.length;
-    const between = classes.reduce((total, { mean }) => total + (mean[band] - centre) ** 2, 0);
-    return between / classes.reduce((total, { covariance }) => total + covariance[band][band], 0);
+    const centre = sum(classes.map(({ mean }) => mean[band])) / classes.length;
+    return sum(classes.map(({ mean }) => (mean[band] - centre) ** 2)) / pooled(band, band);
   });
-  const ranked = range(bands.length).sort((a, b) => scores[b] - scores[a]);
-  return ranked.slice(0, MOST_BANDS_PAIRED).sort((a, b) => a - b);
+  const left = range(bands.length);
+  const chosen: number[] = [];
+  while (left.length > 0 && chosen.length < MOST_BANDS_PAIRED) {
+    const best = left.sort((a, b) => scores[b] - scores[a]).shift() as number;
+    chosen.push(best);
+    for (const band of left) scores[band] *= 1 - pooled(band, best) ** 2 / (pooled(band, band) * pooled(best, best));
+  }
+  return chosen.sort((a, b) => a - b);
 }
 
 function ellipseOf({ mean, covariance, color }: GaussianModelClass, x: number, y: number): Dot[] {
@@ -83,9 +90,7 @@ function bandPairSection(model: Model, samples?: Samples): Section {
   const sentences = [
     'Each ellipse holds 95% of a class, as the model sees it.',
     samples ? 'Dots are a random part of the training samples.' : '',
-    paired.length < bands.length
-      ? `These are the ${paired.length} bands that tell the classes apart best on their own.`
-      : '',
+    paired.length < bands.length ? `These are the ${paired.length} bands that tell the most about the classes.` : '',
   ];
   return { heading: 'Band pairs', blocks: [textBlock(sentences.filter(Boolean).join(' ')), ...charts, keyOf(classes)] };
 }
