@@ -75,6 +75,6 @@ export async function runDemo({ folder, seed, ...options }: DemoOptions): Promis
   });
   const classification = await classify({ ...options, rasters, model: paths.model, output: paths.classes });
   await quicklook({ ...options, rasters, ...TRUE_COLOR, output: paths.scenePicture });
-  await quicklook({ ...options, rasters: [paths.classes], key: false, output: paths.classesPicture });
+  await quicklook({ ...options, rasters: [paths.classes], output: paths.classesPicture });
   return { paths, training, classification };
 }

@@ -18,7 +18,7 @@ test('the demo recovers its own landscape, draws the map and says where it is', 
     map.filter((code, i) => classes[code - 1].name === COVERS[covers[i]].name).length / map.length,
   ).toBeGreaterThan(0.95);
   const picture = await sharp(at('demo/classes.png')).raw().toBuffer();
-  expect(`#${picture.subarray(-3).toString('hex')}`).toBe(classes[map.at(-1) - 1].color);
+  expect(`#${picture.subarray(0, 3).toString('hex')}`).toBe(classes[map[0] - 1].color);
 
   expect(refuse(['demo', at('demo')])).toMatch(/--overwrite/);
 });
