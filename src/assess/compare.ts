@@ -30,7 +30,7 @@ export async function compare(
 ): Promise<Comparison> {
   const notify = notifier(options);
   const scene = { rasters: [map.path], labels: labelsPath };
-  const data = await openSceneSamples([scene], { ...options, countsEveryPoint: true });
+  const data = await openSceneSamples([scene], { ...options, isReference: true });
   // By the map's code, then by label.
   const counts = new Map<number, number[]>();
   await data.read(({ labels, values }) => {

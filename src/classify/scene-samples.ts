@@ -1,4 +1,5 @@
 // Training data from scenes and their labels.
+import { resolve } from 'node:path';
 import { InputError, type Notify, warning } from '../errors.js';
 
 import { type JobOptions, notifier } from '../pipeline/job.js';
@@ -29,8 +30,8 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
 }
 
 interface Settings extends SamplingOptions {
-  /** Points that share a pixel each give a sample. Otherwise a pixel gives one at most. */
-  countsEveryPoint?: boolean;
+  /** The labels are to check a map, not to train. Points that share a pixel then each give a sample. */
+  isReference?: boolean;
 }
 
 interface LabelledScene {
@@ -46,7 +47,7 @@ interface LabelledScene {
 
 function tasksFor(
   { scene, shapes, labelRaster }: LabelledScene,
-  { allTouched = false, countsEveryPoint = false }: Settings,
+  { allTouched = false, isReference = false }: Settings,
 ): [SampleJob, SampleTask[]] {
   const { bands, masks, grid } = scene;
   // Label, polygon, place and values, were every pixel labelled.
@@ -60,7 +61,7 @@ function tasksFor(
     masks,
     cell: { width: block.width, height: piece.height },
     allTouched,
-    countsEveryPoint,
+    countsEveryPoint: isReference,
     labelRaster,
   };
   return [job, tasks.filter((task) => labelRaster || task.shapes.length > 0)];
@@ -85,6 +86,12 @@ class SceneSamples implements TrainingData {
   }
 
   async add({ rasters, labels: labelsPath }: Required<TrainingScene>, isShared: boolean): Promise<void> {
+    if (!this.options.isReference && rasters.some((raster) => resolve(raster) === resolve(labelsPath))) {
+      throw new InputError(
+        'bad-option',
+        `${labelsPath} is given both as the labels and as a band. Leave it out of the rasters.`,
+      );
+    }
     const scene = await this.openScene(rasters);
     this.paths.push(...rasters, ...pathsOf(scene), ...vectorPaths(labelsPath));
     if (!hasVectorExtension(labelsPath)) {

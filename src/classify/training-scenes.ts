@@ -1,6 +1,6 @@
 // Finding the scenes to train on, each with its labels.
 import { readdirSync } from 'node:fs';
-import { join, parse, resolve } from 'node:path';
+import { join, parse } from 'node:path';
 import { InputError, type Notify, warning, withFile } from '../errors.js';
 import { looksLikeRaster } from '../formats/open-raster.js';
 import { isFile, isFolder } from '../formats/output-file.js';
@@ -59,12 +59,7 @@ export function pairWithLabels(scenes: readonly TrainingScene[], notify: Notify)
     if (rasters.every(isFolder)) return rasters.flatMap((folder) => scenesInFolder(folder, labels, notify));
     const found = labels ?? labelsBeside(rasters[0]);
     if (found === undefined) throw noLabels(rasters[0]);
-    if (rasters.some((raster) => resolve(raster) === resolve(found))) {
-      throw new InputError(
-        'bad-option',
-        `${found} is given both as the labels and as a band. Leave it out of the rasters.`,
-      );
-    }
+
     return [{ rasters, labels: found }];
   });
 }

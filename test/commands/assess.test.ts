@@ -217,6 +217,7 @@ describe('matching classes', () => {
       [90, 0],
       [0, 90],
     ]);
+    expect(succeed(['assess', map, '--labels', map]).kappa).toBe(1);
   });
 
   test('points that share a pixel all count', async () => {
