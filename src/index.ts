@@ -9,6 +9,7 @@ export { type SampleOptions, type SampleSummary, sample } from './classify/sampl
 export { type TrainOptions, type TrainResult, train } from './classify/train.js';
 export type { TrainingScene } from './classify/training-scenes.js';
 export { InputError, type Notice } from './errors.js';
+export { type ExportModelOptions, exportModel } from './models/export-model.js';
 export type { Model } from './models/model.js';
 export { readModel, writeModel } from './models/model-file.js';
 export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';

@@ -8,6 +8,7 @@ import { classifyCommand } from './classify.js';
 import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
+import { exportCommand } from './export.js';
 import { infoCommand } from './info.js';
 import { quicklookCommand } from './quicklook.js';
 import { rasterCommand } from './raster.js';
@@ -30,6 +31,7 @@ for (const command of [
   stratifyCommand,
 
   sampleCommand,
+  exportCommand,
   infoCommand,
   statsCommand,
   scanCommand,

@@ -1,19 +1,21 @@
 // The stored form of a model. docs/model-file.md describes it, and fixtures/models keeps a sample of every version.
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../kernels/verdict.js';
-import { InputError } from '../errors.js';
+import { InputError, type Notify } from '../errors.js';
+import { readWholeFile } from '../formats/byte-source.js';
 import { describeIssue, readJson } from '../formats/json.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
+import { describeContent } from '../formats/signature.js';
+import { decodeText } from '../formats/text.js';
 import { cholesky } from '../math/matrix.js';
 import { chooseColors } from './colors.js';
+import { MAX_BANDS, MAX_CODE } from './limits.js';
 import { describeClass, type GaussianModelClass, type Model } from './model.js';
 
 const FORMAT = 'landsift-model';
 const FORMAT_VERSION = 1;
 
-export const MAX_BANDS = 1000;
-/** The one int32 below is kept free, to mark pixels that have no label. */
-export const MAX_CODE = 2 ** 31 - 1;
+export { MAX_BANDS, MAX_CODE };
 
 const envelopeSchema = z.object({ format: z.literal(FORMAT), version: z.int().check(z.gte(1)) });
 
@@ -73,8 +75,18 @@ export function parseModel(value: unknown, source: string): Model {
   return { algorithm, bands, classes };
 }
 
-/** Opens a model file of this or any earlier release. */
-export async function readModel(path: string): Promise<Model> {
+async function readSignatureFile(path: string, notify: Notify): Promise<Model | undefined> {
+  const bytes = readWholeFile(path);
+  if (describeContent(bytes)) return undefined;
+  const { parseSignatures } = await import('./signatures/read-signatures.js');
+  return parseSignatures(decodeText(bytes), path, notify);
+}
+
+/** Opens a model file of this or any earlier release, or a signature file of GRASS or ArcGIS, whatever its name. */
+export async function readModel(path: string, options: { onNotice?: Notify } = {}): Promise<Model> {
+  const signatures = await readSignatureFile(path, options.onNotice ?? (() => {}));
+  if (signatures) return parseModel(signatures, path);
+
   const content = readJson(path, 'bad-model', 'a landsift model');
   const envelope = envelopeSchema.safeParse(content);
   if (!envelope.success) {

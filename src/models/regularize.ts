@@ -5,7 +5,7 @@ import { cholesky, type Matrix, matrixOf, solveLowerTransposed, sum, type Vector
 import { counted, listed } from '../wording.js';
 
 /** A band is dependent if the bands before it leave less than this share of its variance: float32 rounding, no more. */
-const DEPENDENT_SHARE = 1e-10;
+export const DEPENDENT_SHARE = 1e-10;
 /** The variance given to a constant or dependent band, as a share of its usual variance within a class. */
 const FLOOR_SHARE = 0.01;
 /** A smaller standardised regression weight does not make a band part of a dependency. */
@@ -51,12 +51,12 @@ function describeDependency(covariance: Matrix, band: number, factor: Matrix, na
 }
 
 /** Adds the floor to the variance of each band that has none of its own. */
-function floorVariances(covariance: number[][], floors: Vector, names: readonly string[]): Regularized {
+function floorVariances(covariance: number[][], floors: Vector, names: readonly string[], share: number): Regularized {
   const mended = covariance.map((row) => [...row]);
   const causes: string[] = [];
   cholesky(covariance, (pivot, band, factor) => {
     const variance = covariance[band][band];
-    if (pivot > DEPENDENT_SHARE * variance) return pivot;
+    if (pivot > share * variance) return pivot;
     causes.push(
       variance === 0 ? `band ${names[band]} is constant` : describeDependency(covariance, band, factor, names),
     );
@@ -71,6 +71,7 @@ export function regularize(
   classes: readonly ClassSpread[],
   bandNames: readonly string[],
   ridge: number,
+  dependentShare = DEPENDENT_SHARE,
 ): Regularized[] {
   const bandCount = bandNames.length;
   const pooled = pooledCovariance(classes);
@@ -83,6 +84,7 @@ export function regularize(
       withRidge((row, column) => covariance[row][column]),
       floors,
       bandNames,
+      dependentShare,
     );
     const missingPixels = bandCount + 1 - pixelCount;
     if (missingPixels <= 0 || (ridge > 0 && own.causes.length === 0)) return own;
@@ -94,6 +96,6 @@ export function regularize(
     );
     const needs = `${counted(bandCount, 'band')} (${listed(bandNames, 12)}) ${bandCount === 1 ? 'needs' : 'need'} at least ${bandCount + 1}`;
     const cause = `too few training pixels (${pixelCount}), where ${needs}`;
-    return { covariance: floorVariances(blend, floors, bandNames).covariance, causes: [cause] };
+    return { covariance: floorVariances(blend, floors, bandNames, dependentShare).covariance, causes: [cause] };
   });
 }
