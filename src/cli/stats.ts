@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { InputError } from '../errors.js';
 import type { BandStats, StatsOptions, StatsResult } from '../statistics/statistics.js';
 import { counted, formatCount, rounded } from '../wording.js';
 import { forEachInput } from './each-input.js';
@@ -6,6 +7,7 @@ import {
   addOptions,
   backendOption,
   cropOptions,
+  overwriteOption,
   parseList,
   parseNumber,
   printOptions,
@@ -21,7 +23,8 @@ const EXAMPLES = `
 Examples:
   landsift stats scene.tif
   landsift stats dem.tif --percentiles 2,50,98 --histogram --bins 20
-  landsift stats B2.TIF B3.TIF B4.TIF --stack --covariance`;
+  landsift stats B2.TIF B3.TIF B4.TIF --stack --covariance
+  landsift stats north.tif south.tif --otb-xml statistics.xml`;
 
 function formatFigure(value: number | null | undefined): string {
   if (value === null || value === undefined) return '-';
@@ -75,14 +78,27 @@ function statsLines(result: StatsResult, levels: readonly number[] = []): string
 async function run(paths: string[], flags: Flags): Promise<void> {
   const { sceneStats } = await import('../statistics/statistics.js');
   const { withPipeline } = await import('../pipeline/pipeline.js');
+  const { checkOtbXml, writeOtbXml } = await import('../statistics/otb-xml.js');
   const options = { ...flags, ...jobHooks(flags) };
   const scenes = flags.stack ? [paths] : paths.map((path) => [path]);
+  checkOtbXml({ ...options, rasters: paths });
+  const results: StatsResult[] = [];
   await withPipeline('statistics', options, (pipeline) =>
     forEachInput(scenes, async (rasters) => {
       const result = await sceneStats({ ...options, rasters }, pipeline);
+      if (flags.otbXml !== undefined) results.push(result);
       printResult(flags, result, () => [...statsLines(result, flags.percentiles), ...(scenes.length > 1 ? [''] : [])]);
     }),
   );
+  if (flags.otbXml === undefined) return;
+  if (results.length < scenes.length) {
+    throw new InputError(
+      'incomplete',
+      `${flags.otbXml} was not written, as it would lack a scene. Mend that, or leave it out.`,
+    );
+  }
+  await writeOtbXml(results, flags.otbXml);
+  if (!flags.json) printResult(flags, {}, () => [`Wrote ${flags.otbXml}, from ${counted(results.length, 'scene')}.`]);
 }
 
 export function statsCommand(): Command {
@@ -104,5 +120,10 @@ export function statsCommand(): Command {
     backendOption(),
     ...cropOptions(),
   ]);
-  return addOptions(command, 'Output', printOptions()).addHelpText('after', EXAMPLES).action(run);
+  addOptions(command, 'Output', [
+    new Option('--otb-xml <file>', "also write Orfeo ToolBox's statistics XML, pooled over the files"),
+    overwriteOption(),
+    ...printOptions(),
+  ]);
+  return command.addHelpText('after', EXAMPLES).action(run);
 }

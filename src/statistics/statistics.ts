@@ -15,6 +15,7 @@ import { pixelCountOf, type Window } from '../raster/grid.js';
 import { openBands, type Scene, type SceneOptions, stackBands } from '../raster/scene.js';
 import { counted, formatCount, listed } from '../wording.js';
 import { Distribution, type Histogram } from './distribution.js';
+import { checkOtbXml, writeOtbXml } from './otb-xml.js';
 import type { StatisticsJob, WindowStatistics } from './statistics-lane.js';
 
 export interface StatsOptions extends SceneOptions, CropOptions, BackendOptions {
@@ -29,6 +30,9 @@ export interface StatsOptions extends SceneOptions, CropOptions, BackendOptions 
   percentiles?: readonly number[];
   /** Add the covariance and correlation between the bands. */
   covariance?: boolean;
+  /** Where to write the statistics as the XML that Orfeo ToolBox's classifiers take. */
+  otbXml?: string;
+  overwrite?: boolean;
 }
 
 /** With no valid pixel, every figure that needs one is null. */
@@ -229,6 +233,10 @@ export async function sceneStats(options: StatsOptions, pipeline: Pipeline): Pro
 }
 
 /** Exact statistics of each band of a scene. */
-export function stats(options: StatsOptions): Promise<StatsResult> {
-  return withPipeline('statistics', options, (pipeline) => sceneStats(options, pipeline));
+export async function stats(options: StatsOptions): Promise<StatsResult> {
+  checkSettings(options);
+  checkOtbXml(options);
+  const result = await withPipeline('statistics', options, (pipeline) => sceneStats(options, pipeline));
+  if (options.otbXml !== undefined) await writeOtbXml([result], options.otbXml);
+  return result;
 }

@@ -1,5 +1,7 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { newPlane } from '../../kernels/samples.js';
+import { stats } from '../../src/index.js';
 import { Random } from '../../src/math/random.js';
 import { corpusFiles } from '../support/corpus.js';
 import { stripedScene, writeRaster } from '../support/rasters.js';
@@ -226,4 +228,54 @@ for path in args:
       expect(stdout).toContain(fact);
     }
   });
+});
+
+describeWith(['otb'], "--otb-xml equals the file of Orfeo's ComputeImagesStatistics", () => {
+  const [large, small, bordered] = [at('large.tif'), at('small.tif'), at('bordered.tif')];
+  beforeAll(async () => {
+    await writeRaster(large, stripedScene(90, 70).bands, { width: 90 });
+    const darker = stripedScene(4, 3, 3, 2).bands.map((band) => Float32Array.from(band, (value) => value / 7));
+    await writeRaster(small, darker, { width: 4 });
+    await writeRaster(
+      bordered,
+      stripedScene(30, 20).bands.map((band) => band.fill(0, 0, 100)),
+      { width: 30 },
+    );
+  });
+
+  // Orfeo writes six digits.
+  const toSixDigits = (path) =>
+    readFileSync(path, 'utf8').replace(/(?<=value=")[^"]+/g, (value) => Number(value).toPrecision(6));
+
+  test.each([
+    ['for one scene', [small], [], []],
+    ['pooled over scenes', [large, small, bordered], [], []],
+    ['with a background value', [bordered, small], ['--nodata', 0], ['-bv', 0]],
+  ])('%s', (_, rasters, flags, otbFlags) => {
+    const [ours, theirs] = [at('*.xml'), at('*.xml')];
+    expect(landsift(['stats', ...rasters, ...flags, '--otb-xml', ours]).status).toBe(0);
+    tool('otbcli_ComputeImagesStatistics', '-il', ...rasters, ...otbFlags, '-out.xml', theirs);
+    expect(toSixDigits(ours)).toBe(toSixDigits(theirs));
+  });
+});
+
+test('the library writes the XML that the command does', async () => {
+  const path = await writeRaster(at('*.tif'), stripedScene(9, 7).bands, { width: 9 });
+  succeed(['stats', path, '--otb-xml', at('command.xml')]);
+  await stats({ rasters: [path], otbXml: at('library.xml') });
+  expect(readFileSync(at('library.xml'), 'utf8')).toBe(readFileSync(at('command.xml'), 'utf8'));
+  expect(refuse(['stats', path, '--otb-xml', at('command.xml')])).toMatch(/exists.*--overwrite/);
+});
+
+test('no XML is written from scenes that differ in bands, are missing, or are empty', async () => {
+  const three = await writeRaster(at('*.tif'), stripedScene(9, 7).bands, { width: 9 });
+  const empty = await writeRaster(at('*.tif'), [new Uint8Array(4)], { width: 2, nodata: 0 });
+  for (const [rasters, message] of [
+    [[three, empty], /has 1 band, but .* has 3/],
+    [[three, at('missing.tif')], /was not written/],
+    [[empty], /has no valid pixel/],
+  ]) {
+    expect(refuse(['stats', ...rasters, '--quiet', '--otb-xml', at('none.xml')])).toMatch(message);
+    expect(existsSync(at('none.xml'))).toBe(false);
+  }
 });
