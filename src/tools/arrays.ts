@@ -11,10 +11,10 @@ import { type JobOptions, notifier } from '../pipeline/job.js';
 import { readArea } from '../pipeline/read-area.js';
 import { cellsOf } from '../pipeline/windows.js';
 import { type CropOptions, cropWindow } from '../raster/crop.js';
-import { withGeoKeys } from '../raster/crs.js';
 import { cropGrid, pixelCountOf, wholeWindow } from '../raster/grid.js';
 import { openBands, type SceneOptions, stackBands } from '../raster/scene.js';
 import { formatCount } from '../wording.js';
+import { checkArray, checkPlacement, writableCrs } from './check-array.js';
 import { commonType, fits } from './copy.js';
 import { RasterOutput } from './raster-output.js';
 import { type RasterOutputOptions, type RasterSummary, summaryOf, tileFormatFor } from './run-tool.js';
@@ -80,9 +80,10 @@ function dataTypeOfArray({ dtype }: NdArray<Plane>): DataType {
 
 /** The array with three axes. A missing first axis has length 1. */
 function asBands(array: NdArray<Plane>): NdArray<Plane> {
+  checkArray(array);
   const { data, shape, stride, offset } = array;
-  if (shape?.length === 2 && !shape.includes(0)) return ndarray(data, [1, ...shape], [0, ...stride], offset);
-  if (shape?.length === 3 && !shape.includes(0)) return array;
+  if (shape.length === 2 && !shape.includes(0)) return ndarray(data, [1, ...shape], [0, ...stride], offset);
+  if (shape.length === 3 && !shape.includes(0)) return array;
   throw new InputError('bad-option', `The array has the shape [${shape}]. Give an ndarray of [band, y, x] or [y, x].`);
 }
 
@@ -99,10 +100,11 @@ export function toSamples(array: NdArray<Plane>): NdArray<Plane> {
 }
 
 /** A view of [pixel, band], or of one value for each pixel, as [band, y, x]. */
-export function fromSamples(
-  samples: NdArray<Plane>,
-  { width, height }: { width: number; height: number },
-): NdArray<Plane> {
+export function fromSamples(samples: NdArray<Plane>, size: { width: number; height: number }): NdArray<Plane> {
+  checkArray(samples);
+  if (!Number.isInteger(size?.width) || !Number.isInteger(size.height))
+    throw new InputError('bad-option', 'The size is missing. Give { width, height }, or the "grid" of a window.');
+  const { width, height } = size;
   const {
     data,
     offset,
@@ -124,6 +126,7 @@ export async function writeArray(array: NdArray<Plane>, options: WriteArrayOptio
   const { output, nodata, signal } = options;
   const source = asBands(array);
   const [bandCount, height, width] = source.shape;
+  checkPlacement(options, bandCount);
   const [grid, dataType] = [{ width, height, ...options.grid }, dataTypeOfArray(source)];
   if (grid.width !== width || grid.height !== height) {
     throw new InputError(
@@ -145,7 +148,7 @@ export async function writeArray(array: NdArray<Plane>, options: WriteArrayOptio
     ...meaning,
     ...TILES,
     ...tileFormatFor(meaning, options.compress),
-    grid: { ...grid, crs: await withGeoKeys(grid.crs) },
+    grid: { ...grid, crs: await writableCrs(grid.crs) },
   };
   await writingOutputs(async (create) => {
     const file = new RasterOutput(create, output, description, options);
