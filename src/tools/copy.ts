@@ -158,5 +158,10 @@ export async function clip(options: ClipOptions): Promise<RasterSummary> {
   if (!options.bbox && !options.window && options.polygons === undefined) {
     throw new InputError('bad-option', 'There is nothing to clip with. Pass --polygons, --bbox or --window.');
   }
+  if (options.polygons === undefined && (options.allTouched || options.layer !== undefined))
+    throw new InputError(
+      'bad-option',
+      '--all-touched and --layer are for polygons. Pass --polygons, or leave them out.',
+    );
   return convert(options);
 }

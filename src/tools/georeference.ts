@@ -34,9 +34,9 @@ const MAX_PICTURE_PIXELS = 5e8;
 
 async function parseCrs(given: string | number): Promise<Crs> {
   const text = String(given).trim();
+  const isPath = isFile(text) || /\.(prj|wkt)$/i.test(text);
   const epsg = /^wgs ?84$/i.test(text) ? 4326 : (epsgInName(text) ?? Number(text));
-  const crs =
-    text.includes('[') || !epsg ? crsFromWkt(isFile(text) ? decodeText(readWholeFile(text)) : text) : { epsg };
+  const crs = text.includes('[') || !epsg ? crsFromWkt(isPath ? decodeText(readWholeFile(text)) : text) : { epsg };
   const isKnown = crs && (crs.epsg || crs.wkt?.includes('[')) && (await import('../raster/projection.js')).unitsOf(crs);
   if (crs && isKnown) return crs;
   throw new InputError(

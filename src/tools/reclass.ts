@@ -1,15 +1,17 @@
 import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../kernels/samples.js';
-import { InputError } from '../errors.js';
-import { matchName } from '../names.js';
+import { InputError, warning } from '../errors.js';
+import type { Category } from '../formats/aux-xml.js';
+import type { RasterFile } from '../formats/raster-file.js';
+import { describeClass } from '../models/model.js';
 import { checkOptions } from '../options.js';
 import { notifier } from '../pipeline/job.js';
 import { chooseEncoding } from '../raster/legend.js';
 import { openOneBand } from '../raster/one-band.js';
 import type { Channel, SceneOptions } from '../raster/scene.js';
-import { describeColumns, numericColumns } from '../table/columns.js';
-import { readTable, type TableOptions } from '../table/read-table.js';
+import type { TableOptions } from '../table/read-table.js';
+import { listed } from '../wording.js';
 import { commonType, fits } from './copy.js';
-import type { ReclassRule } from './operations.js';
+import { type NamedRule, readRules } from './reclass-table.js';
 import { categoriesFor, type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
 
 export interface ReclassOptions extends SceneOptions, RasterOutputOptions, TableOptions {
@@ -20,40 +22,6 @@ export interface ReclassOptions extends SceneOptions, RasterOutputOptions, Table
   value?: number;
   /** What becomes of values that the table does not list. They are kept by default. */
   others?: number | 'keep' | 'nodata';
-}
-
-/** A rule whose `to` is NaN gives nodata. */
-type NamedRule = ReclassRule & { name?: string };
-
-function readRules(path: string, options: TableOptions): NamedRule[] {
-  const table = readTable(path, options);
-  const column = (...names: string[]): number | undefined => names.flatMap((name) => matchName(table.columns, name))[0];
-  const [from, to, name] = [column('from', 'old', 'value'), column('to', 'new'), column('name', 'class', 'label')];
-  const named = [column('min') ?? from, column('max') ?? from, to];
-  const columns = table.hasHeader ? named : { 2: [0, 0, 1], 3: [0, 1, 2] }[table.columns.length];
-  if (!columns?.every((index) => index !== undefined) || table.rows.length === 0) {
-    throw new InputError(
-      'bad-table',
-      `${path} needs rows under the columns from and to, or min, max and to. It has: ${describeColumns(table)}.`,
-    );
-  }
-  const [mins, maxes, targets] = numericColumns(table, columns, options, 'Mend the cells.');
-  const isRange = columns[0] !== columns[1];
-  const seen = new Map<number, number>();
-  return table.rows.map(({ number, cells }, row) => {
-    const [min, max] = [
-      Number.isNaN(mins[row]) && isRange ? -Infinity : mins[row],
-      Number.isNaN(maxes[row]) && isRange ? Infinity : maxes[row],
-    ];
-    const problem = !(min <= max)
-      ? 'its value is missing, or its min is above its max'
-      : !isRange && seen.has(min)
-        ? `${min} is also in row ${seen.get(min)}`
-        : undefined;
-    if (problem) throw new InputError('bad-table', `${path}, row ${number}: ${problem}. Mend that row.`);
-    seen.set(min, number);
-    return { min, max, to: targets[row], name: name === undefined ? undefined : cells[name] || undefined };
-  });
 }
 
 /** A type and a nodata value that leave room for every value that can result. */
@@ -75,38 +43,62 @@ function encodingFor(results: readonly number[], kept?: Channel): { dataType: Da
   return wider ? { dataType: wider, nodata: valueRange(wider)[1] } : { dataType: 'float64', nodata: Number.NaN };
 }
 
+/** A class keeps its name and colour where it stays, or where it alone makes up a new one. The table's names win. */
+function legendAfter(
+  { classNames, palette }: RasterFile,
+  rules: readonly NamedRule[],
+  results: readonly number[],
+  keepsOthers: boolean,
+): Category[] {
+  const sources = new Map(results.map((code): [number, number[]] => [code, []]));
+  const staying = new Set<number>();
+  for (const code of classNames.keys()) {
+    const rule = rules.find(({ min, max }) => code >= min && code <= max);
+    if (rule ? rule.to === code : keepsOthers) staying.add(code);
+    else if (rule) sources.get(rule.to)?.push(code);
+  }
+  const originOf = (code: number): number => {
+    const [first, ...rest] = staying.has(code) ? [code] : (sources.get(code) ?? []);
+    return rest.length === 0 ? first : Number.NaN;
+  };
+  const names = new Map([...results, ...staying].map((code) => [code, String(code)]));
+  for (const code of names.keys()) {
+    const name = classNames.get(originOf(code));
+    // A name that is only the old code would now mislead.
+    if (name !== undefined && name !== String(originOf(code))) names.set(code, name);
+  }
+  for (const { to, name } of rules) if (name !== undefined && !Number.isNaN(to)) names.set(to, name);
+  return categoriesFor(names).map((each) => ({ ...each, rgb: palette?.[originOf(each.value)] ?? each.rgb }));
+}
+
 /** Gives a raster's values new ones, by a table or as a map of one value. Nodata stays nodata. */
 export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
   checkOptions(options, ['raster', 'output']);
   const { table, value } = options;
   if ((table === undefined) === (value === undefined))
     throw new InputError('bad-option', 'Pass either --table or --value.');
+  if (value !== undefined && !Number.isFinite(value))
+    throw new InputError('bad-option', `--value is ${JSON.stringify(value)}. Give a number.`);
+  const others = options.others ?? (table === undefined ? 0 : 'keep');
+  if (typeof others !== 'number' && others !== 'keep' && others !== 'nodata')
+    throw new InputError('bad-option', `--others is ${JSON.stringify(others)}. Give keep, nodata or a number.`);
   const [scene, { file }] = await openOneBand(options.raster, options, notifier(options));
   const [band] = scene.bands;
   const inBandType = (limit: number): number => (band.image.dataType === 'float32' ? Math.fround(limit) : limit);
-  const given =
-    table === undefined
-      ? [{ min: Number(value), max: Number(value), to: 1, name: file.classNames.get(Number(value)) }]
-      : readRules(table, options);
-  const others = options.others ?? (table === undefined ? 0 : 'keep');
+  const given = table === undefined ? [{ min: Number(value), max: Number(value), to: 1 }] : readRules(table, options);
+  if (value !== undefined && (value === band.nodata || (file.classNames.size > 0 && !file.classNames.has(value)))) {
+    const classes = listed([...file.classNames].map(([code, name]) => describeClass({ code, name })));
+    const cause =
+      value === band.nodata ? 'its nodata value, and nodata stays nodata' : `none of its classes: ${classes}`;
+    notifier(options)(warning('value-absent', `${file.path}: --value ${value} is ${cause}.`));
+  }
 
   const results = [...given.map(({ to }) => to), ...(typeof others === 'number' ? [others] : [])].filter(
     (result) => !Number.isNaN(result),
   );
   const { dataType, nodata } = encodingFor(results, others === 'keep' ? band : undefined);
-  const isListed = (code: number): boolean => given.some(({ min, max }) => code >= min && code <= max);
-  const keptNames = others === 'keep' ? [...file.classNames].filter(([code]) => !isListed(code)) : [];
-  const names = new Map([...results.map((code): [number, string] => [code, String(code)]), ...keptNames]);
-  for (const { to, name } of given) if (name !== undefined && !Number.isNaN(to)) names.set(to, name);
-
   const isClassMap = !isFloat(dataType) && (others !== 'keep' || file.classNames.size > 0);
-  const palette = others === 'keep' ? file.palette : undefined;
-  const categories = isClassMap
-    ? categoriesFor(names).map((each) => ({
-        ...each,
-        rgb: (file.classNames.has(each.value) && palette?.[each.value]) || each.rgb,
-      }))
-    : [];
+  const categories = isClassMap ? legendAfter(file, given, results, others === 'keep') : [];
   const meaning: Meaning = { dataType, nodata, bandNames: [''], metadata: {}, categories, holdsClasses: true };
   const rules = given.map(({ min, max, to }) => ({
     min: inBandType(min),

@@ -242,8 +242,25 @@ describe('reclass', () => {
     ]);
   });
 
+  test('a class that gets a new code keeps its name and colour', async () => {
+    const named = raster(
+      'reclass',
+      map,
+      '--table',
+      at('*.csv', 'from,to,name\n3,1,water\n5,2,forest\n9,3,town\n'),
+    ).output;
+    const swapped = raster('reclass', named, '--table', at('*.csv', 'from,to\n1,2\n2,1\n3,nodata\n')).output;
+    const [before, after] = [(await readScene(named)).scene.reference, (await readScene(swapped)).scene.reference];
+    expect(Object.fromEntries(after.classNames)).toEqual({ 1: 'forest', 2: 'water' });
+    expect([after.palette[1], after.palette[2]]).toEqual([before.palette[2], before.palette[1]]);
+  });
+
+  test('warns of a value that is no class of the map', () => {
+    expect(raster('reclass', map, '--value', 4).stderr).toMatch(/--value 4 is none of its classes: 3 "1"/);
+  });
+
   test('by ranges takes the first that fits, with open ends', () => {
-    const table = at('*.csv', 'min,max,to\n,1100,1\n1100,1300,2\n1400,,NA\n');
+    const table = at('*.csv', 'min,max,to\n,1100,1\n1100,1300,2\n1400,Inf,NA\n');
     const newValue = (value) => (value <= 1100 ? 1 : value <= 1300 ? 2 : value >= 1400 ? Number.NaN : 7);
     return expectMapped(
       raster('reclass', scene, '--bands', 'red', '--table', table, '--others', 7),
@@ -257,6 +274,10 @@ test.each([
   [() => ['clip', scene], /nothing to clip with/],
   [() => ['reclass', map], /either --table or --value/],
   [() => ['reclass', map, '--table', at('*.csv', 'from,to\n1,2\n1,3\n')], /row 3: 1 is also in row 2/],
+  [() => ['reclass', map, '--table', at('*.csv', 'min,max,to\n-,-,-\n1,3,1\n')], /row 2: it has no number/],
+  [() => ['reclass', map, '--table', at('*.csv', 'from,to,becomes\n1,3,1\n')], /may be the ends of a range/],
+  [() => ['clip', scene, '--window', '0,0,5,5', '--all-touched'], /are for polygons/],
+  [() => ['georeference', scene, '--corners', '0,1,1,0', '--crs', at('none.prj')], /no such file/],
   [() => ['majority', scene], /has 3 bands, and a class map has one/],
   [() => ['convert', scene, '--type', 'int64'], /Give one of uint8/],
   [() => ['convert', scene, '--type', 'uint8', '--output-nodata', '-1'], /uint8 cannot hold/],
@@ -299,6 +320,20 @@ describe('arrays', () => {
     const [found, expected] = [await readScene(at('array.tif')), await readScene(scene, { window })];
     expect(found.scene.grid).toMatchObject({ transform: [505_000, 10, 0, 4_997_000, 0, -10], crs: { epsg: 32633 } });
     expect(found.bands.map((band, index) => countDifferences(band, expected.bands[index]))).toEqual([0, 0, 0]);
+  });
+
+  const square = ndarray(new Uint8Array(4), [2, 2]);
+  test.each([
+    [new Uint8Array(4), {}, /not an ndarray/],
+    [ndarray(new Uint8Array(3), [2, 2]), {}, /needs 4 values, but it has 3/],
+    [ndarray(new BigInt64Array(4), [2, 2]), {}, /64-bit integers/],
+    [ndarray(new Uint8Array(70_000), [70_000, 1, 1]), {}, /holds 65,535/],
+    [square, { bands: ['a', 'b'] }, /has 1 band, but "bands" names 2/],
+    [square, { grid: { transform: [0, 1] } }, /grid.transform should be six numbers/],
+    [square, { grid: { crs: 'EPSG:4326' } }, /grid.crs should be \{ epsg/],
+    [square, { grid: { crs: { epsg: 999_999 } } }, /cannot hold the CRS/],
+  ])('wrong array or option %# is refused', async (array, options, message) => {
+    await expect(writeArray(array, { ...options, output: at('*.tif') })).rejects.toThrow(message);
   });
 
   test('a transposed view is written as it looks, and a wrong shape is refused', async () => {
