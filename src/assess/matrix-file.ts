@@ -11,6 +11,9 @@ const FORMAT_VERSION = 1;
 const REFERENCE_HEADING = '#Reference labels (rows):';
 const PRODUCED_HEADING = '#Produced labels (columns):';
 
+/** 12, 12.0 or 1.2e+01, but not 12.000, which may mean twelve thousand. */
+const WHOLE_NUMBER = /^-?\d+(\.00?|(\.\d+)?e\+?\d+)?$/i;
+
 /** Rows are the reference. The two axes may differ. */
 export interface SavedMatrix {
   rows: NamedClass[];
@@ -27,9 +30,10 @@ function parseOrfeoCsv(path: string, [first, second, ...body]: Row[]): SavedMatr
     new InputError('bad-matrix', `${path}, row ${row.number}: ${problem}. Mend it, or write the matrix again.`);
   // A spreadsheet pads rows with empty cells.
   const cellsOf = ({ cells }: Row): string[] => cells.join(',').replace(/,+$/, '').split(',');
-  const numbersOf = (row: Row, cells: string[], pattern: RegExp, kind: string): number[] =>
+  const numbersOf = (row: Row, cells: string[], least: number, kind: string): number[] =>
     cells.map((cell) => {
-      if (pattern.test(cell.trim())) return Number(cell);
+      if (WHOLE_NUMBER.test(cell.trim()) && Number.isSafeInteger(Number(cell)) && Number(cell) >= least)
+        return Number(cell);
       throw fault(row, `${quoted(cell)} is not ${kind}`);
     });
   const axisOf = (row: Row | undefined, heading: string): NamedClass[] => {
@@ -41,7 +45,7 @@ function parseOrfeoCsv(path: string, [first, second, ...body]: Row[]): SavedMatr
           'Give a class map, or a file from "landsift assess -o".',
       );
     }
-    const codes = numbersOf(row, [lead.slice(heading.length), ...rest], /^-?\d{1,10}$/, 'a class code');
+    const codes = numbersOf(row, [lead.slice(heading.length), ...rest], -Infinity, 'a class code');
     if (new Set(codes).size < codes.length) throw fault(row, 'a class is listed twice');
     return codes.map((code) => ({ code, name: String(code) }));
   };
@@ -51,7 +55,7 @@ function parseOrfeoCsv(path: string, [first, second, ...body]: Row[]): SavedMatr
     const cells = cellsOf(row);
     if (cells.length !== columns.length)
       throw fault(row, `found ${counted(cells.length, 'count')} for ${counted(columns.length, 'produced label')}`);
-    return numbersOf(row, cells, /^\d{1,15}$/, 'a count');
+    return numbersOf(row, cells, 0, 'a count');
   });
   if (counts.length !== rows.length)
     throw fault(

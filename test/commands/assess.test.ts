@@ -289,6 +289,7 @@ describe('saved matrices', () => {
     ['as Orfeo writes it', text],
     ['with a byte-order mark and CRLF', `\ufeff${text.replaceAll('\n', '\r\n')}`],
     ['as a spreadsheet saves it', text.replaceAll(',', ';').replace('1;2\n', '1;2;\n')],
+    ['with counts as NumPy writes them', text.replace('40,3', '4.000e+01,3.0')],
     ['with tabs', text.replaceAll(',', '\t')],
   ])('axes that differ are read %s', (_, content) => {
     expect(succeed(['assess', at('*.csv', content)])).toMatchObject({ matrix, overallAccuracy: 0.94 });
