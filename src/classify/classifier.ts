@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import type { DataType } from '../../kernels/samples.js';
 import { nodataVerdict, verdictOf } from '../../kernels/verdict.js';
-import { InputError } from '../errors.js';
+import { InputError, type Notify } from '../errors.js';
 import { describeClass, type Model } from '../models/model.js';
 import { formatModel, MAX_CODE, parseModel, readModel } from '../models/model-file.js';
 import { chooseEncoding } from '../raster/legend.js';
@@ -12,12 +12,13 @@ import { listed } from '../wording.js';
 import { type ClassValues, isList, valuePerClass } from './class-values.js';
 
 export interface ClassifierOptions {
-  /** A model, or the path of a model file. */
+  /** A model, or the path of a model file or signature file. */
   model: Model | string;
   /** The percentage of each class's chi-square tail to leave unclassified: one for all classes, or one for each. */
   reject?: number | ClassValues;
   /** The code of rejected pixels. By default, the nodata value. */
   unclassifiedCode?: number;
+  onNotice?: Notify;
 }
 
 export interface Classifier {
@@ -65,7 +66,7 @@ function checkUnclassifiedCode({ unclassifiedCode: code, reject }: ClassifierOpt
 
 export async function openClassifier(options: ClassifierOptions): Promise<Classifier> {
   const paths = typeof options.model === 'string' ? [options.model] : [];
-  const model = paths.length > 0 ? await readModel(paths[0]) : parseModel(options.model, 'The model');
+  const model = paths.length > 0 ? await readModel(paths[0], options) : parseModel(options.model, 'The model');
   checkUnclassifiedCode(options, model);
   const { dataType, nodata } = chooseEncoding(
     model.classes.map(({ code }) => code),

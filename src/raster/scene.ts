@@ -64,7 +64,8 @@ function finestFile(files: readonly RasterFile[]): RasterFile {
 async function alignBandFile(reference: RasterFile, file: RasterFile, notify: Notify): Promise<Alignment> {
   const alignment = await align(reference, file);
   if (!hasSameExtent(reference.grid, file.grid, alignment)) {
-    const remedy = 'The bands of one scene must have one extent: clip them to it. For separate scenes, pass --each.';
+    const remedy =
+      'The bands of one scene must have one extent: clip them to it. To train on or classify separate scenes, pass --each.';
     throw gridMismatch(reference, file, 'covers other ground than', remedy);
   }
   if (reference.grid.transform && !file.grid.transform) {

@@ -19,6 +19,12 @@ export function vectorPaths(path: string): string[] {
 export async function readVector(path: string, layerName?: string): Promise<Layer> {
   const extension = extname(path).toLowerCase();
   if (extension === '.gpkg') return (await import('./geopackage.js')).readGeoPackage(path, layerName);
+  if (/^\.(tiff?|jp2|img)$/.test(extension)) {
+    throw new InputError(
+      'bad-vector',
+      `${path} is a raster, and shapes are needed. Give a Shapefile, GeoJSON or GeoPackage.`,
+    );
+  }
   if (layerName !== undefined) {
     throw new InputError(
       'bad-option',
