@@ -35,6 +35,7 @@ const SHAPES = {
   reject: z.union([z.number(), classValues]),
   percentiles: z.array(z.number()),
   labels: z.union([z.string(), paths], 'should be a path, or a list of paths'),
+  labelNodata: z.union([z.number(), z.nan()], 'should be a number'),
   report: z.string(),
   seed: z.int('should be a whole number'),
   mappedAreas: classValues,

@@ -14,7 +14,7 @@ import { counted, listed } from '../wording.js';
 import { takeCensus } from './census.js';
 import { type ClassMap, classOfCode, openClassMap } from './class-map.js';
 import { type CompareOptions, type Comparison, compare } from './compare.js';
-import { ConfusionSum } from './confusion-sum.js';
+import { ConfusionSum, isNamed } from './confusion-sum.js';
 import { formatAssessment, formatOrfeoCsv, isMatrixPath, readMatrix } from './matrix-file.js';
 
 export interface AssessOptions extends CompareOptions, ReportOptions {
@@ -50,12 +50,14 @@ function referencesFor(maps: readonly string[], { labels = [], field }: AssessOp
   throw new InputError('bad-option', `${problem}. Give --labels once, or once for each map.`);
 }
 
-function addSavedMatrix(path: string, confusion: ConfusionSum, notify: Notify): void {
+/** Returns whether it names its classes. */
+function addSavedMatrix(path: string, confusion: ConfusionSum, notify: Notify): boolean {
   const { rows, columns, counts } = readMatrix(path, { onNotice: notify });
   const [references, mapped] = [rows, columns].map((axis) => axis.map((key) => confusion.entryOf(key, path)));
   for (const [i, row] of counts.entries()) {
     for (const [j, count] of row.entries()) if (count > 0) confusion.add(references[i], mapped[j], count);
   }
+  return columns.some(isNamed);
 }
 
 /** One reference may serve a set of tiles, and miss some of them. */
@@ -70,7 +72,7 @@ async function compareAll(
   for (const [index, map] of maps.entries()) {
     const isShared = references.filter((path) => path === references[index]).length > 1;
     try {
-      comparisons.push(await compare(map, references[index], confusion, options));
+      comparisons.push(await compare(map, references[index], confusion, { ...options, servesOthers: isShared }));
     } catch (error) {
       if (!(isShared && error instanceof InputError && error.code === 'labels-miss')) throw error;
       misses.push(error);
@@ -145,13 +147,19 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   if (output !== undefined) checkOutputs([output], inputs, options.overwrite, isJson ? 'JSON' : 'CSV');
   reporter.check(inputs, [output]);
 
+  if (maps.length > 1) (await import('./overlap.js')).warnOfOverlap(maps, notify);
   const confusion = new ConfusionSum();
   const comparisons = await compareAll(maps, references, confusion, options);
-  for (const path of saved) addSavedMatrix(path, confusion, notify);
+  const unnamed: string[] = [];
+  for (const path of saved) if (!addSavedMatrix(path, confusion, notify)) unnamed.push(path);
   const areHectares = !countsAreas || (await addMappedAreas(maps, confusion, options));
   const total = confusion.total();
   if (total.classes.length === 0)
     throw new InputError('bad-matrix', `Every count in ${listed(saved, 5)} is 0. Check the file.`);
+  if (unnamed.length > 0 && total.classes.some(isNamed)) {
+    const problem = `${listed(unnamed, 5)} names no classes, so its codes are taken to mean ${listed(total.classes.map(describeClass))}`;
+    notify(warning('codes-assumed', `${problem}. Matrices saved as .json keep their names.`));
+  }
   const result: AssessResult = { ...accuracyOf(total), nodataCount: sum(comparisons.map((each) => each.nodataCount)) };
 
   if (countsAreas || mappedAreas) {

@@ -1,7 +1,8 @@
-import type { JobOptions } from '../pipeline/job.js';
+import { type JobOptions, notifier } from '../pipeline/job.js';
 import { windowPixels, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows } from '../pipeline/windows.js';
 import { pixelAreas, SQUARE_METRES_PER_HECTARE } from '../raster/area.js';
+import { warnOfDistortion } from '../raster/distortion.js';
 import { wholeWindow } from '../raster/grid.js';
 import type { Census, CensusJob, Draw } from './census-lane.js';
 import { type ClassMap, checkCode } from './class-map.js';
@@ -16,6 +17,7 @@ export interface MapCensus {
 export async function takeCensus({ path, scene }: ClassMap, options: JobOptions, draw?: Draw): Promise<MapCensus> {
   const { bands, masks, grid } = scene;
   const squareMetres = await pixelAreas(grid);
+  if (!draw) warnOfDistortion(path, grid, notifier(options));
   const inHectares = (area: number): number => area / SQUARE_METRES_PER_HECTARE;
   const areas = typeof squareMetres === 'number' ? inHectares(squareMetres) : squareMetres?.map(inHectares);
   const job: CensusJob = { bands, masks, pixelAreas: areas ?? 1, draw };

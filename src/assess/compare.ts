@@ -1,7 +1,9 @@
 // Counts one map against its reference.
 import type { ClassValues } from '../classify/class-values.js';
+import { zeroIsUnlabelled } from '../classify/label-raster.js';
+import type { Labels } from '../classify/labels.js';
 import { openSceneSamples, type SamplingOptions } from '../classify/scene-samples.js';
-import { InputError, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../errors.js';
 import { openRaster } from '../formats/open-raster.js';
 import { sum } from '../math/matrix.js';
 import { notifier } from '../pipeline/job.js';
@@ -16,23 +18,46 @@ export interface CompareOptions extends SamplingOptions {
   classCodes?: ClassValues;
 }
 
+/** By the map's code, then by label. */
+type Counts = Map<number, number[]>;
+
 export interface Comparison {
   /** Reference samples on the map's nodata. */
   nodataCount: number;
   isPointSample: boolean;
 }
 
+/** In a reference raster without a nodata value, 0 may be a class or mean no label. `counts` has it as a class. */
+function settleZero(map: ClassMap, path: string, { tallies }: Labels, counts: Counts, notify: Notify): void {
+  const zero = tallies.find(({ name }) => name === '0');
+  if (!zero) return;
+  const mapHasZero = counts.has(0);
+  // A map that declares no nodata value may have 0 for it as well, unless only one other class would be left.
+  const isClass = mapHasZero && (tallies.length <= 2 || map.names.has(0) || map.scene.bands[0].nodata !== undefined);
+  if (isClass) {
+    const problem = `${path} declares no nodata value, and its 0 is taken to be a class, as in ${map.path}`;
+    notify(warning('label-nodata', `${problem}. If it means no label, pass --label-nodata 0.`));
+    return;
+  }
+  notify({ ...zeroIsUnlabelled(path), level: mapHasZero ? 'warning' : 'note' });
+  Object.assign(zero, { validCount: 0, invalidCount: 0 });
+  for (const [code, column] of counts) {
+    column[zero.label] = 0;
+    if (!column.some(Boolean)) counts.delete(code);
+  }
+}
+
 export async function compare(
   map: ClassMap,
   labelsPath: string,
   confusion: ConfusionSum,
-  options: CompareOptions,
+  options: CompareOptions & { servesOthers: boolean },
 ): Promise<Comparison> {
   const notify = notifier(options);
   const scene = { rasters: [map.path], labels: labelsPath };
-  const data = await openSceneSamples([scene], { ...options, isReference: true });
-  // By the map's code, then by label.
-  const counts = new Map<number, number[]>();
+  const labelNodata = options.labelNodata ?? Number.NaN;
+  const data = await openSceneSamples([scene], { ...options, labelNodata, isReference: true });
+  const counts: Counts = new Map();
   await data.read(({ labels, values }) => {
     let column: number[] = [];
     for (let i = 0; i < labels.length; i++) {
@@ -46,6 +71,9 @@ export async function compare(
   });
 
   const { labels } = data;
+  const raster = hasVectorExtension(labelsPath) ? undefined : await openRaster(labelsPath);
+  if (raster && (raster.bands[0].nodata ?? options.labelNodata) === undefined)
+    settleZero(map, labelsPath, labels, counts, notify);
   const nodataCount = sum(labels.tallies.map(({ invalidCount }) => invalidCount));
   if (counts.size === 0) {
     const cause =
@@ -57,17 +85,17 @@ export async function compare(
     notify(warning('samples-on-nodata', `Left out ${samples} of ${labelsPath} where ${map.path} is nodata or masked.`));
   }
 
-  const isVector = hasVectorExtension(labelsPath);
-  const names = isVector ? undefined : (await openRaster(labelsPath)).classNames;
-  const reference = { path: labelsPath, labels, names, classCodes: options.classCodes };
+  const reference = { path: labelsPath, labels, names: raster?.classNames, classCodes: options.classCodes };
   const keys = matchLabels(map, reference, [...counts.keys()], notify);
   for (const code of map.names.keys()) confusion.entryOf(classOfCode(map, code), map.path);
-  const rows = keys.map((key) => confusion.entryOf(key, labelsPath));
+  const rows = labels.tallies.map(({ label, validCount }) =>
+    validCount > 0 ? confusion.entryOf(keys[label], labelsPath) : undefined,
+  );
   for (const [code, column] of counts) {
     // A map without names takes them from its reference, for this comparison.
     const key = keys.find((each) => each.code === code) ?? classOfCode(map, code);
     const mapped = confusion.entryOf(key, map.path);
-    for (const [label, count] of column.entries()) if (count) confusion.add(rows[label], mapped, count);
+    for (const [label, row] of rows.entries()) if (row && column[label]) confusion.add(row, mapped, column[label]);
   }
-  return { nodataCount, isPointSample: isVector && !data.hasPolygons };
+  return { nodataCount, isPointSample: !raster && !data.hasPolygons };
 }

@@ -1,7 +1,8 @@
 // Which class of a map each reference label stands for.
-import type { ClassValues } from '../classify/class-values.js';
+import { type ClassValues, isList } from '../classify/class-values.js';
 import { assignCodes, type Labels } from '../classify/labels.js';
 import { InputError, type Notify, warning } from '../errors.js';
+import type { NamedClass } from '../math/accuracy.js';
 import { describeClass } from '../models/model.js';
 import { matchName } from '../names.js';
 import { listed, quoted } from '../wording.js';
@@ -22,6 +23,14 @@ function isWholeNumber(text: string): boolean {
   return /^-?\d+$/.test(text);
 }
 
+/** Failing an exact match, by letters and digits alone: ArcGIS's signature files keep no more of a name. */
+function findByName(classes: readonly NamedClass[], name: string): NamedClass | undefined {
+  const bare = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, '').toLowerCase();
+  const names = classes.map((item) => item.name);
+  const alike = /\p{L}/u.test(name) ? classes.filter((item) => bare(item.name) === bare(name)) : [];
+  return classes[matchName(names, name)[0]] ?? (alike.length === 1 ? alike[0] : undefined);
+}
+
 /** For text labels and a map that names no class. `train` would number them in sorted order. */
 function numberInOrder(map: ClassMap, { path, labels }: Reference, metCodes: number[], notify: Notify): ClassKey[] {
   const classes = assignCodes(labels, undefined, notify);
@@ -31,53 +40,68 @@ function numberInOrder(map: ClassMap, { path, labels }: Reference, metCodes: num
     throw new InputError('class-mismatch', `${problem} (${codes}). ${REMEDY}, or a --field that holds the codes.`);
   }
   const guess = listed(classes.map(({ code, name }) => `${name}=${code}`));
-  notify(
-    warning(
-      'codes-assumed',
-      `${problem}. They were numbered in sorted order: ${guess}. If that is wrong, pass --class-codes.`,
-    ),
-  );
+  const message = `${problem}. They were numbered in sorted order: ${guess}. If that is wrong, pass --class-codes.`;
+  notify(warning('codes-assumed', message));
   return classes.sort((a, b) => a.label - b.label);
+}
+
+/** The codes may be a whole legend, of which this reference has only a part, and labels may share one. */
+function byGivenCodes(map: ClassMap, { path, labels }: Reference, classCodes: ClassValues, notify: Notify): ClassKey[] {
+  const legend = isList(classCodes)
+    ? assignCodes(labels, classCodes, notify)
+    : Object.entries(classCodes).map(([name, code]) => ({ code, name }));
+  return labels.tallies.map(({ name, validCount }) => {
+    const code = findByName(legend, name)?.code;
+    if (code === undefined && validCount === 0) return { name };
+    if (code === undefined || !Number.isInteger(code))
+      throw new InputError('bad-option', `--class-codes needs a whole number for ${quoted(name)} of ${path}. Add it.`);
+    if (map.names.has(code) || isWholeNumber(name)) return classOfCode(map, code);
+    const sharing = legend.filter((item) => item.code === code).map((item) => item.name);
+    return { code, name: sharing.join(' + ') };
+  });
+}
+
+function checkMatches(map: ClassMap, { path, labels }: Reference, keys: readonly ClassKey[], notify: Notify): void {
+  const used = labels.tallies.filter(({ validCount }) => validCount > 0);
+  const isStranger = ({ code }: ClassKey): boolean =>
+    code === undefined || (map.names.size > 0 && !map.names.has(code));
+  const strangers = used.map(({ label }) => keys[label]).filter(isStranger);
+  const named = listed(strangers.map(({ name }) => quoted(name)));
+  const classes = `Its classes are: ${listed([...map.names].map(([code, name]) => describeClass({ code, name })))}`;
+  if (strangers.length === used.length) {
+    const problem = `No label of ${path} (${named}) is a class of ${map.path}`;
+    throw new InputError('class-mismatch', `${problem}. ${classes}. ${REMEDY}, or another --field.`);
+  }
+  if (strangers.length > 0) {
+    const effect = 'so those samples count as wrongly mapped';
+    notify(warning('unknown-label', `${path} has ${named}, which ${map.path} lacks, ${effect}. ${classes}.`));
+  }
+  const twofold = used.find(
+    ({ name, label }) => name === keys[label].name && map.names.has(Number(name)) && keys[label].code !== Number(name),
+  );
+  if (twofold) {
+    const problem = `Label ${twofold.name} of ${path} is the name of one class of ${map.path} and the code of another`;
+    notify(warning('ambiguous-label', `${problem}. Names were used; for codes, pass --class-codes. ${classes}.`));
+  }
 }
 
 /** A class for each label, in the order of the tallies. `metCodes` are the map's values under the labels. */
 export function matchLabels(map: ClassMap, reference: Reference, metCodes: number[], notify: Notify): ClassKey[] {
-  const { path, labels, classCodes } = reference;
-  if (classCodes) {
-    const classes = assignCodes(labels, classCodes, notify).sort((a, b) => a.label - b.label);
-    return classes.map(({ code, name }) =>
-      map.names.has(code) || isWholeNumber(name) ? classOfCode(map, code) : { code, name },
-    );
-  }
-
-  const known = [...map.names].map(([code, name]) => ({ code, name })).filter(isNamed);
-  const knownNames = known.map(({ name }) => name);
-  const isText = labels.tallies.some(({ name }) => !isWholeNumber(name));
-  if (isText && known.length === 0) return numberInOrder(map, reference, metCodes, notify);
+  const { labels, classCodes } = reference;
+  if (classCodes) return byGivenCodes(map, reference, classCodes, notify);
+  const known = [...map.names].map(([code, name]) => ({ code, name }));
+  const hasNames = known.some(isNamed);
+  if (!hasNames && labels.tallies.some(({ name }) => !isWholeNumber(name)))
+    return numberInOrder(map, reference, metCodes, notify);
 
   const keys = labels.tallies.map(({ name: label }): ClassKey => {
     const name = reference.names?.get(Number(label)) || label;
-    const match = known[matchName(knownNames, name)[0]];
+    const match = findByName(known, name);
     if (match) return match;
     if (!isWholeNumber(label)) return { name };
     if (name === label) return classOfCode(map, Number(label));
-    return known.length > 0 ? { name } : { code: Number(label), name };
+    return hasNames ? { name } : { code: Number(label), name };
   });
-
-  const used = keys.filter((_, label) => labels.tallies[label].validCount > 0);
-  const isStranger = ({ code }: ClassKey): boolean =>
-    code === undefined || (map.names.size > 0 && !map.names.has(code));
-  const strangers = listed(used.filter(isStranger).map(({ name }) => quoted(name)));
-  const classes = `Its classes are: ${listed([...map.names].map(([code, name]) => describeClass({ code, name })))}`;
-  if (used.every(isStranger)) {
-    throw new InputError(
-      'class-mismatch',
-      `No label of ${path} (${strangers}) is a class of ${map.path}. ${classes}. ${REMEDY}, or another --field.`,
-    );
-  }
-  if (strangers) {
-    const effect = 'so those samples count as wrongly mapped';
-    notify(warning('unknown-label', `${path} has ${strangers}, which ${map.path} lacks, ${effect}. ${classes}.`));
-  }
+  checkMatches(map, reference, keys, notify);
   return keys;
 }

@@ -145,7 +145,9 @@ export async function stratify(options: StratifyOptions): Promise<StratifyResult
   const { output } = options;
   const notify = notifier(options);
   const map = await openClassMap(options.map, options, notify);
-  checkOutputs([output], [map.path, ...pathsOf(map.scene)], options.overwrite, 'JSON');
+  if (!/\.(geo)?json$/i.test(output))
+    throw new InputError('bad-option', `The points are written as GeoJSON, so end ${output} in .geojson.`);
+  checkOutputs([output], [map.path, ...pathsOf(map.scene)], options.overwrite);
   const { strata: census, areHectares } = await takeCensus(map, options);
   if (census.size === 0)
     throw new InputError('all-nodata', `Every pixel of ${map.path} is nodata or masked. Check the file.`);

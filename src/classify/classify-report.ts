@@ -25,6 +25,8 @@ function totalsSection(totals: Totals, model: Model, unit: 'pixels' | 'rows'): S
     color: model.classes[index].color,
     value: item.areaHa ?? item.pixelCount,
   }));
+  if (totals.unclassifiedCount > 0)
+    bars.push({ name: 'unclassified', color: '#808080', value: totals.unclassifiedAreaHa ?? totals.unclassifiedCount });
   const heading = hasAreas ? 'Class areas' : 'Classes';
   return {
     heading,
@@ -81,6 +83,8 @@ function sumTotals(all: readonly Totals[]): Totals {
   return {
     classes,
     unclassifiedCount: sum(all.map(({ unclassifiedCount }) => unclassifiedCount)),
+    unclassifiedAreaHa:
+      classes[0].areaHa === null ? null : sum(all.map(({ unclassifiedAreaHa }) => unclassifiedAreaHa ?? 0)),
     nodataCount: sum(all.map(({ nodataCount }) => nodataCount)),
   };
 }

@@ -1,5 +1,5 @@
 // A raster of labels, on any grid and in any CRS.
-import { InputError, type Notify, note, warning } from '../errors.js';
+import { InputError, type Notice, type Notify, note, warning } from '../errors.js';
 import { openRaster } from '../formats/open-raster.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { describeCrs, sharesCrs } from '../raster/crs.js';
@@ -10,6 +10,13 @@ export interface LabelRaster {
   channel: Channel;
   /** Present if it lies in another CRS than the scene. */
   warp?: Warp;
+}
+
+export function zeroIsUnlabelled(path: string): Notice {
+  return note(
+    'label-nodata',
+    `${path} declares no nodata value, so 0 is taken to mean no label. If 0 is a class, pass --label-nodata -1.`,
+  );
 }
 
 async function planWarp(scene: RasterFile, labels: RasterFile, notify: Notify): Promise<Warp | undefined> {
@@ -28,7 +35,13 @@ async function planWarp(scene: RasterFile, labels: RasterFile, notify: Notify): 
   return { source: source as PlacedGrid, target: target as PlacedGrid };
 }
 
-export async function openLabelRaster(scene: RasterFile, path: string, notify: Notify): Promise<LabelRaster> {
+/** `nodata` is for a file that declares none. */
+export async function openLabelRaster(
+  scene: RasterFile,
+  path: string,
+  nodata: number | undefined,
+  notify: Notify,
+): Promise<LabelRaster> {
   const file = await openRaster(path).catch((error: unknown) => {
     if (!(error instanceof InputError && error.code === 'not-a-raster')) throw error;
     const formats = 'a Shapefile (.shp), GeoJSON (.geojson), GeoPackage (.gpkg) or GeoTIFF';
@@ -39,7 +52,8 @@ export async function openLabelRaster(scene: RasterFile, path: string, notify: N
   });
   const warp = await planWarp(scene, file, notify);
   const channel = await overlay(warp ? file : scene, file);
-  if (channel.nodata !== undefined) return { channel, warp };
-  notify(note('label-nodata', `${path} declares no nodata value, so 0 is taken to mean no label.`));
+  if ((channel.nodata ?? nodata) !== undefined)
+    return { channel: { ...channel, nodata: channel.nodata ?? nodata }, warp };
+  notify(zeroIsUnlabelled(path));
   return { channel: { ...channel, nodata: 0 }, warp };
 }

@@ -27,11 +27,15 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
   layer?: string;
   /** Take every pixel that a polygon touches, not only those whose centre it holds. */
   allTouched?: boolean;
+  /** The value that means no label, in a label raster that declares no nodata value. */
+  labelNodata?: number;
 }
 
 interface Settings extends SamplingOptions {
   /** The labels are to check a map, not to train. Points that share a pixel then each give a sample. */
   isReference?: boolean;
+  /** The labels also serve scenes that are sampled apart, so shapes outside this one are no surprise. */
+  servesOthers?: boolean;
 }
 
 interface LabelledScene {
@@ -100,7 +104,7 @@ class SceneSamples implements TrainingData {
         labelsPath,
         shapes: [],
         firstPolygon: 0,
-        labelRaster: await openLabelRaster(scene.reference, labelsPath, this.notify),
+        labelRaster: await openLabelRaster(scene.reference, labelsPath, this.options.labelNodata, this.notify),
       });
       return;
     }
@@ -110,7 +114,7 @@ class SceneSamples implements TrainingData {
       layer,
       scene.reference,
       this.labels,
-      { field: this.options.field, isShared },
+      { field: this.options.field, isShared: isShared || Boolean(this.options.servesOthers) },
       this.notify,
     );
     const miss = shapes.length === 0 ? missesRaster(layer, scene.reference) : undefined;

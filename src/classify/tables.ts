@@ -27,7 +27,8 @@ export function describeValidation(
   return `${sorted.length}-fold validation on ${groups}. The folds score from ${spread}.`;
 }
 
-export function totalsTable({ classes, unclassifiedCount, nodataCount }: Totals, unit: 'pixels' | 'rows'): Table {
+export function totalsTable(totals: Totals, unit: 'pixels' | 'rows'): Table {
+  const { classes, unclassifiedCount, unclassifiedAreaHa, nodataCount } = totals;
   const validCount = classes.reduce((count, { pixelCount }) => count + pixelCount, unclassifiedCount);
   const share = (count: number): string => (validCount > 0 ? formatPercent(count / validCount) : '');
   const rows = classes.map(({ code, name, pixelCount, areaHa, rejectedCount }) => {
@@ -35,7 +36,14 @@ export function totalsTable({ classes, unclassifiedCount, nodataCount }: Totals,
     return [String(code), name, formatCount(pixelCount), share(pixelCount), area, formatCount(rejectedCount)];
   });
   if (unclassifiedCount > 0)
-    rows.push(['', 'unclassified', formatCount(unclassifiedCount), share(unclassifiedCount), '', '']);
+    rows.push([
+      '',
+      'unclassified',
+      formatCount(unclassifiedCount),
+      share(unclassifiedCount),
+      formatArea(unclassifiedAreaHa ?? 0),
+      '',
+    ]);
   if (nodataCount > 0) rows.push(['', 'nodata', formatCount(nodataCount), '', '', '']);
 
   const header = ['code', 'class', unit, 'share', 'area (ha)', 'rejected'];

@@ -18,6 +18,7 @@ export interface ClassTotal {
 export interface Totals {
   classes: ClassTotal[];
   unclassifiedCount: number;
+  unclassifiedAreaHa: number | null;
   nodataCount: number;
 }
 
@@ -33,6 +34,9 @@ export function totalsOf({ classes }: Model, pixelCounts: Float64Array, areas?: 
   return {
     classes: totals,
     unclassifiedCount: sum(totals.map(({ rejectedCount }) => rejectedCount)),
+    unclassifiedAreaHa: areas
+      ? sum(classes.map((_, index) => areas[verdictOf(index, true)])) / SQUARE_METRES_PER_HECTARE
+      : null,
     nodataCount: pixelCounts[nodataVerdict(classes.length)],
   };
 }

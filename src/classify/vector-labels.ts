@@ -91,7 +91,7 @@ export async function labelShapes(
   if (skipped.unlabelled.length === features.length) {
     throw new InputError(
       'no-labels',
-      `Field ${fieldName} of ${path} is empty. Give --field one of: ${listed(layer.fields, 40)}.`,
+      `Field ${fieldName} of ${path} is empty. Fill it in, or give --field one of: ${listed(layer.fields, 40)}.`,
     );
   }
   const tell = (numbers: number[], reason: string): void => {

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import type { AssessOptions, AssessResult } from '../assess/assess.js';
 import { adjustedTable, formatEstimate } from '../report/tables.js';
 import { accuracyLines } from './accuracy.js';
-import { classCodesOption, labelsOption, vectorOptions } from './label-options.js';
+import { classCodesOption, labelNodataOption, labelsOption, vectorOptions } from './label-options.js';
 import { addOptions, overwriteOption, parseClassValues, printOptions, reportOption, sceneOptions } from './options.js';
 import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from './terminal.js';
 
@@ -38,6 +38,7 @@ export function assessCommand(): Command {
     labelsOption('polygons, points or a raster, in any CRS; once, or once for each map'),
     new Option('--field <name>', 'field that holds the class'),
     ...vectorOptions(),
+    labelNodataOption(),
     classCodesOption(),
   ]);
   addOptions(command, 'Maps', sceneOptions());

@@ -4,7 +4,7 @@ import type { TrainingScene } from '../classify/training-scenes.js';
 import { InputError } from '../errors.js';
 import { isFolder } from '../formats/output-file.js';
 import { counted } from '../wording.js';
-import { isTablePath, parseClassValues } from './options.js';
+import { isTablePath, parseClassValues, parseNodata } from './options.js';
 
 export interface LabelFlags {
   labels?: string[];
@@ -31,11 +31,18 @@ export function labelsOption(description: string): Option {
   ]);
 }
 
+export function labelNodataOption(): Option {
+  return new Option('--label-nodata <value>', 'value for no label, in a label raster that declares none').argParser(
+    parseNodata,
+  );
+}
+
 export function labelOptions(): Option[] {
   return [
     labelsOption('Shapefile, GeoJSON, GeoPackage or label raster; repeat it for several scenes'),
     new Option('--field <name>', 'field or column that holds the class'),
     ...vectorOptions(),
+    labelNodataOption(),
     new Option('--each', 'every raster is a scene of its own'),
   ];
 }

@@ -51,7 +51,7 @@ async function run(inputs: string[], { table: tables, ...flags }: Flags): Promis
   if (tables)
     refuseFlags(
       flags,
-      ['bands', 'labels', 'layer', 'allTouched', 'each', 'mask'],
+      ['bands', 'labels', 'layer', 'allTouched', 'labelNodata', 'each', 'mask'],
       'is for rasters. For a table, see --columns and --field.',
     );
   else

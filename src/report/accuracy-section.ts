@@ -5,7 +5,7 @@ import { type Block, tableBlock, textBlock } from './report.js';
 import { accuracyTable, classLabel, confusionTable, formatKappa } from './tables.js';
 
 /** A larger matrix is only a table. */
-export const MOST_CLASSES_DRAWN = 25;
+export const MOST_CLASSES_DRAWN = 40;
 
 /** `columnAxis` says what was compared with the reference: "map" or "predicted". */
 export function accuracyBlocks(accuracy: Accuracy, columnAxis: string): Block[] {
@@ -30,7 +30,7 @@ export function accuracyBlocks(accuracy: Accuracy, columnAxis: string): Block[] 
     { kind: 'figures', figures },
     classes.length <= MOST_CLASSES_DRAWN ? drawMatrix() : tableBlock(confusionTable(accuracy, columnAxis)),
     textBlock(
-      "Rows are the reference. User's accuracy is the share of a column that is right, and producer's accuracy the share of a row.",
+      "Rows are the reference, and shading is the share of a row. Producer's accuracy is the share of a row that is right, and user's that of a column.",
     ),
     tableBlock(accuracyTable(accuracy)),
   ];

@@ -78,7 +78,10 @@ export function profileChart(
         detail: { field: 'series' },
       },
       layer: [
-        { mark: { type: 'area', opacity: 0.15 }, encoding: { y: { ...y, field: 'low' }, y2: { field: 'high' } } },
+        {
+          mark: steps.length > 1 ? { type: 'area', opacity: 0.15 } : { type: 'rule', opacity: 0.3, strokeWidth: 12 },
+          encoding: { y: { ...y, field: 'low' }, y2: { field: 'high' } },
+        },
         { mark: { type: 'line', point: steps.length <= 30 }, encoding: { y: { ...y, field: 'value' } } },
       ],
     },

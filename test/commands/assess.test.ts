@@ -256,6 +256,66 @@ describe('matching classes', () => {
     expect(result.stderr).toMatch(/warning: The shapes in .* miss/);
   });
 
+  test('0 in a reference without nodata is a class if the map has one, and otherwise no label', async () => {
+    const plain = (codeAt) =>
+      writeRaster(at('*.tif'), [Uint8Array.from({ length: 200 }, (_, i) => codeAt(i % 20))], { width: 20 });
+    const [map, labels] = [await plain((x) => (x < 10 ? 0 : 1)), await plain((x) => (x < 12 ? 0 : 1))];
+    expect(succeed(['assess', map, '--labels', labels])).toMatchObject({
+      matrix: [
+        [100, 20],
+        [0, 80],
+      ],
+      stderr: expect.stringMatching(/warning: .*taken to be a class/),
+    });
+    expect(succeed(['assess', map, '--labels', labels, '--label-nodata', 0]).matrix).toEqual([[80]]);
+    expect(succeed(['assess', await halves(2, 1), '--labels', labels])).toMatchObject({
+      matrix: [[72]],
+      nodataCount: 8,
+    });
+  });
+
+  test('--class-codes may list more than the reference has, and merge labels', async () => {
+    const run = ['assess', await halves(7, 2), '--labels', reference(), '--field', 'class', '--class-codes'];
+    expect(succeed([...run, 'crop=1,water=7,forest=2']).overallAccuracy).toBe(0.9);
+    expect(succeed([...run, 'water=2,forest=2']).classes[0]).toMatchObject({
+      name: 'water + forest',
+      referenceCount: 40,
+    });
+    expect(refuse([...run, 'water=7'])).toMatch(/needs a whole number for "forest"/);
+  });
+
+  test('names match without their punctuation', async () => {
+    const map = await halves(1, 2, { 1: 'fallendry', 2: 'forest' });
+    expect(
+      succeed(['assess', map, '--labels', points([['fallen_dry', 3, 3]]), '--field', 'class']).overallAccuracy,
+    ).toBe(1);
+  });
+
+  test('what may give wrong figures is warned of', async () => {
+    const flags = [
+      '--labels',
+      points([
+        [1, 3, 3],
+        [1, 4, 3],
+        [2, 15, 3],
+        [2, 16, 3],
+      ]),
+      '--field',
+      'class',
+    ];
+    const told = (...args) => succeed(['assess', ...args, ...flags]).stderr;
+    const map = await halves(1, 2, { 1: 'water', 2: 'forest' });
+    const shifted = (metres) => halves(1, 2, undefined, { origin: [ORIGIN[0] + metres, ORIGIN[1]] });
+    expect(told(map, '--area-adjusted')).toBe('');
+    expect(told(map, await shifted(150))).toMatch(/^warning: .* overlap[^\n]*\n$/);
+    expect(told(map, await shifted(200))).not.toMatch(/overlap/);
+    expect(told(map, at('*.csv', orfeoCsv([1], [1], [5])))).toMatch(/names no classes.*1 "water"/);
+    expect(told(await halves(1, 2, { 1: '2', 2: '1' }))).toMatch(/name of one class .* code of another/);
+    // At 60 degrees north, Mercator doubles lengths.
+    const mercator = await halves(1, 2, undefined, { epsg: 3857, origin: [0, 8_399_738] });
+    expect(succeed(['stratify', mercator, '--size', 10, '-o', at('*.geojson')]).stderr).toMatch(/areas 3.99 times/);
+  });
+
   test('the table names its axes', async () => {
     const { stdout } = landsift(['assess', await halves(1, 2), '--labels', points([[1, 3, 3]]), '--field', 'class']);
     expect(stdout).toMatch(/rows: reference, columns: map[\s\S]*Overall accuracy 100.00%, kappa n\/a, on 1 sample\./);
