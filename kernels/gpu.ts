@@ -18,8 +18,17 @@ export type GpuShader = (
   outputWords: number,
 ) => Promise<Uint32Array>;
 
+/** Values that a WGSL shader works out on the device. Its bindings are the inputs, and then the values. */
+export interface DeviceValues {
+  wgsl: string;
+  threadCount: number;
+  /** Each in parts, which start on a word. */
+  inputs: readonly (readonly Uint8Array[])[];
+  length: number;
+}
+
 /** Takes one call at a time; calls to different kernels overlap. It rejects if the device fails. */
-export type GpuKernel = (threadCount: number, values: Float32Array) => Promise<Uint16Array>;
+export type GpuKernel = (threadCount: number, values: Float32Array | DeviceValues) => Promise<Uint16Array>;
 
 /** gpu.js computes indices in float32, which is exact only up to this, so no array may be longer. */
 export const GPU_ARRAY_LIMIT = 2 ** 24;

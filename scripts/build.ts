@@ -15,6 +15,8 @@ const ENTRY_POINTS = {
   'workers/scan': 'src/scan/scan-worker.ts',
   'workers/tools': 'src/tools/tool-worker.ts',
   'workers/census': 'src/assess/census-worker.ts',
+  'workers/bench-kernel': 'src/bench/kernel-worker.ts',
+  'workers/bench-file': 'src/bench/file-worker.ts',
   'workers/read': 'src/pipeline/read-worker.ts',
   'workers/shrink': 'src/quicklook/shrink-worker.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',

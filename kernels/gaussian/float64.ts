@@ -103,7 +103,15 @@ export class Float64Scorer {
 
 function indicesInDoubt(verdicts: Uint16Array, count: number): number[] {
   const indices: number[] = [];
-  for (let i = 0; i < count; i++) if (verdicts[i] & IN_DOUBT) indices.push(i);
+  // Doubts are rare, so eight verdicts are passed over at once.
+  const pairs = new Int32Array(verdicts.buffer, verdicts.byteOffset, count >> 1);
+  const eitherInDoubt = IN_DOUBT | (IN_DOUBT << 16);
+  for (let start = 0; start < count; start += 8) {
+    const at = start >> 1;
+    if (start + 8 <= count && ((pairs[at] | pairs[at + 1] | pairs[at + 2] | pairs[at + 3]) & eitherInDoubt) === 0)
+      continue;
+    for (let i = start; i < Math.min(start + 8, count); i++) if (verdicts[i] & IN_DOUBT) indices.push(i);
+  }
   return indices;
 }
 

@@ -4,12 +4,15 @@ import { GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../gpu.js';
 import { bytesOf, type Pixels } from '../samples.js';
 import { IN_DOUBT, markNodata, REJECTED } from '../verdict.js';
 import { layOutScratch } from '../wasm/scratch.js';
+import { canStageOnDevice, stageOnDevice } from './gpu-stage.js';
 import { type Float32Plan, HUGE, rowOffset, SCORE_LIMIT, SLOT } from './plan.js';
 import { STEP_PIXELS, Stager } from './stage.js';
 
 /** WGSL lets a device round in either direction. */
 export const GPU_ROUNDOFF = 2 ** -23;
 
+/** Within the 65,535 workgroups of one dispatch. */
+const MOST_BATCH_PIXELS = 2 ** 21;
 const UNROLLED_ROWS = 16;
 const PRUNE_AFTER_ROWS = [2, 5, 9, 13];
 
@@ -104,11 +107,13 @@ export class GpuSearch {
   async search(pixels: Pixels, verdicts: Uint16Array): Promise<void> {
     const stager = new Stager(this.plan, pixels.bands);
     const chunkLength = stager.regions.staged / 4;
-    const batchPixels = Math.floor(GPU_ARRAY_LIMIT / chunkLength) * stager.chunkPixels;
+    const batchPixels = Math.min(Math.floor(GPU_ARRAY_LIMIT / chunkLength) * stager.chunkPixels, MOST_BATCH_PIXELS);
+    const isNarrow = canStageOnDevice(this.plan, pixels.bands);
     for (let start = 0; start < pixels.count; start += batchPixels) {
       const end = Math.min(start + batchPixels, pixels.count);
       if (pixels.valid && !pixels.valid.subarray(start, end).includes(1)) continue;
-      verdicts.set(await this.kernel(end - start, this.stage(stager, start, end)), start);
+      const values = isNarrow ? stageOnDevice(this.plan, pixels.bands, start, end) : this.stage(stager, start, end);
+      verdicts.set(await this.kernel(end - start, values), start);
     }
     markNodata(verdicts, pixels, this.plan.classCount);
   }

@@ -30,19 +30,51 @@ function simdLoad(opcode: number): (address: Code, byteOffset?: number) => Code 
   return (address, byteOffset = 0) => [address, SIMD_PREFIX, opcode, 0, unsignedLeb(byteOffset)];
 }
 
-function vectorOf(lanes: Float32Array | Float64Array | Int32Array): Code {
+function load(opcode: number): (address: Code, byteOffset?: number) => Code {
+  return (address, byteOffset = 0) => [address, opcode, 0, unsignedLeb(byteOffset)];
+}
+
+function store(opcode: number): (address: Code, byteOffset: number, value: Code) => Code {
+  return (address, byteOffset, value) => [address, value, opcode, 0, unsignedLeb(byteOffset)];
+}
+
+function vectorOf(lanes: Float32Array | Float64Array | Int32Array | Int16Array): Code {
   return [SIMD_PREFIX, 12, [...new Uint8Array(lanes.buffer)]];
 }
 
 export const i32 = {
   const: (value: number): Code => [0x41, signedLeb(value)],
+  load: load(0x28),
+  load8: load(0x2d),
+  load16: load(0x2f),
+  store: store(0x36),
+  store8: store(0x3a),
+  store16: store(0x3b),
   eqz: scalar(0x45),
   eq: scalar(0x46),
+  /** Comparisons and right shifts are unsigned. */
+  lt: scalar(0x49),
+  gt: scalar(0x4b),
+  le: scalar(0x4d),
   add: scalar(0x6a),
+  sub: scalar(0x6b),
   mul: scalar(0x6c),
+  and: scalar(0x71),
+  or: scalar(0x72),
+  xor: scalar(0x73),
+  shiftLeft: scalar(0x74),
+  wrap: scalar(0xa7),
   shiftRight: scalar(0x76),
   /** `select(a, b, condition)` is a if the condition holds, else b. */
   select: scalar(0x1b),
+};
+
+export const i64 = {
+  load: load(0x29),
+  or: scalar(0x84),
+  shiftLeft: scalar(0x86),
+  shiftRight: scalar(0x88),
+  extend: scalar(0xad),
 };
 
 export const v128 = {
@@ -68,6 +100,7 @@ export const v128 = {
 };
 
 export const i8x16 = {
+  loadSplat: simdLoad(7),
   shuffle: (a: Code, b: Code, lanes: readonly number[]): Code => [a, b, SIMD_PREFIX, 13, lanes],
   ne: simd(36),
   narrowSigned: simd(101),
@@ -75,11 +108,13 @@ export const i8x16 = {
 };
 
 export const i16x8 = {
+  const: (values: readonly number[]): Code => vectorOf(Int16Array.from(values)),
   ne: simd(46),
   narrowSigned: simd(133),
   narrowUnsigned: simd(134),
   extendLowSigned: simd(135),
   extendLowUnsigned: simd(137),
+  extendHighUnsigned: simd(138),
   add: simd(142),
 };
 
@@ -95,6 +130,8 @@ export const i32x4 = {
   sub: simd(177),
   min: simd(182),
   max: simd(184),
+  /** The sums of neighbouring products of signed 16-bit lanes. */
+  dot: simd(186),
 };
 
 export const i64x2 = {
@@ -150,6 +187,10 @@ export function block(body: (exit: symbol) => Code): Code {
 
 export function branchIf(label: symbol, condition: Code): Code {
   return [condition, 0x0d, { depthOf: label }];
+}
+
+export function when(condition: Code, body: Code): Code {
+  return [condition, structured(0x04, () => body)];
 }
 
 /** Runs `body` at least once. */

@@ -2,7 +2,7 @@
 import { assemble, type Code, doWhile, i32, unsignedLeb } from './code.js';
 import { scratchMemory } from './scratch.js';
 
-const VALUE_TYPES = { i32: 0x7f, f32: 0x7d, f64: 0x7c, v128: 0x7b };
+const VALUE_TYPES = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, v128: 0x7b };
 type ValueType = keyof typeof VALUE_TYPES;
 
 export type WasmFunction = (...parameters: number[]) => void;
@@ -81,13 +81,17 @@ function encodeModule({ parameterTypes, localTypes }: FunctionBuilder, body: Cod
 
 const compiled = new Map<string, WasmFunction>();
 
-/** The function that `write` describes, compiled once for each `key`. It works on the scratch memory. */
-export function wasmFunction(key: string, write: (builder: FunctionBuilder) => Code): WasmFunction {
+/** The function that `write` describes, compiled once for each `key`. */
+export function wasmFunction(
+  key: string,
+  write: (builder: FunctionBuilder) => Code,
+  memory = scratchMemory,
+): WasmFunction {
   let run = compiled.get(key);
   if (!run) {
     const builder = new FunctionBuilder();
     const module = new WebAssembly.Module(encodeModule(builder, write(builder)));
-    run = new WebAssembly.Instance(module, { scratch: { memory: scratchMemory } }).exports.run as WasmFunction;
+    run = new WebAssembly.Instance(module, { scratch: { memory } }).exports.run as WasmFunction;
     compiled.set(key, run);
   }
   return run;

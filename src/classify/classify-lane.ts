@@ -1,4 +1,5 @@
 // A worker's part of classifying: read a window piece by piece, classify it, and compress its tiles.
+import { writeCodes } from '../../kernels/codes.js';
 import type { Layers } from '../../kernels/gaussian/layers.js';
 import type { Gpu } from '../../kernels/gpu.js';
 import { newPlane, type Plane } from '../../kernels/samples.js';
@@ -11,6 +12,7 @@ import { cellsOf, type Size } from '../pipeline/windows.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
 import type { Channel } from '../raster/scene.js';
 import { SceneReader } from '../raster/scene-reader.js';
+import { stopwatch } from '../stopwatch.js';
 import type { Classifier } from './classifier.js';
 
 export const LAYER_NAMES = ['confidence', 'probabilities', 'distance'] as const;
@@ -39,14 +41,6 @@ export interface ClassifiedWindow {
 
 export function layerBandCount(layer: LayerName, { model }: Classifier): number {
   return layer === 'probabilities' ? model.classes.length : 1;
-}
-
-function writeCodes(verdicts: Uint16Array, codes: Int32Array, target: Plane, pixelCounts: Float64Array): void {
-  for (let i = 0; i < verdicts.length; i++) {
-    const verdict = verdicts[i];
-    target[i] = codes[verdict];
-    pixelCounts[verdict]++;
-  }
 }
 
 function addArea(verdicts: Uint16Array, pixelArea: number, areas: Float64Array): void {
@@ -90,9 +84,12 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
   private readonly windowLayers: LayerPlanes;
   private verdicts = new Uint16Array(0);
   private classMap: Plane = new Uint8Array(0);
+  private pieceCodes: Plane = new Uint8Array(0);
+  private readonly isOnGpu: boolean;
 
   constructor(job: ClassifyJob, gpu?: Gpu) {
     this.job = job;
+    this.isOnGpu = gpu !== undefined;
     this.predictor = createPredictor(job.classifier.model, job.classifier.rejectLimits, gpu);
     this.reader = new SceneReader(job.bands, job.masks);
     this.pieceLayers = new LayerPlanes(job);
@@ -109,12 +106,17 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
     this.reader.moveTo(window);
     for (const part of cellsOf(window, piece)) {
       await this.classifyPiece(part);
+      const startTime = performance.now();
       this.placePiece(part, window, pixelCounts, areas);
+      stopwatch.add('write', startTime);
     }
+
+    const startTime = performance.now();
 
     const inOutput = { ...window, x: window.x - area.x, y: window.y - area.y };
     const outputs: Plane[][] = [[this.classMap], ...this.windowLayers.planes];
     const tiles = await Promise.all(outputs.map((planes) => encodeBands(planes, inOutput, this.job)));
+    stopwatch.add('write', startTime);
     return { tiles, pixelCounts, areas };
   }
 
@@ -124,23 +126,29 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
 
   private async classifyPiece(piece: Window): Promise<void> {
     const pixels = await this.reader.read(piece);
-    if (this.verdicts.length < pixels.count) this.verdicts = new Uint16Array(pixels.count);
+    if (this.verdicts.length < pixels.count) {
+      this.verdicts = new Uint16Array(pixels.count);
+      this.pieceCodes = newPlane(this.job.classifier.dataType, pixels.count);
+    }
     this.pieceLayers.reserve(pixels.count);
+    const startTime = performance.now();
     await this.predictor.classify(pixels, this.verdicts, this.pieceLayers.byName());
+    // A device times its own stages.
+    if (!this.isOnGpu) stopwatch.add('compute', startTime);
   }
 
   /** Copies the last piece's results into the window's planes, and counts them. */
   private placePiece(piece: Window, window: Window, pixelCounts: Float64Array, areas: Float64Array): void {
     const { classifier, rowAreas } = this.job;
-    const [sources, targets] = [this.pieceLayers.planes.flat(), this.windowLayers.planes.flat()];
+    writeCodes(this.verdicts.subarray(0, pixelCountOf(piece)), classifier.codes, this.pieceCodes, pixelCounts);
+    const sources = [this.pieceCodes, ...this.pieceLayers.planes.flat()];
+    const targets = [this.classMap, ...this.windowLayers.planes.flat()];
     for (let row = 0; row < piece.height; row++) {
       const from = row * piece.width;
       const to = (piece.y + row - window.y) * window.width + piece.x - window.x;
-      const verdicts = this.verdicts.subarray(from, from + piece.width);
-      writeCodes(verdicts, classifier.codes, this.classMap.subarray(to), pixelCounts);
-      if (rowAreas) addArea(verdicts, rowAreas[piece.y + row], areas);
-      for (const [index, source] of sources.entries())
-        targets[index].set(source.subarray(from, from + piece.width), to);
+      if (rowAreas) addArea(this.verdicts.subarray(from, from + piece.width), rowAreas[piece.y + row], areas);
+      for (let index = 0; index < sources.length; index++)
+        targets[index].set(sources[index].subarray(from, from + piece.width), to);
     }
   }
 }

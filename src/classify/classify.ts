@@ -15,6 +15,7 @@ import { withGeoKeys } from '../raster/crs.js';
 import { cropGrid, pixelCountOf, type Window } from '../raster/grid.js';
 import { openBands, pathsOf, type SceneOptions, stackBands } from '../raster/scene.js';
 import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
+import { stopwatch } from '../stopwatch.js';
 import { RasterOutput } from '../tools/raster-output.js';
 import { type Classifier, type ClassifierOptions, openClassifier } from './classifier.js';
 import { type ClassifiedWindow, type ClassifyJob, LAYER_NAMES, layerBandCount } from './classify-lane.js';
@@ -119,7 +120,9 @@ export async function classifyScene(
       (description, index) => new RasterOutput(create, outputs[index], description, options),
     );
     const onResult = (result: ClassifiedWindow): void => {
+      const writeTime = performance.now();
       for (const [index, tiles] of result.tiles.entries()) for (const tile of tiles) writers[index].add(tile);
+      stopwatch.add('write', writeTime);
       for (let verdict = 0; verdict < pixelCounts.length; verdict++) {
         pixelCounts[verdict] += result.pixelCounts[verdict];
         rowWeightedAreas[verdict] += result.areas[verdict];

@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.js';
 import { VERSION } from '../version.js';
 import { assessCommand } from './assess.js';
+import { benchCommand } from './bench.js';
 import { classifyCommand } from './classify.js';
 import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
@@ -38,6 +39,8 @@ for (const command of [
   quicklookCommand,
   rasterCommand,
   devicesCommand,
+  benchCommand,
+
   demoCommand,
 ]) {
   program.addCommand(command());

@@ -11,7 +11,7 @@ export interface OutputFlags {
   quiet?: boolean;
 }
 
-type ProgressUnit = 'pixels' | 'files';
+type ProgressUnit = 'pixels' | 'files' | 'steps';
 
 const COLORS = { error: 31, warning: 33, note: 36 };
 const BAR_WIDTH = 24;
@@ -76,7 +76,8 @@ function progressBar(unit: ProgressUnit): (progress: Progress) => void {
     drawTime = now;
     const rate = (1000 * done) / (now - startTime);
     const bar = '#'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '.');
-    const line = `[${bar}] ${Math.floor((100 * done) / total)}%  ${unit === 'files' ? `${rounded(rate, 3)} files/s` : formatRate(rate)}  ${formatDuration((total - done) / rate)} left`;
+    const pace = { pixels: formatRate(rate), files: `${rounded(rate, 3)} files/s`, steps: `${done} of ${total}` }[unit];
+    const line = `[${bar}] ${Math.floor((100 * done) / total)}%  ${pace}  ${formatDuration((total - done) / rate)} left`;
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
     isBarShown = true;
   };

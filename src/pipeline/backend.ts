@@ -1,6 +1,6 @@
 import { InputError, warning } from '../errors.js';
 import { quoted } from '../wording.js';
-import { type Device, findDevices, mayHaveHardwareGpu } from './devices.js';
+import { type Device, type DeviceList, findDevices, mayHaveHardwareGpu } from './devices.js';
 import { type JobOptions, notifier } from './job.js';
 
 export const BACKENDS = ['auto', 'cpu', 'gpu'] as const;
@@ -12,6 +12,27 @@ export interface BackendOptions extends JobOptions {
 
 export function suitsAuto({ usable, software }: Device): boolean {
   return usable && !software;
+}
+
+/** What `auto` takes among these devices, and why. */
+export function explainAuto({ devices, problem }: DeviceList): {
+  backend: 'cpu' | 'gpu';
+  device?: string;
+  reason: string;
+} {
+  const chosen = devices.find(suitsAuto);
+  if (chosen)
+    return {
+      backend: 'gpu',
+      device: chosen.name,
+      reason: 'it is the first hardware GPU that passes the known-answer test',
+    };
+  if (devices.length === 0) return { backend: 'cpu', reason: problem ?? 'no WebGPU adapter was found' };
+  const hasHardware = devices.some(({ software }) => !software);
+  return {
+    backend: 'cpu',
+    reason: hasHardware ? 'no hardware GPU passes the known-answer test' : 'there are only software devices',
+  };
 }
 
 /** The device to run on, or undefined for the CPU. */

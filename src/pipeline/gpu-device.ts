@@ -1,8 +1,8 @@
 // Opens a WebGPU device for gpu.js. This sets globals and loads a graphics driver, so only worker processes do it.
 import gpuJs, { GPU, type IKernelRunShortcut } from 'gpu.js';
-import { GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../../kernels/gpu.js';
+import { type DeviceValues, GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../../kernels/gpu.js';
 import { messageOf } from '../errors.js';
-import { compileShader } from './gpu-shader.js';
+import { checked, compileShader, createPipeline, dispatch } from './gpu-shader.js';
 import { type AdapterRequest, gpuFailure } from './protocol.js';
 
 /** Dawn stops when its instance is collected. */
@@ -43,17 +43,61 @@ function createKernel(gpu: GPU, statements: string, constants: Record<string, Fl
   return gpu.createKernel(source as never, settings);
 }
 
-function checkedCalls(kernel: IKernelRunShortcut): GpuKernel {
-  let callCount = 0;
-  return async (threadCount, values) => {
-    const stamp = (1 + (callCount++ % 255)) * RESULT_RANGE;
-    try {
+/** The library's types omit its context, and the class that passes a device's buffer to a kernel. */
+interface Internals {
+  WebGPUContext: { acquire(): Promise<Context> };
+  WebGPUBufferResult: new (settings: { buffer: GPUBuffer; output: number[]; context: Context }) => object;
+}
+
+interface Context {
+  device: GPUDevice;
+}
+
+const { WebGPUContext, WebGPUBufferResult } = gpuJs as unknown as Internals;
+
+class Kernel {
+  private readonly context: Context;
+  private readonly create: () => IKernelRunShortcut;
+  /** gpu.js fixes the kind of a kernel's arguments at its first call. By whether they are on the device. */
+  private readonly forms = new Map<boolean, IKernelRunShortcut>();
+  private readonly pipelines = new Map<string, GPUComputePipeline>();
+  private buffer?: GPUBuffer;
+  private callCount = 0;
+
+  constructor(context: Context, create: () => IKernelRunShortcut) {
+    this.context = context;
+    this.create = create;
+  }
+
+  readonly run: GpuKernel = (threadCount, values) => {
+    const isOnDevice = !(values instanceof Float32Array);
+    const call = async (): Promise<Uint16Array> => {
+      const kernel = this.forms.get(isOnDevice) ?? this.create();
+      this.forms.set(isOnDevice, kernel);
+      const stamp = (1 + (this.callCount++ % 255)) * RESULT_RANGE;
       kernel.setOutput([threadCount]);
-      return unstamp((await kernel(values, stamp)) as Float32Array, stamp);
-    } catch (error) {
-      throw gpuFailure(messageOf(error));
-    }
+      const stamped = await kernel(isOnDevice ? (this.fill(values) as never) : values, stamp);
+      return unstamp(stamped as Float32Array, stamp);
+    };
+    return checked(this.context.device, call, !this.forms.has(isOnDevice));
   };
+
+  release(): void {
+    for (const kernel of this.forms.values()) kernel.destroy();
+    this.buffer?.destroy();
+  }
+
+  private fill({ wgsl, threadCount, inputs, length }: DeviceValues): object {
+    const { context } = this;
+    const pipeline = this.pipelines.get(wgsl) ?? createPipeline(context.device, wgsl);
+    this.pipelines.set(wgsl, pipeline);
+    if (!this.buffer || this.buffer.size < 4 * length) {
+      this.buffer?.destroy();
+      this.buffer = context.device.createBuffer({ size: 4 * length, usage: GPUBufferUsage.STORAGE });
+    }
+    dispatch(context.device, pipeline, threadCount, inputs, this.buffer);
+    return new WebGPUBufferResult({ buffer: this.buffer, output: [length], context });
+  }
 }
 
 export interface OpenGpu extends Gpu {
@@ -66,21 +110,19 @@ export async function gpuOn(adapter: GPUAdapter): Promise<OpenGpu> {
   const navigator = { gpu: { requestAdapter: async (): Promise<GPUAdapter> => adapter } };
   Object.defineProperty(globalThis, 'navigator', { value: navigator, configurable: true });
   const gpu = new GPU({ mode: 'webgpu' });
-  // The library's types omit its context.
-  const { WebGPUContext } = gpuJs as unknown as { WebGPUContext: { acquire(): Promise<{ device: GPUDevice }> } };
-  const { device } = await WebGPUContext.acquire().catch((error: unknown) => {
+  const context = await WebGPUContext.acquire().catch((error: unknown) => {
     throw gpuFailure(messageOf(error));
   });
-  const kernels: IKernelRunShortcut[] = [];
+  const kernels: Kernel[] = [];
   return {
     compile(statements, constants) {
-      const kernel = createKernel(gpu, statements, constants);
+      const kernel = new Kernel(context, () => createKernel(gpu, statements, constants));
       kernels.push(kernel);
-      return checkedCalls(kernel);
+      return kernel.run;
     },
-    compileShader: (wgsl) => compileShader(device, wgsl),
+    compileShader: (wgsl) => compileShader(context.device, wgsl),
     releaseKernels() {
-      for (const kernel of kernels.splice(0)) kernel.destroy();
+      for (const kernel of kernels.splice(0)) kernel.release();
     },
   };
 }

@@ -31,15 +31,21 @@ export interface Engine {
   threads: number;
 }
 
+export function gpuWorkerCount(options: BackendOptions): number {
+  return options.threads ?? Math.min(threadCount(options), DEFAULT_GPU_WORKERS);
+}
+
 export class Pipeline {
   private readonly options: BackendOptions;
   private readonly workerName: string;
   private readonly cpuPool: Pool;
   private gpu?: { device: Device; pool: Pool };
+  private readonly givenDevice?: Device;
   private hasChosen = false;
 
   /** Nothing starts before the first job, so bad input is reported before a GPU is looked for. */
-  constructor(workerName: string, options: BackendOptions) {
+  constructor(workerName: string, options: BackendOptions, device?: Device) {
+    this.givenDevice = device;
     this.options = options;
     this.workerName = workerName;
     this.cpuPool = new Pool(spawnThread, workerName, threadCount(options));
@@ -86,8 +92,8 @@ export class Pipeline {
 
   private async chooseBackend(): Promise<void> {
     if (this.hasChosen) return;
-    const device = await chooseDevice(this.options);
-    const size = this.options.threads ?? Math.min(threadCount(this.options), DEFAULT_GPU_WORKERS);
+    const device = this.givenDevice ?? (await chooseDevice(this.options));
+    const size = gpuWorkerCount(this.options);
     this.gpu = device && { device, pool: new Pool(spawnProcess, this.workerName, size, device) };
     this.hasChosen = true;
   }
@@ -97,8 +103,9 @@ export async function withPipeline<T>(
   workerName: string,
   options: BackendOptions,
   use: (pipeline: Pipeline) => Promise<T>,
+  device?: Device,
 ): Promise<T> {
-  const pipeline = new Pipeline(workerName, options);
+  const pipeline = new Pipeline(workerName, options, device);
   try {
     return await use(pipeline);
   } finally {

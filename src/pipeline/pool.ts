@@ -1,3 +1,4 @@
+import { stopwatch } from '../stopwatch.js';
 import { type AdapterRequest, errorOf, GPU_LANES, type Reply } from './protocol.js';
 import type { Spawn, WorkerHandle } from './spawn.js';
 
@@ -100,6 +101,7 @@ export class Pool {
       try {
         if (reply.kind === 'fault') throw errorOf(reply);
         member.taskCount--;
+        if (reply.usage) stopwatch.merge(reply.usage);
         early.set(work.isUnordered ? delivered : reply.index, [reply.result as Result, tasks[reply.index]]);
         for (; early.has(delivered); early.delete(delivered++)) {
           signal?.throwIfAborted();
@@ -111,7 +113,7 @@ export class Pool {
       }
     };
 
-    for (const { handle } of members) handle.send({ kind: 'job', job, adapter: this.adapter });
+    for (const { handle } of members) handle.send({ kind: 'job', job, adapter: this.adapter, isTimed: stopwatch.isOn });
     sendTasks();
   }
 }

@@ -1,5 +1,6 @@
 // What passes between the pipeline and its workers.
 import { InputError } from '../errors.js';
+import type { Usage } from '../stopwatch.js';
 
 /** Which adapter to ask Dawn for. Empty for its first choice. */
 export interface AdapterRequest {
@@ -9,10 +10,11 @@ export interface AdapterRequest {
 }
 
 export type Request =
-  { kind: 'job'; job: unknown; adapter?: AdapterRequest } | { kind: 'task'; index: number; task: unknown };
+  | { kind: 'job'; job: unknown; adapter?: AdapterRequest; isTimed: boolean }
+  | { kind: 'task'; index: number; task: unknown };
 
 export type Reply =
-  | { kind: 'result'; index: number; result: unknown }
+  | { kind: 'result'; index: number; result: unknown; usage?: Usage }
   /** With a code, the fault is an InputError. Without, it is a bug. */
   | { kind: 'fault'; code?: string; message: string; stack?: string };
 

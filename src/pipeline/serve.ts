@@ -1,6 +1,7 @@
 // The worker's side of the pipeline.
 import { parentPort } from 'node:worker_threads';
 import type { Gpu } from '../../kernels/gpu.js';
+import { stopwatch } from '../stopwatch.js';
 import type { OpenGpu } from './gpu-device.js';
 import { faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
 
@@ -40,7 +41,8 @@ export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane
   let idleLanes: Lane<Task, Result>[] = [];
   let gpu: OpenGpu | undefined;
 
-  async function startJob({ job, adapter }: Extract<Request, { kind: 'job' }>): Promise<void> {
+  async function startJob({ job, adapter, isTimed }: Extract<Request, { kind: 'job' }>): Promise<void> {
+    stopwatch.isOn = isTimed;
     for (const lane of idleLanes.splice(0)) lane.close();
     gpu?.releaseKernels();
     if (adapter) gpu ??= await (await import('./gpu-device.js')).openGpu(adapter);
@@ -52,7 +54,8 @@ export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane
     const lane = idleLanes.pop();
     if (!lane) return;
     for (let next = waiting.shift(); next; next = waiting.shift()) {
-      reply({ kind: 'result', index: next.index, result: await lane.run(next.task as Task) });
+      const result = await lane.run(next.task as Task);
+      reply({ kind: 'result', index: next.index, result, usage: stopwatch.isOn ? stopwatch.take() : undefined });
     }
     idleLanes.push(lane);
   }

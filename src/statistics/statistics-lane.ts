@@ -14,6 +14,8 @@ import type { Window } from '../raster/grid.js';
 import type { Channel, Mask } from '../raster/scene.js';
 import { SceneReader } from '../raster/scene-reader.js';
 
+import { stopwatch } from '../stopwatch.js';
+
 /** A table of counts to fill for one band: of the digits after a prefix, or of bins. */
 export type Counting = { band: number } & ({ prefix: number[] } | { edges: Float64Array });
 
@@ -66,12 +68,15 @@ export class StatisticsLane implements Lane<{ window: Window }, WindowStatistics
     this.reader.moveTo(window);
     for (const part of cellsOf(window, piece)) {
       const planes = await this.reader.readPlanes(part);
+      const startTime = performance.now();
       const pending = planes.map((plane, band) => {
         const valid = this.reader.validity(band);
         this.count(band, plane, valid);
         return wantsSummaries ? this.summarise(band, plane, valid) : emptySummary();
       });
       if (comoments) addComoments(comoments, { count: planes[0].length, bands: planes, valid: this.reader.validity() });
+      // A device times its own stages.
+      if (!this.gpuSummariser) stopwatch.add('compute', startTime);
       for (const [band, summary] of (await Promise.all(pending)).entries()) {
         mergeSummary(summaries[band], summary);
         const hasInvalid = wantsSummaries && summary.count < planes[band].length;
