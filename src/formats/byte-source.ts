@@ -11,6 +11,8 @@ export interface ByteSource {
   close(): void;
 }
 
+export type Span = [byteOffset: number, byteLength: number];
+
 /** The most that one call to the operating system may read. */
 const READ_LIMIT_BYTES = 2 ** 30;
 

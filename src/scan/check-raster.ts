@@ -7,9 +7,11 @@ import { wholeWindow } from '../raster/grid.js';
 import { cogProblem } from './cog.js';
 import { type FileReport, type Finding, finding } from './findings.js';
 import { brokenRule, checkHeaderRules } from './header-rules.js';
+import { checkJp2Zeros } from './jp2-zeros.js';
 import { type CheckedRules, needsPixels } from './rules.js';
 import { blockPlanes, Surveyor } from './surveyor.js';
 import { checkBlocks, checkZeroTail, listImages, type StoredImage } from './tiff-blocks.js';
+import { checkLayout } from './tiff-layout.js';
 import { valueFindings } from './value-findings.js';
 
 /** Overviews and masks that GDAL keeps beside a raster. They have no grid or rules of their own. */
@@ -73,9 +75,11 @@ export async function checkRaster(source: ByteSource, report: FileReport, rules:
   const surveyor = decodes && !isCompanion ? await Surveyor.open(file, rules) : undefined;
   const damage: Finding[] = [];
   try {
-    if (surveyor && file.format === 'JPEG 2000') await surveyJp2(file, surveyor);
+    if (file.image.storage.kind === 'jp2') damage.push(...(await checkJp2Zeros(source, file.image.storage)));
+    if (surveyor && file.format === 'JPEG 2000' && damage.length === 0) await surveyJp2(file, surveyor);
     for (const [index, stored] of images.entries())
       damage.push(...(await checkBlocks(source, stored, index === 0 ? surveyor : undefined)));
+    if (damage.length === 0) damage.push(...(await checkLayout(source, images)));
   } finally {
     surveyor?.close();
     findings.unshift(...damage);

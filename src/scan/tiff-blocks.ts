@@ -1,10 +1,10 @@
 // Checks every block of a TIFF's images, or of an ENVI raster.
 import type { Plane } from '../../kernels/samples.js';
 import type { ByteSource } from '../formats/byte-source.js';
-import { DamageError, type Place } from '../formats/faults.js';
+import { DamageError, type Place, readRange } from '../formats/faults.js';
 import { checkBlockRange, isSparse, locateBlock, TiffBlockReader } from '../formats/tiff/block-reader.js';
 import { overflow } from '../formats/tiff/codecs/codec.js';
-import { readDirectories } from '../formats/tiff/directory.js';
+import { type Directory, readDirectories } from '../formats/tiff/directory.js';
 import { describeImage } from '../formats/tiff/image.js';
 import { nodataOf, subfileType } from '../formats/tiff/read-tiff.js';
 import { blockCounts, storedRowBytes, type TiffImage } from '../formats/tiff/storage.js';
@@ -18,6 +18,8 @@ import { findHiddenZeroFill, findZeroRun, startOfZeroTail } from './zero-fill.js
 
 const MOST_BLOCKS_NAMED = 3;
 const LEAST_ZERO_TAIL_BYTES = 64;
+/** Where zeros are nodata: the least share of the rows that they take, and of the row before them that has data. */
+const ABRUPT_TAIL = { rows: 0.1, filled: 0.95 };
 
 export interface StoredImage {
   image: TiffImage;
@@ -25,6 +27,8 @@ export interface StoredImage {
   /** For messages. The first image has none. */
   name?: string;
   directoryOffset: number;
+  /** ENVI has none. */
+  directory?: Directory;
 }
 
 export async function listImages(source: ByteSource): Promise<StoredImage[]> {
@@ -34,7 +38,7 @@ export async function listImages(source: ByteSource): Promise<StoredImage[]> {
     const type = images.length === 0 ? 0 : subfileType(directory);
     const kind = type & SUBFILE.mask ? 'mask' : type ? 'overview' : 'page';
     const name = images.length === 0 ? undefined : `the ${image.width} x ${image.height} ${kind}`;
-    images.push({ image, kind, name, directoryOffset: directory.byteOffset });
+    images.push({ image, kind, name, directoryOffset: directory.byteOffset, directory });
   }
   return images;
 }
@@ -158,6 +162,19 @@ export async function checkBlocks(
   return findings;
 }
 
+/** Nodata in a corner or a collar tapers off. A write that was cut off stops across the whole width at once. */
+async function stopsAbruptly(source: ByteSource, image: TiffImage, zerosStart: number, end: number): Promise<boolean> {
+  const rowBytes = storedRowBytes(image);
+  const isLong = end - zerosStart >= ABRUPT_TAIL.rows * image.height * rowBytes;
+  if (image.storage.isTiled || !isLong || zerosStart < rowBytes) return false;
+  const row = await readRange(source, zerosStart - rowBytes, rowBytes, 'the pixels');
+  const pixelBytes = Math.ceil(rowBytes / image.width);
+  let filledBytes = 0;
+  for (let at = 0; at < rowBytes; at += pixelBytes)
+    if (row.subarray(at, at + pixelBytes).some(Boolean)) filledBytes += pixelBytes;
+  return filledBytes >= ABRUPT_TAIL.filled * rowBytes;
+}
+
 /** Warns if uncompressed pixels end in at least a row of zeros. Nothing proves that those were not meant. */
 export async function checkZeroTail(
   source: ByteSource,
@@ -170,12 +187,7 @@ export async function checkZeroTail(
       if (byteOffsets[index] >= last.start) last = { stored, index, start: byteOffsets[index] };
   }
   const { image, name } = last.stored;
-  if (
-    image.storage.compression !== COMPRESSION.none ||
-    image.storage.nodata === 0 ||
-    isSparse(image, last.index) ||
-    name?.endsWith('mask')
-  )
+  if (image.storage.compression !== COMPRESSION.none || isSparse(image, last.index) || name?.endsWith('mask'))
     return [];
 
   // Tiles are padded with zeros below and to the right of the image, and those do not count.
@@ -184,6 +196,7 @@ export async function checkZeroTail(
   const end = lastRowStart + rowBytes;
   const zerosStart = await startOfZeroTail(source, [0, end]);
   if (zerosStart > lastRowStart || end - zerosStart < LEAST_ZERO_TAIL_BYTES) return [];
+  if (image.storage.nodata === 0 && !(await stopsAbruptly(source, image, zerosStart, end))) return [];
   const { name: block, place } = locateBlock(image, last.index);
   const problem = `its pixels end in ${formatCount(end - zerosStart)} bytes of zeros, from byte ${formatCount(zerosStart)} through ${block}`;
   return [

@@ -1,6 +1,6 @@
 // A crash or a broken download leaves zeros where data should be. Deflate and LERC have checksums, but the other codecs
 // can decode such zeros without complaint, and some sound data has long runs of zeros too.
-import { type ByteSource, chunksOf } from '../formats/byte-source.js';
+import { type ByteSource, chunksOf, type Span } from '../formats/byte-source.js';
 import { readRange } from '../formats/faults.js';
 import { CODECS } from '../formats/tiff/codecs/codecs.js';
 import { jpegBody } from '../formats/tiff/codecs/pictures.js';
@@ -8,21 +8,30 @@ import { storedRowBytes, type TiffImage } from '../formats/tiff/storage.js';
 import { COMPRESSION } from '../formats/tiff/tags.js';
 import { sum } from '../math/matrix.js';
 
-const LEAST_RUN_BYTES = 64;
-const ZEROS = Buffer.alloc(LEAST_RUN_BYTES);
+export const LEAST_RUN_BYTES = 64;
+/** At a block's end, where the codec shows whether they belong. */
+const LEAST_TAIL_BYTES = 8;
 const JPEG_HUFFMAN_MARKER = 0xc4;
 const ZSTD_BLOCK = { raw: 0, repeated: 1 };
+const LZW_END_CODE = 257;
+const WEBP_CODED_CHUNKS = ['VP8 ', 'VP8L', 'ALPH'];
+/** More than an encoder adds to flush its bits. */
+const WEBP_SPARE_BYTES = 6;
 
-type Span = [byteOffset: number, byteLength: number];
-
-/** Where the first long run of zeros in the span starts. */
-export async function findZeroRun(source: ByteSource, [byteOffset, byteLength]: Span): Promise<number | undefined> {
+/** Where the first run of `runBytes` zeros in the span starts. */
+export async function findZeroRun(
+  source: ByteSource,
+  [byteOffset, byteLength]: Span,
+  runBytes = LEAST_RUN_BYTES,
+): Promise<number | undefined> {
+  if (runBytes > byteLength) return undefined;
+  const zeros = Buffer.alloc(runBytes);
   let [carried, position] = [Buffer.alloc(0), byteOffset];
   for await (const chunk of chunksOf(source, byteOffset, byteLength)) {
     const bytes = Buffer.concat([carried, chunk]);
-    const found = bytes.indexOf(ZEROS);
+    const found = bytes.indexOf(zeros);
     if (found >= 0) return position - carried.length + found;
-    [carried, position] = [bytes.subarray(-LEAST_RUN_BYTES), position + chunk.length];
+    [carried, position] = [bytes.subarray(-runBytes), position + chunk.length];
   }
   return undefined;
 }
@@ -92,24 +101,74 @@ async function areJpegZerosDamage(source: ByteSource, image: TiffImage, [start, 
   );
 }
 
+/** The WebP file with the last bytes of the chunk at `at` left out. */
+function withShorterChunk(webp: Buffer, at: number): Buffer {
+  const length = webp.readUInt32LE(at + 4);
+  const end = at + 8 + length;
+  const shorter = Buffer.concat([webp.subarray(0, end - WEBP_SPARE_BYTES), webp.subarray(end)]);
+  shorter.writeUInt32LE(length - WEBP_SPARE_BYTES, at + 4);
+  shorter.writeUInt32LE(webp.readUInt32LE(4) - WEBP_SPARE_BYTES, 4);
+  return shorter;
+}
+
+/** Flat ground is zeros in a sound WebP too. But a sound picture needs all its data, and a damaged one ends early. */
+async function areWebpZerosDamage(source: ByteSource, image: TiffImage, [start, length]: Span): Promise<boolean> {
+  const webp = await readRange(source, start, length, 'a block');
+  const end = Math.min(length, 8 + webp.readUInt32LE(4));
+  for (let at = 12; at + 8 <= end; ) {
+    const chunkBytes = webp.readUInt32LE(at + 4);
+    if (WEBP_CODED_CHUNKS.includes(webp.toString('latin1', at, at + 4)) && chunkBytes > WEBP_SPARE_BYTES) {
+      try {
+        await CODECS[COMPRESSION.webp]?.decode(withShorterChunk(webp, at), 0, image);
+        return true;
+      } catch {
+        // It needs its last bytes, as it should.
+      }
+    }
+    at += 8 + chunkBytes + (chunkBytes % 2);
+  }
+  return false;
+}
+
+/** Whether the last bits that are set before `end` are LZW's end code, after which zeros are only padding. */
+async function followsLzwEndCode(source: ByteSource, end: number): Promise<boolean> {
+  const bits = (await readRange(source, end - 2, 2, 'a block')).readUInt16BE();
+  return (bits / (bits & -bits)) % 512 === LZW_END_CODE;
+}
+
+async function findZeroTail(source: ByteSource, span: Span): Promise<number | undefined> {
+  const start = await startOfZeroTail(source, span);
+  return span[0] + span[1] - start >= LEAST_TAIL_BYTES ? start : undefined;
+}
+
 /** Where zeros have replaced data in a compressed block that decodes without complaint. */
 export async function findHiddenZeroFill(
   source: ByteSource,
   image: TiffImage,
   span: Span,
 ): Promise<number | undefined> {
-  const { compression } = image.storage;
-  // PackBits stores a row of one zero byte as two zeros.
-  const neverHasZeros = [
-    COMPRESSION.lzw,
-    COMPRESSION.webp,
-    ...(storedRowBytes(image) > 1 ? [COMPRESSION.packBits] : []),
-  ];
-  if (![...neverHasZeros, COMPRESSION.zstd, COMPRESSION.jpeg].includes(compression)) return undefined;
-  const found = await findZeroRun(source, span);
-  if (found === undefined || neverHasZeros.includes(compression)) return found;
-  if (compression === COMPRESSION.zstd) return findZerosInZstdLiterals(source, span);
-  return (await areJpegZerosDamage(source, image, span)) ? found : undefined;
+  switch (image.storage.compression) {
+    case COMPRESSION.lzw: {
+      const found = await findZeroRun(source, span);
+      const tail = found === undefined ? await findZeroTail(source, span) : undefined;
+      return tail === undefined || (await followsLzwEndCode(source, tail)) ? found : tail;
+    }
+    case COMPRESSION.packBits:
+      // A row of one zero byte is stored as two zeros.
+      return storedRowBytes(image) > 1 ? findZeroRun(source, span) : undefined;
+    case COMPRESSION.zstd:
+      return (await findZeroRun(source, span)) && findZerosInZstdLiterals(source, span);
+    case COMPRESSION.jpeg: {
+      const found = await findZeroRun(source, span);
+      return found !== undefined && (await areJpegZerosDamage(source, image, span)) ? found : undefined;
+    }
+    case COMPRESSION.webp: {
+      const found = (await findZeroRun(source, span)) ?? (await findZeroTail(source, span));
+      return found !== undefined && (await areWebpZerosDamage(source, image, span)) ? found : undefined;
+    }
+    default:
+      return undefined;
+  }
 }
 
 /** Where the zeros start with which the span ends. At its end, if there are none. */

@@ -7,8 +7,10 @@ export const MARKER = {
   start: 0xff4f,
   size: 0xff51,
   codingStyle: 0xff52,
+  componentStyle: 0xff53,
   packedHeaders: 0xff60,
   tile: 0xff90,
+  data: 0xff93,
   end: 0xffd9,
 };
 

@@ -42,13 +42,30 @@ export function isSparse({ storage }: TiffImage, index: number): boolean {
   return storage.byteCounts[index] === 0 && storage.byteOffsets[index] === 0;
 }
 
-/** Throws unless the block's bytes lie inside the file. */
+/** Whether the block lies on the header or the directory, as it does when its offset was zeroed. */
+function isMisplaced(image: TiffImage, index: number): boolean {
+  const { byteOffsets, byteCounts, compression, storedHeight, reservedSpans = [] } = image.storage;
+  const { across, perPlane } = blockCounts(image);
+  const rowCount = Math.min(storedHeight, image.height - Math.floor((index % perPlane) / across) * storedHeight);
+  // Some writers overstate a byte count, so only the bytes that are sure to be used count.
+  const usedBytes =
+    compression === COMPRESSION.none ? Math.min(byteCounts[index], rowCount * storedRowBytes(image)) : 1;
+  const start = byteOffsets[index];
+  return reservedSpans.some(
+    ([byteOffset, byteLength]) => start < byteOffset + byteLength && byteOffset < start + usedBytes,
+  );
+}
+
+/** Throws unless the block's bytes lie inside the file, where pixels can be. */
 export function checkBlockRange(source: ByteSource, image: TiffImage, index: number): void {
+  if (isSparse(image, index)) return;
   const [byteOffset, byteCount] = [image.storage.byteOffsets[index], image.storage.byteCounts[index]];
-  if (isSparse(image, index) || (byteCount > 0 && byteOffset >= 0 && byteOffset + byteCount <= source.size)) return;
+  const isInFile = byteCount > 0 && byteOffset >= 0 && byteOffset + byteCount <= source.size;
+  if (isInFile && !isMisplaced(image, index)) return;
   const { name, place } = locateBlock(image, index);
   checkRange(source, byteOffset, byteCount, name, place);
-  throw new DamageError(source.path, 'bad-block', `${name} has no bytes`, place);
+  const problem = isInFile ? "overlaps the file's header or directory, so its offset is wrong" : 'has no bytes';
+  throw new DamageError(source.path, 'bad-block', `${name} ${problem}`, place);
 }
 
 export class TiffBlockReader implements BlockReader {

@@ -1,6 +1,6 @@
 // TIFF's image file directories. Every offset and count is checked against the file's size before memory is taken.
 import { formatCount } from '../../wording.js';
-import type { ByteSource } from '../byte-source.js';
+import type { ByteSource, Span } from '../byte-source.js';
 import { DamageError, readRange } from '../faults.js';
 import { BIG_TIFF, CLASSIC, TAG, type TagName } from './tags.js';
 
@@ -25,6 +25,7 @@ const FIELD_TYPES: Record<number, [byteSize: number, read: ValueReader]> = {
   7: [1, readUint8],
   8: [2, (view, at, little) => view.getInt16(at, little)],
   9: [4, (view, at, little) => view.getInt32(at, little)],
+  10: [8, (view, at, little) => view.getInt32(at, little) / view.getInt32(at + 4, little)],
   11: [4, (view, at, little) => view.getFloat32(at, little)],
   12: [8, (view, at, little) => view.getFloat64(at, little)],
   13: [4, readUint32],
@@ -41,6 +42,10 @@ export interface Directory {
   bigEndian: boolean;
   isBigTiff: boolean;
   fields: Partial<Record<TagName, Float64Array>>;
+  /** Where the file's header and this directory's entries lie. */
+  ownSpans: Span[];
+  /** Where the values lie that do not fit in their entries, for every tag. Only those in `fields` were checked. */
+  valueSpans: { tag: number; byteOffset: number; byteLength: number }[];
 }
 
 export function textOf(field: Float64Array | undefined): string | undefined {
@@ -75,6 +80,7 @@ class DirectoryReader {
     }
     const entries = await this.view(byteOffset + entryCountBytes, entryCount * entryBytes + offsetBytes, what);
     const fields: Directory['fields'] = {};
+    const valueSpans: Directory['valueSpans'] = [];
     for (let at = 0; at < entryCount * entryBytes; at += entryBytes) {
       const tag = entries.getUint16(at, this.littleEndian);
       if (tag === 0 && entries.getUint16(at + 2) === 0) {
@@ -84,9 +90,17 @@ class DirectoryReader {
       }
       const name = TAG_NAMES.get(tag);
       if (name) fields[name] ??= await this.readField(name, entries, at);
+      const [byteSize = 0] = FIELD_TYPES[entries.getUint16(at + 2, this.littleEndian)] ?? [];
+      const byteLength = byteSize * this.offsetAt(entries, at + 4);
+      if (byteLength > offsetBytes)
+        valueSpans.push({ tag, byteOffset: this.offsetAt(entries, at + 4 + offsetBytes), byteLength });
     }
+    const ownSpans: Span[] = [
+      [0, headerBytes],
+      [byteOffset, entryCountBytes + entries.byteLength],
+    ];
     return [
-      { byteOffset, bigEndian: !this.littleEndian, isBigTiff: this.form === BIG_TIFF, fields },
+      { byteOffset, bigEndian: !this.littleEndian, isBigTiff: this.form === BIG_TIFF, fields, ownSpans, valueSpans },
       this.offsetAt(entries, entryCount * entryBytes),
     ];
   }

@@ -15,6 +15,7 @@ import {
   type TiffImage,
 } from './storage.js';
 import { COMPRESSION, PHOTOMETRIC, PLANAR_CONFIGURATION, PREDICTOR, SAMPLE_FORMAT, type TagName } from './tags.js';
+import { checkZeroedTags } from './zeroed-tags.js';
 
 const MAX_SIDE = 2 ** 31 - 1;
 /** More than a 30 m mosaic of the whole Earth has. */
@@ -90,6 +91,7 @@ function checkSizes(image: TiffImage, { byteOffset }: Directory): void {
 
 export function describeImage(path: string, directory: Directory, nodata?: number): TiffImage {
   const { fields, bigEndian, byteOffset } = directory;
+  checkZeroedTags(path, directory);
   const whole = (name: TagName, fallback?: number, most = 2 ** 32): number => {
     const value = fields[name]?.[0] ?? fallback;
     if (value !== undefined && Number.isInteger(value) && value >= 1 && value <= most) return value;
@@ -128,6 +130,7 @@ export function describeImage(path: string, directory: Directory, nodata?: numbe
       // Early tiled files list their tiles under the tags for strips.
       byteOffsets: fields.TileOffsets ?? fields.StripOffsets ?? new Float64Array(0),
       byteCounts: fields.TileByteCounts ?? fields.StripByteCounts ?? new Float64Array(0),
+      reservedSpans: directory.ownSpans,
       nodata,
       lercWrapper: fields.LercParameters?.[1],
     },

@@ -1,5 +1,6 @@
 // How the blocks of a TIFF image are stored. ENVI's raw layouts are special cases of it, and share its reader.
 import { bytesPerSample, type DataType } from '../../../kernels/samples.js';
+import type { Span } from '../byte-source.js';
 import type { Image } from '../raster-file.js';
 import { COMPRESSION, PREDICTOR } from './tags.js';
 
@@ -20,6 +21,8 @@ export interface TiffStorage {
   storedHeight: number;
   byteOffsets: Float64Array;
   byteCounts: Float64Array;
+  /** Where the header and the image's directory lie, and so no block can. */
+  reservedSpans?: Span[];
   /** Pixels of blocks that were never written have this value. */
   nodata?: number;
   jpeg?: { tables?: Uint8Array; isYCbCr: boolean };
