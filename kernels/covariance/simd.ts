@@ -11,6 +11,8 @@ const STEP_PIXELS = 8;
 
 export interface Comoments {
   count: number;
+  /** A pixel's values. Means are counted from them, so that a large offset costs no digits. */
+  origins: Float64Array;
   means: Float64Array;
   /** The lower triangle, row by row. */
   products: Float64Array;
@@ -19,6 +21,7 @@ export interface Comoments {
 export function emptyComoments(bandCount: number): Comoments {
   return {
     count: 0,
+    origins: new Float64Array(bandCount),
     means: new Float64Array(bandCount),
     products: new Float64Array((bandCount * (bandCount + 1)) / 2),
   };
@@ -26,8 +29,9 @@ export function emptyComoments(bandCount: number): Comoments {
 
 export function mergeComoments(total: Comoments, part: Comoments): void {
   if (part.count === 0) return;
+  if (total.count === 0) total.origins.set(part.origins);
   const share = part.count / (total.count + part.count);
-  const gaps = part.means.map((mean, band) => mean - total.means[band]);
+  const gaps = part.means.map((mean, band) => part.origins[band] - total.origins[band] + (mean - total.means[band]));
   for (let row = 0, at = 0; row < gaps.length; row++) {
     total.means[row] += share * gaps[row];
     for (let column = 0; column <= row; column++, at++) {
@@ -90,7 +94,7 @@ export function addComoments(total: Comoments, { count, bands, valid }: Pixels):
   };
 
   const part = emptyComoments(bands.length);
-  const offsets = new Float64Array(bands.length);
+  const { origins, means } = part;
   for (let start = 0; start < count; start += CHUNK_PIXELS) {
     const end = Math.min(start + CHUNK_PIXELS, count);
     chunkValid.fill(1).fill(0, end - start);
@@ -100,13 +104,12 @@ export function addComoments(total: Comoments, { count, bands, valid }: Pixels):
     planes.set(chunkValid, bands.length * CHUNK_PIXELS);
     part.count = dot(bands.length, bands.length);
     for (let row = 0, product = 0; row < bands.length; row++) {
-      const shift = bands[row][start + first];
+      origins[row] = bands[row][start + first];
       planes.set(bands[row].subarray(start, end), row * CHUNK_PIXELS);
-      centre(at.planes + row * planeBytes, at.valid, CHUNK_PIXELS / 4, shift);
-      offsets[row] = dot(row, bands.length) / part.count;
-      part.means[row] = shift + offsets[row];
+      centre(at.planes + row * planeBytes, at.valid, CHUNK_PIXELS / 4, origins[row]);
+      means[row] = dot(row, bands.length) / part.count;
       for (let column = 0; column <= row; column++) {
-        part.products[product++] = dot(row, column) - part.count * offsets[row] * offsets[column];
+        part.products[product++] = dot(row, column) - part.count * means[row] * means[column];
       }
     }
     mergeComoments(total, part);
