@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { InputError, withFile } from '../errors.js';
 import { formatCount } from '../wording.js';
 
@@ -16,7 +16,16 @@ export type Span = [byteOffset: number, byteLength: number];
 /** The most that one call to the operating system may read. */
 const READ_LIMIT_BYTES = 2 ** 30;
 
+export const MISNAMED =
+  'its path is not valid UTF-8, so landsift cannot open it. Rename it, for instance with convmv -f latin1 -t utf8';
+
+/** Node.js puts a replacement character for bytes of a name that are not UTF-8, and then no such file exists. */
+export function isMisnamed(path: string): boolean {
+  return path.includes('\ufffd') && !existsSync(path);
+}
+
 export function openByteSource(path: string): ByteSource {
+  if (isMisnamed(path)) throw new InputError('bad-name', `Cannot read ${path}: ${MISNAMED}.`);
   const descriptor = withFile('read', path, () => openSync(path, 'r'));
   const status = fstatSync(descriptor);
   if (!status.isFile()) {

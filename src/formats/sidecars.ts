@@ -117,4 +117,6 @@ export async function applySidecars(file: RasterFile): Promise<void> {
       grid.crs = crsFromWkt(text);
     });
   }
+  // A sidecar has made up for it.
+  if (grid.crs) file.notices = file.notices.filter(({ code }) => code !== 'unsupported-crs');
 }

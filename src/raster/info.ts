@@ -1,10 +1,15 @@
 import { statSync } from 'node:fs';
-import { type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../errors.js';
+import { type ByteSource, openByteSource } from '../formats/byte-source.js';
 import { openRaster } from '../formats/open-raster.js';
 import { isFile } from '../formats/output-file.js';
 import type { Crs, Grid, RasterFile, Transform } from '../formats/raster-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
+import { readDirectories } from '../formats/tiff/directory.js';
 import { GEO_KEY } from '../formats/tiff/geo-keys.js';
+import { describeImage } from '../formats/tiff/image.js';
+import { subfileType } from '../formats/tiff/read-tiff.js';
+import { SUBFILE } from '../formats/tiff/tags.js';
 import { listBands } from './bands.js';
 import { type Point, toMap } from './grid.js';
 
@@ -60,7 +65,7 @@ async function describeCrs(crs: Crs): Promise<NonNullable<RasterInfo['crs']>> {
   const citations = [GEO_KEY.projectedCitation, GEO_KEY.citation, GEO_KEY.geographicCitation].map((key) => values[key]);
   const cited = citations
     .find((text) => typeof text === 'string')
-    ?.split('|')[0]
+    ?.split(/[|\r\n]/)[0]
     .replace(/^\w+ Name = /, '');
   const proj = projDefinitions(crs).find((definition) => definition.startsWith('+'));
   return {
@@ -89,6 +94,25 @@ async function cornersOf({ width, height, transform, crs }: Grid): Promise<Raste
   return Object.fromEntries(entries);
 }
 
+/** The sizes of the overviews that GDAL keeps in a file beside the raster. */
+async function externalOverviews(path: string, notify?: Notify): Promise<RasterInfo['overviews']> {
+  const sizes: RasterInfo['overviews'] = [];
+  let source: ByteSource | undefined;
+  try {
+    source = openByteSource(path);
+    for await (const directory of readDirectories(source)) {
+      const { width, height } = describeImage(path, directory);
+      if (!(subfileType(directory) & SUBFILE.mask)) sizes.push({ width, height });
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    notify?.(warning('bad-sidecar', error.message));
+  } finally {
+    source?.close();
+  }
+  return sizes;
+}
+
 /** Describes a raster from its header and sidecars. No pixel is read. */
 export async function info(path: string, options: { onNotice?: Notify } = {}): Promise<RasterInfo> {
   const file = await openRaster(path);
@@ -96,12 +120,17 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
   for (const notice of file.notices) options.onNotice?.(notice);
   if (image.refusal) options.onNotice?.(warning(image.refusal.code, image.refusal.message));
   const maskPath = sidecarCandidates(file.path).mask.find(isFile);
+  const overviewPath = [`${file.path}.ovr`, `${file.path}.OVR`].find(isFile);
+  const overviews = [
+    ...file.overviews,
+    ...(overviewPath ? await externalOverviews(overviewPath, options.onNotice) : []),
+  ];
   const masks = { internal: file.mask, alpha: file.hasAlpha, sidecar: maskPath };
   return {
     path: file.path,
     format: file.format,
     fileBytes: statSync(file.path).size,
-    sidecars: file.sidecars.concat(maskPath ?? []),
+    sidecars: file.sidecars.concat(maskPath ?? [], overviewPath ?? []),
     width: grid.width,
     height: grid.height,
     layout: file.layout,
@@ -120,7 +149,7 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
     }),
     masks: (['internal', 'alpha', 'sidecar'] as const).filter((kind) => masks[kind]),
     paletteSize: file.palette?.length ?? 0,
-    overviews: file.overviews.map(({ width, height }) => ({ width, height })),
+    overviews: overviews.map(({ width, height }) => ({ width, height })),
     metadata: file.metadata,
   };
 }

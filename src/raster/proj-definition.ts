@@ -74,6 +74,13 @@ function missingParameters({ values }: GeoKeys, definition: string): string {
   return (method === 7 || method === 17) && parallel !== undefined ? `+lat_ts=${parallel}` : '';
 }
 
+/** The library gives a prime meridian that is known by its code as a bare number, which proj4 would pass over. */
+function withNamedMeridian(definition: string): string {
+  return definition.replace(/ (-?[\d.]+)(?= |$)/, (_, degrees: string) =>
+    Number(degrees) === 0 || definition.includes('+pm=') ? '' : ` +pm=${degrees}`,
+  );
+}
+
 function userDefinition(geoKeys: GeoKeys): string | undefined {
   const { proj4, conversionParameters, isGCS, errors } = toProj4(namedKeys(geoKeys));
   const isGeographic = geoKeys.values[GEO_KEY.modelType] === MODEL_TYPE.geographic;
@@ -83,7 +90,7 @@ function userDefinition(geoKeys: GeoKeys): string | undefined {
   const datumCode = geoKeys.values[GEO_KEY.geographicCrs];
   const shift = typeof datumCode === 'number' && !proj4.includes('+towgs84') ? shiftOf(datumCode) : '';
   const units = isGeographic ? '' : `+to_meter=${conversionParameters.x}`;
-  return [proj4, shift, units, missingParameters(geoKeys, proj4)].join(' ');
+  return [withNamedMeridian(proj4), shift, units, missingParameters(geoKeys, proj4)].join(' ');
 }
 
 /** The definitions that the CRS offers, the most trustworthy first. */

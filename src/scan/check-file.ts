@@ -1,20 +1,19 @@
 // Decides what a file should be from its name, and checks it as that.
 import { createHash } from 'node:crypto';
-import { readdirSync } from 'node:fs';
-import { basename, dirname, extname, parse } from 'node:path';
+import { basename, extname } from 'node:path';
 import { type ByteSource, chunksOf, openByteSource } from '../formats/byte-source.js';
 import { checkHdf4 } from '../formats/containers/hdf4.js';
 import { checkHdf5, findHdf5Superblock } from '../formats/containers/hdf5.js';
 import { checkNetCdf } from '../formats/containers/netcdf.js';
-import { findDataFile, isEnviData } from '../formats/envi/files.js';
+import { hasDataFile, isEnviData } from '../formats/envi/files.js';
 import { EnviHeader } from '../formats/envi/header.js';
 import { readRange } from '../formats/faults.js';
 import { JP2_EXTENSION, TIFF_EXTENSION } from '../formats/open-raster.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
 import { formatCount } from '../wording.js';
 import { COMPANION_EXTENSION, checkRaster } from './check-raster.js';
-import { type FileReport, type Finding, finding, findingOf, statusOf } from './findings.js';
-import type { CheckedRules } from './rules.js';
+import { type FileReport, type Finding, finding, findingOf, needsFetching, statusOf } from './findings.js';
+import { activeRules, type CheckedRules, PIXEL_RULES } from './rules.js';
 
 export interface ScanJob {
   rules: CheckedRules;
@@ -39,6 +38,12 @@ const PROMISES: [extension: RegExp, contents: string[]][] = [
 ];
 
 const XML_EXTENSION = /\.(xml|gml|xsd|kml|vrt|safe|dim)$/i;
+/** Rasters that landsift cannot read, or ENVI data that has lost its header. */
+const OTHER_RASTER_EXTENSION =
+  /\.(img|bsq|bil|bip|envi|flt|dem|hgt|asc|dt[012]|gri?b2?|grd|adf|rst|sdat|ecw|sid|ntf|kea)$/i;
+const DATA_EXTENSION =
+  /\.(dat|bin|raw|xyz|la[sz]|dbf|prj|cpg|tfw|wld|geojson|fgb|parquet|sqlite|mbtiles|pmtiles|npy|npz|tar|bz2|xz|7z|zst|pdf|txt|json|csv|tsv)$/i;
+const RASTER_CONTAINERS = ['HDF4', 'HDF5', 'NetCDF'];
 /** Files that are often empty on purpose. */
 const MARKER_NAME = /^\.|^[^.]*$|\.(log|lock|done|ok|err|out)$/i;
 
@@ -54,16 +59,19 @@ function checkEnviHeader(source: ByteSource, report: FileReport): void {
   const header = new EnviHeader(source.path);
   Object.assign(report, { format: 'ENVI header', depth: 'structure' });
   for (const key of ['samples', 'lines', 'bands', 'data type']) header.integer(key, [1, Number.MAX_SAFE_INTEGER]);
-  if (!findDataFile(source.path) && !hasOtherDataFile(source.path)) {
+  if (!hasDataFile(header)) {
     report.findings.push(finding('error', 'missing-data', 'it is an ENVI header, but its data file is missing'));
   }
 }
 
-/** A data file may have any extension, though only the usual ones are checked as ENVI. */
-function hasOtherDataFile(headerPath: string): boolean {
-  const stem = parse(headerPath).name;
-  const isSidecar = /\.(hdr|xml|prj|sta|aux|txt|ovr|msk|enp)$/i;
-  return readdirSync(dirname(headerPath)).some((name) => parse(name).name === stem && !isSidecar.test(name));
+/** A server that cannot send a file often sends a page instead: HTML, or from object storage an XML error. */
+function isErrorPage(path: string, head: Buffer): boolean {
+  if (XML_EXTENSION.test(path) || /\.hdr$/i.test(path)) return describeContent(head) === CONTENT.html;
+  const isPage = describeContent(head) === CONTENT.html || /^<\?xml[^>]*>\s*<Error>/.test(head.toString('latin1'));
+  return (
+    isPage &&
+    ([COMPANION_EXTENSION, OTHER_RASTER_EXTENSION, DATA_EXTENSION].some((each) => each.test(path)) || isEnviData(path))
+  );
 }
 
 async function checkContent(source: ByteSource, report: FileReport, rules: CheckedRules): Promise<void> {
@@ -81,10 +89,8 @@ async function checkContent(source: ByteSource, report: FileReport, rules: Check
   if (promised || isText) report.depth = 'signature';
   if (promised && !promised.includes(content ?? '')) {
     report.findings.push(wrongFormat(source, head, promised[0]));
-  } else if (
-    content === CONTENT.html &&
-    (isText || COMPANION_EXTENSION.test(path) || /\.(tar|txt|json|csv)$/i.test(path))
-  ) {
+  } else if (isErrorPage(path, head)) {
+    report.depth = 'signature';
     report.findings.push(wrongFormat(source, head, 'data'));
   } else if (XML_EXTENSION.test(path)) {
     checkedAs('XML');
@@ -108,6 +114,18 @@ async function checkContent(source: ByteSource, report: FileReport, rules: Check
       : 'landsift has no check for this kind of file';
     report.findings.push(finding('note', 'unsupported', reason));
   }
+}
+
+/** The rules that a raster escaped. Pictures, such as previews, are not taken for rasters. */
+function uncheckedRules({ path, format, depth, findings }: FileReport, rules: CheckedRules): string[] {
+  if (COMPANION_EXTENSION.test(path) || basename(path).startsWith('._')) return [];
+  const names = activeRules(rules);
+  if (RASTER_CONTAINERS.includes(format ?? '')) return names;
+  if (names.length === 0 || depth === 'pixels' || !findings.some(({ code }) => code === 'unsupported')) return [];
+  if (format !== null) return names.filter((name) => PIXEL_RULES.includes(name));
+  return [TIFF_EXTENSION, JP2_EXTENSION, OTHER_RASTER_EXTENSION].some((each) => each.test(path)) || isEnviData(path)
+    ? names
+    : [];
 }
 
 async function digestOf(source: ByteSource): Promise<string> {
@@ -135,6 +153,11 @@ export async function checkFile(path: string, { rules, wantsDigests }: ScanJob):
     findings.push(findingOf(error, path));
   } finally {
     source?.close();
+  }
+  const unchecked = needsFetching(report) ? [] : uncheckedRules(report, rules);
+  if (unchecked.length > 0) {
+    const problem = `landsift cannot decode it, so these rules were not checked: ${unchecked.join(', ')}`;
+    findings.push(finding('warning', 'unchecked-rule', `${problem}. Convert it to GeoTIFF to check them`));
   }
   report.status = statusOf(findings, !findings.some(({ code }) => code === 'unsupported'));
   return report;

@@ -45,9 +45,9 @@ async function headerFindings(
   rules: CheckedRules,
 ): Promise<Finding[]> {
   const { transform, controlPoints, crs } = file.grid;
-  const findings = file.notices.map(
-    ({ code, message }): Finding => ({ code, severity: code === 'size-mismatch' ? 'error' : 'warning', message }),
-  );
+  const findings = file.notices
+    .filter(({ level }) => level === 'warning')
+    .map(({ code, message }): Finding => ({ code, severity: code === 'size-mismatch' ? 'error' : 'warning', message }));
   const lacks = [!transform && !controlPoints && 'no position', !crs && 'no CRS'].filter(Boolean);
   if (lacks.length > 0)
     findings.push(

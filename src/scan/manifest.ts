@@ -4,9 +4,14 @@ import { InputError } from '../errors.js';
 import { readLines } from '../formats/lines.js';
 import { isFile } from '../formats/output-file.js';
 import { type FileReport, type Finding, finding } from './findings.js';
+import { RealPaths, realFolder } from './real-paths.js';
 import { plainReport } from './walk.js';
 
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
+
+const PLAIN_LINE = /^(?<isEscaped>\\?)(?<digest>[\da-f]{64})[ \t][ *]?(?<name>.+)$/i;
+/** As "sha256sum --tag", BSD's sha256 and OpenSSL write it. */
+const TAGGED_LINE = /^(?<isEscaped>\\?)SHA(?:2-)?256 ?\((?<name>.+)\) ?= (?<digest>[\da-f]{64})\s*$/i;
 
 export function manifestLine(manifestPath: string, path: string, sha256: string): string {
   const name = relative(dirname(manifestPath), path).split(sep).join('/');
@@ -21,8 +26,9 @@ function isWithin(root: string, path: string): boolean {
 
 export class Manifest {
   private readonly path: string;
-  /** By absolute path. */
-  private readonly digests = new Map<string, string>();
+  /** By real path, since the scan may come to a folder by another link than the manifest does. */
+  private readonly entries = new Map<string, { listed: string; digest: string }>();
+  private readonly realPaths = new RealPaths();
   private readonly seen = new Set<string>();
 
   private constructor(path: string) {
@@ -32,12 +38,16 @@ export class Manifest {
   /** Only the entries under `roots` count, so that a part of an archive can be verified. */
   static async read(path: string, roots: readonly string[]): Promise<Manifest> {
     const manifest = new Manifest(path);
+    const places = [
+      ...new Set(roots.flatMap((root) => [resolve(root), realFolder(root), manifest.realPaths.of(root)])),
+    ];
+    const [folder, realHome] = [dirname(path), realFolder(dirname(path))];
     let lineNumber = 0;
     let example: string | undefined;
     for await (const line of readLines(path)) {
       lineNumber++;
       if (line.trim() === '' || line.startsWith('#')) continue;
-      const [, isEscaped, digest, name] = /^(\\?)([\da-f]{64})[ \t][ *]?(.+)$/i.exec(line) ?? [];
+      const { isEscaped, digest, name } = (PLAIN_LINE.exec(line) ?? TAGGED_LINE.exec(line))?.groups ?? {};
       if (!name) {
         throw new InputError(
           'bad-manifest',
@@ -48,12 +58,15 @@ export class Manifest {
         ? name.replace(/\\(.)/g, (_, letter: string) => ({ n: '\n', r: '\r' })[letter] ?? letter)
         : name;
       // An editor may have added spaces, but a name can end in one too.
-      const [exact, trimmed] = [plain, plain.trimEnd()].map((each) => resolve(dirname(path), each));
+      const [exact, trimmed] = [plain, plain.trimEnd()].map((each) => resolve(folder, each));
       const listed = exact === trimmed || isFile(exact) ? exact : trimmed;
       example ??= listed;
-      if (roots.some((root) => isWithin(root, listed))) manifest.digests.set(listed, digest.toLowerCase());
+      const real = manifest.realPaths.of(listed);
+      const spellings = [...new Set([listed, real, resolve(realHome, relative(folder, listed))])];
+      if (places.some((place) => spellings.some((spelling) => isWithin(place, spelling))))
+        manifest.entries.set(real, { listed, digest: digest.toLowerCase() });
     }
-    if (manifest.digests.size > 0) return manifest;
+    if (manifest.entries.size > 0) return manifest;
     const found = example ? `Its paths count from its own folder, which makes the first ${example}` : 'It is empty';
     throw new InputError(
       'bad-manifest',
@@ -62,8 +75,9 @@ export class Manifest {
   }
 
   verify({ path, sha256 }: FileReport): Finding[] {
-    const expected = this.digests.get(resolve(path));
-    if (expected) this.seen.add(resolve(path));
+    const real = this.realPaths.of(path);
+    const expected = this.entries.get(real)?.digest;
+    if (expected) this.seen.add(real);
     if (sha256 === undefined || sha256 === expected) return [];
     if (!expected) return [finding('warning', 'not-in-manifest', `it is not listed in ${this.path}`)];
     return [finding('error', 'digest-mismatch', `its SHA-256 digest is ${sha256}, but ${this.path} has ${expected}`)];
@@ -71,8 +85,8 @@ export class Manifest {
 
   /** Reports on the listed files that the scan did not meet. */
   *unmet(isExcluded: (path: string) => boolean): Generator<FileReport> {
-    for (const listed of this.digests.keys()) {
-      if (this.seen.has(listed) || isExcluded(listed)) continue;
+    for (const [real, { listed }] of this.entries) {
+      if (this.seen.has(real) || isExcluded(listed)) continue;
       const path = isAbsolute(this.path) ? listed : relative('', listed);
       yield plainReport(path, finding('error', 'missing-file', `it is listed in ${this.path}, but was not found`));
     }

@@ -10,7 +10,7 @@ import { listed, quoted } from '../wording.js';
 export interface Rules {
   /** Rules to start from, which the others override. */
   preset?: keyof typeof PRESETS;
-  /** The least and the greatest value that a valid pixel may have. */
+  /** The least and the greatest value that a valid pixel may have. Either may be infinite. */
   range?: readonly [number, number];
   bands?: number;
   /** One of these, such as "uint16" or "float32". */
@@ -50,7 +50,14 @@ const numberIn = (least: number, most: number, problem: string) =>
     ),
     z.number(problem).check(z.gte(least, problem), z.lte(most, problem)),
   );
-const anyNumber = numberIn(-Number.MAX_VALUE, Number.MAX_VALUE, 'should be a number');
+/** An end of a range. An open one is infinite, as JavaScript, YAML or C spells that. */
+const limit = z.pipe(
+  z.transform((value: unknown) => {
+    const text = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
+    return Number(text.replace(/\.?inf(inity)?$/i, 'Infinity') || Number.NaN);
+  }),
+  z.custom<number>((value) => !Number.isNaN(value), 'should be a number'),
+);
 const yesOrNo = z.union([z.boolean(), z.stringbool()], 'should be true or false');
 const typeName = z.pipe(
   z.pipe(
@@ -64,7 +71,7 @@ const rulesSchema = z.partial(
   z.object({
     preset: z.pipe(word, z.enum(['dem'], 'should be "dem"')),
     range: z
-      .tuple([anyNumber, anyNumber], 'should be two numbers, such as [0, 10000]')
+      .tuple([limit, limit], 'should be two numbers, such as [0, 10000]')
       .check(z.refine(([min, max]) => min <= max, 'should have its least value first')),
     bands: numberIn(1, 65_535, 'should be a number of bands').check(
       z.refine(Number.isInteger, 'should be a whole number'),
@@ -139,6 +146,15 @@ export async function resolveRules(given: Rules = {}, path?: string): Promise<Ch
   return rules.preset ? { ...parseRules(PRESETS[rules.preset], String), ...rules } : rules;
 }
 
-export function needsPixels({ range, valid, noSentinels }: CheckedRules): boolean {
-  return range !== undefined || valid !== undefined || noSentinels === true;
+export const PIXEL_RULES = ['range', 'valid', 'noSentinels'];
+
+/** The names of the rules that ask for something. */
+export function activeRules(rules: CheckedRules): string[] {
+  return Object.entries(rules).flatMap(([name, value]) =>
+    name === 'preset' || value === undefined || value === false ? [] : name,
+  );
+}
+
+export function needsPixels(rules: CheckedRules): boolean {
+  return activeRules(rules).some((name) => PIXEL_RULES.includes(name));
 }

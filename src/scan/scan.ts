@@ -1,14 +1,16 @@
 import { lstatSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError, withFile } from '../errors.js';
+import { isMisnamed } from '../formats/byte-source.js';
 import { checkOutputs, type OutputFile, writingOutputs } from '../formats/output-file.js';
 import { checkOptions } from '../options.js';
-import type { JobOptions } from '../pipeline/job.js';
+import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
 import type { ScanJob } from './check-file.js';
 import { type FileReport, needsFetching, statusOf } from './findings.js';
 import { Manifest, manifestLine } from './manifest.js';
+import { RealPaths } from './real-paths.js';
 import { type Rules, resolveRules } from './rules.js';
 import { fingerprintOf, ScanState } from './state.js';
 import { type FoundFile, walk } from './walk.js';
@@ -79,6 +81,7 @@ class Scan {
   state?: ScanState;
   private readonly options: ScanOptions;
   private readonly job: ScanJob;
+  private readonly realPaths = new RealPaths();
   private readonly ownFiles: Set<string>;
   private readonly fingerprints = new Map<string, string>();
 
@@ -87,14 +90,16 @@ class Scan {
     this.options = options;
     this.job = job;
     this.ownFiles = new Set(
-      [rules, writeManifest, verify, state, refetch].flatMap((path) => (path === undefined ? [] : resolve(path))),
+      [rules, writeManifest, verify, state, refetch].flatMap((path) =>
+        path === undefined ? [] : this.realPaths.of(path),
+      ),
     );
   }
 
   async run(pipeline: Pipeline): Promise<void> {
     const wave: FoundFile[] = [];
     let count = 0;
-    for (const found of walk(this.options.paths)) {
+    for (const found of walk(this.options.paths, notifier(this.options))) {
       if (++count % FILES_BETWEEN_PAUSES === 0) await setImmediate();
       this.options.signal?.throwIfAborted();
       if (this.isOwn(found.path)) continue;
@@ -109,7 +114,7 @@ class Scan {
 
   /** The scan's own files may lie in the tree, some under their temporary names. */
   private isOwn(path: string): boolean {
-    return this.ownFiles.has(resolve(path)) || /^\..*\.[\da-f]{8}\.partial$/.test(basename(path));
+    return this.ownFiles.has(this.realPaths.of(path)) || /^\..*\.[\da-f]{8}\.partial$/.test(basename(path));
   }
 
   private recall(path: string): FileReport | undefined {
@@ -159,7 +164,7 @@ export async function scan(options: ScanOptions): Promise<ScanSummary> {
   checkOptions(options, ['paths']);
   const { paths, writeManifest, verify, refetch, state } = options;
   if (paths.length === 0) throw new InputError('bad-option', 'There is nothing to scan. Name files or folders.');
-  for (const path of paths) withFile('read', path, () => lstatSync(path));
+  for (const path of paths) if (!isMisnamed(path)) withFile('read', path, () => lstatSync(path));
   const inputs = [...paths, options.rules ?? [], verify ?? []].flat();
   const outputs = [writeManifest ?? [], refetch ?? []].flat();
   checkOutputs(outputs, inputs, options.overwrite, 'text');

@@ -2,7 +2,6 @@
 import { type ByteSource, chunksOf, type Span } from '../formats/byte-source.js';
 import { checkRange, readRange } from '../formats/faults.js';
 import type { Directory } from '../formats/tiff/directory.js';
-import { sum } from '../math/matrix.js';
 import { formatCount } from '../wording.js';
 import { type Finding, finding, findingOf } from './findings.js';
 import type { StoredImage } from './tiff-blocks.js';
@@ -42,10 +41,22 @@ function unusedSpans(source: ByteSource, images: readonly StoredImage[], directo
 }
 
 /** An edit leaves the old directory behind, which is no sign of lost blocks. */
-async function holdsPixels(source: ByteSource, span: Span, { bigEndian, isBigTiff }: Directory): Promise<boolean> {
-  if (span[1] < LEAST_LOST_BYTES) return false;
-  const head = await readRange(source, span[0] + (span[0] % 2) + (isBigTiff ? 8 : 2), 2, 'its data');
-  if (FIRST_TAGS.includes(bigEndian ? head.readUInt16BE() : head.readUInt16LE())) return false;
+async function startsWithDirectory(
+  source: ByteSource,
+  start: number,
+  { bigEndian, isBigTiff }: Directory,
+): Promise<boolean> {
+  const head = await readRange(source, start + (start % 2) + (isBigTiff ? 8 : 2), 2, 'its data');
+  return FIRST_TAGS.includes(bigEndian ? head.readUInt16BE() : head.readUInt16LE());
+}
+
+function hasZeroedText({ fields }: Directory): boolean {
+  return [fields.ImageDescription, fields.Software, fields.DateTime].some(
+    (text) => text && text.length > 1 && !text.some(Boolean),
+  );
+}
+
+async function holdsData(source: ByteSource, span: Span): Promise<boolean> {
   let count = 0;
   for await (const chunk of chunksOf(source, ...span)) {
     count += chunk.filter(Boolean).length;
@@ -62,11 +73,11 @@ async function lostBlockFindings(
 ): Promise<Finding[]> {
   const { byteOffsets, byteCounts } = images[0].image.storage;
   const isEmpty = !byteOffsets.some(Boolean) && !byteCounts.some(Boolean);
-  const hasRoom = source.size > 2 * sum(directories[0].valueSpans.map(({ byteLength }) => byteLength));
-  if (!isEmpty || !hasRoom) return [];
+  if (!isEmpty) return [];
   const span = unusedSpans(source, images, directories).find(([, byteLength]) => byteLength > source.size / 2);
-  if (!span || !(await holdsPixels(source, span, directories[0]))) return [];
+  if (!span || !(await holdsData(source, span))) return [];
   const [byteOffset, byteLength] = span;
+  if (!hasZeroedText(directories[0]) && (await startsWithDirectory(source, byteOffset, directories[0]))) return [];
   const problem = `its list of blocks is all zeros, although it holds ${formatCount(byteLength)} bytes of data from byte ${formatCount(byteOffset)}`;
   return [finding('error', 'bad-directory', problem, { byteOffset })];
 }

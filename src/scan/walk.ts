@@ -1,7 +1,9 @@
 import { lstatSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileError, messageOf } from '../errors.js';
+import { fileError, messageOf, type Notify, warning } from '../errors.js';
+import { isMisnamed, MISNAMED } from '../formats/byte-source.js';
 import { type FileReport, type Finding, finding, statusOf } from './findings.js';
+import { RealPaths } from './real-paths.js';
 
 export interface FoundFile {
   path: string;
@@ -19,6 +21,7 @@ function unreadable(path: string, error: NodeJS.ErrnoException): FileReport {
   const isDangling = error.code === 'ENOENT' && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
   if (isDangling)
     return plainReport(path, finding('error', 'missing-data', 'it is a link to a file that does not exist'));
+  if (isMisnamed(path)) return plainReport(path, finding('warning', 'bad-name', `it was not checked: ${MISNAMED}`));
   return plainReport(path, {
     code: 'unreadable',
     severity: 'error',
@@ -26,31 +29,74 @@ function unreadable(path: string, error: NodeJS.ErrnoException): FileReport {
   });
 }
 
-/** The files under the paths, by name, with a report for whatever cannot be followed. Each folder is entered once. */
-export function* walk(roots: readonly string[]): Generator<FoundFile | FileReport> {
-  const entered = new Set<string>();
-  const pending = [...new Set(roots)].reverse();
-  for (let path = pending.pop(); path !== undefined; path = pending.pop()) {
-    let found: FoundFile | FileReport | undefined;
-    try {
-      const status = statSync(path, { bigint: true });
-      const identity = `${status.dev} ${status.ino || path}`;
-      if (status.isFile()) {
-        found = { path, size: Number(status.size) };
-      } else if (!status.isDirectory()) {
-        found = plainReport(path, finding('note', 'unsupported', 'it is a device, pipe or socket'));
-      } else if (entered.has(identity)) {
-        found = plainReport(
-          path,
-          finding('note', 'link-loop', 'it leads to a folder that is scanned under another name'),
-        );
-      } else {
-        entered.add(identity);
-        for (const name of readdirSync(path).sort().reverse()) pending.push(join(path, name));
-      }
-    } catch (error) {
-      found = unreadable(path, error as NodeJS.ErrnoException);
-    }
-    if (found) yield found;
+interface Entry {
+  path: string;
+  /** The path that was asked for, under which it lies. */
+  root: string;
+}
+
+class Walk {
+  /** Folders under which nothing has been found so far. */
+  readonly emptyRoots: Set<string>;
+  private readonly entered = new Set<string>();
+  private readonly realPaths = new RealPaths();
+  /** Whether each root has been met. Only a root can be met twice, as itself and in a folder. */
+  private readonly isMet: Map<string, boolean>;
+  private readonly pending: Entry[];
+  /** These wait until last, so that a folder's files are reported under its own name. */
+  private readonly linkedFolders: Entry[] = [];
+
+  constructor(roots: readonly string[]) {
+    this.emptyRoots = new Set(roots);
+    this.isMet = new Map(roots.map((root) => [this.realPaths.of(root), false]));
+    this.pending = [...this.emptyRoots].reverse().map((root) => ({ path: root, root }));
   }
+
+  *run(): Generator<FoundFile | FileReport> {
+    while (this.pending.length + this.linkedFolders.length > 0) {
+      const isLinksTurn = this.pending.length === 0;
+      const entry = (this.pending.pop() ?? this.linkedFolders.shift()) as Entry;
+      let found: FoundFile | FileReport | undefined;
+      try {
+        found = this.visit(entry, isLinksTurn);
+      } catch (error) {
+        found = unreadable(entry.path, error as NodeJS.ErrnoException);
+      }
+      if (!found) continue;
+      this.emptyRoots.delete(entry.root);
+      const real = this.realPaths.of(found.path);
+      if (this.isMet.get(real)) continue;
+      if (this.isMet.has(real)) this.isMet.set(real, true);
+      yield found;
+    }
+  }
+
+  private visit({ path, root }: Entry, isLinksTurn: boolean): FoundFile | FileReport | undefined {
+    const status = statSync(path, { bigint: true });
+    if (status.isFile()) return { path, size: Number(status.size) };
+    if (!status.isDirectory())
+      return plainReport(path, finding('note', 'unsupported', 'it is a device, pipe or socket'));
+
+    const isLink = path !== root && lstatSync(path).isSymbolicLink();
+    const identity = `${status.dev} ${status.ino || path}`;
+    if (isLink && !isLinksTurn) {
+      this.linkedFolders.push({ path, root });
+    } else if (!this.entered.has(identity)) {
+      this.entered.add(identity);
+      for (const name of readdirSync(path).sort().reverse()) this.pending.push({ path: join(path, name), root });
+    } else if (isLink) {
+      return plainReport(path, finding('note', 'link-loop', 'it leads to a folder that is scanned under another name'));
+    } else {
+      this.emptyRoots.delete(root);
+    }
+    return undefined;
+  }
+}
+
+/** The files under the paths, by name and each once, with a report for whatever cannot be followed. */
+export function* walk(roots: readonly string[], notify: Notify): Generator<FoundFile | FileReport> {
+  const tree = new Walk(roots);
+  yield* tree.run();
+  for (const root of tree.emptyRoots)
+    notify(warning('empty-folder', `${root} holds no files. Check the path, and that its drive is mounted.`));
 }

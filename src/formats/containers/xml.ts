@@ -4,6 +4,13 @@ import { type ByteSource, chunksOf } from '../byte-source.js';
 import { DamageError } from '../faults.js';
 import { utf16Encoding } from '../text.js';
 
+/** The parser takes all that follows a bare "&" for an entity's name, and then blames something further on. */
+function strayAmpersand(parser: SaxesParser): string | undefined {
+  const swallowed: unknown = Reflect.get(parser, 'entity');
+  if (typeof swallowed !== 'string' || !/[\s<"']/.test(swallowed)) return undefined;
+  return `line ${parser.line - (swallowed.split('\n').length - 1)}: a "&" is not written as "&amp;"`;
+}
+
 /** Throws unless the file is well-formed XML. */
 export async function checkXml(source: ByteSource): Promise<void> {
   const parser = new SaxesParser();
@@ -22,7 +29,8 @@ export async function checkXml(source: ByteSource): Promise<void> {
     try {
       step();
     } catch (error) {
-      const cause = messageOf(error).replace(/^(\d+):(\d+): (.*?)\.?$/, 'line $1, column $2: $3');
+      const cause =
+        strayAmpersand(parser) ?? messageOf(error).replace(/^(\d+):(\d+): (.*?)\.?$/, 'line $1, column $2: $3');
       throw new DamageError(source.path, 'bad-xml', `it is not well-formed XML (${cause})`);
     }
   };

@@ -105,7 +105,8 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
   const interleave = (header.entries.get('interleave') ?? 'bsq').toLowerCase();
   if (!['bsq', 'bil', 'bip'].includes(interleave)) throw header.damage(`its "interleave" is "${interleave}"`);
   const notices: Notice[] = [];
-  const image = describeImage(source, header, interleave, (notice) => notices.push(notice));
+  const notify: Notify = (notice) => notices.push(notice);
+  const image = describeImage(source, header, interleave, notify);
 
   const [names, wavelengths] = [header.list('band names'), header.list('wavelength')];
   const levels = header.list('class lookup').map(Number);
@@ -117,7 +118,7 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
     path,
     format: 'ENVI',
     layout: `${interleave.toUpperCase()}${image.storage.bigEndian ? ', big-endian' : ''}`,
-    grid: enviGrid(header, image.width, image.height),
+    grid: enviGrid(header, image.width, image.height, notify),
     image,
     bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
     hasAlpha: false,

@@ -1,3 +1,4 @@
+import { type Notice, note } from '../../errors.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError } from '../faults.js';
 import type { Band, Image, RasterFile, Rgb } from '../raster-file.js';
@@ -54,9 +55,18 @@ function soundImages(path: string, directories: readonly Directory[], nodata?: n
 export async function readTiff(source: ByteSource): Promise<RasterFile> {
   const { path } = source;
   const directories: Directory[] = [];
+  const notices: Notice[] = [];
   for await (const directory of readDirectories(source)) {
     // Another full image starts the next page, whose mask is not ours.
-    if (directories.length > 0 && subfileType(directory) === 0) break;
+    if (directories.length > 0 && subfileType(directory) === 0) {
+      notices.push(
+        note(
+          'more-pages',
+          `${path} has more than one page, and only the first is used. Extract another with gdal_translate GTIFF_DIR:2:FILE.`,
+        ),
+      );
+      break;
+    }
     directories.push(directory);
   }
 
@@ -91,6 +101,6 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
     maskOverviews: soundImages(path, ofType(SUBFILE.overview | SUBFILE.mask)),
     metadata: { ...Object.fromEntries(texts.filter(([, text]) => text)), ...gdal.items },
     sidecars: [],
-    notices: [],
+    notices,
   };
 }
