@@ -156,8 +156,8 @@ export async function checkFile(path: string, { rules, wantsDigests }: ScanJob):
   }
   const unchecked = needsFetching(report) ? [] : uncheckedRules(report, rules);
   if (unchecked.length > 0) {
-    const problem = `landsift cannot decode it, so these rules were not checked: ${unchecked.join(', ')}`;
-    findings.push(finding('warning', 'unchecked-rule', `${problem}. Convert it to GeoTIFF to check them`));
+    const problem = `its pixels cannot be decoded, so these rules were not checked: ${unchecked.join(', ')}`;
+    findings.push(finding('warning', 'unchecked-rule', `${problem}. Convert it with gdal_translate to check them`));
   }
   report.status = statusOf(findings, !findings.some(({ code }) => code === 'unsupported'));
   return report;
