@@ -75,7 +75,9 @@ export async function checkRaster(source: ByteSource, report: FileReport, rules:
   const surveyor = decodes && !isCompanion ? await Surveyor.open(file, rules) : undefined;
   const damage: Finding[] = [];
   try {
-    if (file.image.storage.kind === 'jp2') damage.push(...(await checkJp2Zeros(source, file.image.storage)));
+    const { storage } = file.image;
+    for (const found of storage.kind === 'jp2' ? await checkJp2Zeros(source, storage) : [])
+      (found.severity === 'error' ? damage : findings).push(found);
     if (surveyor && file.format === 'JPEG 2000' && damage.length === 0) await surveyJp2(file, surveyor);
     for (const [index, stored] of images.entries())
       damage.push(...(await checkBlocks(source, stored, index === 0 ? surveyor : undefined)));

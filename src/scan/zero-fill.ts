@@ -9,6 +9,7 @@ import { COMPRESSION } from '../formats/tiff/tags.js';
 import { sum } from '../math/matrix.js';
 
 export const LEAST_RUN_BYTES = 64;
+const ZEROS = Buffer.alloc(LEAST_RUN_BYTES);
 /** At a block's end, where the codec shows whether they belong. */
 const LEAST_TAIL_BYTES = 8;
 const JPEG_HUFFMAN_MARKER = 0xc4;
@@ -18,20 +19,14 @@ const WEBP_CODED_CHUNKS = ['VP8 ', 'VP8L', 'ALPH'];
 /** More than an encoder adds to flush its bits. */
 const WEBP_SPARE_BYTES = 6;
 
-/** Where the first run of `runBytes` zeros in the span starts. */
-export async function findZeroRun(
-  source: ByteSource,
-  [byteOffset, byteLength]: Span,
-  runBytes = LEAST_RUN_BYTES,
-): Promise<number | undefined> {
-  if (runBytes > byteLength) return undefined;
-  const zeros = Buffer.alloc(runBytes);
+/** Where the first long run of zeros in the span starts. */
+export async function findZeroRun(source: ByteSource, [byteOffset, byteLength]: Span): Promise<number | undefined> {
   let [carried, position] = [Buffer.alloc(0), byteOffset];
   for await (const chunk of chunksOf(source, byteOffset, byteLength)) {
     const bytes = Buffer.concat([carried, chunk]);
-    const found = bytes.indexOf(zeros);
+    const found = bytes.indexOf(ZEROS);
     if (found >= 0) return position - carried.length + found;
-    [carried, position] = [bytes.subarray(-runBytes), position + chunk.length];
+    [carried, position] = [bytes.subarray(-LEAST_RUN_BYTES), position + chunk.length];
   }
   return undefined;
 }

@@ -90,6 +90,15 @@ for edit in range(9): gdal.Open(args, gdal.GA_Update).SetMetadataItem(f"NOTE{edi
   test('a hole in JPEG 2000 is found without decoding it', async () => {
     const path = translate('-of JP2OpenJPEG -co REVERSIBLE=YES -co QUALITY=100', '*.jp2');
     expect([await codesOf(path), await codesOf(zeroed(path, 8192, 512))]).toEqual([[], ['zero-filled']]);
+    expect(await codesOf(zeroed(path, 20_001, 3000))).toEqual(['zero-filled']);
+    expect(await codesOf(zeroed(path, 20_001, 700))).toEqual(['zero-run']);
+  });
+
+  test('the zeros that a gradient is coded with in JPEG 2000 are sound', async () => {
+    const plane = Uint16Array.from({ length: 512 * 512 }, (_, i) => i >> 9);
+    const source = await writeRaster(at('*.tif'), [plane], { width: 512 });
+    const path = translate('-of JP2OpenJPEG -co REVERSIBLE=YES -co QUALITY=100', '*.jp2', source);
+    expect([readFileSync(path).includes(Buffer.alloc(450)), await codesOf(path)]).toEqual([true, []]);
   });
 
   test.each([
