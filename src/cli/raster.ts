@@ -40,6 +40,9 @@ function toolCommand<Options>({ name, description, argument, options, example, r
     new Option('-o, --output <file>', 'the GeoTIFF to write').makeOptionMandatory(),
     new Option('--compress <codec>', 'deflate (default), lzw, zstd or none').argParser((text) => text.toLowerCase()),
     cogOption(),
+    new Option('--resampling <method>', 'of the overviews: nearest (default for class maps) or average').argParser(
+      (text) => text.toLowerCase(),
+    ),
     overwriteOption(),
     ...printOptions(),
   ]);

@@ -2,6 +2,7 @@
 import type { Image } from '../formats/raster-file.js';
 import type { Size } from '../pipeline/windows.js';
 import type { AxisMapping } from '../raster/alignment.js';
+import { isClassMap } from '../raster/legend.js';
 import type { Channel } from '../raster/scene.js';
 import type { Subject } from './subject.js';
 
@@ -25,7 +26,9 @@ export function regridded<T extends Channel>(channel: T, from: Size, to: Size, i
   return { ...channel, image, alignment };
 }
 
-function overviewsOf(image: Image, { files }: Subject): Image[] {
+function overviewsOf(image: Image, { files, kind, bands }: Subject): Image[] {
+  // Unless a file is marked as a class map, its overviews may be averages, which would show as classes of their own.
+  if (kind === 'classes' && !isClassMap(bands[0].file)) return [];
   return files
     .flatMap((file) => (file.image === image ? file.overviews : file.mask === image ? (file.maskOverviews ?? []) : []))
     .filter(

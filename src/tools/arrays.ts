@@ -17,7 +17,7 @@ import { formatCount } from '../wording.js';
 import { checkArray, checkPlacement, writableCrs } from './check-array.js';
 import { commonType, fits } from './copy.js';
 import { RasterOutput } from './raster-output.js';
-import { type RasterOutputOptions, type RasterSummary, summaryOf, tileFormatFor } from './run-tool.js';
+import { holdsClasses, type RasterOutputOptions, type RasterSummary, summaryOf, tileFormatFor } from './run-tool.js';
 
 export interface ReadWindowOptions extends SceneOptions, CropOptions, JobOptions {
   /** One file, or several that are the bands of one scene. */
@@ -147,6 +147,7 @@ export async function writeArray(array: NdArray<Plane>, options: WriteArrayOptio
   const description = {
     ...meaning,
     ...TILES,
+    holdsClasses: holdsClasses(meaning, options),
     ...tileFormatFor(meaning, options.compress),
     grid: { ...grid, crs: await writableCrs(grid.crs) },
   };

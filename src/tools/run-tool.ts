@@ -24,6 +24,8 @@ export interface RasterOutputOptions extends CogOptions {
   output: string;
   /** Deflate by default. */
   compress?: TileFormat['codec'];
+  /** How the overviews of `cog` are made. By default 'nearest' for a map with colours or names, and else 'average'. */
+  resampling?: 'nearest' | 'average';
   overwrite?: boolean;
 }
 
@@ -70,6 +72,22 @@ export function tileFormatFor(
   return { codec, hasPredictor: codec !== 'none' && !isFloat(dataType) && !colors && !categories?.length };
 }
 
+/** Whether overviews must take samples of the values, and not their means. */
+export function holdsClasses(meaning: Meaning, { resampling, cog, output }: RasterOutputOptions): boolean | undefined {
+  if (resampling === undefined) return meaning.holdsClasses;
+  if (resampling !== 'nearest' && resampling !== 'average')
+    throw new InputError('bad-option', `--resampling is ${JSON.stringify(resampling)}. Give nearest or average.`);
+  if (!cog)
+    throw new InputError('bad-option', '--resampling is for the overviews of a COG. Pass --cog, or leave it out.');
+  if (resampling === 'average' && (meaning.colors || meaning.categories?.length)) {
+    throw new InputError(
+      'bad-option',
+      `${output} will be a class map, and an average of codes is no class. Pass --resampling nearest, or leave it out.`,
+    );
+  }
+  return resampling === 'nearest';
+}
+
 export function summaryOf(
   output: string,
   { grid: { width, height }, bandNames, dataType, nodata }: TiffDescription,
@@ -93,7 +111,12 @@ export async function runTool(tool: Tool, options: RasterOutputOptions): Promise
   const heldBytes = bytesPerPixel(scene.bands) + 2 * bandNames.length * bytesPerSample(dataType);
   const { windows, tileWidth, tileHeight } = planWindows(scene.bands, area, heldBytes);
   const format = { ...tileFormatFor(meaning, options.compress), tileWidth, tileHeight };
-  const plain = { ...meaning, ...format, grid: { ...grid, crs: await withGeoKeys(grid.crs) } };
+  const plain = {
+    ...meaning,
+    ...format,
+    holdsClasses: holdsClasses(meaning, options),
+    grid: { ...grid, crs: await withGeoKeys(grid.crs) },
+  };
   const description = categories.length > 0 ? withLegend(plain, categories) : plain;
   const sources = operation.kind === 'burn' ? { bands: [], masks: [] } : { bands: scene.bands, masks: scene.masks };
   const job: ToolJob = {

@@ -288,6 +288,14 @@ const { existsSync } = fs; fs.existsSync = (path) => !path.endsWith('fonts.conf'
   });
 });
 
+test('--as-classes does not trust the overviews of a plain map', async () => {
+  const codes = Uint8Array.from({ length: 600 * 300 }, (_, i) => [10, 40, 80][i % 3]);
+  const plain = await writeRaster(at('*.tif'), [codes], { width: 600 });
+  const { output } = succeed(['raster', 'convert', plain, '--cog', '-o', at('*.tif')]);
+  const { classes, fromOverview } = await look([output, '--as-classes', '--size', 140]);
+  expect([classes.map(({ code }) => code), fromOverview]).toEqual([[10, 40, 80], false]);
+});
+
 describe('refusals', () => {
   test.each([
     ['--bands 1,2', /2 bands .* one, or three/],

@@ -302,6 +302,32 @@ test('a grey picture with alpha keeps its transparency', async () => {
   expect([first[0], ...valid]).toEqual([10, 1, 0]);
 });
 
+describeWith(['gdal'], '--resampling', () => {
+  const codes = Uint8Array.from({ length: 600 * 300 }, (_, i) => [10, 40, 80][i % 3]);
+  const overviewValues = (path) =>
+    python('file = gdal.Open(args[0])\nresult = np.unique(file.GetRasterBand(1).GetOverview(0).ReadAsArray())', [path]);
+
+  test('nearest keeps the codes of a plain map in its overviews', async () => {
+    const plain = await writeRaster(at('*.tif'), [codes], { width: 600 });
+    expect(overviewValues(raster('convert', plain, '--cog').output)).toEqual([25, 45, 60]);
+    expect(overviewValues(raster('convert', plain, '--cog', '--resampling', 'nearest').output)).toEqual([10, 40, 80]);
+    const { output } = await writeArray(ndarray(codes, [300, 600]), {
+      output: at('*.tif'),
+      cog: true,
+      resampling: 'nearest',
+    });
+    expect(overviewValues(output)).toEqual([10, 40, 80]);
+  });
+
+  test.each([
+    ['--resampling nearest', /Pass --cog/],
+    ['--cog --resampling cubic', /Give nearest or average/],
+    ['--cog --resampling average', /will be a class map/],
+  ])('%s is refused for a map', (flags, message) => {
+    expect(refuse(['raster', 'convert', map, ...flags.split(' '), '-o', at('*.tif')])).toMatch(message);
+  });
+});
+
 describe('arrays', () => {
   const window = { x: 500, y: 300, width: 300, height: 260 };
 
