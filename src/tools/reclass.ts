@@ -1,5 +1,5 @@
 import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../kernels/samples.js';
-import { InputError, warning } from '../errors.js';
+import { InputError, type Notice, warning } from '../errors.js';
 import type { Category } from '../formats/aux-xml.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { describeClass } from '../models/model.js';
@@ -24,11 +24,14 @@ export interface ReclassOptions extends SceneOptions, RasterOutputOptions, Table
   others?: number | 'keep' | 'nodata';
 }
 
+function areCodes(values: readonly number[]): boolean {
+  return values.every((value) => Number.isInteger(value) && fits('int32', value));
+}
+
 /** A type and a nodata value that leave room for every value that can result. */
 function encodingFor(results: readonly number[], kept?: Channel): { dataType: DataType; nodata: number } {
-  const areCodes = results.every((value) => Number.isInteger(value) && fits('int32', value));
   if (!kept)
-    return areCodes
+    return areCodes(results)
       ? chooseEncoding(results)
       : { dataType: results.every(Number.isInteger) ? 'float64' : 'float32', nodata: Number.NaN };
   const needed = DATA_TYPES.find((type) => results.every((value) => fits(type, value))) ?? 'float64';
@@ -41,6 +44,26 @@ function encodingFor(results: readonly number[], kept?: Channel): { dataType: Da
     (type) => !isFloat(type) && valueRange(type)[1] > valueRange(dataType)[1] && commonType([type, dataType]) === type,
   );
   return wider ? { dataType: wider, nodata: valueRange(wider)[1] } : { dataType: 'float64', nodata: Number.NaN };
+}
+
+/** Whether every value that the type can hold has a rule. */
+function coversType(rules: readonly NamedRule[], dataType: DataType): boolean {
+  const [least, most] = valueRange(dataType);
+  let next = least;
+  for (const { min, max } of [...rules].sort((a, b) => a.min - b.min)) {
+    if (min > next) return false;
+    if (max >= most) return true;
+    // Among whole numbers, a range that ends at 9 meets one that starts at 10.
+    next = Math.max(next, isFloat(dataType) ? max : Math.floor(max) + 1);
+  }
+  return false;
+}
+
+function namesLost({ output, table }: ReclassOptions, results: readonly number[]): Notice {
+  const reason = areCodes(results)
+    ? `values that ${table} does not list are kept. Pass --others nodata or a number, or let its ranges cover every value`
+    : `not every new value is a class code. Use whole numbers that fit int32 in ${table} and --others`;
+  return warning('names-lost', `${output} has no class names or colours, because ${reason}.`);
 }
 
 /** A class keeps its name and colour where it stays, or where it alone makes up a new one. The table's names win. */
@@ -79,13 +102,14 @@ export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
     throw new InputError('bad-option', 'Pass either --table or --value.');
   if (value !== undefined && !Number.isFinite(value))
     throw new InputError('bad-option', `--value is ${JSON.stringify(value)}. Give a number.`);
-  const others = options.others ?? (table === undefined ? 0 : 'keep');
-  if (typeof others !== 'number' && others !== 'keep' && others !== 'nodata')
-    throw new InputError('bad-option', `--others is ${JSON.stringify(others)}. Give keep, nodata or a number.`);
+  const asked = options.others ?? (table === undefined ? 0 : 'keep');
+  if (typeof asked !== 'number' && asked !== 'keep' && asked !== 'nodata')
+    throw new InputError('bad-option', `--others is ${JSON.stringify(asked)}. Give keep, nodata or a number.`);
   const [scene, { file }] = await openOneBand(options.raster, options, notifier(options));
   const [band] = scene.bands;
   const inBandType = (limit: number): number => (band.image.dataType === 'float32' ? Math.fround(limit) : limit);
-  const given = table === undefined ? [{ min: Number(value), max: Number(value), to: 1 }] : readRules(table, options);
+  const given: NamedRule[] =
+    table === undefined ? [{ min: Number(value), max: Number(value), to: 1 }] : readRules(table, options);
   if (value !== undefined && (value === band.nodata || (file.classNames.size > 0 && !file.classNames.has(value)))) {
     const classes = listed([...file.classNames].map(([code, name]) => describeClass({ code, name })));
     const cause =
@@ -93,6 +117,8 @@ export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
     notifier(options)(warning('value-absent', `${file.path}: --value ${value} is ${cause}.`));
   }
 
+  // Where nothing is left to keep, the output needs no room for the input's values.
+  const others = asked === 'keep' && coversType(given, band.image.dataType) ? 'nodata' : asked;
   const results = [...given.map(({ to }) => to), ...(typeof others === 'number' ? [others] : [])].filter(
     (result) => !Number.isNaN(result),
   );
@@ -106,5 +132,7 @@ export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
     to: Number.isNaN(to) ? nodata : to,
   }));
   const operation = { kind: 'reclass', rules, others: others === 'nodata' ? nodata : others } as const;
-  return runTool({ scene, operation, meaning, inputs: table === undefined ? [] : [table] }, options);
+  const summary = await runTool({ scene, operation, meaning, inputs: table === undefined ? [] : [table] }, options);
+  if (!isClassMap && given.some(({ name }) => name !== undefined)) notifier(options)(namesLost(options, results));
+  return summary;
 }

@@ -259,6 +259,27 @@ describe('reclass', () => {
     expect(raster('reclass', map, '--value', 4).stderr).toMatch(/--value 4 is none of its classes: 3 "1"/);
   });
 
+  test.each([
+    [Float32Array, ',0.2,1,bare\n0.2,5,2,sparse\n5,,3,dense'],
+    [Int16Array, '6,32767,3,dense\n,0,1,bare\n1,5,2,sparse'],
+  ])('ranges %# that cover every value give a named map', async (Type, rows) => {
+    const source = await writeRaster(at('*.tif'), [Type.of(-1, 3, 9)], { width: 3 });
+    const result = raster('reclass', source, '--table', at('*.csv', `min,max,to,name\n${rows}\n`));
+    const names = await expectMapped(result, source, (value) => ({ '-1': 1, 3: 2, 9: 3 })[value]);
+    expect([result.type, result.stderr, Object.fromEntries(names)]).toEqual([
+      'uint8',
+      '',
+      { 1: 'bare', 2: 'sparse', 3: 'dense' },
+    ]);
+  });
+
+  test('ranges with a gap keep its values, and warn that the names are lost', async () => {
+    const source = await writeRaster(at('*.tif'), [Float32Array.of(0, 0.5, 1)], { width: 3 });
+    const { output, stderr } = raster('reclass', source, '--table', at('*.csv', 'min,max,to,name\n,0,1,a\n1,,2,b\n'));
+    expect([...(await readBand(output))]).toEqual([1, 0.5, 2]);
+    expect(stderr).toMatch(/no class names or colours.*--others nodata/);
+  });
+
   test('by ranges takes the first that fits, with open ends', () => {
     const table = at('*.csv', 'min,max,to\n,1100,1\n1100,1300,2\n1400,Inf,NA\n');
     const newValue = (value) => (value <= 1100 ? 1 : value <= 1300 ? 2 : value >= 1400 ? Number.NaN : 7);
