@@ -1,16 +1,11 @@
-import type { DataType } from '../../kernels/samples.js';
-import { InputError, messageOf, note, warning } from '../errors.js';
-import { openByteSource, readWholeFile } from '../formats/byte-source.js';
-import { readRange } from '../formats/faults.js';
+import { InputError, warning } from '../errors.js';
+import { readWholeFile } from '../formats/byte-source.js';
 import { openRaster } from '../formats/open-raster.js';
-import { type CreateOutput, checkOutputs, isFile, writingOutputs } from '../formats/output-file.js';
-import type { Crs, RasterFile } from '../formats/raster-file.js';
-import { CONTENT, describeContent } from '../formats/signature.js';
+import { checkOutputs, isFile, writingOutputs } from '../formats/output-file.js';
+import type { Crs } from '../formats/raster-file.js';
 import { decodeText } from '../formats/text.js';
-import { rawImage } from '../formats/tiff/storage.js';
 import { transformOf } from '../formats/transform.js';
 import { crsFromWkt, epsgInName } from '../formats/wkt.js';
-import { range } from '../math/integers.js';
 import { checkOptions } from '../options.js';
 import { notifier } from '../pipeline/job.js';
 import { listBands } from '../raster/bands.js';
@@ -18,6 +13,7 @@ import { isGeographic } from '../raster/crs.js';
 import { stackBands } from '../raster/scene.js';
 import { quoted } from '../wording.js';
 import { copyBands } from './copy.js';
+import { decodePicture, isPicture } from './picture.js';
 import type { RasterOutputOptions, RasterSummary } from './run-tool.js';
 
 export interface GeoreferenceOptions extends RasterOutputOptions {
@@ -28,9 +24,6 @@ export interface GeoreferenceOptions extends RasterOutputOptions {
   /** An EPSG code, "WGS84", WKT, or the path of a .prj file. */
   crs: string | number;
 }
-
-/** A picture is decoded whole. */
-const MAX_PICTURE_PIXELS = 5e8;
 
 async function parseCrs(given: string | number): Promise<Crs> {
   const text = String(given).trim();
@@ -43,54 +36,6 @@ async function parseCrs(given: string | number): Promise<Crs> {
     'unknown-crs',
     `--crs ${quoted(text.slice(0, 60))} is not known. Give an EPSG code such as EPSG:4326, WKT, or a .prj file.`,
   );
-}
-
-async function isPicture(path: string): Promise<boolean> {
-  const source = openByteSource(path);
-  const head = await readRange(source, 0, Math.min(source.size, 16), 'its start').finally(() => source.close());
-  return [CONTENT.png, CONTENT.jpeg].includes(describeContent(head) ?? '');
-}
-
-/** Decodes a picture into a scratch file of raw pixels, which the workers can read as they do any raster. */
-async function decodePicture(options: GeoreferenceOptions, create: CreateOutput): Promise<RasterFile> {
-  const { raster: path } = options;
-  const { default: sharp } = await import('sharp');
-  try {
-    const picture = sharp(path, { ignoreIcc: true, limitInputPixels: MAX_PICTURE_PIXELS });
-    const { space, depth, hasAlpha, isPalette } = await picture.metadata();
-    const dataType: DataType = depth === 'ushort' ? 'uint16' : 'uint8';
-    // Asked for grey, sharp drops the alpha, so a grey picture that has one becomes RGBA.
-    const isGrey = ['b-w', 'grey16'].includes(space) && !hasAlpha;
-    const target = { uint8: isGrey ? 'b-w' : 'srgb', uint16: isGrey ? 'grey16' : 'rgb16' }[dataType];
-    const { data, info } = await picture
-      .toColourspace(target)
-      .raw({ depth: depth === 'ushort' ? depth : 'uchar' })
-      .toBuffer({ resolveWithObject: true });
-    if (isPalette)
-      notifier(options)(note('palette-expanded', `${path} has a palette. Its colours are written, not its indices.`));
-    const scratch = create(options.output, true);
-    scratch.write(data);
-    const { width, height, channels } = info;
-    const image = rawImage(scratch.temporaryPath, { width, height, bandCount: channels, dataType });
-    const bands = range(channels).map(() => ({ metadata: {} }));
-    const file = {
-      path,
-      format: 'ENVI',
-      layout: '',
-      grid: { width, height },
-      image,
-      bands,
-      hasAlpha,
-      isRgb: !isGrey,
-    } as const;
-    return { ...file, classNames: new Map(), overviews: [], metadata: {}, sidecars: [path], notices: [] };
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(
-      'bad-picture',
-      `Cannot decode ${path}: ${messageOf(error).split('\n')[0]}. It must be sound, and at most 500 megapixels.`,
-    );
-  }
 }
 
 /** Writes an image as a GeoTIFF with the given corners and CRS. Its pixels are not resampled. */
@@ -117,7 +62,9 @@ export async function georeference(options: GeoreferenceOptions): Promise<Raster
   checkOutputs([options.output], [raster], options.overwrite, 'GeoTIFF');
 
   return writingOutputs(async (create) => {
-    const file = (await isPicture(raster)) ? await decodePicture(options, create) : await openRaster(raster);
+    const file = (await isPicture(raster))
+      ? await decodePicture(raster, create(options.output, true), notify)
+      : await openRaster(raster);
     const { width, height } = file.grid;
     const bands = listBands([file]);
     const scene = await stackBands(bands, {}, notify);

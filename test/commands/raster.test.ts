@@ -349,6 +349,52 @@ describeWith(['gdal'], '--resampling', () => {
   });
 });
 
+describeWith(['gdal'], 'georeference reads a PNG as GDAL does', () => {
+  const WRITE = `
+file = gdal.GetDriverByName('MEM').Create('', 7, 5, args.get('bands', 1), gdal.GDT_UInt16 if args['bits'] == 16 else gdal.GDT_Byte)
+for i in range(file.RasterCount): file.GetRasterBand(i + 1).WriteArray(np.arange(35).reshape(5, 7) * (1237 + 2 * i) % args.get('levels', 2 ** args['bits']))
+band = file.GetRasterBand(1)
+if 'nodata' in args: band.SetNoDataValue(args['nodata'])
+if 'alphas' in args:
+    table = gdal.ColorTable()
+    for i, alpha in enumerate(args['alphas']): table.SetColorEntry(i, (10 * i, 200, 7, alpha))
+    band.SetColorTable(table)
+gdal.GetDriverByName('PNG').CreateCopy(args['path'], file, options=['NBITS=%d' % args['bits']] if args['bits'] < 8 else [])
+result = 0`;
+  const place = (spec) => {
+    const path = at('*.png');
+    python(WRITE, { ...spec, path });
+    return { path, ...raster('georeference', path, '--corners', '0,5,7,0', '--crs', 4326) };
+  };
+  const meaning = (path) =>
+    gdalinfo(path).bands.map((band) => [
+      band.type,
+      band.colorInterpretation,
+      band.noDataValue,
+      band.colorTable?.entries[3],
+    ]);
+
+  test.each([
+    { bits: 8, nodata: 213 },
+    { bits: 16, nodata: 1237 },
+    { bits: 1 },
+    { bits: 4, nodata: 5 },
+    { bits: 8, bands: 2 },
+    { bits: 16, bands: 2 },
+    { bits: 8, levels: 4, alphas: [255, 0, 255, 255] },
+    { bits: 2, alphas: [255, 255, 255, 255] },
+  ])('%j', (spec) => {
+    const { path, output } = place(spec);
+    expectSameRaster(output, byGdal('gdal_translate', '-a_ullr', 0, 5, 7, 0, '-a_srs', 'EPSG:4326', path));
+    expect(meaning(output)).toEqual(meaning(path));
+  });
+
+  test('except that a translucent palette becomes RGBA', () => {
+    const { bandCount, stderr } = place({ bits: 2, alphas: [0, 128, 255, 255] });
+    expect([bandCount, stderr]).toEqual([4, expect.stringMatching(/written as RGBA/)]);
+  });
+});
+
 describe('arrays', () => {
   const window = { x: 500, y: 300, width: 300, height: 260 };
 
