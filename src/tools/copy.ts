@@ -1,7 +1,7 @@
 // The tools that keep a scene's values: stack, convert and clip.
 import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../kernels/samples.js';
 import { canBeInvalid } from '../../kernels/validity/simd.js';
-import { InputError, type Notify, note } from '../errors.js';
+import { InputError, note } from '../errors.js';
 import { checkOptions } from '../options.js';
 import { notifier } from '../pipeline/job.js';
 import { covers } from '../raster/alignment.js';
@@ -15,6 +15,7 @@ import { missesRaster, toPixelSpace } from '../vector/reproject.js';
 import { quoted } from '../wording.js';
 import type { Shape } from './operations.js';
 import { categoriesFor, type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
+import { freeValue } from './used-values.js';
 
 export interface ConvertOptions extends SceneOptions, RasterOutputOptions {
   /** One file, or several that are the bands of one scene. */
@@ -48,10 +49,9 @@ export function fits(dataType: DataType, value: number): boolean {
 /** `hasGaps` says that pixels will be invalid for another reason than their own value. */
 function chooseNodata(
   scene: Scene,
-  dataType: DataType,
+  { dataType, categories = [] }: Meaning,
   given: number | undefined,
   hasGaps: boolean,
-  notify: Notify,
 ): number | undefined {
   if (given !== undefined) {
     if (fits(dataType, given)) return given;
@@ -64,9 +64,12 @@ function chooseNodata(
   const kept = declared.find((value) => fits(dataType, value));
   const losesNaN = !isFloat(dataType) && scene.bands.some(({ image }) => isFloat(image.dataType));
   if (kept !== undefined || !(hasGaps || losesNaN || declared.length > 0)) return kept;
-  const chosen = isFloat(dataType) ? Number.NaN : valueRange(dataType)[0];
-  notify(note('nodata-chosen', `Pixels without data get the value ${chosen}. --output-nodata sets another.`));
-  return chosen;
+  return (
+    freeValue(
+      dataType,
+      categories.map(({ value }) => value),
+    ) ?? valueRange(dataType)[0]
+  );
 }
 
 /** What carries over from the files: names, colours and metadata, but not statistics, which may no longer hold. */
@@ -138,12 +141,24 @@ export async function copyBands(
     (cut !== undefined && alphaBand === undefined) ||
     scene.masks.length > 0 ||
     scene.bands.some(({ image, alignment }) => !covers(scene.grid, image, alignment));
-  meaning.nodata = chooseNodata(scene, meaning.dataType, options.outputNodata, hasGaps, notify);
+  meaning.nodata = chooseNodata(scene, meaning, options.outputNodata, hasGaps);
   const operation = { kind: 'copy', keepsOnlyShapes: cut !== undefined, allTouched, alphaBand } as const;
-  return runTool(
-    { scene, area, operation, meaning, shapes: cut?.shapes, inputs: polygons ? vectorPaths(polygons) : [] },
+  // A band that keeps its type and its nodata value cannot have that value in a valid pixel.
+  const isUnchanged = scene.bands.every(
+    ({ image, nodata }) => image.dataType === meaning.dataType && Object.is(nodata, meaning.nodata),
+  );
+  const mayChangeNodata = options.outputNodata === undefined && meaning.nodata !== undefined && !isUnchanged;
+  const inputs = polygons ? vectorPaths(polygons) : [];
+  const summary = await runTool(
+    { scene, area, operation, meaning, shapes: cut?.shapes, inputs, mayChangeNodata },
     options,
   );
+  const isInherited =
+    Object.is(Number(summary.nodata), meaning.nodata) &&
+    scene.bands.some(({ nodata }) => Object.is(nodata, meaning.nodata));
+  if (mayChangeNodata && !isInherited)
+    notify(note('nodata-chosen', `Pixels without data get the value ${summary.nodata}. --output-nodata sets another.`));
+  return summary;
 }
 
 /** Writes a scene as one GeoTIFF. Several rasters are stacked on the finest of their grids. */

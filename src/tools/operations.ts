@@ -5,6 +5,7 @@ import type { Window } from '../raster/grid.js';
 import type { SceneReader } from '../raster/scene-reader.js';
 import type { Geometry } from '../vector/features.js';
 import { rasterize } from '../vector/rasterize.js';
+import { markUsed } from './used-values.js';
 
 /** Values from `min` to `max`, both included, become `to`. */
 export interface ReclassRule {
@@ -41,6 +42,8 @@ export interface Workplace {
   targets: Plane[];
   nodata?: number;
   losses: Losses;
+  /** If given, a copy ticks off the valid values that it writes. */
+  used?: Uint8Array;
 }
 
 function burn({ window, shapes }: Workplace, allTouched: boolean, target: Plane): void {
@@ -93,6 +96,7 @@ async function copy(
     const valid = own && inside ? own.map((isValid, i) => isValid & inside[i]) : (own ?? inside);
     convert(source, target, valid, losses);
     for (let i = 0; inside && i < inside.length; i++) if (!inside[i]) target[i] = 0;
+    if (place.used) markUsed(target, valid, place.used);
     if (band !== alphaBand) fillInvalid(target, valid, place);
   }
 }

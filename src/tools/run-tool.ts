@@ -18,6 +18,7 @@ import { counted, quoted } from '../wording.js';
 import type { Operation, Shape } from './operations.js';
 import { type CogOptions, RasterOutput, withLegend } from './raster-output.js';
 import type { ToolJob, ToolResult } from './tool-lane.js';
+import { freeValue, newUsedValues } from './used-values.js';
 
 export interface RasterOutputOptions extends CogOptions {
   /** The GeoTIFF to write. */
@@ -53,6 +54,18 @@ export interface Tool {
   shapes?: Shape[];
   /** Files that are read besides the scene's. */
   inputs?: string[];
+  /** If valid pixels turn out to have the nodata value, start again with one that none has. */
+  mayChangeNodata?: boolean;
+}
+
+/** Thrown to discard an output whose nodata value hides valid pixels. */
+class NodataTaken extends Error {
+  readonly free: number;
+
+  constructor(free: number) {
+    super('The nodata value is taken');
+    this.free = free;
+  }
 }
 
 /** Classes with the colours that a file gives them, or else fitting ones. */
@@ -102,7 +115,7 @@ export function summaryOf(
   };
 }
 
-export async function runTool(tool: Tool, options: RasterOutputOptions): Promise<RasterSummary> {
+async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<RasterSummary> {
   const { scene, operation, meaning, area = wholeWindow(scene.grid), grid = cropGrid(scene.grid, area) } = tool;
   const { dataType, nodata, bandNames, categories = [] } = meaning;
   const inputs = [...pathsOf(scene), ...(tool.inputs ?? [])];
@@ -124,6 +137,7 @@ export async function runTool(tool: Tool, options: RasterOutputOptions): Promise
     operation,
     area,
     output: { ...format, dataType, nodata, bandCount: bandNames.length },
+    reportsUsedValues: tool.mayChangeNodata,
   };
   const shapes = (tool.shapes ?? []).map((shape) => ({ shape, reach: reachOf(shape.geometry) }));
   const tasks = windows.map((window) => ({
@@ -132,15 +146,25 @@ export async function runTool(tool: Tool, options: RasterOutputOptions): Promise
   }));
 
   const losses = { clampedCount: 0, hiddenCount: 0 };
+  const used = newUsedValues(dataType);
   await writingOutputs(async (create) => {
     const output = new RasterOutput(create, options.output, description, options);
-    const onResult = ({ tiles, clampedCount, hiddenCount }: ToolResult): void => {
+    const onResult = ({ tiles, clampedCount, hiddenCount, used: seen }: ToolResult): void => {
       for (const tile of tiles) output.add(tile);
       losses.clampedCount += clampedCount;
       losses.hiddenCount += hiddenCount;
+      for (let slot = 0; seen && slot < seen.length; slot++) used[slot] |= seen[slot];
     };
     const work = { path: scene.reference.path, job, tasks, onResult, sizeOf: windowPixels };
     await withPipeline('tools', { ...options, backend: 'cpu' }, (pipeline) => pipeline.run(work));
+    if (tool.mayChangeNodata && losses.hiddenCount > 0) {
+      const free = freeValue(
+        dataType,
+        categories.map(({ value }) => value),
+        used,
+      );
+      if (free !== undefined) throw new NodataTaken(free);
+    }
     await output.finish(inputs, categories);
   });
 
@@ -154,7 +178,9 @@ export async function runTool(tool: Tool, options: RasterOutputOptions): Promise
     );
   }
   if (losses.hiddenCount > 0) {
-    const remedy = 'Pass --output-nodata with a value that the data does not have.';
+    const remedy = tool.mayChangeNodata
+      ? `No value of ${dataType} is free. Pass a wider --type.`
+      : 'Pass --output-nodata with a value that the data does not have.';
     notify(
       warning(
         'values-hidden',
@@ -163,4 +189,14 @@ export async function runTool(tool: Tool, options: RasterOutputOptions): Promise
     );
   }
   return summaryOf(options.output, description);
+}
+
+export async function runTool(tool: Tool, options: RasterOutputOptions): Promise<RasterSummary> {
+  // The first nodata value is usually free, so a second try now and then costs less than always reading twice.
+  try {
+    return await writeOutput(tool, options);
+  } catch (error) {
+    if (!(error instanceof NodataTaken)) throw error;
+    return writeOutput({ ...tool, meaning: { ...tool.meaning, nodata: error.free }, mayChangeNodata: false }, options);
+  }
 }

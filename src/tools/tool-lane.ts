@@ -6,6 +6,7 @@ import { pixelCountOf, type Window } from '../raster/grid.js';
 import type { Channel, Mask } from '../raster/scene.js';
 import { SceneReader } from '../raster/scene-reader.js';
 import { type Losses, type Operation, operate, type Shape } from './operations.js';
+import { newUsedValues } from './used-values.js';
 
 export interface ToolJob {
   bands: Channel[];
@@ -14,6 +15,7 @@ export interface ToolJob {
   /** The part of the scene that the output covers. */
   area: Window;
   output: TileFormat & { dataType: DataType; bandCount: number; nodata?: number };
+  reportsUsedValues?: boolean;
 }
 
 export interface ToolTask {
@@ -23,6 +25,7 @@ export interface ToolTask {
 
 export interface ToolResult extends Losses {
   tiles: EncodedTile[];
+  used?: Uint8Array;
 }
 
 export class ToolLane implements Lane<ToolTask, ToolResult> {
@@ -42,9 +45,11 @@ export class ToolLane implements Lane<ToolTask, ToolResult> {
       this.planes = range(output.bandCount).map(() => newPlane(output.dataType, count));
     const targets = this.planes.map((plane) => plane.subarray(0, count));
     const losses = { clampedCount: 0, hiddenCount: 0 };
-    await operate(operation, { reader: this.reader, window, shapes, targets, nodata: output.nodata, losses });
+    const used = this.job.reportsUsedValues ? newUsedValues(output.dataType) : undefined;
+    await operate(operation, { reader: this.reader, window, shapes, targets, nodata: output.nodata, losses, used });
     return {
       ...losses,
+      used,
       tiles: await encodeBands(targets, { ...window, x: window.x - area.x, y: window.y - area.y }, output),
     };
   }

@@ -395,6 +395,47 @@ result = 0`;
   });
 });
 
+describe('the chosen nodata value', () => {
+  const ring = [
+    [0, 0],
+    [300, 0],
+    [0, 300],
+    [0, 0],
+  ].map(([x, y]) => [500_000 + x, 5_000_000 - y]);
+  const crs = { type: 'name', properties: { name: 'EPSG:32633' } };
+  const features = [{ type: 'Feature', properties: {}, geometry: { type: 'Polygon', coordinates: [ring] } }];
+
+  test.each([
+    [Uint8Array, [1, 2, 3], 0],
+    [Uint8Array, [0, 1, 2], 255],
+    [Uint8Array, [0, 255, 254], 253],
+    [Int16Array, [-32_768, 0, 1], 32_767],
+    [Uint32Array, [0, 70_000, 2 ** 32 - 1], 2 ** 32 - 2],
+  ])('of clip %# hides no valid pixel', async (Type, values, expected) => {
+    const source = await writeRaster(at('*.tif'), [Type.from({ length: 900 }, (_, i) => values[i % 3])], { width: 30 });
+    const triangle = at('*.geojson', JSON.stringify({ type: 'FeatureCollection', crs, features }));
+    const { output, nodata, stderr } = raster('clip', source, '--polygons', triangle, '--cog');
+    const found = await readBand(output);
+    expect([nodata, ...found.subarray(0, 3), found.at(-1)]).toEqual([expected, ...values, expected]);
+    expect(stderr).toBe(`note: Pixels without data get the value ${expected}. --output-nodata sets another.\n`);
+    expect(readdirSync(at('.')).filter((name) => name.endsWith('.partial'))).toEqual([]);
+  });
+
+  test("of stack is not one band's if another has it as a value, unless none is free", async () => {
+    const all = Uint8Array.from({ length: 256 }, (_, i) => i);
+    const few = all.map((value) => value % 3);
+    const [first, second, full] = [
+      await writeRaster(at('*.tif'), [few], { width: 16, nodata: 0 }),
+      await writeRaster(at('*.tif'), [few], { width: 16 }),
+      await writeRaster(at('*.tif'), [all], { width: 16 }),
+    ];
+    const { output } = raster('stack', first, second);
+    expect((await readScene(output)).bands.map((band) => band[0])).toEqual([255, 0]);
+    expect(raster('stack', first, full).stderr).toMatch(/No value of uint8 is free. Pass a wider --type/);
+    expect(raster('stack', first, full, '--type', 'uint16').nodata).toBe(65_535);
+  });
+});
+
 describe('arrays', () => {
   const window = { x: 500, y: 300, width: 300, height: 260 };
 
