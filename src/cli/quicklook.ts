@@ -57,8 +57,11 @@ function legendDetails(): Option[] {
     new Option('--true-center', 'compute %center_lat and %center_lon even if the metadata has them'),
     new Option('--text-height <pixels>', 'from 12 to 30 (default: 18)').argParser(parseNumber),
     new Option('--text-style <style>', 'plain by default').choices(['plain', 'bold', 'italic']),
-    new Option('--text-color <color>', 'of text and outline: white (default), black or #rrggbb'),
-    new Option('--legend-background <color>', 'black (default), white, #rrggbb or none'),
+    new Option('--text-color <color>', 'of text and outline: white, black or #rrggbb (default: one that contrasts)'),
+    new Option(
+      '--legend-background <color>',
+      'black, white, #rrggbb or none (default: black, or white behind dark text)',
+    ),
     new Option(
       '--legend-offset <x,y>',
       'pixels from the left and top; if negative, from the right and bottom',

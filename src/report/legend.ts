@@ -12,9 +12,9 @@ export interface LegendStyle {
   /** In pixels, from 12 to 30. 18 by default. */
   textHeight?: number;
   textStyle?: TextStyle;
-  /** Of the text and the outline: "#rrggbb", "white" (the default) or "black". */
+  /** Of the text and the outline: "#rrggbb", "white" or "black". By default, whichever shows better. */
   textColor?: string;
-  /** A colour, or "none". Black by default. */
+  /** A colour, or "none". By default black, or white behind dark text. */
   legendBackground?: string;
   /** Pixels from the left and the top edge. Negative ones, -0 too, count from the right and the bottom. */
   legendOffset?: readonly [x: number, y: number];
@@ -34,6 +34,8 @@ export interface Legend {
 
 const MAX_LINES = 8;
 const TEXT_HEIGHTS = { least: 12, usual: 18, most: 30 };
+const BLACK: Rgb = [0, 0, 0];
+const WHITE: Rgb = [255, 255, 255];
 const NAMED_COLORS = new Map([
   ['white', '#ffffff'],
   ['black', '#000000'],
@@ -43,6 +45,25 @@ function parseColor(text: string, flag: string, choices: string): Rgb {
   const color = NAMED_COLORS.get(text.toLowerCase()) ?? text.replace(/^#?/, '#');
   if (/^#[\da-f]{6}$/i.test(color)) return rgbOf(color);
   throw new InputError('bad-option', `${flag} is ${quoted(text)}. Give ${choices} or a colour such as "#ffcc00".`);
+}
+
+/** Black or white, whichever has the higher contrast with the colour by WCAG's measure. */
+function contrasting(color: Rgb): Rgb {
+  const [red, green, blue] = color.map((level) =>
+    level <= 10 ? level / 255 / 12.92 : ((level / 255 + 0.055) / 1.055) ** 2.4,
+  );
+  const luminance = 0.2126 * red + 0.7152 * green + 0.0722 * blue;
+  return (luminance + 0.05) / 0.05 > 1.05 / (luminance + 0.05) ? BLACK : WHITE;
+}
+
+function colorsOf({ textColor, legendBackground }: LegendStyle): Pick<Legend, 'color' | 'background'> {
+  const color = textColor === undefined ? undefined : parseColor(textColor, '--text-color', 'white, black');
+  if (legendBackground === 'none') return { color: color ?? WHITE };
+  const background =
+    legendBackground === undefined
+      ? contrasting(color ?? WHITE)
+      : parseColor(legendBackground, '--legend-background', 'none, white, black');
+  return { color: color ?? contrasting(background), background };
 }
 
 function fontOf({ textHeight: height = TEXT_HEIGHTS.usual, textStyle: style = 'plain' }: LegendStyle): Font {
@@ -62,7 +83,7 @@ export async function layOutLegend(
   style: LegendStyle,
   notify: Notify,
 ): Promise<Legend> {
-  const { legendOffset = [0, 0], textColor = 'white', legendBackground = 'black', fullWidth, centerText } = style;
+  const { legendOffset = [0, 0], fullWidth, centerText } = style;
   if (lines.length > MAX_LINES)
     throw new InputError(
       'bad-option',
@@ -71,9 +92,7 @@ export async function layOutLegend(
   if (!legendOffset.every(Number.isInteger))
     throw new InputError('bad-option', `--legend-offset is ${legendOffset}. Give X,Y in whole pixels.`);
   const font = fontOf(style);
-  const color = parseColor(textColor, '--text-color', 'white, black');
-  const background =
-    legendBackground === 'none' ? undefined : parseColor(legendBackground, '--legend-background', 'none, white, black');
+  const { color, background } = colorsOf(style);
 
   const [offsetX, offsetY] = [fullWidth ? 0 : legendOffset[0], legendOffset[1]];
   const [padX, padY, pitch] = [Math.round(font.height / 2), Math.round(font.height / 3), rowPitch(font)];

@@ -296,6 +296,18 @@ test('--as-classes does not trust the overviews of a plain map', async () => {
   expect([classes.map(({ code }) => code), fromOverview]).toEqual([[10, 40, 80], false]);
 });
 
+test.each([
+  [{}, 255, 0],
+  [{ legendBackground: 'white' }, 0, 255],
+  [{ legendBackground: '#ffcc00' }, 0, 255],
+  [{ legendBackground: '#000080' }, 255, 0],
+  [{ textColor: 'black' }, 0, 255],
+])('the legend contrasts with %j', async (style, text, background) => {
+  const options = { rasters: [await scene()], output: at('*.png'), legend: ['a'], outline: true, ...style };
+  const { pixel } = await decode((await quicklook(options)).output);
+  expect([pixel(0, 0)[0], pixel(2, 2)[0]]).toEqual([text, background]);
+});
+
 describe('refusals', () => {
   test.each([
     ['--bands 1,2', /2 bands .* one, or three/],
