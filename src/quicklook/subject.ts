@@ -5,6 +5,7 @@ import { type FileBand, isAlpha, pickBands } from '../raster/bands.js';
 import { isClassMap } from '../raster/legend.js';
 import { openBands, type Scene, type SceneOptions, stackBands } from '../raster/scene.js';
 import { counted, listed } from '../wording.js';
+import { bandsNamed, trueColor } from './true-color.js';
 
 export interface SubjectOptions extends SceneOptions {
   /** One file, or several that are the bands of one scene. */
@@ -27,13 +28,13 @@ export interface Subject {
 function defaultBands(all: readonly FileBand[], asClasses: boolean, notify: Notify): FileBand[] {
   const bands = all.filter((band) => !isAlpha(band));
   if (bands.length === 1 || asClasses) return bands;
-  const named = ['red', 'green', 'blue'].flatMap(
-    (color) => bands.find(({ name }) => name.toLowerCase() === color) ?? [],
-  );
-  if (named.length === 3) return named;
-  if (bands.length === 3 || bands[0].file.isRgb) return bands.slice(0, 3);
+  const named = bandsNamed(bands, ['red', 'green', 'blue']);
+  if (named) return named;
+  if (bands[0].file.isRgb) return bands.slice(0, 3);
+  const numbered = trueColor(bands);
+  if (bands.length === 3 && (numbered ?? bands).every((band, position) => band === bands[position])) return bands;
   // Sensors number their bands from blue upwards.
-  const chosen = bands.length === 2 ? [bands[0]] : bands.slice(0, 3).reverse();
+  const chosen = numbered ?? (bands.length === 2 ? [bands[0]] : bands.slice(0, 3).reverse());
   const manner = chosen.length === 1 ? 'in grey' : 'as red, green and blue';
   const names = listed(chosen.map(({ name }) => name));
   notify(note('bands-chosen', `Of ${bands.length} bands, drawing ${names} ${manner}. Choose others with --bands.`));

@@ -308,6 +308,42 @@ test.each([
   expect([pixel(0, 0)[0], pixel(2, 2)[0]]).toEqual([text, background]);
 });
 
+describe('true colour', () => {
+  const plane = Uint16Array.of(1, 2);
+  const drawn = async (rasters) =>
+    (await quicklook({ rasters, output: at('*.png'), size: 2 })).bands.map(({ name }) => name).join(' ');
+
+  test.each([
+    ['B1 B2 B3 B4 B8 B8A', 'B4 B3 B2'],
+    ['B01 B02 B03 B04', 'B04 B03 B02'],
+    ['B02 B03 B04', 'B04 B03 B02'],
+    ['SR_B1 SR_B2 SR_B3 SR_B4 ST_B10', 'SR_B4 SR_B3 SR_B2'],
+    ['B8 B4 B3 B2', 'B4 B3 B2'],
+    ['B08 B04 B03', 'B08 B04 B03'],
+    ['B1 B2 B3 B4 B5 B7 B8', 'B3 B2 B1'],
+  ])('of a stack of %s is %s', async (names, expected) => {
+    const bandNames = names.split(' ');
+    expect(
+      await drawn([
+        await writeRaster(
+          at('*.tif'),
+          bandNames.map(() => plane),
+          { width: 2, bandNames },
+        ),
+      ]),
+    ).toBe(expected);
+  });
+
+  test.each([
+    ['LC09_L2SP_SR', 'B4 B3 B2'],
+    ['LE07_L2SP_SR', 'B3 B2 B1'],
+    ['LT52240631988227CUB02', 'B3 B2 B1'],
+  ])('of the band files of %s is %s', async (product, expected) => {
+    const files = [1, 2, 3, 4, 5].map((band) => writeRaster(at(`${product}_B${band}.TIF`), [plane], { width: 2 }));
+    expect(await drawn(await Promise.all(files))).toBe(expected);
+  });
+});
+
 describe('refusals', () => {
   test.each([
     ['--bands 1,2', /2 bands .* one, or three/],
