@@ -1,6 +1,7 @@
 // Reads a PNG or a JPEG as a raster, with the bands that GDAL finds in it.
+import { readFile } from 'node:fs/promises';
 import { InputError, messageOf, type Notify, note } from '../errors.js';
-import { openByteSource, readWholeFile } from '../formats/byte-source.js';
+import { openByteSource } from '../formats/byte-source.js';
 import { readRange } from '../formats/faults.js';
 import type { OutputFile } from '../formats/output-file.js';
 import type { Image, RasterFile } from '../formats/raster-file.js';
@@ -37,8 +38,9 @@ function greyAndAlpha(rgba: Uint8Array, sampleBytes: number): Uint8Array {
 async function decode(path: string, notify: Notify): Promise<Decoded> {
   const { default: sharp } = await import('sharp');
   const open = (input: string | Buffer) => sharp(input, { ignoreIcc: true, limitInputPixels: MAX_PICTURE_PIXELS });
-  const { format, isPalette } = await open(path).metadata();
-  const oneBand = format === 'png' ? asOneBand(Buffer.from(readWholeFile(path))) : undefined;
+  const { format, isPalette, channels } = await open(path).metadata();
+  const mayBeOneBand = format === 'png' && (isPalette || channels < 3);
+  const oneBand = mayBeOneBand ? asOneBand(await readFile(path)) : undefined;
   const picture = open(oneBand?.bytes ?? path);
   const { space, depth, hasAlpha } = await picture.metadata();
   const [isGrey, isWide] = [['b-w', 'grey16'].includes(space), depth === 'ushort'];
