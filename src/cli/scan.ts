@@ -4,8 +4,8 @@ import type { Rules } from '../scan/rules.js';
 import type { ScanOptions, ScanSummary } from '../scan/scan.js';
 import { counted, formatCount } from '../wording.js';
 import { EXIT } from './exit.js';
-import { addOptions, overwriteOption, parseList, printOptions, threadsOption } from './options.js';
-import { jobHooks, type OutputFlags, printNote, printResult } from './terminal.js';
+import { addOptions, overwriteOption, parseList, printOptions, reportOption, threadsOption } from './options.js';
+import { jobHooks, type OutputFlags, printNote, printResult, wroteLines } from './terminal.js';
 
 /** The flag for each rule: --expect-range for range, and so on. */
 type RuleFlags = { [Name in keyof Rules as `expect${Capitalize<Name>}`]: Rules[Name] };
@@ -65,7 +65,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { scan } = await import('../scan/scan.js');
   const summary = await scan({ ...flags, ...jobHooks(flags, 'files'), paths, expect: rulesOf(flags), onFile });
   const list = summary.refetch.length > 0 ? ['', 'Fetch again:', ...summary.refetch, ''] : [];
-  if (!json) printResult(flags, summary, () => [...list, summaryLine(summary)]);
+  if (!json) printResult(flags, summary, () => [...list, summaryLine(summary), ...wroteLines(flags.report)]);
   else if (!quiet) printNote(summaryLine(summary));
   if (summary.counts.error > 0) process.exitCode = EXIT.badData;
 }
@@ -94,6 +94,7 @@ export function scanCommand(): Command {
   addOptions(command, 'Output', [
     new Option('--refetch <file>', 'write the damaged and missing files, a path on each line'),
     new Option('--verbose', 'list sound and skipped files too'),
+    reportOption(),
     overwriteOption(),
     ...printOptions(),
   ]);

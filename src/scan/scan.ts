@@ -7,6 +7,7 @@ import { checkOutputs, type OutputFile, writingOutputs } from '../formats/output
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
+import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
 import type { ScanJob } from './check-file.js';
 import { type FileReport, needsFetching, statusOf } from './findings.js';
 import { Manifest, manifestLine } from './manifest.js';
@@ -15,7 +16,7 @@ import { type Rules, resolveRules } from './rules.js';
 import { fingerprintOf, ScanState } from './state.js';
 import { type FoundFile, walk } from './walk.js';
 
-export interface ScanOptions extends JobOptions {
+export interface ScanOptions extends JobOptions, ReportOptions {
   /** Files and folder trees. */
   paths: readonly string[];
   /** Rules that every raster must satisfy. They override those of `rules`. */
@@ -76,6 +77,8 @@ class Scan {
     refetch: [],
     seconds: 0,
   };
+  /** For the report: the files that have findings. */
+  readonly flagged: FileReport[] = [];
   manifest?: Manifest;
   newManifest?: OutputFile;
   state?: ScanState;
@@ -85,12 +88,12 @@ class Scan {
   private readonly ownFiles: Set<string>;
   private readonly fingerprints = new Map<string, string>();
 
-  constructor(options: ScanOptions, job: ScanJob) {
+  constructor(options: ScanOptions, job: ScanJob, reportPaths: readonly string[]) {
     const { rules, writeManifest, verify, state, refetch } = options;
     this.options = options;
     this.job = job;
     this.ownFiles = new Set(
-      [rules, writeManifest, verify, state, refetch].flatMap((path) =>
+      [rules, writeManifest, verify, state, refetch, ...reportPaths].flatMap((path) =>
         path === undefined ? [] : this.realPaths.of(path),
       ),
     );
@@ -154,14 +157,17 @@ class Scan {
     if (report.unchanged) summary.unchangedCount++;
     if (needsFetching(report)) summary.refetch.push(report.path);
     if (report.sha256) newManifest?.write(manifestLine(newManifest.path, report.path, report.sha256));
+    if (this.options.report !== undefined && findings.length > 0) this.flagged.push(report);
     this.options.onFile?.(report);
   }
 }
 
 /** Checks files and folder trees for damage. It reads them, and writes only the outputs that are asked for. */
-export async function scan(options: ScanOptions): Promise<ScanSummary> {
+export async function scan(given: ScanOptions): Promise<ScanSummary> {
   const startTime = performance.now();
-  checkOptions(options, ['paths']);
+  checkOptions(given, ['paths']);
+  const reporter = new ReportWriter(given);
+  const options = { ...given, onNotice: reporter.notify };
   const { paths, writeManifest, verify, refetch, state } = options;
   if (paths.length === 0) throw new InputError('bad-option', 'There is nothing to scan. Name files or folders.');
   for (const path of paths) if (!isMisnamed(path)) withFile('read', path, () => lstatSync(path));
@@ -169,12 +175,13 @@ export async function scan(options: ScanOptions): Promise<ScanSummary> {
   const outputs = [writeManifest ?? [], refetch ?? []].flat();
   checkOutputs(outputs, inputs, options.overwrite, 'text');
   checkOutputs([state ?? []].flat(), [...inputs, ...outputs], true);
+  reporter.check(inputs, [...outputs, state]);
 
   const job = {
     rules: await resolveRules(options.expect, options.rules),
     wantsDigests: writeManifest !== undefined || verify !== undefined,
   };
-  const run = new Scan(options, job);
+  const run = new Scan(options, job, reporter.paths);
   if (verify !== undefined) run.manifest = await Manifest.read(verify, paths);
   await withPipeline('scan', { ...options, backend: 'cpu' }, async (pipeline) => {
     if (state !== undefined) run.state = await ScanState.open(state, job, verify !== undefined);
@@ -185,5 +192,7 @@ export async function scan(options: ScanOptions): Promise<ScanSummary> {
       for (const path of run.summary.refetch.sort()) list?.write(`${path}\n`);
     });
   });
-  return { ...run.summary, seconds: (performance.now() - startTime) / 1000 };
+  const summary = { ...run.summary, seconds: (performance.now() - startTime) / 1000 };
+  await reporter.write(async () => (await import('./scan-report.js')).scanReport(summary, run.flagged, paths));
+  return summary;
 }
