@@ -1,5 +1,6 @@
 import type { PlaneTargets } from '../../../kernels/unpack/reference.js';
 import { InputError, messageOf } from '../../errors.js';
+import { stopwatch } from '../../stopwatch.js';
 import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkRange, DamageError, type Place } from '../faults.js';
@@ -13,6 +14,8 @@ import { COMPRESSION } from './tags.js';
 
 /** No codec makes a block this many times larger, so a longer byte count is not worth the memory. */
 const MAX_EXPANSION = 4;
+/** Uncompressed rows are read this much at a time, so that they are still in the cache when they are unpacked. */
+const PLAIN_CHUNK_BYTES = 2 ** 18;
 
 /** Rows of a stored block: all that lie in the image, or for a huge block some of them. */
 export interface BlockPart {
@@ -108,7 +111,9 @@ export class TiffBlockReader implements BlockReader {
     }
     if (this.codec.load) await this.codec.load();
     try {
-      unpackBlock(await this.decode(part), image, part.rowCount, planes);
+      checkBlockRange(this.source, image, part.index);
+      if (image.storage.compression === COMPRESSION.none) await this.readPlain(part, planes);
+      else await this.readCompressed(part, planes);
     } catch (error) {
       this.dropStream(part.index);
       if (error instanceof InputError) throw error;
@@ -121,22 +126,43 @@ export class TiffBlockReader implements BlockReader {
     this.source.close();
   }
 
-  private async decode(part: BlockPart): Promise<Uint8Array> {
+  private async readPlain(part: BlockPart, planes: PlaneTargets): Promise<void> {
+    const { image, rowBytes } = this;
     const { index, firstRow, rowCount } = part;
-    const { storage, blockHeight } = this.image;
-    const [byteOffset, byteCount] = [storage.byteOffsets[index], storage.byteCounts[index]];
-    const capacity = storage.storedHeight * this.rowBytes;
-    checkBlockRange(this.source, this.image, index);
-    if (storage.compression === COMPRESSION.none) {
-      this.checkLength(part, byteCount);
-      return this.fetch(byteOffset + firstRow * this.rowBytes, rowCount * this.rowBytes);
+    this.checkLength(part, image.storage.byteCounts[index]);
+    const chunkRows = Math.ceil(PLAIN_CHUNK_BYTES / rowBytes);
+    for (let row = 0; row < rowCount; row += chunkRows) {
+      const rows = Math.min(chunkRows, rowCount - row);
+      const bytes = await this.fetch(image.storage.byteOffsets[index] + (firstRow + row) * rowBytes, rows * rowBytes);
+      const startTime = performance.now();
+      unpackBlock(
+        bytes,
+        image,
+        rows,
+        row === 0 ? planes : planes.map((plane) => plane?.subarray(row * image.blockWidth)),
+      );
+      stopwatch.add('decode', startTime);
     }
-    if (this.codec.stream && blockHeight < storage.storedHeight) return this.decodeFromStream(part, this.codec.stream);
+  }
 
-    const encoded = await this.fetch(byteOffset, Math.min(byteCount, MAX_EXPANSION * capacity + 2 ** 16));
-    const decoded = await this.codec.decode(encoded, capacity, this.image);
-    this.checkLength(part, decoded.length);
-    return decoded;
+  private async readCompressed(part: BlockPart, planes: PlaneTargets): Promise<void> {
+    const { image, codec } = this;
+    const { storage } = image;
+    let startTime = performance.now();
+    let decoded: Uint8Array;
+    if (codec.stream && image.blockHeight < storage.storedHeight) {
+      decoded = await this.decodeFromStream(part, codec.stream);
+    } else {
+      const capacity = storage.storedHeight * this.rowBytes;
+      const byteCount = Math.min(storage.byteCounts[part.index], MAX_EXPANSION * capacity + 2 ** 16);
+      const encoded = await this.fetch(storage.byteOffsets[part.index], byteCount);
+      startTime = performance.now();
+      // Nothing may be awaited between a quick decoding and its unpacking: another reader could overwrite it.
+      decoded = codec.decodeQuickly?.(encoded, capacity) ?? (await codec.decode(encoded, capacity, image));
+      this.checkLength(part, decoded.length);
+    }
+    unpackBlock(decoded, image, part.rowCount, planes);
+    stopwatch.add('decode', startTime);
   }
 
   private async decodeFromStream(part: BlockPart, decode: NonNullable<Codec['stream']>): Promise<Uint8Array> {
@@ -185,7 +211,9 @@ export class TiffBlockReader implements BlockReader {
 
   private async fetch(byteOffset: number, byteLength: number): Promise<Uint8Array> {
     const bytes = this.reserve(byteLength);
+    const startTime = performance.now();
     await this.source.read(byteOffset, bytes);
+    stopwatch.add('read', startTime);
     return bytes;
   }
 }

@@ -1,8 +1,16 @@
 import { pipeline } from 'node:stream';
 import { constants, createInflate, inflateSync } from 'node:zlib';
+import { inflate } from '../../../../kernels/decompress/inflate.js';
 import { type Codec, overflow } from './codec.js';
 
 const STREAM_CHUNK_BYTES = 2 ** 18;
+
+/** Below this, building the kernel's larger tables costs more than they save. */
+const LEAST_QUICK_BYTES = 2 ** 15;
+
+function decodeQuickly(encoded: Uint8Array, capacity: number): Uint8Array | undefined {
+  return encoded.length < LEAST_QUICK_BYTES ? undefined : inflate(encoded, capacity);
+}
 
 function decode(encoded: Uint8Array, capacity: number): Uint8Array {
   // With one chunk that has a byte to spare, zlib neither joins chunks nor allocates a second one.
@@ -19,4 +27,11 @@ function stream(encoded: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   return pipeline(encoded, createInflate({ chunkSize: STREAM_CHUNK_BYTES }), () => {});
 }
 
-export const deflate = { name: 'deflate', hasPredictor: true, bestRatio: 1032, decode, stream } satisfies Codec;
+export const deflate = {
+  name: 'deflate',
+  hasPredictor: true,
+  bestRatio: 1032,
+  decode,
+  decodeQuickly,
+  stream,
+} satisfies Codec;

@@ -1,5 +1,6 @@
 // TIFF's LZW: codes of 9 to 12 bits, most significant bit first, which widen one code early.
 // Every string in the table has appeared in the output, so an entry is just a place and a length in it.
+import { decodeLzw } from '../../../../kernels/decompress/lzw.js';
 import type { Codec } from './codec.js';
 import { type Cursor, stepwise } from './stepwise.js';
 
@@ -57,5 +58,6 @@ export const lzw: Codec = {
   name: 'LZW',
   hasPredictor: true,
   bestRatio: 2600,
+  decodeQuickly: decodeLzw,
   ...stepwise({ step, mostInputBytes: 2 * MOST_CODES, mostOutputBytes: (MOST_CODES * MOST_CODES) / 2 }),
 };
