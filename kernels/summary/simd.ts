@@ -1,16 +1,17 @@
 // Four samples a step. Each chunk leaves its accumulators in the scratch memory, a vector each, to be folded here.
 import { range } from '../../src/math/integers.js';
 import { bytesOf, bytesPerSample, type DataType, dataTypeOf, isFloat, type Plane } from '../samples.js';
-import { type Code, f64x2, i32, i32x4, i64x2, v128 } from '../wasm/code.js';
+import { type Code, f64x2, i16x8, i32, i32x4, i64x2, v128 } from '../wasm/code.js';
 import { type FunctionBuilder, type Variable, type WasmFunction, wasmFunction } from '../wasm/function.js';
 import { LOAD_WIDENED, loadValidMask } from '../wasm/loads.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { emptySummary, mergeSummary, type Summary, unbiasedSums } from './reference.js';
 
 /** Few enough that a lane's sum of 16-bit samples fits 32 bits. */
-const CHUNK_PIXELS = 16_384;
+const CHUNK_PIXELS = 65_536;
 const SLOT = { count: 0, min: 1, max: 2, sum: 3, squares: 4, highSquares: 5 };
 const SLOT_COUNT = 6;
+const UINT16_BIAS = 2 ** 15;
 const UINT32_BIAS = 2 ** 31;
 
 interface Loop {
@@ -86,6 +87,45 @@ function summariser(dataType: DataType, isMasked: boolean): WasmFunction {
   });
 }
 
+/** Eight 16-bit samples a step, all valid. Unsigned ones are summed less `UINT16_BIAS`. */
+function shortSummariser(dataType: DataType): WasmFunction {
+  return wasmFunction(`summary of shorts ${dataType}`, (builder) => {
+    const [source, output, stepCount] = range(3).map(() => builder.parameter());
+    const slots = builder.vectors(SLOT_COUNT);
+    const [, min, max, sum, squares, oddSquares] = slots;
+    const [values, pairs, ones, bias] = builder.vectors(4);
+    const all = (value: number): Code => i16x8.const(range(8).fill(value));
+    // V8 would build a constant anew in every step, but keeps what it has loaded.
+    const hold = (vector: Variable, value: number): Code => [
+      v128.store(output.get, 0, all(value)),
+      vector.set(v128.load(output.get)),
+    ];
+    const widen = (vector: Variable, pick: typeof i32x4.min): Code =>
+      vector.set(pick(i32x4.extendLowSigned(vector.get), i32x4.extendHighSigned(vector.get)));
+    return [
+      [
+        hold(ones, 1),
+        hold(bias, dataType === 'uint16' ? -UINT16_BIAS : 0),
+        min.set(all(UINT16_BIAS - 1)),
+        max.set(all(-UINT16_BIAS)),
+      ],
+      builder.repeat(stepCount.get, [
+        values.set(v128.xor(v128.load(source.get), bias.get)),
+        [min.set(i16x8.min(min.get, values.get)), max.set(i16x8.max(max.get, values.get))],
+        sum.set(i32x4.add(sum.get, i32x4.dot(values.get, ones.get))),
+        // Each 64-bit lane holds two unsigned sums of squares. The odd ones are summed again, to be moved down later.
+        pairs.set(i32x4.dot(values.get, values.get)),
+        squares.set(i64x2.add(squares.get, pairs.get)),
+        oddSquares.set(i64x2.add(oddSquares.get, i64x2.shiftRight(pairs.get, i32.const(32)))),
+        source.advance(16),
+      ]),
+      squares.set(i64x2.add(i64x2.sub(squares.get, i64x2.shiftLeft(oddSquares.get, i32.const(32))), oddSquares.get)),
+      [oddSquares.set(v128.zero), widen(min, i32x4.min), widen(max, i32x4.max)],
+      slots.map((slot, index) => v128.store(output.get, 16 * index, slot.get)),
+    ];
+  });
+}
+
 class Slots {
   private readonly ints: Int32Array;
   private readonly longs: BigInt64Array;
@@ -101,12 +141,11 @@ class Slots {
     return this.intLanes(slot).reduce((total, lane) => total + lane);
   }
 
-  integers(dataType: DataType, count: number): Summary {
+  integers(dataType: DataType, count: number, bias = dataType === 'uint32' ? UINT32_BIAS : 0): Summary {
     const longSum = (slot: number): bigint => this.longs[2 * slot] + this.longs[2 * slot + 1];
     const high = longSum(SLOT.highSquares) << 32n;
     const squares = high + BigInt.asUintN(64, longSum(SLOT.squares) - high);
     const sum = bytesPerSample(dataType) < 4 ? BigInt(this.intSum(SLOT.sum)) : longSum(SLOT.sum);
-    const bias = dataType === 'uint32' ? UINT32_BIAS : 0;
     const [min, max] = [Math.min(...this.intLanes(SLOT.min)) + bias, Math.max(...this.intLanes(SLOT.max)) + bias];
     return { count, min, max, ...unbiasedSums(count, sum, squares, bias), mean: 0, spread: 0 };
   }
@@ -154,6 +193,11 @@ export function summarise(plane: Plane, valid?: Uint8Array): Summary {
       bytes.fill(0, at.valid + length, at.valid + length + 4);
     }
     bytes.set(bytesOf(plane, start, start + length), at.samples);
+    if (plane.BYTES_PER_ELEMENT === 2 && !isMasked && length % 8 === 0) {
+      shortSummariser(dataType)(at.samples, at.slots, length / 8);
+      mergeSummary(total, slots.integers(dataType, length, dataType === 'uint16' ? UINT16_BIAS : 0));
+      continue;
+    }
     const shift = plane[start + first];
     summariser(dataType, isMasked)(at.samples, at.valid, at.slots, Math.ceil(length / 4), shift);
     const count = isMasked ? slots.intSum(SLOT.count) : length;

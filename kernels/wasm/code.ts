@@ -115,6 +115,8 @@ export const i16x8 = {
   extendLowSigned: simd(135),
   extendLowUnsigned: simd(137),
   extendHighUnsigned: simd(138),
+  min: simd(150),
+  max: simd(152),
   add: simd(142),
 };
 
@@ -124,6 +126,7 @@ export const i32x4 = {
 
   ne: simd(56),
   extendLowSigned: simd(167),
+  extendHighSigned: simd(168),
   extendLowUnsigned: simd(169),
   truncateSigned: simd(248),
   add: simd(174),
@@ -137,8 +140,10 @@ export const i32x4 = {
 export const i64x2 = {
   extendLowSigned: simd(199),
   extendHighSigned: simd(200),
+  shiftLeft: simd(203),
   shiftRight: simd(205),
   add: simd(206),
+  sub: simd(209),
   multiplyLowSigned: simd(220),
   multiplyHighSigned: simd(221),
 };

@@ -94,6 +94,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   if (inputs.some(isTablePath)) return runOnTable(inputs, flags);
   refuseFlags(flags, ['densities', 'posteriors'], 'is for tables. For rasters, see --probabilities and --distance.');
   refuseFlags(flags, ['columns', 'decimal', 'encoding'], 'is for tables. For rasters, see --bands.');
+  (await import('../pipeline/spawn.js')).startThreadsEarly('classify', flags);
   if (flags.each) return runOnEach(inputs, flags);
 
   refuseFlags(flags, ['skipExisting'], 'goes with --each.');

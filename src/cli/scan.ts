@@ -62,6 +62,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     const isNews = report.status === 'error' || report.status === 'warning';
     if (json || verbose || isNews) printResult({ json }, report, () => reportLines(report));
   };
+  (await import('../pipeline/spawn.js')).startThreadsEarly('scan', flags);
   const { scan } = await import('../scan/scan.js');
   const summary = await scan({ ...flags, ...jobHooks(flags, 'files'), paths, expect: rulesOf(flags), onFile });
   const list = summary.refetch.length > 0 ? ['', 'Fetch again:', ...summary.refetch, ''] : [];

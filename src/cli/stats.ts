@@ -76,6 +76,7 @@ function statsLines(result: StatsResult, levels: readonly number[] = []): string
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
+  (await import('../pipeline/spawn.js')).startThreadsEarly('statistics', flags);
   const { sceneStats } = await import('../statistics/statistics.js');
   const { withPipeline } = await import('../pipeline/pipeline.js');
   const { checkOtbXml, writeOtbXml } = await import('../statistics/otb-xml.js');

@@ -2,6 +2,7 @@
 // stderr or refuse to exit, and none of that may reach the user's program.
 import { fork } from 'node:child_process';
 import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { gpuFailure, type Reply, type Request } from './protocol.js';
 
@@ -22,9 +23,34 @@ function entryPath(name: string): string {
   return createRequire(import.meta.url).resolve(`#workers/${name}`);
 }
 
-export const spawnThread: Spawn = (name, { onReply, onDeath }) => {
+function startThread(name: string): Worker {
   // The host program's options, such as --input-type, may not suit a worker.
-  const thread = new Worker(entryPath(name), { execArgv: [] });
+  return new Worker(entryPath(name), { execArgv: [] });
+}
+
+/** A small job needs no more, and a large one has these at work while the others start. */
+const MOST_EARLY_THREADS = 2;
+const earlyThreads = new Map<string, Set<Worker>>();
+
+/** Lets workers boot while the command loads its code and reads the headers. Unused ones hold nothing up. */
+export function startThreadsEarly(
+  name: string,
+  { threads = availableParallelism(), backend }: { threads?: number; backend?: string },
+): void {
+  const waiting = new Set<Worker>();
+  earlyThreads.set(name, waiting);
+  while (backend !== 'gpu' && waiting.size < Math.min(threads, MOST_EARLY_THREADS)) {
+    const thread = startThread(name);
+    thread.unref();
+    thread.on('error', () => waiting.delete(thread));
+    waiting.add(thread);
+  }
+}
+
+export const spawnThread: Spawn = (name, { onReply, onDeath }) => {
+  const [thread = startThread(name)] = earlyThreads.get(name) ?? [];
+  earlyThreads.get(name)?.delete(thread);
+  thread.ref();
   thread.on('message', onReply);
   thread.on('error', onDeath);
   thread.on('exit', (code) => onDeath(new Error(`A worker thread exited with code ${code}.`)));

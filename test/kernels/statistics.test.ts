@@ -28,7 +28,11 @@ const samples = (types) =>
     .record({
       type: fc.constantFrom(...types),
       draw: fc.constantFrom(...Object.keys(DRAWS)),
-      length: fc.oneof(fc.integer({ min: 1, max: 600 }), fc.integer({ min: 16_000, max: 40_000 })),
+      length: fc.oneof(
+        fc.integer({ min: 1, max: 600 }),
+        fc.integer({ min: 65_000, max: 66_000 }),
+        fc.constantFrom(8, 4000, 65_544),
+      ),
       validShare: fc.constantFrom(undefined, 1, 0.9, 0.001, 0),
     })
     .map(({ type, draw, length, validShare }) => {
