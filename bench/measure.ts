@@ -25,6 +25,10 @@ export function run([program, ...args]: readonly string[], env = process.env): s
   return stderr;
 }
 
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
 function measure({ command, env }: Contender): Omit<Timing, 'name'> {
   const start = performance.now();
   const report = run(['/usr/bin/time', '--format', '%M', ...command], env);
@@ -33,12 +37,12 @@ function measure({ command, env }: Contender): Omit<Timing, 'name'> {
 }
 
 /** After a warm-up the contenders take turns, so that a slow spell of the machine hits them alike. */
-export function race(contenders: readonly Contender[], runCount: number): Timing[] {
-  for (const contender of contenders) measure(contender);
+export function race(contenders: readonly Contender[], runCount: number, warmsUp = true): Timing[] {
+  if (warmsUp) for (const contender of contenders) measure(contender);
   const rounds = Array.from({ length: runCount }, () => contenders.map(measure));
   return contenders.map(({ name }, index) => {
     const runs = rounds.map((round) => round[index]);
-    const seconds = runs.map((each) => each.seconds).sort((a, b) => a - b)[Math.floor(runCount / 2)];
+    const seconds = median(runs.map((each) => each.seconds));
     return { name, seconds, peakMegabytes: Math.max(...runs.map((each) => each.peakMegabytes)) };
   });
 }

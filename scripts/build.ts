@@ -3,7 +3,7 @@
 import { execSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { build, type Metafile } from 'esbuild';
+import { build, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 
 const ENTRY_POINTS = {
@@ -37,6 +37,19 @@ function bundledLicences(metafile: Metafile): string {
   return [...packagesByText].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join(`\n${'-'.repeat(80)}\n`);
 }
 
+/** Importing one of Node.js's modules loads all that it would otherwise load on first use. Requiring it does not. */
+const requireBuiltins: Plugin = {
+  name: 'require-builtins',
+  setup(builder) {
+    builder.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+      kind === 'require-call' ? { path, external: true } : { path, namespace: 'builtin' },
+    );
+    builder.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
+      contents: `module.exports = require('${path}');`,
+    }));
+  },
+};
+
 rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   entryPoints: ENTRY_POINTS,
@@ -52,6 +65,7 @@ const { metafile } = await build({
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
+  plugins: [requireBuiltins],
   legalComments: 'none',
   metafile: true,
   logLevel: 'warning',

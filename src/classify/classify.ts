@@ -57,6 +57,7 @@ export interface ClassifyResult extends Totals, Engine {
 interface Plan {
   job: ClassifyJob;
   windows: Window[];
+  mostWorkers: number;
   inputs: string[];
   grid: Grid;
 }
@@ -80,7 +81,7 @@ async function prepare(options: ClassifyOptions, classifier: Classifier): Promis
   // A float32 layer hardly compresses, so its tiles take as much room again as its planes.
   const heldBytes =
     bytesPerSample(classifier.dataType) + 8 * sum(layers.map((layer) => layerBandCount(layer, classifier)));
-  const { windows, piece, tileWidth, tileHeight } = planWindows(scene.bands, area, heldBytes);
+  const { windows, mostWorkers, piece, tileWidth, tileHeight } = planWindows(scene.bands, area, heldBytes);
   const job: ClassifyJob = {
     bands: scene.bands,
     masks: scene.masks,
@@ -91,7 +92,7 @@ async function prepare(options: ClassifyOptions, classifier: Classifier): Promis
     tileWidth,
     tileHeight,
   };
-  return { job, windows, inputs, grid: scene.grid };
+  return { job, windows, mostWorkers, inputs, grid: scene.grid };
 }
 
 /** Classifies one scene on a pipeline that may serve several. */
@@ -101,7 +102,7 @@ export async function classifyScene(
   pipeline: Pipeline,
 ): Promise<ClassifyResult> {
   const startTime = performance.now();
-  const { job, windows, inputs, grid } = await prepare(options, classifier);
+  const { job, windows, mostWorkers, inputs, grid } = await prepare(options, classifier);
   const { area, layers, tileWidth, tileHeight } = job;
   const areaOfPixels = await pixelAreas(grid);
   if (areaOfPixels instanceof Float64Array) job.rowAreas = areaOfPixels;
@@ -134,6 +135,7 @@ export async function classifyScene(
       tasks: windows.map((window) => ({ window })),
       onResult,
       sizeOf: windowPixels,
+      mostWorkers,
     });
     for (const [index, writer] of writers.entries())
       await writer.finish(inputs, index === 0 ? categoriesOf(classifier, pixelCounts) : []);

@@ -1,5 +1,5 @@
 // Outputs are written under a temporary name and renamed when complete, so nothing half-written ever looks finished.
-import { randomBytes } from 'node:crypto';
+
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSync, writeSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError, withFile } from '../errors.js';
@@ -96,7 +96,10 @@ export class OutputFile {
 
   constructor(path: string) {
     this.path = path;
-    const temporaryName = `.${basename(path).slice(0, 60)}.${randomBytes(4).toString('hex')}.partial`;
+    const tag = Math.floor(Math.random() * 2 ** 32)
+      .toString(16)
+      .padStart(8, '0');
+    const temporaryName = `.${basename(path).slice(0, 60)}.${tag}.partial`;
     this.temporaryPath = join(dirname(path), temporaryName);
     this.descriptor = withFile('write', path, () => openSync(this.temporaryPath, 'wx'));
   }

@@ -10,6 +10,7 @@ export interface Work<Task, Result> {
   onResult(result: Result, task: Task): void;
   /** Results are wanted as they come, so that one slow task holds up no other. */
   isUnordered?: boolean;
+  mostWorkers?: number;
   signal?: AbortSignal;
 }
 
@@ -39,7 +40,7 @@ export class Pool {
   async run<Task, Result>(work: Work<Task, Result>): Promise<number> {
     const { signal } = work;
     signal?.throwIfAborted();
-    const workerCount = Math.min(this.size, work.tasks.length);
+    const workerCount = Math.min(this.size, work.tasks.length, work.mostWorkers ?? Infinity);
     while (this.members.length < workerCount) this.addMember();
     const onAbort = (): void => this.onDeath(signal?.reason);
     signal?.addEventListener('abort', onAbort);

@@ -12,6 +12,7 @@ const LEAST_TILE_SIDE = 16;
 const LARGE_AREA_PIXELS = 2 ** 21;
 const WINDOW_BYTES = 32 * 2 ** 20;
 const PIECE_BYTES = 24 * 2 ** 20;
+const HUGE_BLOCK_BYTES = 32 * 2 ** 20;
 const PIECE_PIXELS = 2 ** 18;
 
 export interface Size {
@@ -25,6 +26,8 @@ export interface WindowPlan extends TileShape {
   piece: Size;
   /** A block of the finest bands. */
   block: Size;
+  /** Workers that share a huge block would each decode and hold all of it. */
+  mostWorkers: number;
 }
 
 function isStripped({ image }: Channel): boolean {
@@ -84,10 +87,12 @@ export function planWindows(bands: readonly Channel[], area: Window, heldBytes: 
     height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
   }
 
+  const blockBytes = pixelCountOf(block) * bytesPerPixel(shaping);
   return {
     windows: cellsOf(area, { width, height }, area),
     block: largestBlock(finest),
     piece: pieceSize(largestBlock(finest), bytesPerPixel(bands)),
+    mostWorkers: blockBytes > HUGE_BLOCK_BYTES ? cellsOf(area, block).length : Infinity,
     tileWidth: TILE_SIDE,
     tileHeight: Math.min(height, TILE_SIDE),
   };

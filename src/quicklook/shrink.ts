@@ -41,11 +41,11 @@ export async function shrink(subject: Subject, picture: Size, options: JobOption
   };
 
   const heldBytes = ((8 * bands.length + 4) * count) / pixelCountOf(grid);
-  const { windows, piece } = planWindows(bands, wholeWindow(grid), heldBytes);
+  const { windows, piece, mostWorkers } = planWindows(bands, wholeWindow(grid), heldBytes);
   const job: ShrinkJob = { bands, masks, grid, thumbnail, piece, needsOneBand: subject.isPicture };
   const tasks = windows.map((window) => ({ window }));
   await withPipeline('shrink', { ...options, backend: 'cpu' }, (pipeline) =>
-    pipeline.run({ path: scene.reference.path, job, tasks, onResult, sizeOf: windowPixels }),
+    pipeline.run({ path: scene.reference.path, job, tasks, onResult, sizeOf: windowPixels, mostWorkers }),
   );
   // An empty cell is 0 / 0, which is NaN.
   for (const plane of planes) for (let cell = 0; cell < count; cell++) plane[cell] /= counts[cell];

@@ -98,7 +98,7 @@ async function runPass(
 ): Promise<Totals> {
   const { bands, masks } = scene;
   // A worker holds nothing for a pixel, but a window's counts must fit 32 bits.
-  const { windows, piece } = planWindows(bands, area, 1);
+  const { windows, piece, mostWorkers } = planWindows(bands, area, 1);
   const summaries = bands.map(emptySummary);
   const infiniteCounts = bands.map(() => 0);
   const comoments = wanted.wantsComoments ? emptyComoments(bands.length) : undefined;
@@ -122,6 +122,7 @@ async function runPass(
     tasks: windows.map((window) => ({ window })),
     onResult,
     sizeOf: windowPixels,
+    mostWorkers,
   });
   return { summaries, infiniteCounts, comoments, tables, engine };
 }

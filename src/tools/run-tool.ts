@@ -122,7 +122,7 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
   checkOutputs([options.output], inputs, options.overwrite, 'GeoTIFF');
 
   const heldBytes = bytesPerPixel(scene.bands) + 2 * bandNames.length * bytesPerSample(dataType);
-  const { windows, tileWidth, tileHeight } = planWindows(scene.bands, area, heldBytes);
+  const { windows, mostWorkers, tileWidth, tileHeight } = planWindows(scene.bands, area, heldBytes);
   const format = { ...tileFormatFor(meaning, options.compress), tileWidth, tileHeight };
   const plain = {
     ...meaning,
@@ -155,7 +155,7 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
       losses.hiddenCount += hiddenCount;
       for (let slot = 0; seen && slot < seen.length; slot++) used[slot] |= seen[slot];
     };
-    const work = { path: scene.reference.path, job, tasks, onResult, sizeOf: windowPixels };
+    const work = { path: scene.reference.path, job, tasks, onResult, sizeOf: windowPixels, mostWorkers };
     await withPipeline('tools', { ...options, backend: 'cpu' }, (pipeline) => pipeline.run(work));
     if (tool.mayChangeNodata && losses.hiddenCount > 0) {
       const free = freeValue(

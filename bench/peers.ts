@@ -1,0 +1,148 @@
+// Races landsift against the peers that are installed, whole process and file to file.
+// Usage: npm run bench [-- WORD...], which runs only the races that have one of the words in their name.
+import { spawnSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { wholeWindow } from '../src/raster/grid.js';
+import { openBands, stackBands } from '../src/raster/scene.js';
+import { SceneReader } from '../src/raster/scene-reader.js';
+import { grassPeer, orfeoPeer } from './gis-peers.js';
+import { type Contender, race, run } from './measure.js';
+import {
+  at,
+  bandFiles,
+  deflatedScene,
+  LANDSIFT,
+  made,
+  model,
+  ON_TWO_CORES,
+  PYTHON,
+  sceneAs,
+  smallTiles,
+} from './scenes.js';
+
+interface Race {
+  name: string;
+  /** The peer's program. */
+  needs: string;
+  /** The peer, then landsift. */
+  contenders(): [Contender, Contender];
+  /** The peer takes so long that one run, without a warm-up, will do. */
+  isLong?: boolean;
+}
+
+const RUN_COUNT = 3;
+const PEER = '../shared/tools/python-peer.py';
+const ON_CPU = ['--backend', 'cpu', '--threads', '2'];
+
+// These two pin OpenBLAS to an old, slow kernel on some machines.
+const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...pythonEnv } = process.env;
+// Without a sidecar GDAL cannot reuse its last statistics.
+const gdalEnv = { ...process.env, GDAL_PAM_ENABLED: 'NO' };
+
+function python(method: string, scene: string, output = at(`${method}.tif`)): Contender {
+  return {
+    name: 'NumPy',
+    command: [...ON_TWO_CORES, PYTHON, PEER, method, scene, at('training.csv'), output],
+    env: pythonEnv,
+  };
+}
+
+function landsift(...args: string[]): Contender {
+  return { name: 'landsift', command: [...LANDSIFT, ...args] };
+}
+
+function classify(...rasters: string[]): Contender {
+  return landsift('classify', ...rasters, '--model', model(), ...ON_CPU, '--overwrite', '-o', at('landsift.tif'));
+}
+
+function againstNumpy(layout: string, scene: () => string): Race {
+  return {
+    name: `classify, ${layout}`,
+    needs: PYTHON,
+    contenders: () => [python('numpy', scene()), classify(scene())],
+  };
+}
+
+function againstGdal(layout: string, scene: () => string): Race {
+  const peer = (): Contender => ({
+    name: 'gdalinfo -stats',
+    command: [...ON_TWO_CORES, 'gdalinfo', '-stats', scene()],
+    env: gdalEnv,
+  });
+  return {
+    name: `stats, ${layout}`,
+    needs: 'gdalinfo',
+    contenders: () => [peer(), landsift('stats', scene(), ...ON_CPU)],
+  };
+}
+
+function checksumLoop(): Contender {
+  const loop = 'find "$0" -name "*.tif" -print0 | xargs -0 -n 1 -P 2 gdalinfo -checksum';
+  return { name: 'gdalinfo -checksum loop', command: [...ON_TWO_CORES, 'sh', '-c', loop, smallTiles()], env: gdalEnv };
+}
+
+const RACES: Race[] = [
+  againstNumpy('deflate', deflatedScene),
+  ...(['uncompressed', 'LZW', 'ZSTD', 'deflated strips'] as const).map((layout) =>
+    againstNumpy(layout, () => sceneAs(layout)),
+  ),
+  {
+    name: 'classify, a file per band',
+    needs: PYTHON,
+    contenders: () => [python('numpy', bandFiles()[1]), classify(...bandFiles()[0])],
+  },
+  { name: 'classify, against GRASS', needs: 'grass', contenders: () => [grassPeer(), classify(deflatedScene())] },
+  {
+    name: 'classify, against Orfeo',
+    needs: 'otbcli_ImageClassifier',
+    contenders: () => [orfeoPeer(), classify(deflatedScene())],
+    isLong: true,
+  },
+  againstGdal('deflate', deflatedScene),
+  againstGdal('uncompressed', () => sceneAs('uncompressed')),
+  {
+    name: 'scan, 2,000 tiles',
+    needs: 'gdalinfo',
+    contenders: () => [checksumLoop(), landsift('scan', smallTiles(), '--threads', '2')],
+    isLong: true,
+  },
+  {
+    name: 'start-up',
+    needs: process.execPath,
+    contenders: () => [
+      { name: 'an empty script', command: [...ON_TWO_CORES, process.execPath, '/dev/null'] },
+      landsift('--help'),
+    ],
+  },
+];
+
+/** Against scikit-learn's float64 map. */
+async function differingPixels(path: string): Promise<number> {
+  const exact = made('sklearn.tif', (output) => run(python('sklearn', deflatedScene(), output).command, pythonEnv));
+  const { bands, grid } = await stackBands(await openBands([path, exact]), {}, () => {});
+  const reader = new SceneReader(bands);
+  const [found, expected] = (await reader.read(wholeWindow(grid))).bands;
+  reader.close();
+  let count = 0;
+  for (let i = 0; i < found.length; i++) if (found[i] !== expected[i]) count++;
+  return count;
+}
+
+const words = process.argv.slice(2);
+console.log(`${cpus()[0].model}, two cores, Node.js ${process.versions.node}. Median of ${RUN_COUNT} runs.`);
+for (const { name, needs, contenders, isLong } of RACES) {
+  if (words.length > 0 && !words.some((word) => name.includes(word))) continue;
+  if (spawnSync('which', [needs]).status !== 0) {
+    console.log(`${name}: skipped, as ${needs} is not installed`);
+    continue;
+  }
+  const timings = race(contenders(), isLong ? 1 : RUN_COUNT, !isLong);
+  const parts = timings.map(
+    (timing) => `${timing.name} ${timing.seconds.toFixed(2)} s, ${timing.peakMegabytes.toFixed(0)} MB`,
+  );
+  parts.push(`${(timings[0].seconds / timings[1].seconds).toFixed(2)} times as fast`);
+  if (name.startsWith('classify'))
+    parts.push(`${await differingPixels(at('landsift.tif'))} pixels differ from scikit-learn`);
+  if (timings[0].name === 'NumPy') parts.push(`${await differingPixels(at('numpy.tif'))} of NumPy's do`);
+  console.log(`${name}: ${parts.join('; ')}`);
+}
