@@ -12,10 +12,13 @@ import {
   bandFiles,
   deflatedScene,
   LANDSIFT,
+  LARGE_SIDE,
+  largeScene,
   made,
   model,
   ON_TWO_CORES,
   PYTHON,
+  SIDE,
   sceneAs,
   smallTiles,
 } from './scenes.js';
@@ -89,7 +92,8 @@ const RACES: Race[] = [
   {
     name: 'classify, a file per band',
     needs: PYTHON,
-    contenders: () => [python('numpy', bandFiles()[1]), classify(...bandFiles()[0])],
+    // The peer takes one file, so it gets the same tiles in one.
+    contenders: () => [python('numpy', sceneAs('planar')), classify(...bandFiles())],
   },
   { name: 'classify, against GRASS', needs: 'grass', contenders: () => [grassPeer(), classify(deflatedScene())] },
   {
@@ -128,10 +132,19 @@ async function differingPixels(path: string): Promise<number> {
   return count;
 }
 
+/** Time for each pixel and peak memory should not grow with the scene. */
+function reportGrowth(): void {
+  const [small, large] = race([classify(deflatedScene()), classify(largeScene())], 1);
+  const perPixel = large.seconds / small.seconds / (LARGE_SIDE / SIDE) ** 2;
+  const memory = `${large.peakMegabytes.toFixed(0)} MB against ${small.peakMegabytes.toFixed(0)} MB`;
+  console.log(`growth, ten times the pixels: ${perPixel.toFixed(2)} times the time for each pixel; ${memory}`);
+}
+
 const words = process.argv.slice(2);
+const isWanted = (name: string): boolean => words.length === 0 || words.some((word) => name.includes(word));
 console.log(`${cpus()[0].model}, two cores, Node.js ${process.versions.node}. Median of ${RUN_COUNT} runs.`);
 for (const { name, needs, contenders, isLong } of RACES) {
-  if (words.length > 0 && !words.some((word) => name.includes(word))) continue;
+  if (!isWanted(name)) continue;
   if (spawnSync('which', [needs]).status !== 0) {
     console.log(`${name}: skipped, as ${needs} is not installed`);
     continue;
@@ -146,3 +159,4 @@ for (const { name, needs, contenders, isLong } of RACES) {
   if (timings[0].name === 'NumPy') parts.push(`${await differingPixels(at('numpy.tif'))} of NumPy's do`);
   console.log(`${name}: ${parts.join('; ')}`);
 }
+if (isWanted('growth')) reportGrowth();

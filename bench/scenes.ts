@@ -9,6 +9,8 @@ export const PYTHON = '/usr/bin/python3';
 export const ON_TWO_CORES = availableParallelism() > 2 ? ['/usr/bin/taskset', '--cpu-list', '0,1'] : [];
 export const LANDSIFT = [...ON_TWO_CORES, process.execPath, 'dist/cli.js'];
 export const BAND_COUNT = 10;
+export const SIDE = 5490;
+export const LARGE_SIDE = 17_361;
 
 const MAKE_SCENE = '../shared/tools/make-scene.py';
 const SOURCE_SCENE = '../shared/reference/scenes/sentinel2-l2a/sen2.tif';
@@ -19,6 +21,7 @@ const LAYOUTS = {
   LZW: [...TILED, 'COMPRESS=LZW', 'PREDICTOR=2'],
   ZSTD: [...TILED, 'COMPRESS=ZSTD', 'PREDICTOR=2'],
   'deflated strips': DEFLATED,
+  planar: [...TILED, ...DEFLATED, 'INTERLEAVE=BAND'],
 };
 const TILE_COUNT = 2000;
 
@@ -56,12 +59,15 @@ export function sceneAs(layout: keyof typeof LAYOUTS): string {
   return translated(`${layout.replace(' ', '-')}.tif`, LAYOUTS[layout]);
 }
 
-/** The files, and a VRT that stacks them for the peers. */
-export function bandFiles(): [files: string[], vrt: string] {
-  const files = range(BAND_COUNT).map((band) =>
+export function largeScene(): string {
+  const make = (path: string): string => run([PYTHON, MAKE_SCENE, SOURCE_SCENE, path, '--size', String(LARGE_SIDE)]);
+  return join(made('large', make), 'scene.tif');
+}
+
+export function bandFiles(): string[] {
+  return range(BAND_COUNT).map((band) =>
     translated(`band${band + 1}.tif`, [...TILED, ...DEFLATED], '-b', String(band + 1)),
   );
-  return [files, made('bands.vrt', (path) => run(['gdalbuildvrt', '-separate', path, ...files]))];
 }
 
 export function model(): string {

@@ -24,7 +24,7 @@ export interface EncodedTile {
 }
 
 /** Level 6 takes eight times as long on a class map. On bytes, looking only for runs is quicker still, and smaller. */
-const DEFLATE_BYTES = { level: 1, strategy: constants.Z_RLE };
+const DEFLATE_BYTES = { level: 1, strategy: constants.Z_RLE, memLevel: 9, chunkSize: 2 ** 15 };
 const DEFLATE_WORDS = { level: 1 };
 const ZSTD_LEVEL = 3;
 
