@@ -5,7 +5,7 @@ export type Stage = (typeof STAGES)[number];
 
 export interface Usage {
   milliseconds: Partial<Record<Stage, number>>;
-  /** By process id. */
+  /** Resident, by process id. Sampled, since on Linux a child's own record starts at its parent's size. */
   peakBytes: Record<number, number>;
 }
 
@@ -23,15 +23,20 @@ class Stopwatch {
   merge({ milliseconds, peakBytes }: Usage): void {
     const totals = this.usage.milliseconds;
     for (const stage of STAGES) totals[stage] = (totals[stage] ?? 0) + (milliseconds[stage] ?? 0);
-    Object.assign(this.usage.peakBytes, peakBytes);
+    for (const [id, bytes] of Object.entries(peakBytes)) this.notePeak(Number(id), bytes);
   }
 
   /** The usage since it was last taken. */
   take(): Usage {
     const { usage } = this;
-    usage.peakBytes[process.pid] = 1024 * process.resourceUsage().maxRSS;
+    this.notePeak(process.pid, process.memoryUsage.rss());
     this.usage = { milliseconds: {}, peakBytes: {} };
     return usage;
+  }
+
+  private notePeak(id: number, bytes: number): void {
+    const { peakBytes } = this.usage;
+    peakBytes[id] = Math.max(peakBytes[id] ?? 0, bytes);
   }
 }
 

@@ -1,5 +1,6 @@
 // The inner loop of inflating. In noisy imagery literals and short matches alternate at random, and a branch between
 // them is mispredicted half the time. So every step stores two literals and copies a vector, and counts what was real.
+// A block with few matches is the exception: there the branch is easy to predict, and spares most steps half their work.
 import { range } from '../../src/math/integers.js';
 import { block, branchIf, type Code, doWhile, i32, i64, v128, when } from '../wasm/code.js';
 import { type FunctionBuilder, type WasmFunction, wasmFunction } from '../wasm/function.js';
@@ -26,7 +27,7 @@ function field(value: Code, shift: number, width: number): Code {
   return i32.and(i32.shiftRight(value, n(shift)), n(2 ** width - 1));
 }
 
-function writeLoop(builder: FunctionBuilder): Code {
+function writeLoop(builder: FunctionBuilder, hasFewMatches: boolean): Code {
   const [bit, output, outputStart, outputEnd] = range(4).map(() => builder.parameter());
   const [step, length, entry, distance, from] = range(5).map(() => builder.local());
   // The next 55 bits or more, with two spare ones below, so that a mask alone makes the address of an entry.
@@ -52,18 +53,23 @@ function writeLoop(builder: FunctionBuilder): Code {
   ];
 
   /** Leaves for `careful` with a match still to be copied, and nothing of its distance consumed. */
+  const shortMatch = (careful: symbol): Code => [
+    entry.set(hasFewMatches ? peek(DISTANCE_BITS) : i32.select(peek(DISTANCE_BITS), n(NO_DISTANCE), length.get)),
+    readDistance,
+    branchIf(careful, i32.lt(distance.get, length.get)),
+    branchIf(careful, i32.lt(from.get, outputStart.get)),
+    v128.store(output.get, 0, v128.load(from.get)),
+    [output.advance(length), consume(entry.get)],
+  ];
+
   const plainStep = (symbol: symbol, careful: symbol): Code => [
     branchIf(symbol, i32.eqz(i32.and(step.get, n(IS_PLAIN)))),
     i32.store16(output.get, 0, i32.shiftRight(step.get, n(16))),
     output.set(i32.add(output.get, field(step.get, LITERAL_COUNT_SHIFT, 2))),
     [length.set(field(step.get, 8, 5)), consume(step.get)],
-    entry.set(i32.select(peek(DISTANCE_BITS), n(NO_DISTANCE), length.get)),
-    readDistance,
-    branchIf(careful, i32.lt(distance.get, length.get)),
-    branchIf(careful, i32.lt(from.get, outputStart.get)),
-    v128.store(output.get, 0, v128.load(from.get)),
+    hasFewMatches ? when(length.get, shortMatch(careful)) : shortMatch(careful),
     // Enough bits are left to look the next step up while more are loaded.
-    [output.advance(length), consume(entry.get), lookUpStep, reload],
+    [lookUpStep, reload],
   ];
 
   const loneSymbol = (fail: symbol, done: symbol): Code => [
@@ -115,6 +121,6 @@ function writeLoop(builder: FunctionBuilder): Code {
  * the bit after the block, or 0 if it failed, and the end of what it wrote. To spare a register it does not watch
  * the input's end: on a stream that is cut short it may read on until the memory ends, and trap.
  */
-export function blockInflater(): WasmFunction {
-  return wasmFunction('inflate', writeLoop, decoderMemory);
+export function blockInflater(hasFewMatches: boolean): WasmFunction {
+  return wasmFunction(`inflate ${hasFewMatches}`, (builder) => writeLoop(builder, hasFewMatches), decoderMemory);
 }

@@ -26,6 +26,16 @@ const codeLengths = new Uint8Array(320);
 
 type CodeLengths = [steps: Uint8Array, distances: Uint8Array];
 
+const FEW_MATCHES = 0.15;
+
+/** The share of a block's symbols that are matches, as the lengths of their codes tell it. */
+function matchShare(stepLengths: Uint8Array): number {
+  let share = 0;
+  for (let symbol = 257; symbol < stepLengths.length; symbol++)
+    if (stepLengths[symbol] > 0) share += 1 / (1 << stepLengths[symbol]);
+  return share;
+}
+
 class Inflation {
   /** The address of the next bit, in bits. */
   bit: number;
@@ -57,7 +67,7 @@ class Inflation {
     if (type === BLOCK_TYPE.stored) return this.copyStored();
     const lengths = type === BLOCK_TYPE.dynamic ? this.readCodeLengths() : type === BLOCK_TYPE.fixed && FIXED_LENGTHS;
     if (!lengths || !buildTables(words, ...lengths)) return false;
-    const run = blockInflater();
+    const run = blockInflater(matchShare(lengths[0]) < FEW_MATCHES);
     try {
       run(this.bit, this.written, output, outputEnd);
     } catch {

@@ -5,7 +5,7 @@ const THEME: Config = {
   font: 'system-ui, sans-serif',
   aria: false,
   view: { stroke: null },
-  axis: { labelFontSize: 12, titleFontSize: 12, titleFontWeight: 'normal', gridColor: '#e6e9ec', labelLimit: 220 },
+  axis: { labelFontSize: 12, titleFontSize: 12, titleFontWeight: 'normal', gridColor: '#e6e9ec', labelLimit: 500 },
   legend: { labelFontSize: 12, titleFontSize: 12, titleFontWeight: 'normal' },
 };
 
