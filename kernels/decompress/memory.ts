@@ -2,7 +2,8 @@
 // scratch memory, so that a kernel can work on the result.
 import { roundUp } from '../../src/math/integers.js';
 
-const PAGE_BYTES = 65536;
+import { growTo, PAGE_BYTES } from '../wasm/scratch.js';
+
 /** Tables lie below this address. */
 const TABLE_BYTES = 7 * PAGE_BYTES;
 /** Decoders check their bounds once a step, and copy whole vectors. No step overruns by this much. */
@@ -29,9 +30,7 @@ export function loadBlock(encoded: Uint8Array, capacity: number): Workspace | un
   if (Math.max(encoded.length, capacity) > MOST_BYTES) return undefined;
   const inputEnd = TABLE_BYTES + encoded.length;
   const output = roundUp(inputEnd + SLACK_BYTES, 64);
-  const missingBytes = output + capacity + SLACK_BYTES - decoderMemory.buffer.byteLength;
-  if (missingBytes > 0) decoderMemory.grow(Math.ceil(missingBytes / PAGE_BYTES));
-  const { buffer } = decoderMemory;
+  const buffer = growTo(decoderMemory, output + capacity + SLACK_BYTES);
   const bytes = new Uint8Array(buffer);
   bytes.set(encoded, TABLE_BYTES);
   return { bytes, words: new Int32Array(buffer), input: TABLE_BYTES, inputEnd, output, outputEnd: output + capacity };

@@ -2,7 +2,7 @@
 // cache-sized chunk in, works on it and copies the result out, so callers deal in ordinary typed arrays.
 import { roundUp } from '../../src/math/integers.js';
 
-const PAGE_BYTES = 65536;
+export const PAGE_BYTES = 65536;
 const CACHE_LINE_BYTES = 64;
 
 /** A line that any kernel may write to, and none reads. */
@@ -17,6 +17,13 @@ interface Scratch<Name extends string> {
   at: Record<Name, number>;
 }
 
+/** Growing detaches the old buffer, so this gives the one to use. */
+export function growTo(memory: WebAssembly.Memory, byteLength: number): ArrayBuffer {
+  const missingBytes = byteLength - memory.buffer.byteLength;
+  if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
+  return memory.buffer;
+}
+
 /** Lays out regions of the given byte lengths. A spare line after each lets vector loads and stores overrun. */
 export function layOutScratch<Name extends string>(byteLengths: Record<Name, number>): Scratch<Name> {
   const at = { ...byteLengths };
@@ -25,8 +32,6 @@ export function layOutScratch<Name extends string>(byteLengths: Record<Name, num
     at[name] = end;
     end += roundUp(byteLengths[name], CACHE_LINE_BYTES) + CACHE_LINE_BYTES;
   }
-  const missingBytes = end - scratchMemory.buffer.byteLength;
-  if (missingBytes > 0) scratchMemory.grow(Math.ceil(missingBytes / PAGE_BYTES));
-  const { buffer } = scratchMemory;
+  const buffer = growTo(scratchMemory, end);
   return { buffer, bytes: new Uint8Array(buffer), at };
 }

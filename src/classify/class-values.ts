@@ -1,13 +1,11 @@
 import { InputError } from '../errors.js';
-import type { ModelClass } from '../models/model.js';
+import type { NamedClass } from '../math/accuracy.js';
 import { describeClass } from '../models/model.js';
 import { matchName } from '../names.js';
 import { counted, listed, quoted } from '../wording.js';
 
 /** A number for each class: a list in the order of the classes, or a record by class name or code. */
 export type ClassValues = readonly number[] | Readonly<Record<string, number>>;
-
-type Named = Pick<ModelClass, 'code' | 'name'>;
 
 export function isList(values: ClassValues): values is readonly number[] {
   return Array.isArray(values);
@@ -16,7 +14,7 @@ export function isList(values: ClassValues): values is readonly number[] {
 /** A value for each class. A class that a record omits gets `fallback`, or is an error if there is none. */
 export function valuePerClass(
   values: ClassValues,
-  classes: readonly Named[],
+  classes: readonly NamedClass[],
   flag: string,
   fallback?: number,
 ): number[] {

@@ -4,8 +4,8 @@ import { EXIT } from './exit.js';
 import {
   addOptions,
   overwriteOption,
-  parseList,
   parseNumber,
+  parseNumbers,
   printOptions,
   refuseFlags,
   reportOption,
@@ -20,10 +20,6 @@ const EXAMPLES = `
 Examples:
   landsift bench --report bench.html
   landsift bench scene.tif --model model.json`;
-
-function parseNumbers(text: string): number[] {
-  return parseList(text).map(parseNumber);
-}
 
 async function run(rasters: string[], flags: Flags): Promise<void> {
   if (rasters.length > 0)

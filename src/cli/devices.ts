@@ -15,14 +15,14 @@ function describeDevice({ name, api, software, problem }: Device): string {
 
 async function run(flags: OutputFlags): Promise<void> {
   const { listDevices } = await import('../pipeline/devices.js');
-  const { suitsAuto } = await import('../pipeline/backend.js');
+  const { explainAuto } = await import('../pipeline/backend.js');
   const { devices, problem } = await listDevices({ signal: interruption });
-  const chosen = devices.find(suitsAuto);
+  const auto = explainAuto({ devices, problem });
   const threads = availableParallelism();
-  printResult(flags, { threads, devices, problem, auto: chosen ? 'gpu' : 'cpu' }, () => [
+  printResult(flags, { threads, devices, problem, auto: auto.backend }, () => [
     `cpu: WebAssembly SIMD, ${counted(threads, 'thread')}`,
-    ...(devices.length > 0 ? devices.map(describeDevice) : [`gpu: none (${problem ?? 'no WebGPU adapter was found'})`]),
-    `--backend auto takes ${chosen ? chosen.name : 'the CPU, as there is no usable hardware GPU'}.`,
+    ...(devices.length > 0 ? devices.map(describeDevice) : [`gpu: none (${auto.reason})`]),
+    `--backend auto takes ${auto.device ?? 'the CPU, as there is no usable hardware GPU'}.`,
   ]);
 }
 

@@ -16,6 +16,10 @@ export function parseList(text: string): string[] {
     .filter(Boolean);
 }
 
+export function parseNumbers(text: string): number[] {
+  return parseList(text).map(parseNumber);
+}
+
 export function parseFourNumbers(text: string): [number, number, number, number] {
   const numbers = text
     .trim()

@@ -4,8 +4,8 @@ import { counted, rounded } from '../wording.js';
 import {
   addOptions,
   overwriteOption,
-  parseList,
   parseNumber,
+  parseNumbers,
   printOptions,
   refuseFlags,
   sceneOptions,
@@ -19,10 +19,6 @@ const EXAMPLES = `
 Examples:
   landsift quicklook scene.tif --bands 4,3,2 -o scene.png
   landsift quicklook classes.tif --legend 'Land cover' --legend '%center_lat %center_lon' -o map.png`;
-
-function parseNumbers(text: string): number[] {
-  return parseList(text).map(parseNumber);
-}
 
 function parseOffset(text: string): number[] {
   const numbers = parseNumbers(text);

@@ -8,8 +8,8 @@ import {
   backendOption,
   cropOptions,
   overwriteOption,
-  parseList,
   parseNumber,
+  parseNumbers,
   printOptions,
   sceneOptions,
 } from './options.js';
@@ -107,9 +107,7 @@ export function statsCommand(): Command {
     .description('Compute exact statistics of every band of each raster')
     .argument('<raster...>', 'files, each of which gets its own result');
   addOptions(command, 'Statistics', [
-    new Option('--percentiles <list>', 'also these percentiles, such as 2,50,98').argParser((text) =>
-      parseList(text).map(parseNumber),
-    ),
+    new Option('--percentiles <list>', 'also these percentiles, such as 2,50,98').argParser(parseNumbers),
     new Option('--histogram', 'also a histogram, from the least value to the greatest'),
     new Option('--bins <n>', "the histogram's bins (default: 256)").argParser(parseNumber),
     new Option('--covariance', 'also the covariance and correlation between the bands'),

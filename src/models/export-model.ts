@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { InputError, type Notify, warning } from '../errors.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
+import { sum } from '../math/matrix.js';
 import { checkOptions } from '../options.js';
 import { listed, quoted, rounded } from '../wording.js';
 import { describeClass, type GaussianModel, type Model } from './model.js';
@@ -58,7 +59,7 @@ function tellOfLosses(model: GaussianModel, adapted: GaussianModel, format: Form
   const { program } = FORMATS[format];
   const { classes } = model;
   if (classes.some(({ prior }) => Math.abs(prior / classes[0].prior - 1) > 1e-9)) {
-    const total = classes.reduce((sum, { prior }) => sum + prior, 0);
+    const total = sum(classes.map(({ prior }) => prior));
     const priors = listed(classes.map(({ code, prior }) => `${code} ${rounded(prior / total, 4)}`));
     const outcome =
       format === 'grass'

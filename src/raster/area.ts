@@ -7,7 +7,7 @@ import type { CrsUnits } from './projection.js';
 export const SQUARE_METRES_PER_HECTARE = 10_000;
 
 const METRE = 9001;
-const RADIANS_PER_DEGREE = Math.PI / 180;
+export const RADIANS_PER_DEGREE = Math.PI / 180;
 
 /** The area of a pixel in square metres: the same for all, or on a geographic grid one for each row. */
 export type PixelAreas = number | Float64Array;

@@ -1,11 +1,12 @@
 import { type Notify, warning } from '../errors.js';
 import type { Grid } from '../formats/raster-file.js';
+import { RADIANS_PER_DEGREE } from './area.js';
 import { type Point, pixelArea, toMap } from './grid.js';
 import { reprojection, unitsOf } from './projection.js';
 
 /** The usual national grids stay well within this. */
 const TOLERATED = 0.02;
-const RADIANS_PER_DEGREE = Math.PI / 180;
+
 /** Of WGS 84. */
 const SEMI_MINOR_AXIS = 6_356_752.314;
 const ECCENTRICITY_SQUARED = 0.00669438;
