@@ -57,3 +57,20 @@ export function valueRange(dataType: DataType): [least: number, most: number] {
   const count = 256 ** bytesPerSample(dataType);
   return dataType.startsWith('u') ? [0, count - 1] : [-count / 2, count / 2 - 1];
 }
+
+/** Copies a rectangle between planes of one type, from the start of one to the start of the other. */
+export function copyRows(
+  source: Plane,
+  sourceWidth: number,
+  target: Plane,
+  targetWidth: number,
+  columns: number,
+  rows: number,
+): void {
+  if (columns === sourceWidth && columns === targetWidth) {
+    target.set(source.subarray(0, columns * rows));
+    return;
+  }
+  for (let row = 0; row < rows; row++)
+    target.set(source.subarray(row * sourceWidth, row * sourceWidth + columns), row * targetWidth);
+}

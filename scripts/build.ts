@@ -3,8 +3,9 @@
 import { execSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { build, type Metafile, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
+import { QUICK_THREADS } from '../src/pipeline/spawn.js';
 
 const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
@@ -51,24 +52,37 @@ const requireBuiltins: Plugin = {
 };
 
 rmSync('dist', { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: ENTRY_POINTS,
+const COMMON = {
   outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20',
   external: [...Object.keys(manifest.dependencies), ...Object.keys(manifest.optionalDependencies), 'gl', 'canvas'],
+  legalComments: 'none',
+  logLevel: 'warning',
+} satisfies BuildOptions;
+
+const { metafile } = await build({
+  ...COMMON,
+  entryPoints: ENTRY_POINTS,
+  chunkNames: 'chunks/[name]-[hash]',
+  splitting: true,
+  format: 'esm',
   // Bundled CommonJS packages require Node.js's own modules.
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
   plugins: [requireBuiltins],
-  legalComments: 'none',
   metafile: true,
-  logLevel: 'warning',
+});
+// A thread never opens a GPU, so that code is left out.
+await build({
+  ...COMMON,
+  entryPoints: Object.fromEntries(QUICK_THREADS.map((name) => [`workers/${name}`, ENTRY_POINTS[`workers/${name}`]])),
+  outExtension: { '.js': '.cjs' },
+  format: 'cjs',
+  external: [...COMMON.external, './gpu-device.js'],
+  define: { 'import.meta.url': '__filename' },
 });
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
 mkdirSync('dist/fonts');

@@ -35,7 +35,15 @@ function measurer(bandCount: number): WasmFunction {
       [source.set(step.get), target.set(deviations.get), mean.set(record.get)],
       subtractMean,
       sums.map((sum) => sum.set(v128.zero)),
-      addSquares(builder, { lanes: f64x2, byteSize: 8, rowCount: bandCount, rows, features: deviations.get, sums }),
+      addSquares(builder, {
+        loadSplat: f64x2.loadSplat,
+        multiplyAdd: (a, b, addend) => f64x2.add(addend, f64x2.mul(a, b)),
+        byteSize: 8,
+        rowCount: bandCount,
+        rows,
+        features: deviations.get,
+        sums,
+      }),
       sums.map((sum, vector) => v128.store(distances.get, vector * 16, sum.get)),
       [step.advance(LINE_BYTES), distances.advance(LINE_BYTES)],
     ]);

@@ -112,13 +112,14 @@ export class GpuSearch {
     for (let start = 0; start < pixels.count; start += batchPixels) {
       const end = Math.min(start + batchPixels, pixels.count);
       if (pixels.valid && !pixels.valid.subarray(start, end).includes(1)) continue;
-      const values = isNarrow ? stageOnDevice(this.plan, pixels.bands, start, end) : this.stage(stager, start, end);
+      const values = isNarrow ? stageOnDevice(this.plan, pixels.bands, start, end) : this.stage(pixels, start, end);
       verdicts.set(await this.kernel(end - start, values), start);
     }
     markNodata(verdicts, pixels, this.plan.classCount);
   }
 
-  private stage(stager: Stager, start: number, end: number): Float32Array {
+  private stage(pixels: Pixels, start: number, end: number): Float32Array {
+    const stager = new Stager(this.plan, pixels.bands);
     const length = (Math.ceil((end - start) / STEP_PIXELS) * stager.stepBytes) / 4;
     if (this.upload.length < length) this.upload = new Float32Array(length);
     const target = bytesOf(this.upload);

@@ -5,6 +5,7 @@ import { bytesOf, type Pixels } from '../samples.js';
 import { IN_DOUBT, nodataVerdict, REJECTED, VERDICT_SHIFT } from '../verdict.js';
 import { block, branchIf, type Code, f32x4, i16x8, i32, i32x4, v128 } from '../wasm/code.js';
 import { type FunctionBuilder, type Variable, type WasmFunction, wasmFunction } from '../wasm/function.js';
+import { quickMultiplyAdd } from '../wasm/fused.js';
 import { loadValidMask } from '../wasm/loads.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
@@ -32,12 +33,13 @@ function projectOntoAxes(builder: FunctionBuilder, plan: Float32Plan, step: Vari
   const axisCount = plan.space.axes.length;
   const totals = builder.vectors(VECTORS);
   const weight = builder.local('v128');
+  const multiplyAdd = quickMultiplyAdd();
   return range(axisCount).map((axis) => [
     range(plan.bandCount).map((band) => [
       weight.set(f32x4.loadSplat(weights, (axis * plan.bandCount + band) * 4)),
       totals.map((total, vector) => {
-        const term = f32x4.mul(weight.get, v128.load(step.get, (axisCount + band) * LINE_BYTES + vector * 16));
-        return total.set(band === 0 ? term : f32x4.add(total.get, term));
+        const values = v128.load(step.get, (axisCount + band) * LINE_BYTES + vector * 16);
+        return total.set(band === 0 ? f32x4.mul(weight.get, values) : multiplyAdd(weight.get, values, total.get));
       }),
     ]),
     totals.map((total, vector) => v128.store(step.get, axis * LINE_BYTES + vector * 16, total.get)),
@@ -91,7 +93,8 @@ function tryClass(
   return block((leaveClass) => [
     sums.map((sum) => sum.set(slot(SLOT.start))),
     addSquares(builder, {
-      lanes: f32x4,
+      loadSplat: f32x4.loadSplat,
+      multiplyAdd: quickMultiplyAdd(),
       byteSize: 4,
       rowCount: plan.bandCount,
       rows: i32.add(record.get, i32.const(SLOT.rows * 4)),

@@ -1,7 +1,9 @@
 // The inner loop of both SIMD forms: the sum of squares of a triangular matrix times a few vectors of pixels.
 import { range } from '../../src/math/integers.js';
-import { type Code, type f32x4, i32, v128 } from '../wasm/code.js';
+import { type Code, i32, v128 } from '../wasm/code.js';
 import type { FunctionBuilder, Variable } from '../wasm/function.js';
+import type { MultiplyAdd } from '../wasm/fused.js';
+import type { Load } from '../wasm/loads.js';
 import { SINK_ADDRESS } from '../wasm/scratch.js';
 import { rowOffset } from './plan.js';
 import { LINE_BYTES } from './stage.js';
@@ -20,7 +22,8 @@ function pin(vectors: Variable[]): Code {
 }
 
 interface SumOfSquares {
-  lanes: Pick<typeof f32x4, 'add' | 'mul' | 'loadSplat'>;
+  loadSplat: Load;
+  multiplyAdd: MultiplyAdd;
   /** The size of a coefficient. */
   byteSize: number;
   rowCount: number;
@@ -35,7 +38,7 @@ interface SumOfSquares {
 }
 
 export function addSquares(builder: FunctionBuilder, options: SumOfSquares): Code {
-  const { lanes, byteSize, rowCount, rows, features, sums, afterRow = () => [] } = options;
+  const { loadSplat, multiplyAdd, byteSize, rowCount, rows, features, sums, afterRow = () => [] } = options;
   const totals = builder.vectors(sums.length);
   const weight = builder.local('v128');
 
@@ -43,15 +46,13 @@ export function addSquares(builder: FunctionBuilder, options: SumOfSquares): Cod
   const addTerm = (coefficient: Code, line: Code, lineOffset: number): Code => [
     weight.set(coefficient),
     totals.map((total, vector) =>
-      total.set(lanes.add(total.get, lanes.mul(weight.get, v128.load(line, lineOffset + vector * 16)))),
+      total.set(multiplyAdd(weight.get, v128.load(line, lineOffset + vector * 16), total.get)),
     ),
   ];
-  const endRow = sums.map((sum, vector) =>
-    sum.set(lanes.add(sum.get, lanes.mul(totals[vector].get, totals[vector].get))),
-  );
+  const endRow = sums.map((sum, vector) => sum.set(multiplyAdd(totals[vector].get, totals[vector].get, sum.get)));
 
   const unrolled = range(Math.min(rowCount, UNROLLED_ROWS)).map((row) => {
-    const coefficient = (index: number): Code => lanes.loadSplat(rows, (rowOffset(row) + index) * byteSize);
+    const coefficient = (index: number): Code => loadSplat(rows, (rowOffset(row) + index) * byteSize);
     const terms = range(row + 1).map((feature) => [
       feature > 0 && feature % TERMS_BETWEEN_PINS === 0 ? pin(totals) : [],
       addTerm(coefficient(1 + feature), features, feature * LINE_BYTES),
@@ -67,9 +68,9 @@ export function addSquares(builder: FunctionBuilder, options: SumOfSquares): Cod
     termCount.set(i32.const(UNROLLED_ROWS)),
     builder.repeat(i32.const(rowCount - UNROLLED_ROWS), [
       [termCount.advance(1), line.set(features)],
-      [startRow(lanes.loadSplat(cursor.get)), cursor.advance(byteSize)],
+      [startRow(loadSplat(cursor.get)), cursor.advance(byteSize)],
       builder.repeat(termCount.get, [
-        addTerm(lanes.loadSplat(cursor.get), line.get, 0),
+        addTerm(loadSplat(cursor.get), line.get, 0),
         [cursor.advance(byteSize), line.advance(LINE_BYTES)],
       ]),
       [endRow, afterRow(Infinity)],

@@ -1,7 +1,7 @@
 // A vector holds up to 16 bytes of one pixel's samples, so one add undoes the predictor for all of them.
 // A square of such vectors, transposed, is a run of pixels for each sample.
 import { clamp, range } from '../../src/math/integers.js';
-import { bytesOf } from '../samples.js';
+import { bytesOf, type Plane } from '../samples.js';
 import { type Code, i8x16, i16x8, i32, i32x4, i64x2, v128 } from '../wasm/code.js';
 import { type FunctionBuilder, type Variable, type WasmFunction, wasmFunction } from '../wasm/function.js';
 import { layOutScratch } from '../wasm/scratch.js';
@@ -70,7 +70,27 @@ function groupUnpacker(packing: Packing, sampleCount: number): WasmFunction {
   });
 }
 
-/** Splits `rows` rows of `bytes` into planes, undoing the byte order and the predictor. */
+/** For each group of a pixel's samples that fills a vector, the function that unpacks it. */
+const unpackersByPacking = new Map<string, WasmFunction[]>();
+
+function unpackersOf(packing: Packing): WasmFunction[] {
+  const { samplesPerPixel, bytesPerSample: size, bigEndian, differenced } = packing;
+  const key = `${samplesPerPixel} ${size} ${bigEndian} ${differenced}`;
+  let unpackers = unpackersByPacking.get(key);
+  if (!unpackers) {
+    const lanes = VECTOR_BYTES / size;
+    unpackers = [];
+    for (let first = 0; first < samplesPerPixel; first += lanes)
+      unpackers.push(groupUnpacker(packing, Math.min(lanes, samplesPerPixel - first)));
+    unpackersByPacking.set(key, unpackers);
+  }
+  return unpackers;
+}
+
+/**
+ * Splits `rows` rows of `bytes` into planes, undoing the byte order and the predictor. The loops are plain ones:
+ * with iterators and callbacks, V8 spent longer on compiling this than on running it.
+ */
 export function unpack(bytes: Uint8Array, packing: Packing, rows: number, planes: PlaneTargets): void {
   const { width, samplesPerPixel, bytesPerSample: size } = packing;
   const rowBytes = width * samplesPerPixel * size;
@@ -80,10 +100,8 @@ export function unpack(bytes: Uint8Array, packing: Packing, rows: number, planes
   }
 
   const lanes = VECTOR_BYTES / size;
-  const groups = range(Math.ceil(samplesPerPixel / lanes))
-    .map((group) => ({ firstSample: group * lanes, planes: planes.slice(group * lanes, (group + 1) * lanes) }))
-    .filter((group) => group.planes.some(Boolean))
-    .map((group) => ({ ...group, run: groupUnpacker(packing, group.planes.length) }));
+  const unpackers = unpackersOf(packing);
+  const targets = planes.map(bytesIfAny);
   const chunkRows = clamp(Math.floor(CHUNK_BYTES / rowBytes), 1, rows);
   const planeStride = chunkRows * width * size + 4 * VECTOR_BYTES;
   const overrunBytes = VECTOR_BYTES * samplesPerPixel;
@@ -92,14 +110,21 @@ export function unpack(bytes: Uint8Array, packing: Packing, rows: number, planes
   for (let row = 0; row < rows; row += chunkRows) {
     const rowCount = Math.min(chunkRows, rows - row);
     scratch.bytes.set(bytes.subarray(row * rowBytes, (row + rowCount) * rowBytes), scratch.at.source);
-    for (const group of groups) {
-      const source = scratch.at.source + group.firstSample * size;
-      group.run(source, scratch.at.planes, planeStride, rowCount, width, Math.ceil(width / lanes));
-      for (const [index, plane] of group.planes.entries()) {
-        if (!plane) continue;
-        const start = scratch.at.planes + index * planeStride;
-        bytesOf(plane).set(scratch.bytes.subarray(start, start + rowCount * width * size), row * width * size);
+    for (let sample = 0, unpacked = -1; sample < targets.length; sample++) {
+      const target = targets[sample];
+      if (!target) continue;
+      const group = Math.floor(sample / lanes);
+      if (group !== unpacked) {
+        const source = scratch.at.source + group * VECTOR_BYTES;
+        unpackers[group](source, scratch.at.planes, planeStride, rowCount, width, Math.ceil(width / lanes));
+        unpacked = group;
       }
+      const start = scratch.at.planes + (sample % lanes) * planeStride;
+      target.set(scratch.bytes.subarray(start, start + rowCount * width * size), row * width * size);
     }
   }
+}
+
+function bytesIfAny(plane?: Plane): Uint8Array | undefined {
+  return plane && bytesOf(plane);
 }

@@ -56,6 +56,7 @@ export const i32 = {
   lt: scalar(0x49),
   gt: scalar(0x4b),
   le: scalar(0x4d),
+  trailingZeros: scalar(0x68),
   add: scalar(0x6a),
   sub: scalar(0x6b),
   mul: scalar(0x6c),
@@ -71,6 +72,7 @@ export const i32 = {
 
 export const i64 = {
   load: load(0x29),
+  store: store(0x37),
   or: scalar(0x84),
   shiftLeft: scalar(0x86),
   shiftRight: scalar(0x88),
@@ -103,6 +105,7 @@ export const i8x16 = {
   loadSplat: simdLoad(7),
   shuffle: (a: Code, b: Code, lanes: readonly number[]): Code => [a, b, SIMD_PREFIX, 13, lanes],
   ne: simd(36),
+  bitmask: simd(100),
   narrowSigned: simd(101),
   add: simd(110),
 };
@@ -164,6 +167,8 @@ export const f32x4 = {
   pmin: simd(234),
   pmax: simd(235),
   convertSigned: simd(250),
+  /** a * b + c, rounded once or twice as the processor likes. It is relaxed SIMD, which not every engine has. */
+  relaxedMultiplyAdd: simd(261),
 };
 
 export const f64x2 = {

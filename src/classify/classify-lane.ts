@@ -2,7 +2,7 @@
 import { writeCodes } from '../../kernels/codes.js';
 import type { Layers } from '../../kernels/gaussian/layers.js';
 import type { Gpu } from '../../kernels/gpu.js';
-import { newPlane, type Plane } from '../../kernels/samples.js';
+import { copyRows, newPlane, type Plane } from '../../kernels/samples.js';
 import { type EncodedTile, encodeBands, type TileShape } from '../formats/tiff/encode-tiles.js';
 import { range } from '../math/integers.js';
 import type { Predictor } from '../models/model.js';
@@ -143,12 +143,10 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
     writeCodes(this.verdicts.subarray(0, pixelCountOf(piece)), classifier.codes, this.pieceCodes, pixelCounts);
     const sources = [this.pieceCodes, ...this.pieceLayers.planes.flat()];
     const targets = [this.classMap, ...this.windowLayers.planes.flat()];
-    for (let row = 0; row < piece.height; row++) {
-      const from = row * piece.width;
-      const to = (piece.y + row - window.y) * window.width + piece.x - window.x;
-      if (rowAreas) addArea(this.verdicts.subarray(from, from + piece.width), rowAreas[piece.y + row], areas);
-      for (let index = 0; index < sources.length; index++)
-        targets[index].set(sources[index].subarray(from, from + piece.width), to);
-    }
+    const corner = (piece.y - window.y) * window.width + piece.x - window.x;
+    for (const [index, source] of sources.entries())
+      copyRows(source, piece.width, targets[index].subarray(corner), window.width, piece.width, piece.height);
+    for (let row = 0; rowAreas && row < piece.height; row++)
+      addArea(this.verdicts.subarray(row * piece.width, (row + 1) * piece.width), rowAreas[piece.y + row], areas);
   }
 }

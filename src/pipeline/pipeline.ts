@@ -11,7 +11,7 @@ import { isGpuFailure } from './protocol.js';
 import { spawnProcess, spawnThread } from './spawn.js';
 
 /** Each GPU worker holds a device of its own, so their number is capped unless the user asks for more. */
-const DEFAULT_GPU_WORKERS = 8;
+const DEFAULT_GPU_WORKERS = 16;
 
 export interface PipelineWork<Task, Result> extends Omit<Work<Task, Result>, 'signal'> {
   /** For progress reports. */

@@ -19,13 +19,18 @@ export interface WorkerEvents {
 
 export type Spawn = (name: string, events: WorkerEvents) => WorkerHandle;
 
+/** Where start-up counts, the build also makes the worker one CommonJS file, which loads sooner. */
+export const QUICK_THREADS = ['classify', 'statistics'] as const;
+
 function entryPath(name: string): string {
   return createRequire(import.meta.url).resolve(`#workers/${name}`);
 }
 
 function startThread(name: string): Worker {
   // The host program's options, such as --input-type, may not suit a worker.
-  return new Worker(entryPath(name), { execArgv: [] });
+  return new Worker(entryPath(`${name}.${QUICK_THREADS.some((quick) => quick === name) ? 'cjs' : 'js'}`), {
+    execArgv: [],
+  });
 }
 
 /** A small job needs no more, and a large one has these at work while the others start. */
@@ -61,7 +66,7 @@ export const spawnThread: Spawn = (name, { onReply, onDeath }) => {
 };
 
 export const spawnProcess: Spawn = (name, { onReply, onDeath }) => {
-  const child = fork(entryPath(name), {
+  const child = fork(entryPath(`${name}.js`), {
     execArgv: [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],

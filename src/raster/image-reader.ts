@@ -1,5 +1,5 @@
 // Reads windows of a scene's grid from one image, resampling by nearest neighbour where the grids differ.
-import { newPlane, type Plane } from '../../kernels/samples.js';
+import { copyRows, newPlane, type Plane } from '../../kernels/samples.js';
 import { openBlocks } from '../formats/open-raster.js';
 import type { BlockReader, Image } from '../formats/raster-file.js';
 import { type Alignment, type AxisMapping, nearestPixel } from './alignment.js';
@@ -52,6 +52,16 @@ function gatherRow(source: Plane, from: number, places: Int32Array, span: Span, 
   for (let x = span.start; x < span.end; x++) target[to + x] = source[from + places[x]];
 }
 
+function gapsOf(rowPlaces: Int32Array, width: number, left: number, right: number): [number, number][] {
+  const gaps: [number, number][] = [];
+  for (let y = 0, start = 0; y < rowPlaces.length; y++, start += width) {
+    const insideEnd = rowPlaces[y] < 0 ? 0 : right;
+    if (left > 0) gaps.push([start, start + left]);
+    if (insideEnd < width) gaps.push([start + insideEnd, start + width]);
+  }
+  return gaps;
+}
+
 export class ImageReader {
   /** The runs of the last window's pixels that the image does not reach. */
   gaps: [start: number, end: number][] = [];
@@ -89,12 +99,7 @@ export class ImageReader {
     }
 
     const [left, right] = [columns.spans[0]?.start ?? 0, columns.spans.at(-1)?.end ?? 0];
-    this.gaps = [];
-    for (let y = 0, start = 0; y < window.height; y++, start += window.width) {
-      const insideEnd = rows.places[y] < 0 ? 0 : right;
-      if (left > 0) this.gaps.push([start, start + left]);
-      if (insideEnd < window.width) this.gaps.push([start + insideEnd, start + window.width]);
-    }
+    this.gaps = gapsOf(rows.places, window.width, left, right);
   }
 
   /** The band's pixels from the last read. The next read overwrites them. */
@@ -149,24 +154,37 @@ export class ImageReader {
       this.kept.set(key, block);
     }
 
-    const { start, end } = columnSpan;
-    const firstPlace = columns.places[start];
     for (const [band, source] of block.entries()) {
       const target = this.planes[band];
-      if (!source || !target) continue;
-      for (let y = rowSpan.start; y < rowSpan.end; y++) {
-        const [from, to] = [rows.places[y] * blockWidth, y * window.width];
-        if (y > rowSpan.start && rows.places[y] === rows.places[y - 1]) {
-          target.copyWithin(to + start, to - window.width + start, to - window.width + end);
-        } else if (this.alignment.x.scale === 1) {
-          target.set(source.subarray(from + firstPlace, from + firstPlace + end - start), to + start);
-        } else {
-          gatherRow(source, from, columns.places, columnSpan, target, to);
-        }
-      }
+      if (source && target) this.copyBand(source, target, window.width, columns, columnSpan, rows, rowSpan);
     }
     const isNeededToTheRight = columnSpan.continues && window.x + window.width < this.rightEdge;
     if (!isNeededToTheRight && !rowSpan.continues) this.release(key);
+  }
+
+  private copyBand(
+    source: Plane,
+    target: Plane,
+    width: number,
+    columns: AxisPlan,
+    columnSpan: Span,
+    rows: AxisPlan,
+    rowSpan: Span,
+  ): void {
+    const { blockWidth } = this.image;
+    const { start, end } = columnSpan;
+    if (this.alignment.x.scale === 1 && this.alignment.y.scale === 1) {
+      const from = source.subarray(rows.places[rowSpan.start] * blockWidth + columns.places[start]);
+      const to = target.subarray(rowSpan.start * width + start);
+      copyRows(from, blockWidth, to, width, end - start, rowSpan.end - rowSpan.start);
+      return;
+    }
+    for (let y = rowSpan.start; y < rowSpan.end; y++) {
+      const to = y * width;
+      if (y > rowSpan.start && rows.places[y] === rows.places[y - 1])
+        target.copyWithin(to + start, to - width + start, to - width + end);
+      else gatherRow(source, rows.places[y] * blockWidth, columns.places, columnSpan, target, to);
+    }
   }
 
   private release(key: string): void {

@@ -46,6 +46,13 @@ beforeAll(async () => {
   expected = await readBand(succeed(command('--backend', 'cpu')).output);
 });
 
+test('fused multiply-adds give the same map', async () => {
+  // Node.js 20 has them only behind a flag.
+  const flags = process.version.startsWith('v20.') ? ['--experimental-wasm-relaxed-simd'] : [];
+  const { stdout } = spawnSync(process.execPath, [...flags, CLI, ...command('--backend', 'cpu', '--json')]);
+  await expectMap(JSON.parse(stdout));
+});
+
 describe('the library', () => {
   const options = { rasters: [scene], model, backend: 'cpu' };
 

@@ -1,5 +1,6 @@
-import { constants, deflateSync } from 'node:zlib';
-import { bytesOf, dataTypeOf, newPlane, type Plane } from '../../../kernels/samples.js';
+import { deflateSync } from 'node:zlib';
+import { deflateRuns } from '../../../kernels/codecs/deflate-runs.js';
+import { bytesOf, copyRows, dataTypeOf, newPlane, type Plane } from '../../../kernels/samples.js';
 import { encodeLzw } from './codecs/lzw-encode.js';
 
 export const OUTPUT_CODECS = ['deflate', 'lzw', 'zstd', 'none'] as const;
@@ -24,15 +25,17 @@ export interface EncodedTile {
 }
 
 /** Level 6 takes eight times as long on a class map. On bytes, looking only for runs is quicker still, and smaller. */
-const DEFLATE_BYTES = { level: 1, strategy: constants.Z_RLE, memLevel: 9, chunkSize: 2 ** 15 };
-const DEFLATE_WORDS = { level: 1 };
+const DEFLATE_LEVEL = 1;
 const ZSTD_LEVEL = 3;
 
 let zstd: Promise<typeof import('@bokuweb/zstd-wasm')> | undefined;
 
 async function compress(tile: Plane, codec: TileFormat['codec'] = 'deflate'): Promise<Uint8Array> {
   const bytes = bytesOf(tile);
-  if (codec === 'deflate') return deflateSync(bytes, tile.BYTES_PER_ELEMENT === 1 ? DEFLATE_BYTES : DEFLATE_WORDS);
+  if (codec === 'deflate') {
+    const runs = tile.BYTES_PER_ELEMENT === 1 ? deflateRuns(bytes) : undefined;
+    return runs?.slice() ?? deflateSync(bytes, { level: DEFLATE_LEVEL });
+  }
   if (codec !== 'zstd') return codec === 'lzw' ? encodeLzw(bytes) : bytes;
   zstd ??= import('@bokuweb/zstd-wasm').then((library) => library.init().then(() => library));
   return (await zstd).compress(bytes, ZSTD_LEVEL);
@@ -57,10 +60,7 @@ async function encodeTiles(
     for (let left = 0; left < width; left += tileWidth) {
       const [columns, rows] = [Math.min(tileWidth, width - left), Math.min(tileHeight, height - top)];
       if (columns < tileWidth || rows < tileHeight) tile.fill(0);
-      for (let row = 0; row < rows; row++) {
-        const start = (top + row) * width + left;
-        tile.set(plane.subarray(start, start + columns), row * tileWidth);
-      }
+      copyRows(plane.subarray(top * width + left), width, tile, tileWidth, columns, rows);
       if (hasPredictor) differenceRows(tile, tileWidth);
       // The copy drops the codec's larger buffer, all of which a message to another thread would carry.
       const bytes = new Uint8Array(await compress(tile, codec));

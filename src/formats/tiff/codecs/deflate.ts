@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream';
 import { constants, createInflate, inflateSync } from 'node:zlib';
-import { inflate } from '../../../../kernels/decompress/inflate.js';
+import { inflate } from '../../../../kernels/codecs/inflate.js';
 import { type Codec, overflow } from './codec.js';
 
 const STREAM_CHUNK_BYTES = 2 ** 18;

@@ -1,6 +1,6 @@
 // TIFF's LZW: codes of 9 to 12 bits, most significant bit first, which widen one code early.
 // Every string in the table has appeared in the output, so an entry is just a place and a length in it.
-import { decodeLzw } from '../../../../kernels/decompress/lzw.js';
+import { decodeLzw } from '../../../../kernels/codecs/lzw.js';
 import type { Codec } from './codec.js';
 import { type Cursor, stepwise } from './stepwise.js';
 

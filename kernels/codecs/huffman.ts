@@ -25,7 +25,8 @@ export const KIND = { invalid: 0, literal: 1, length: 2, end: 3 };
 export const KIND_SHIFT = 8;
 export const EXTRA_SHIFT = 10;
 
-const END_SYMBOL = 256;
+export const END_SYMBOL = 256;
+export const CODE_LENGTH_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 /** A step without a match copies nothing, from far enough back not to wait for the last store. */
 const IDLE_DISTANCE = 512;
 
@@ -33,8 +34,8 @@ function basesOf(extraBits: readonly number[], first: number): number[] {
   return extraBits.map((_, index) => extraBits.slice(0, index).reduce((base, bits) => base + 2 ** bits, first));
 }
 
-const LENGTH_EXTRA = range(29).map((index) => (index === 28 ? 0 : Math.max(0, (index >> 2) - 1)));
-const LENGTH_BASES = basesOf(LENGTH_EXTRA, 3).with(28, 258);
+export const LENGTH_EXTRA = range(29).map((index) => (index === 28 ? 0 : Math.max(0, (index >> 2) - 1)));
+export const LENGTH_BASES = basesOf(LENGTH_EXTRA, 3).with(28, 258);
 const SHORT_LENGTH_COUNT = LENGTH_BASES.findIndex((base) => base > VECTOR_BYTES);
 const DISTANCE_EXTRA = range(30).map((index) => Math.max(0, (index >> 1) - 1));
 const DISTANCE_BASES = basesOf(DISTANCE_EXTRA, 1);

@@ -1,17 +1,17 @@
 // Inflates a zlib stream. It only accepts: whatever it does not is for zlib to judge and describe.
 import { adler32 } from './adler.js';
-import { assignCodes, buildTables } from './huffman.js';
+import { assignCodes, buildTables, CODE_LENGTH_ORDER } from './huffman.js';
 import { blockInflater } from './inflate-block.js';
 import { loadBlock, RESULTS_ADDRESS, type Workspace } from './memory.js';
 
 const BLOCK_TYPE = { stored: 0, fixed: 1, dynamic: 2 };
-const CODE_LENGTH_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+
 const CODE_LENGTH_BITS = 7;
-/** For the symbols from 16: their extra bits, and their least count. */
+/** The symbols from 16. */
 const REPEATS = [
-  [2, 3],
-  [3, 3],
-  [7, 11],
+  { extraBits: 2, least: 3 },
+  { extraBits: 3, least: 3 },
+  { extraBits: 7, least: 11 },
 ];
 const FIXED_LENGTHS: CodeLengths = [
   new Uint8Array(288).fill(8).fill(9, 144, 256).fill(7, 256, 280),
@@ -97,7 +97,9 @@ class Inflation {
   }
 
   private readCodeLengths(): CodeLengths | undefined {
-    const [stepCount, distanceCount, headerCount] = [this.take(5) + 257, this.take(5) + 1, this.take(4) + 4];
+    const stepCount = this.take(5) + 257;
+    const distanceCount = this.take(5) + 1;
+    const headerCount = this.take(4) + 4;
     header.fill(0);
     for (let i = 0; i < headerCount; i++) header[CODE_LENGTH_ORDER[i]] = this.take(3);
     if (assignCodes(header, headerCodes) !== 1 || stepCount > 286 || distanceCount > 30) return undefined;
@@ -115,7 +117,7 @@ class Inflation {
         lengths[at++] = symbol;
         continue;
       }
-      const [extraBits, least] = REPEATS[symbol - 16];
+      const { extraBits, least } = REPEATS[symbol - 16];
       const end = at + least + this.take(extraBits);
       if (end > lengths.length || (symbol === 16 && at === 0)) return undefined;
       if (symbol === 16) lengths.fill(lengths[at - 1], at, end);
