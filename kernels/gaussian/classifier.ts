@@ -1,9 +1,10 @@
 import type { Gpu } from '../gpu.js';
+import type { Layers } from '../layers.js';
 import type { Pixels } from '../samples.js';
 import { IN_DOUBT, markNodata } from '../verdict.js';
 import { Float64Scorer } from './float64.js';
 import { GPU_ROUNDOFF, GpuSearch } from './gpu.js';
-import { fillLayers, type Layers } from './layers.js';
+import { fillLayers } from './layers.js';
 import { type Float32Plan, planFloat32 } from './plan.js';
 import type { GaussianClass } from './reference.js';
 import { SIMD_ROUNDOFF, searchSimd } from './simd.js';

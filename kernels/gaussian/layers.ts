@@ -1,20 +1,8 @@
 // Posteriors, densities and distances. They come from the float64 distances, so they too are alike on every back end.
+import type { Layers } from '../layers.js';
 import type { Pixels } from '../samples.js';
 import { VERDICT_SHIFT } from '../verdict.js';
 import type { Float64Scorer } from './float64.js';
-
-type FloatPlane = Float32Array | Float64Array;
-
-/** Planes to fill, with NaN at invalid pixels. Those that are absent are not computed. */
-export interface Layers {
-  /** The winner's posterior probability. */
-  confidence?: FloatPlane;
-  /** The Mahalanobis distance to the winner. */
-  distance?: FloatPlane;
-  /** A plane for each class. */
-  probabilities?: readonly FloatPlane[];
-  densities?: readonly FloatPlane[];
-}
 
 /** A class whose score trails by more has a posterior that rounds to 0 in the type. */
 const NEGLIGIBLE_LEAD = { float32: 210, float64: 1500 };

@@ -1,11 +1,11 @@
 // A worker's part of classifying: read a window piece by piece, classify it, and compress its tiles.
 import { writeCodes } from '../../kernels/codes.js';
-import type { Layers } from '../../kernels/gaussian/layers.js';
 import type { Gpu } from '../../kernels/gpu.js';
+import type { Layers } from '../../kernels/layers.js';
 import { copyRows, newPlane, type Plane } from '../../kernels/samples.js';
 import { type EncodedTile, encodeBands, type TileShape } from '../formats/tiff/encode-tiles.js';
 import { range } from '../math/integers.js';
-import type { Predictor } from '../models/model.js';
+import type { Predictor } from '../models/learner.js';
 import { createPredictor } from '../models/predictor.js';
 import type { Lane } from '../pipeline/serve.js';
 import { cellsOf, type Size } from '../pipeline/windows.js';

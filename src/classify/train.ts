@@ -3,7 +3,7 @@ import { checkOutputs } from '../formats/output-file.js';
 import { Reservoir } from '../math/reservoir.js';
 import { chooseColors } from '../models/colors.js';
 import { GaussianLearner, type GaussianSettings } from '../models/gaussian-learner.js';
-import { describeClass, type Learner, type Model, type TrainingBand } from '../models/model.js';
+import { describeClass, type Model, type TrainingBand } from '../models/model.js';
 import { MAX_BANDS, writeModel } from '../models/model-file.js';
 import { type Separability, separabilities } from '../models/separability.js';
 import { checkOptions } from '../options.js';
@@ -66,7 +66,7 @@ async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
 /** Feeds the learner, and returns the bands to fit. */
 async function feed(
   data: TrainingData,
-  learner: Learner,
+  learner: GaussianLearner,
   onBatch: (batch: SampleBatch) => void,
   notify: Notify,
 ): Promise<TrainingBand[]> {
@@ -165,7 +165,8 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
   const result: TrainResult = { model, leftOut, separability: checkSeparability(model, notify) };
   if (validator) {
     // A fold's singular class is mended without a word: the model's own were told of.
-    const createLearner = (): Learner => new GaussianLearner(data.bands.length, { ridge: options.ridge }, () => {});
+    const createLearner = (): GaussianLearner =>
+      new GaussianLearner(data.bands.length, { ridge: options.ridge }, () => {});
     const recipe = { classes, bands, hasTrainingPriors: priors === 'training', createLearner };
     result.validation = await validator.validate(recipe, notify);
   }

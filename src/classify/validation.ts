@@ -1,11 +1,13 @@
 // Hold-out and k-fold validation. Whole polygons are held out, since neighbouring pixels would flatter the score.
+
 import { VERDICT_SHIFT } from '../../kernels/verdict.js';
 import { InputError, type Notify, warning } from '../errors.js';
 import { type Accuracy, accuracyOf } from '../math/accuracy.js';
 import { range } from '../math/integers.js';
 import { matrixOf, sum } from '../math/matrix.js';
 import { Random } from '../math/random.js';
-import { describeClass, type Learner, type Model, type TrainingBand, type TrainingClass } from '../models/model.js';
+import type { GaussianLearner } from '../models/gaussian-learner.js';
+import { describeClass, type Model, type TrainingBand, type TrainingClass } from '../models/model.js';
 import { createPredictor } from '../models/predictor.js';
 import { counted, formatCount, listed } from '../wording.js';
 import { groupsOf } from './groups.js';
@@ -34,7 +36,7 @@ export interface Recipe {
   classes: readonly TrainingClass[];
   bands: readonly TrainingBand[];
   hasTrainingPriors: boolean;
-  createLearner(): Learner;
+  createLearner(): GaussianLearner;
 }
 
 type Group = [number: number, size: number];

@@ -12,6 +12,11 @@ export function uniformAt(seed: number, column: number, row: number): number {
   return hash(rowState ^ hash(column + WEYL_STEP)) / 2 ** 32;
 }
 
+/** A seed for one part of a job, unrelated to those of its other parts. */
+export function seedFor(seed: number, part: number): number {
+  return hash(hash(seed + WEYL_STEP) ^ hash(part + 1));
+}
+
 /** Seeded random numbers: a Weyl sequence through a 32-bit integer hash. */
 export class Random {
   private state: number;
@@ -26,10 +31,15 @@ export class Random {
     return hash(this.state) / 2 ** 32;
   }
 
+  /** A whole number from 0 to below `count`. */
+  below(count: number): number {
+    return Math.floor(this.uniform() * count);
+  }
+
   shuffled<T>(items: readonly T[]): T[] {
     const result = [...items];
     for (let i = result.length - 1; i > 0; i--) {
-      const j = Math.floor(this.uniform() * (i + 1));
+      const j = this.below(i + 1);
       [result[i], result[j]] = [result[j], result[i]];
     }
     return result;

@@ -14,7 +14,7 @@ export class Reservoir<T> {
   /** `make` is called only if the item is kept. */
   offer(make: () => T): void {
     const seen = this.seenCount++;
-    const slot = seen < this.capacity ? seen : Math.floor(this.random.uniform() * (seen + 1));
+    const slot = seen < this.capacity ? seen : this.random.below(seen + 1);
     if (slot < this.capacity) this.items[slot] = make();
   }
 }

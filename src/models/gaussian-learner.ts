@@ -1,7 +1,7 @@
 import { InputError, type Notify, warning } from '../errors.js';
 import { Moments } from '../math/moments.js';
 import { listed } from '../wording.js';
-import { describeClass, type GaussianModel, type Learner, type TrainingBand, type TrainingClass } from './model.js';
+import { describeClass, type GaussianModel, type TrainingBand, type TrainingClass } from './model.js';
 import { type ClassSpread, regularize } from './regularize.js';
 
 export interface GaussianSettings {
@@ -11,7 +11,7 @@ export interface GaussianSettings {
   strict?: boolean;
 }
 
-export class GaussianLearner implements Learner {
+export class GaussianLearner {
   private readonly sampleLength: number;
   private readonly settings: GaussianSettings;
   private readonly notify: Notify;

@@ -1,6 +1,3 @@
-import type { Layers } from '../../kernels/gaussian/layers.js';
-import type { Pixels } from '../../kernels/samples.js';
-
 export interface ModelClass {
   /** The class's value in a class map. */
   code: number;
@@ -40,18 +37,6 @@ export interface TrainingClass extends ModelClass {
 export interface TrainingBand {
   name: string;
   position: number;
-}
-
-/** Takes samples one at a time, so that a learner that can summarise them never holds them all. */
-export interface Learner {
-  /** Adds the sample that starts at `values[start]`. */
-  add(label: number, values: Float64Array, start: number): void;
-  fit(classes: readonly TrainingClass[], bands: readonly TrainingBand[]): Model;
-}
-
-export interface Predictor {
-  /** Fills a verdict for each pixel, and any layers. */
-  classify(pixels: Pixels, verdicts: Uint16Array, layers?: Layers): Promise<unknown>;
 }
 
 export function describeClass({ code, name }: Pick<ModelClass, 'code' | 'name'>): string {

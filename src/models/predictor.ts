@@ -1,7 +1,8 @@
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { gaussianClass } from '../../kernels/gaussian/reference.js';
 import type { Gpu } from '../../kernels/gpu.js';
-import type { Model, Predictor } from './model.js';
+import type { Predictor } from './learner.js';
+import type { Model } from './model.js';
 
 /** `rejectLimits` has, for each class, the squared Mahalanobis distance beyond which a winner is rejected. */
 export function createPredictor(model: Model, rejectLimits?: readonly number[], gpu?: Gpu): Predictor {

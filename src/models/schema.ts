@@ -1,0 +1,13 @@
+// Pieces of the schemas with which each algorithm checks its stored parameters.
+import * as z from 'zod/mini';
+
+export type Schema<T> = z.ZodMiniType<T>;
+
+/** Checked in one loop, as a model may have millions. */
+export function numbers(length?: number, accepts: (value: number) => boolean = Number.isFinite): Schema<number[]> {
+  const isSound = (list: unknown): boolean =>
+    Array.isArray(list) &&
+    list.length === (length ?? list.length) &&
+    list.every((value) => typeof value === 'number' && accepts(value));
+  return z.custom<number[]>(isSound, `should be ${length ?? 'a list of'} numbers, each within its range`);
+}
