@@ -4,17 +4,22 @@ export interface Gpu {
   compile(statements: string, constants: Record<string, Float32Array>): GpuKernel;
   /**
    * Compiles WGSL for what gpu.js cannot express, such as exact integer sums. Its entry point has a workgroup size of
-   * SHADER_WORKGROUP. Its bindings are the inputs, in order, and then the output.
+   * SHADER_WORKGROUP. Its bindings are the constants, which stay on the device, then the inputs, and then the output.
    */
-  compileShader(wgsl: string): GpuShader;
+  compileShader(wgsl: string, constants?: readonly Uint8Array[]): GpuShader;
+  /** The error to throw when the device's answer shows that it has failed. */
+  failure(cause: string): Error;
 }
 
 export const SHADER_WORKGROUP = 64;
+/** The largest binding that every device takes. */
+export const GPU_BUFFER_BYTES = 2 ** 27;
 
 /** Copies the inputs before it returns, so calls can overlap. It rejects if the device fails. */
 export type GpuShader = (
   threadCount: number,
-  inputs: readonly Uint8Array[],
+  /** One may be in parts, which each start on a word. */
+  inputs: readonly (Uint8Array | readonly Uint8Array[])[],
   outputWords: number,
 ) => Promise<Uint32Array>;
 

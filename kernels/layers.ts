@@ -1,3 +1,5 @@
+import type { Pixels } from './samples.js';
+
 export type FloatPlane = Float32Array | Float64Array;
 
 /** What a predictor gives besides verdicts: planes to fill, with NaN at invalid pixels. Absent ones are not computed. */
@@ -9,4 +11,31 @@ export interface Layers {
   /** A plane for each class. */
   probabilities?: readonly FloatPlane[];
   densities?: readonly FloatPlane[];
+}
+
+export function wantsProbabilities({ confidence, probabilities }: Layers): boolean {
+  return confidence !== undefined || probabilities !== undefined;
+}
+
+/** Writes NaN at the invalid pixels. */
+export function markNoLayers(
+  { confidence, distance, probabilities, densities }: Layers,
+  { count, valid }: Pixels,
+): void {
+  for (const plane of [confidence ?? [], distance ?? [], probabilities ?? [], densities ?? []].flat()) {
+    for (let i = 0; valid && i < count; i++) if (valid[i] === 0) plane[i] = Number.NaN;
+  }
+}
+
+/** Fills one pixel's confidence and probabilities from `odds`, which are in proportion to the classes' probabilities. */
+export function fillProbabilities(
+  { confidence, probabilities }: Layers,
+  pixel: number,
+  odds: Float64Array,
+  winner: number,
+): void {
+  let total = 0;
+  for (let k = 0; k < odds.length; k++) total += odds[k];
+  if (confidence) confidence[pixel] = odds[winner] / total;
+  for (let k = 0; probabilities && k < odds.length; k++) probabilities[k][pixel] = odds[k] / total;
 }

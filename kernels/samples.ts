@@ -58,7 +58,7 @@ export function valueRange(dataType: DataType): [least: number, most: number] {
   return dataType.startsWith('u') ? [0, count - 1] : [-count / 2, count / 2 - 1];
 }
 
-/** Copies a rectangle between planes of one type, from the start of one to the start of the other. */
+/** Copies a rectangle between planes, from the start of one to the start of the other. */
 export function copyRows(
   source: Plane,
   sourceWidth: number,

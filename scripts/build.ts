@@ -11,6 +11,7 @@ const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
   index: 'src/index.ts',
   'workers/classify': 'src/classify/classify-worker.ts',
+  'workers/fit': 'src/classify/fit-worker.ts',
   'workers/sample': 'src/classify/sample-worker.ts',
   'workers/statistics': 'src/statistics/statistics-worker.ts',
   'workers/scan': 'src/scan/scan-worker.ts',

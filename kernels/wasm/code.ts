@@ -79,6 +79,11 @@ export const i64 = {
   extend: scalar(0xad),
 };
 
+export const f32 = {
+  load: load(0x2a),
+  gt: scalar(0x5e),
+};
+
 export const v128 = {
   load: simdLoad(0),
   load16x4Signed: simdLoad(3),

@@ -99,6 +99,11 @@ async function openWorkload(options: BenchOptions): Promise<Workload> {
   const { rasters } = options;
   const notify = notifier(options);
   const model = options.model === undefined ? undefined : await readModel(options.model, options);
+  if (model && model.algorithm !== 'gaussian')
+    throw new InputError(
+      'bad-option',
+      `${options.model} is a ${model.algorithm} model, and bench times the Gaussian kernels. "landsift classify" prints the rate of any model.`,
+    );
   if (!model) notify(note('no-model', 'Only statistics are timed. Pass --model to time classification too.'));
   const all = await openBands(rasters, options.bands);
   const wanted = model && { names: model.bands, owner: 'the model', arePicked: options.bands !== undefined };

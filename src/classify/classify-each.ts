@@ -5,7 +5,7 @@ import { checkOutputs, isFile, isFolder, makeFolder } from '../formats/output-fi
 import { checkOptions } from '../options.js';
 import { withPipeline } from '../pipeline/pipeline.js';
 import { ReportWriter } from '../report/report-writer.js';
-import { openClassifier } from './classifier.js';
+import { onSuitableBackend, openClassifier } from './classifier.js';
 import { type ClassifyOptions, type ClassifyResult, classifyScene, outputsOf } from './classify.js';
 import { rastersIn } from './training-scenes.js';
 
@@ -23,7 +23,13 @@ export type SceneOutcome =
   | { status: 'failed'; path: string; code: string; message: string };
 
 /** pyeo's names for the class map and the probabilities. */
-const SUFFIXES = { output: '_class', probabilities: '_prob', confidence: '_confidence', distance: '_distance' };
+const SUFFIXES = {
+  output: '_class',
+  probabilities: '_prob',
+  confidence: '_confidence',
+  distance: '_distance',
+  variance: '_variance',
+};
 const OUTPUT_KINDS = Object.keys(SUFFIXES) as (keyof typeof SUFFIXES)[];
 
 /** Faults that every later scene would meet as well. */
@@ -93,7 +99,7 @@ export async function classifyEach(given: ClassifyEachOptions): Promise<SceneOut
   reporter.check(classifier.paths, []);
 
   const outcomes: SceneOutcome[] = [];
-  await withPipeline('classify', options, async (pipeline) => {
+  await withPipeline('classify', onSuitableBackend(options, classifier), async (pipeline) => {
     const attempt = async (scene: ClassifyOptions): Promise<SceneOutcome> => {
       try {
         return { status: 'done', ...(await classifyScene(scene, classifier, pipeline)) };

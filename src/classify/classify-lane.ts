@@ -15,7 +15,7 @@ import { SceneReader } from '../raster/scene-reader.js';
 import { stopwatch } from '../stopwatch.js';
 import type { Classifier } from './classifier.js';
 
-export const LAYER_NAMES = ['confidence', 'probabilities', 'distance'] as const;
+export const LAYER_NAMES = ['confidence', 'probabilities', 'distance', 'variance'] as const;
 export type LayerName = (typeof LAYER_NAMES)[number];
 
 export interface ClassifyJob extends TileShape {

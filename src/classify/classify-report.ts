@@ -1,5 +1,6 @@
 import { sum } from '../math/matrix.js';
-import type { Model } from '../models/model.js';
+import { titleOf } from '../models/abilities.js';
+import { type Model, withoutParameters } from '../models/model.js';
 import type { JobOptions } from '../pipeline/job.js';
 import { mapBlocks } from '../quicklook/map-blocks.js';
 import { barChart } from '../report/charts.js';
@@ -18,7 +19,9 @@ import type { Totals } from './totals.js';
 const MOST_MAPS = 24;
 const SMALL_MAP_SIZE = 480;
 
-function totalsSection(totals: Totals, model: Model, unit: 'pixels' | 'rows'): Section {
+/** None for regression. */
+function totalsSections(totals: Totals, model: Model, unit: 'pixels' | 'rows', scope = ''): Section[] {
+  if (model.classes.length === 0) return [];
   const hasAreas = totals.classes[0].areaHa !== null;
   const bars = totals.classes.map((item, index) => ({
     name: classLabel(item),
@@ -28,10 +31,8 @@ function totalsSection(totals: Totals, model: Model, unit: 'pixels' | 'rows'): S
   if (totals.unclassifiedCount > 0)
     bars.push({ name: 'unclassified', color: '#808080', value: totals.unclassifiedAreaHa ?? totals.unclassifiedCount });
   const heading = hasAreas ? 'Class areas' : 'Classes';
-  return {
-    heading,
-    blocks: [barChart(heading, hasAreas ? 'area (ha)' : unit, bars), tableBlock(totalsTable(totals, unit))],
-  };
+  const blocks = [barChart(heading, hasAreas ? 'area (ha)' : unit, bars), tableBlock(totalsTable(totals, unit))];
+  return [{ heading: heading + scope, blocks }];
 }
 
 function reportOf(
@@ -45,11 +46,11 @@ function reportOf(
     title: `Classification report: ${output}`,
     facts: [
       ['Input', input],
-      ['Model', paths[0] ?? 'Gaussian maximum likelihood'],
+      ['Model', paths.length > 0 ? `${paths[0]} (${titleOf(model)})` : titleOf(model)],
       ['Bands', listed(model.bands)],
     ],
     sections: [...sections, ...modelSections(model)],
-    data: { ...data, model },
+    data: { ...data, model: withoutParameters(model) },
   };
 }
 
@@ -59,13 +60,22 @@ export async function sceneReport(
   classifier: Classifier,
   { threads, signal }: JobOptions,
 ): Promise<Report> {
-  const map = { heading: 'Map', blocks: await mapBlocks(result.output, { threads, signal }) };
+  const map = {
+    heading: 'Map',
+    blocks: await mapBlocks(result.output, { threads, signal, asClasses: result.classes.length > 0 }),
+  };
   const input = `${listed(rasters)} (${result.width} x ${result.height} pixels)`;
-  return reportOf(result.output, input, classifier, [map, totalsSection(result, classifier.model, 'pixels')], result);
+  return reportOf(
+    result.output,
+    input,
+    classifier,
+    [map, ...totalsSections(result, classifier.model, 'pixels')],
+    result,
+  );
 }
 
 export function tableReport(result: ClassifyTableResult, classifier: Classifier): Report {
-  return reportOf(result.output, result.path, classifier, [totalsSection(result, classifier.model, 'rows')], result);
+  return reportOf(result.output, result.path, classifier, totalsSections(result, classifier.model, 'rows'), result);
 }
 
 function sumTotals(all: readonly Totals[]): Totals {
@@ -108,13 +118,20 @@ export async function scenesReport(
       blocks: [tableBlock({ rows: [['scene', 'status', 'map or fault'], ...rows], textColumns: [0, 1, 2] })],
     },
   ];
-  if (done.length > 0) {
-    const { heading, blocks } = totalsSection(sumTotals(done), classifier.model, 'pixels');
-    sections.push({ heading: `${heading}, over the ${counted(done.length, 'scene')} classified`, blocks });
-  }
+  const asClasses = classifier.model.classes.length > 0;
+  if (done.length > 0 && asClasses)
+    sections.push(
+      ...totalsSections(
+        sumTotals(done),
+        classifier.model,
+        'pixels',
+        `, over the ${counted(done.length, 'scene')} classified`,
+      ),
+    );
   for (const scene of done.slice(0, MOST_MAPS)) {
-    const blocks = await mapBlocks(scene.output, { size: SMALL_MAP_SIZE, threads, signal });
-    sections.push({ heading: scene.output, blocks: [...blocks, tableBlock(totalsTable(scene, 'pixels'))] });
+    const blocks = await mapBlocks(scene.output, { size: SMALL_MAP_SIZE, threads, signal, asClasses });
+    if (asClasses) blocks.push(tableBlock(totalsTable(scene, 'pixels')));
+    sections.push({ heading: scene.output, blocks });
   }
   return reportOf(output, counted(scenes.length, 'scene'), classifier, sections, { scenes });
 }

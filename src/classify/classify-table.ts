@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Pixels } from '../../kernels/samples.js';
-import { REJECTED, VERDICT_SHIFT } from '../../kernels/verdict.js';
+import { markNodata, REJECTED, VERDICT_SHIFT, verdictOf } from '../../kernels/verdict.js';
 import { InputError, warning } from '../errors.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { range } from '../math/integers.js';
-import type { Model } from '../models/model.js';
-import { createPredictor } from '../models/predictor.js';
+import { type Estimator, type Model, shapeOf } from '../models/model.js';
+import { createPredictor, regressorOf } from '../models/predictor.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
@@ -73,7 +73,7 @@ function addedNames({ columns }: Table, { classes }: Model, { densities, posteri
     isWanted ? classes.map(({ name }) => `${prefix}_${name}`) : [];
   const names = [
     'predicted',
-    'predicted_code',
+    ...(classes.length > 0 ? ['predicted_code'] : []),
     ...perClass('density', densities),
     ...perClass('posterior', posteriors),
   ];
@@ -90,7 +90,34 @@ function slice({ bands, valid }: Required<Pixels>, start: number, end: number): 
   };
 }
 
-/** Classifies the rows of a table. */
+/** Gives a batch's verdicts, and the function that makes the added cells of one of its rows. */
+type BatchPredictor = (batch: Pixels, verdicts: Uint16Array) => Promise<(i: number) => Cell[]>;
+
+function classPredictor(classifier: Classifier, options: ClassifyTableOptions): BatchPredictor {
+  const { model } = classifier;
+  const predictor = createPredictor(model, classifier.rejectLimits);
+  const planesIf = (isWanted?: boolean): Float64Array[] | undefined =>
+    isWanted ? model.classes.map(() => new Float64Array(ROWS_PER_BATCH)) : undefined;
+  const layers = { densities: planesIf(options.densities), probabilities: planesIf(options.posteriors) };
+  const planes = [...(layers.densities ?? []), ...(layers.probabilities ?? [])];
+  const hasUnclassifiedCode = options.unclassifiedCode !== undefined;
+  return async (batch, verdicts) => {
+    await predictor.classify(batch, verdicts, layers);
+    return (i) => [...classCells(verdicts[i], classifier, hasUnclassifiedCode), ...planes.map((plane) => plane[i])];
+  };
+}
+
+function valuePredictor({ model }: Classifier): BatchPredictor {
+  const regressor = regressorOf(model as Estimator, shapeOf(model));
+  const values = new Float64Array(ROWS_PER_BATCH);
+  return async (batch, verdicts) => {
+    regressor.predict(batch, values);
+    markNodata(verdicts.fill(verdictOf(1)), batch, 0);
+    return (i) => [values[i]];
+  };
+}
+
+/** Classifies the rows of a table, or predicts their values. */
 export async function classifyTable(given: ClassifyTableOptions): Promise<ClassifyTableResult> {
   checkOptions(given, ['table', 'model', 'output']);
   const reporter = new ReportWriter(given);
@@ -104,27 +131,22 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   checkOutputs([output], [path, ...classifier.paths], options.overwrite, 'CSV');
   reporter.check([path, ...classifier.paths], [output]);
 
-  const predictor = createPredictor(model, classifier.rejectLimits);
-  const planesIf = (isWanted?: boolean): Float64Array[] | undefined =>
-    isWanted ? model.classes.map(() => new Float64Array(ROWS_PER_BATCH)) : undefined;
-  const layers = { densities: planesIf(options.densities), probabilities: planesIf(options.posteriors) };
-  const planes = [...(layers.densities ?? []), ...(layers.probabilities ?? [])];
+  const predict = model.classes.length > 0 ? classPredictor(classifier, options) : valuePredictor(classifier);
   const verdicts = new Uint16Array(ROWS_PER_BATCH);
-  const rowCounts = new Float64Array(classifier.codes.length);
+  const rowCounts = new Float64Array(classifier.codes.length + verdictOf(1));
 
   await writingOutputs(async (create) => {
     const file = create(output);
     file.write(csvLine([...table.columns, ...addedNames(table, model, options)]));
     for (let start = 0; start < pixels.count; start += ROWS_PER_BATCH) {
       const end = Math.min(start + ROWS_PER_BATCH, pixels.count);
-      await predictor.classify(slice(pixels, start, end), verdicts, layers);
+      const addedCells = await predict(slice(pixels, start, end), verdicts);
       const lines = table.rows.slice(start, end).map((row, i) => {
         rowCounts[verdicts[i]]++;
         // The output has decimal points, whatever the input had.
         const cells: Cell[] = [...row.cells];
         for (const [band, column] of columns.entries()) cells[column] = pixels.bands[band][start + i];
-        const predicted = classCells(verdicts[i], classifier, options.unclassifiedCode !== undefined);
-        return csvLine([...cells, ...predicted, ...planes.map((plane) => plane[i])]);
+        return csvLine([...cells, ...addedCells(i)]);
       });
       file.write(lines.join(''));
       options.onProgress?.({ path, done: end, total: pixels.count });
@@ -134,10 +156,12 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   });
 
   const totals = totalsOf(model, rowCounts);
-  if (totals.nodataCount > 0) {
-    const numbers = table.rows.filter((_, index) => !pixels.valid[index]).map(({ number }) => number);
+  const numbers = table.rows.filter((_, index) => !pixels.valid[index]).map(({ number }) => number);
+  if (numbers.length > 0) {
     const rows = `${counted(numbers.length, 'row')} with a missing value (row ${listed(numbers, 5)})`;
-    notifier(options)(warning('rows-skipped', `${path}: no class for ${rows}.`));
+    notifier(options)(
+      warning('rows-skipped', `${path}: no ${model.classes.length > 0 ? 'class' : 'value'} for ${rows}.`),
+    );
   }
   const result = { path, output, ...totals };
   await reporter.write(async () => (await import('./classify-report.js')).tableReport(result, classifier));

@@ -17,7 +17,7 @@ import { openBands, pathsOf, type SceneOptions, stackBands } from '../raster/sce
 import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
 import { stopwatch } from '../stopwatch.js';
 import { RasterOutput } from '../tools/raster-output.js';
-import { type Classifier, type ClassifierOptions, openClassifier } from './classifier.js';
+import { type Classifier, type ClassifierOptions, onSuitableBackend, openClassifier } from './classifier.js';
 import { type ClassifiedWindow, type ClassifyJob, LAYER_NAMES, layerBandCount } from './classify-lane.js';
 import { categoriesOf, describeClassMap, describeLayer } from './map-files.js';
 import { matchBands } from './match-bands.js';
@@ -26,14 +26,16 @@ import { type Totals, totalsOf } from './totals.js';
 export interface ClassifyOptions extends ClassifierOptions, SceneOptions, CropOptions, BackendOptions, ReportOptions {
   /** One multi-band file, or a file for each band. */
   rasters: readonly string[];
-  /** The class map to write. */
+  /** The class map to write, or for regression the map of values. */
   output: string;
   /** Where to write the winning class's posterior probability. */
   confidence?: string;
   /** Where to write every class's posterior probability, a band each. */
   probabilities?: string;
-  /** Where to write the Mahalanobis distance to the winning class. */
+  /** Where to write the distance to the winning class, in the model's own measure. */
   distance?: string;
+  /** For a regression forest: where to write the variance among its trees. */
+  variance?: string;
   /** Write cloud-optimised GeoTIFFs, with overviews. */
   cog?: boolean;
   overwrite?: boolean;
@@ -45,7 +47,7 @@ export interface ClassifyResult extends Totals, Engine {
   output: string;
   width: number;
   height: number;
-  /** The class map's nodata value. */
+  /** The map's nodata value. */
   nodata: number;
   /** The code of rejected pixels, or null if there is no rejection. */
   unclassifiedCode: number | null;
@@ -174,7 +176,9 @@ export async function classify(given: ClassifyOptions): Promise<ClassifyResult> 
   const options = { ...given, onNotice: reporter.notify };
   const classifier = await openClassifier(options);
   reporter.check([...options.rasters, ...classifier.paths], outputsOf(options));
-  const result = await withPipeline('classify', options, (pipeline) => classifyScene(options, classifier, pipeline));
+  const result = await withPipeline('classify', onSuitableBackend(options, classifier), (pipeline) =>
+    classifyScene(options, classifier, pipeline),
+  );
   await reporter.write(async () =>
     (await import('./classify-report.js')).sceneReport(result, options.rasters, classifier, options),
   );

@@ -1,4 +1,4 @@
-// The groups of samples that validation keeps together: polygons, patches of a label raster, or single rows.
+// The groups of samples that validation keeps together: polygons, patches or squares of a label raster, or rows.
 import { DisjointSets } from '../math/disjoint-sets.js';
 import type { SampleBatch } from './training-data.js';
 
@@ -45,16 +45,29 @@ function numberPatches(runs: Run[], firstNumber: number): void {
   for (const [index, { groups }] of runs.entries()) groups.fill(firstNumber + patches.find(index));
 }
 
+/** A raster of values has no patches. Its pixels are held out in squares of this side. */
+const SQUARE_SIDE = 32;
+
+function squaresOf({ labels, pixels }: SampleBatch, numberOf: (key: string) => number): Int32Array {
+  const { scene, places } = pixels as NonNullable<SampleBatch['pixels']>;
+  const squareAt = (at: number): number => Math.floor(places[at] / SQUARE_SIDE);
+  return labels.map((_, i) => numberOf(`${scene} ${squareAt(2 * i)} ${squareAt(2 * i + 1)}`));
+}
+
 /** For each batch, a group number for each sample. The samples of a group have one label. */
 export function groupsOf(batches: readonly SampleBatch[]): Int32Array[] {
   let next = 0;
   for (const { polygons } of batches) for (const polygon of polygons ?? []) next = Math.max(next, polygon + 1);
-  const groups = batches.map(({ labels, polygons, pixels }) => {
+  const squares = new Map<string, number>();
+  const numberOf = (key: string): number => squares.get(key) ?? (squares.set(key, next++).get(key) as number);
+  const groups = batches.map((batch) => {
+    const { labels, polygons, pixels, targets } = batch;
     if (polygons) return polygons.subarray(0, labels.length);
+    if (pixels && targets) return squaresOf(batch, numberOf);
     return pixels ? new Int32Array(labels.length) : labels.map(() => next++);
   });
   numberPatches(
-    batches.flatMap((batch, index) => (batch.polygons ? [] : runsOf(batch, groups[index]))),
+    batches.flatMap((batch, index) => (batch.polygons || batch.targets ? [] : runsOf(batch, groups[index]))),
     next,
   );
   return groups;

@@ -10,6 +10,8 @@ export interface LabelRaster {
   channel: Channel;
   /** Present if it lies in another CRS than the scene. */
   warp?: Warp;
+  /** It holds numbers to learn, not classes. */
+  holdsValues?: boolean;
 }
 
 export function zeroIsUnlabelled(path: string): Notice {
@@ -35,11 +37,11 @@ async function planWarp(scene: RasterFile, labels: RasterFile, notify: Notify): 
   return { source: source as PlacedGrid, target: target as PlacedGrid };
 }
 
-/** `nodata` is for a file that declares none. */
+/** `labelNodata` is for a file that declares none. */
 export async function openLabelRaster(
   scene: RasterFile,
   path: string,
-  nodata: number | undefined,
+  { labelNodata: nodata, regression }: { labelNodata?: number; regression?: boolean },
   notify: Notify,
 ): Promise<LabelRaster> {
   const file = await openRaster(path).catch((error: unknown) => {
@@ -52,8 +54,8 @@ export async function openLabelRaster(
   });
   const warp = await planWarp(scene, file, notify);
   const channel = await overlay(warp ? file : scene, file);
-  if ((channel.nodata ?? nodata) !== undefined)
-    return { channel: { ...channel, nodata: channel.nodata ?? nodata }, warp };
+  if (regression || (channel.nodata ?? nodata) !== undefined)
+    return { channel: { ...channel, nodata: channel.nodata ?? nodata }, warp, holdsValues: regression };
   notify(zeroIsUnlabelled(path));
   return { channel: { ...channel, nodata: 0 }, warp };
 }

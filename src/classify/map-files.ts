@@ -20,7 +20,7 @@ export function categoriesOf({ model, unclassifiedCode, nodata }: Classifier, pi
     rgb: rgbOf(color),
     pixelCount: countOf(index, false),
   }));
-  if (unclassifiedCode !== nodata) {
+  if (!Object.is(unclassifiedCode, nodata)) {
     const pixelCount = sum(model.classes.map((_, index) => countOf(index, true)));
     categories.push({ value: unclassifiedCode, name: 'unclassified', rgb: [128, 128, 128], pixelCount });
   }
@@ -28,7 +28,8 @@ export function categoriesOf({ model, unclassifiedCode, nodata }: Classifier, pi
 }
 
 export function describeClassMap(classifier: Classifier, layout: Layout): TiffDescription {
-  const { dataType, nodata, metadata } = classifier;
+  const { dataType, nodata, metadata, model } = classifier;
+  if (model.target !== undefined) return { ...layout, dataType, nodata, bandNames: [model.target], metadata };
   return withLegend({ ...layout, dataType, nodata, bandNames: ['class'], metadata }, categoriesOf(classifier));
 }
 

@@ -32,7 +32,7 @@ export interface SampleTask {
 }
 
 export interface SampleResult {
-  /** For each valid sample: its shape's label, or the label raster's value. */
+  /** For each valid sample: its shape's label, or the label raster's value. A value to learn is the bits of its float32. */
   labels: Int32Array;
   /** For shapes: the number of each sample's polygon or point in its layer. */
   polygons?: Int32Array;
@@ -103,6 +103,12 @@ function copyRasterLabels({ bands: [values], valid }: Pixels, window: Window, pa
   }
 }
 
+/** The bits of -0 mark a pixel without a label, so adding 0 turns that value into 0. */
+function copyRasterValues({ bands: [values], valid }: Pixels, labels: Int32Array): void {
+  const floats = new Float32Array(labels.buffer);
+  for (let i = 0; i < labels.length; i++) if (valid?.[i] !== 0) floats[i] = Math.fround(values[i]) + 0;
+}
+
 /** The bounding boxes of each run of the cell's rows that have labels. */
 function labelledParts(labels: Int32Array, window: Window, cell: Window): Window[] {
   const parts: Window[] = [];
@@ -138,7 +144,8 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
     const { labelRaster, cell, bands } = this.job;
     const labels = new Int32Array(pixelCountOf(window)).fill(UNLABELLED);
     const marks: Marks = { labels, extras: new Map(), contestedCount: 0 };
-    if (labelRaster)
+    if (labelRaster?.holdsValues) copyRasterValues(await this.readLabels(labelRaster, window), labels);
+    else if (labelRaster)
       copyRasterLabels(await this.readLabels(labelRaster, window), window, labelRaster.channel.image.path, labels);
     else burnShapes(task, this.job, marks);
 

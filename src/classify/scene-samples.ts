@@ -1,5 +1,5 @@
 // Training data from scenes and their labels.
-import { resolve } from 'node:path';
+import { parse, resolve } from 'node:path';
 import { InputError, type Notify, warning } from '../errors.js';
 
 import { type JobOptions, notifier } from '../pipeline/job.js';
@@ -16,7 +16,7 @@ import { type LabelRaster, openLabelRaster } from './label-raster.js';
 import { Labels, type Tally } from './labels.js';
 import { matchBands } from './match-bands.js';
 import type { SampleJob, SampleResult, SampleTask } from './sample-lane.js';
-import type { SampleBatch, TrainingData } from './training-data.js';
+import type { SampleBatch, TargetOptions, TrainingData } from './training-data.js';
 import { pairWithLabels, type TrainingScene } from './training-scenes.js';
 import { type LabelledShape, labelShapes } from './vector-labels.js';
 
@@ -31,7 +31,7 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
   labelNodata?: number;
 }
 
-interface Settings extends SamplingOptions {
+interface Settings extends SamplingOptions, TargetOptions {
   /** The labels are to check a map, not to train. Points that share a pixel then each give a sample. */
   isReference?: boolean;
   /** The labels also serve scenes that are sampled apart, so shapes outside this one are no surprise. */
@@ -51,7 +51,7 @@ interface LabelledScene {
 
 function tasksFor(
   { scene, shapes, labelRaster }: LabelledScene,
-  { allTouched = false, isReference = false }: Settings,
+  { allTouched = false, isReference = false, regression = false }: Settings,
 ): [SampleJob, SampleTask[]] {
   const { bands, masks, grid } = scene;
   // Label, polygon, place and values, were every pixel labelled.
@@ -65,10 +65,31 @@ function tasksFor(
     masks,
     cell: { width: block.width, height: piece.height },
     allTouched,
-    countsEveryPoint: isReference,
+    countsEveryPoint: isReference || regression,
     labelRaster,
   };
   return [job, tasks.filter((task) => labelRaster || task.shapes.length > 0)];
+}
+
+/** Gives the function that finds the targets and weights of a window's samples, as the worker labelled them. */
+function numberReader(
+  { shapes, labelRaster }: LabelledScene,
+  { regression, weightField }: TargetOptions,
+): (labels: Int32Array, parts?: Int32Array) => Pick<SampleBatch, 'targets' | 'weights'> {
+  if (!regression && weightField === undefined) return () => ({});
+  if (labelRaster)
+    return (labels) => ({ targets: new Float64Array(new Float32Array(labels.buffer, 0, labels.length)) });
+  const shapesByPart: LabelledShape[] = [];
+  for (const shape of shapes)
+    for (let part = 0; part < partCount(shape.geometry); part++) shapesByPart[shape.firstPart + part] = shape;
+  return (labels, parts = labels) => {
+    const column = (key: 'target' | 'weight'): Float64Array =>
+      Float64Array.from(labels, (_, i) => shapesByPart[parts[i]][key] as number);
+    return {
+      targets: regression ? column('target') : undefined,
+      weights: weightField === undefined ? undefined : column('weight'),
+    };
+  };
 }
 
 class SceneSamples implements TrainingData {
@@ -99,12 +120,17 @@ class SceneSamples implements TrainingData {
     const scene = await this.openScene(rasters);
     this.paths.push(...rasters, ...pathsOf(scene), ...vectorPaths(labelsPath));
     if (!hasVectorExtension(labelsPath)) {
+      if (this.options.weightField !== undefined)
+        throw new InputError(
+          'bad-option',
+          `${labelsPath} is a raster, which has no field for --weight-field. See --class-weights.`,
+        );
       this.scenes.push({
         scene,
         labelsPath,
         shapes: [],
         firstPolygon: 0,
-        labelRaster: await openLabelRaster(scene.reference, labelsPath, this.options.labelNodata, this.notify),
+        labelRaster: await openLabelRaster(scene.reference, labelsPath, this.options, this.notify),
       });
       return;
     }
@@ -114,7 +140,7 @@ class SceneSamples implements TrainingData {
       layer,
       scene.reference,
       this.labels,
-      { field: this.options.field, isShared: isShared || Boolean(this.options.servesOthers) },
+      { ...this.options, isShared: isShared || Boolean(this.options.servesOthers) },
       this.notify,
     );
     const miss = shapes.length === 0 ? missesRaster(layer, scene.reference) : undefined;
@@ -134,6 +160,11 @@ class SceneSamples implements TrainingData {
     await withPipeline('sample', { ...this.options, backend: 'cpu' }, async (pipeline) => {
       for (const scene of this.scenes) await this.readScene(scene, pipeline, onBatch);
     });
+  }
+
+  /** All scenes' values are one target, named after the field or the first label raster. */
+  private targetName(): string {
+    return this.options.field ?? parse(this.scenes[0].labelsPath).name;
   }
 
   private async openScene(rasters: readonly string[]): Promise<Scene> {
@@ -165,12 +196,16 @@ class SceneSamples implements TrainingData {
     const known = new Map<number, Tally>();
     const tallyOf = (value: number): Tally => {
       if (!labelRaster) return this.labels.tallies[value];
-      if (!known.has(value)) known.set(value, this.labels.tallyOf(value, labelsPath));
-      return known.get(value) as Tally;
+      const key = labelRaster.holdsValues ? 0 : value;
+      if (!known.has(key))
+        known.set(key, this.labels.tallyOf(labelRaster.holdsValues ? this.targetName() : value, labelsPath));
+      return known.get(key) as Tally;
     };
 
+    const numbersOf = numberReader(labelled, this.options);
     let contestedCount = 0;
     const onResult = ({ labels, polygons, places, values, invalid, ...result }: SampleResult): void => {
+      const numbers = numbersOf(labels, polygons);
       contestedCount += result.contestedCount;
       for (const [value, { count, bands }] of invalid) {
         const tally = tallyOf(value);
@@ -187,7 +222,7 @@ class SceneSamples implements TrainingData {
         const centre: Point = [places[2 * sample] + 0.5, places[2 * sample + 1] + 0.5];
         return transform ? toMap(transform, centre) : centre;
       };
-      onBatch({ labels, values, placeOf, polygons, pixels: { scene: sceneIndex, places } });
+      onBatch({ labels, values, ...numbers, placeOf, polygons, pixels: { scene: sceneIndex, places } });
     };
     await pipeline.run({ path: scene.bands[0].image.path, job, tasks, onResult, sizeOf: windowPixels });
 

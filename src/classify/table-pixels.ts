@@ -1,4 +1,3 @@
-import type { Pixels } from '../../kernels/samples.js';
 import { markInvalid } from '../../kernels/validity/simd.js';
 import { numericColumns } from '../table/columns.js';
 import type { Table, TableOptions } from '../table/read-table.js';
@@ -14,7 +13,7 @@ export function tablePixels(
   columns: readonly number[],
   options: TablePixelOptions,
   remedy: string,
-): Required<Pixels> {
+): { count: number; bands: Float64Array[]; valid: Uint8Array } {
   const bands = numericColumns(table, columns, options, remedy);
   const valid = new Uint8Array(table.rows.length).fill(1);
   for (const band of bands) markInvalid(band, options.nodata, valid);

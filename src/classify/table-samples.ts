@@ -3,16 +3,16 @@ import { parse } from 'node:path';
 import { InputError, type Notify, note, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
-import { describeColumns, findColumn } from '../table/columns.js';
+import { describeColumns, findColumn, numericColumns } from '../table/columns.js';
 import { isMissing, isNumeric } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
 import { unguardedText } from '../table/write-csv.js';
 import { counted, listed, quoted } from '../wording.js';
 import { Labels } from './labels.js';
 import { type TablePixelOptions, tablePixels } from './table-pixels.js';
-import type { SampleBatch, TrainingData } from './training-data.js';
+import type { SampleBatch, TargetOptions, TrainingData } from './training-data.js';
 
-export interface TableSampleOptions extends TablePixelOptions, JobOptions {
+export interface TableSampleOptions extends TablePixelOptions, TargetOptions, JobOptions {
   field?: string;
   /** The columns of a table to train on, in order. By default, all but the class. */
   columns?: readonly string[];
@@ -21,7 +21,7 @@ export interface TableSampleOptions extends TablePixelOptions, JobOptions {
 }
 
 /** Undefined when the whole table is one class, named after its file. */
-function classColumn(table: Table, tableCount: number, field: string | undefined): number | undefined {
+function classColumn(table: Table, tableCount: number, { field, regression }: TableSampleOptions): number | undefined {
   if (field !== undefined && !table.hasHeader && !table.columns.includes(field)) {
     throw new InputError(
       'no-such-field',
@@ -36,11 +36,11 @@ function classColumn(table: Table, tableCount: number, field: string | undefined
       `Column ${quoted(field)} of ${table.path} is empty. Give --field one of: ${describeColumns(table)}.`,
     );
   }
-  if (tableCount > 1) return undefined;
+  if (tableCount > 1 && !regression) return undefined;
   if (!table.hasHeader) return 0;
   throw new InputError(
     'no-such-field',
-    `--field must say which column of ${table.path} holds the class. It has: ${describeColumns(table)}.`,
+    `--field must say which column of ${table.path} holds the ${regression ? 'values to learn' : 'class'}. It has: ${describeColumns(table)}.`,
   );
 }
 
@@ -51,6 +51,7 @@ function bandColumns(
   notify: Notify,
 ): number[] {
   const excluded = (options.excludeColumns ?? []).map((name) => findColumn(table, name, '--exclude-columns'));
+  if (options.weightField !== undefined) excluded.push(findColumn(table, options.weightField, '--weight-field'));
   const picked = options.columns?.map((name) => findColumn(table, name, '--columns'));
   const columns = (picked ?? range(table.columns.length)).filter(
     (column) => column !== classIndex && !excluded.includes(column),
@@ -88,6 +89,18 @@ function labelOfRow(table: Table, classIndex: number | undefined, index: number)
   );
 }
 
+function readWeights(table: Table, options: TableSampleOptions): Float64Array | undefined {
+  if (options.weightField === undefined) return undefined;
+  const column = findColumn(table, options.weightField, '--weight-field');
+  const [weights] = numericColumns(table, [column], options, 'Mend the cells, or check --weight-field.');
+  const bad = table.rows.find((_, index) => weights[index] < 0);
+  if (!bad) return weights;
+  throw new InputError(
+    'bad-weight',
+    `${table.path}, row ${bad.number}: the weight is ${bad.cells[column]}. Give weights of 0 or more.`,
+  );
+}
+
 function readBatch(
   table: Table,
   classIndex: number | undefined,
@@ -97,20 +110,29 @@ function readBatch(
 ): SampleBatch {
   const remedy = 'Mend the cells, or leave columns out with --exclude-columns.';
   const { bands, valid, count } = tablePixels(table, columns, options, remedy);
+  const targetColumns = options.regression && classIndex !== undefined ? [classIndex] : [];
+  const {
+    bands: [targets],
+    valid: hasTarget,
+  } = tablePixels(table, targetColumns, options, 'Mend the cells, or leave out --regression.');
+  const weights = readWeights(table, options);
   const rowLabels = new Int32Array(count);
   const values = new Float64Array(count * bands.length);
   const leftOut: number[] = [];
   let sample = 0;
   for (let index = 0; index < count; index++) {
-    const label = labelOfRow(table, classIndex, index);
+    if (weights?.[index] === 0) continue;
+    const label = targets ? (options.field ?? 'value') : labelOfRow(table, classIndex, index);
     const tally = label === undefined ? undefined : labels.tallyOf(label, table.path);
-    if (!tally || !valid[index]) {
+    if (!tally || !valid[index] || !hasTarget[index] || Number.isNaN(weights?.[index])) {
       if (tally) tally.invalidCount++;
       leftOut.push(table.rows[index].number);
       continue;
     }
     tally.validCount++;
     rowLabels[sample] = tally.label;
+    if (targets) targets[sample] = targets[index];
+    if (weights) weights[sample] = weights[index];
     for (const [band, plane] of bands.entries()) values[sample * bands.length + band] = plane[index];
     sample++;
   }
@@ -118,7 +140,7 @@ function readBatch(
     const rows = `${counted(leftOut.length, 'row')} with a missing value (row ${listed(leftOut, 5)})`;
     notifier(options)(warning('rows-skipped', `${table.path}: left out ${rows}.`));
   }
-  return { labels: rowLabels.subarray(0, sample), values };
+  return { labels: rowLabels.subarray(0, sample), values, targets, weights };
 }
 
 export function openTableSamples(paths: readonly string[], options: TableSampleOptions): TrainingData {
@@ -127,7 +149,7 @@ export function openTableSamples(paths: readonly string[], options: TableSampleO
     const table = readTable(path, options);
     if (table.rows.length === 0)
       throw new InputError('bad-table', `${table.path} has a header but no rows. Check the file.`);
-    const classIndex = classColumn(table, paths.length, options.field);
+    const classIndex = classColumn(table, paths.length, options);
     return { table, classIndex, columns: bandColumns(table, classIndex, options, notifier(options)) };
   });
   const [first] = sources;

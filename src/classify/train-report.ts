@@ -1,11 +1,13 @@
+import { titleOf } from '../models/abilities.js';
+import { withoutParameters } from '../models/model.js';
 import { accuracyBlocks } from '../report/accuracy-section.js';
 import { barChart } from '../report/charts.js';
 import { modelSections, type Samples } from '../report/model-sections.js';
 import { type Report, type Section, tableBlock, textBlock } from '../report/report.js';
 import { classLabel } from '../report/tables.js';
 import { listed } from '../wording.js';
-import { describeValidation, trainingTable } from './tables.js';
-import type { TrainResult } from './train.js';
+import type { TrainResult } from './learn.js';
+import { describeFit, describeSettings, describeValidation, searchTable, trainingTable } from './tables.js';
 import type { TrainingData } from './training-data.js';
 
 export function trainReport(
@@ -14,15 +16,16 @@ export function trainReport(
   samples: Samples,
   output?: string,
 ): Report {
-  const { model, validation } = result;
+  const { model, validation, regressionValidation, search } = result;
   const bars = model.classes.map((item) => ({ name: classLabel(item), color: item.color, value: item.pixelCount }));
-  const sections: Section[] = [
-    {
-      heading: 'Classes',
-      blocks: [barChart(`Training ${unit}s`, `training ${unit}s`, bars), tableBlock(trainingTable(model, unit))],
-    },
-    ...modelSections(model, samples),
-  ];
+  const sections: Section[] = modelSections(model, samples);
+  if (bars.length > 0) {
+    const blocks = [barChart(`Training ${unit}s`, `training ${unit}s`, bars), tableBlock(trainingTable(model, unit))];
+    sections.unshift({ heading: 'Classes', blocks });
+  }
+  if (search) sections.unshift({ heading: 'Grid search', blocks: [tableBlock(searchTable(search, model))] });
+  if (regressionValidation)
+    sections.unshift({ heading: 'Validation', blocks: describeFit(regressionValidation, unit).map(textBlock) });
   if (validation) {
     const blocks = [textBlock(describeValidation(validation, unit)), ...accuracyBlocks(validation, 'predicted')];
     sections.unshift({ heading: 'Validation', blocks });
@@ -31,11 +34,11 @@ export function trainReport(
   return {
     title: output === undefined ? 'Training report' : `Training report: ${output}`,
     facts: [
-      ['Method', 'Gaussian maximum likelihood'],
+      ['Method', [titleOf(model), ...describeSettings(model)].join('. ')],
       ['Inputs', listed(inputs)],
       ['Bands', listed(model.bands)],
     ],
     sections,
-    data: result,
+    data: { ...result, model: withoutParameters(model) },
   };
 }

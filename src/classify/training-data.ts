@@ -5,12 +5,21 @@ import type { Labels } from './labels.js';
 export interface SampleBatch {
   labels: Int32Array;
   values: Float64Array;
+  /** For regression, where all have one label. */
+  targets?: Float64Array;
+  /** Above 0. */
+  weights?: Float64Array;
   /** The map coordinates of a pixel's centre. Tables have none. */
   placeOf?(sample: number): Point;
   /** For vector labels: a number for the polygon or point that each sample comes from. */
   polygons?: Int32Array;
   /** For scenes: which one, and the column and row of each sample. */
   pixels?: { scene: number; places: Int32Array };
+}
+
+export interface TargetOptions {
+  regression?: boolean;
+  weightField?: string;
 }
 
 /** Labelled samples from scenes or tables. */

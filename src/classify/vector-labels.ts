@@ -4,11 +4,13 @@ import type { RasterFile } from '../formats/raster-file.js';
 import { matchName } from '../names.js';
 
 import { intersection, type Window, wholeWindow } from '../raster/grid.js';
+import { isMissing, parseNumber } from '../table/numbers.js';
 import { type Geometry, type Layer, partCount, verticesOf } from '../vector/features.js';
 import { reachOf } from '../vector/rasterize.js';
 import { toPixelSpace } from '../vector/reproject.js';
 import { counted, listed, quoted } from '../wording.js';
 import type { Labels } from './labels.js';
+import type { TargetOptions } from './training-data.js';
 
 export interface LabelledShape {
   label: number;
@@ -18,21 +20,44 @@ export interface LabelledShape {
   reach: Window;
   /** The layer's polygons and points are numbered in order, and this is the shape's first. */
   firstPart: number;
+  /** For regression. */
+  target?: number;
+  weight?: number;
 }
 
-function findField({ path, fields }: Layer, field: string | undefined): number {
+function findField({ path, fields }: Layer, field: string | undefined, content = 'class'): number {
   // A Shapefile cuts the names of its fields to ten characters.
   const spellings = field === undefined ? [] : [field, ...(/\.shp$/i.test(path) ? [field.slice(0, 10)] : [])];
   const [index] = spellings.flatMap((spelling) => matchName(fields, spelling));
   if (index !== undefined) return index;
   const problem =
     field === undefined
-      ? `--field must say which field of ${path} holds the class`
+      ? `--field must say which field of ${path} holds the ${content}`
       : `${path} has no field ${quoted(field)}`;
   throw new InputError('no-such-field', `${problem}. Its fields are: ${listed(fields, 40) || 'none'}.`);
 }
 
-export interface ShapeOptions {
+/** Undefined if the field is empty. Text that spells a number counts as one. */
+function numberIn(
+  { path, fields, features }: Layer,
+  index: number,
+  field: number,
+  least = -Infinity,
+): number | undefined {
+  const value = features[index].values[field];
+  if (value === null || isMissing(String(value).trim())) return undefined;
+  const number = typeof value === 'number' ? value : parseNumber(value.trim(), '.');
+  if (number !== undefined && Number.isFinite(number) && number >= least) return number;
+  throw new InputError(
+    'not-a-number',
+    `${path}, feature ${index + 1}: field ${quoted(fields[field])} is ${JSON.stringify(value)}, but ` +
+      `${least === 0 ? 'a weight is a number from 0' : '--regression needs a number'}. Mend it, or pick one of: ${listed(fields, 40)}.`,
+  );
+}
+
+export interface ShapeOptions extends TargetOptions {
+  /** For regression: a value that stands for none. */
+  labelNodata?: number;
   field?: string;
   /** The layer may also serve other scenes, so shapes outside this one are no surprise. */
   isShared: boolean;
@@ -43,7 +68,7 @@ export async function labelShapes(
   layer: Layer,
   raster: RasterFile,
   labels: Labels,
-  { field, isShared }: ShapeOptions,
+  { field, isShared, regression, weightField, labelNodata }: ShapeOptions,
   notify: Notify,
 ): Promise<LabelledShape[]> {
   const { path, features } = layer;
@@ -53,12 +78,14 @@ export async function labelShapes(
       : 'no shapes. Draw some';
     throw new InputError('no-labels', `${path} has ${found}: labels must be polygons or points.`);
   }
-  const fieldIndex = findField(layer, field);
+  const fieldIndex = findField(layer, field, regression ? 'values to learn' : 'class');
+  const weightIndex = weightField === undefined ? undefined : findField(layer, weightField);
   const fieldName = quoted(layer.fields[fieldIndex]);
   const placed = await toPixelSpace(layer, raster, notify);
   const shapes: LabelledShape[] = [];
-  const skipped: Record<'unlabelled' | 'shapeless' | 'outside', number[]> = {
+  const skipped: Record<'unlabelled' | 'unweighted' | 'shapeless' | 'outside', number[]> = {
     unlabelled: [],
+    unweighted: [],
     shapeless: [],
     outside: [],
   };
@@ -67,23 +94,33 @@ export async function labelShapes(
   for (const [index, { geometry: source, values }] of features.entries()) {
     const firstPart = nextPart;
     nextPart += partCount(source);
+    const target = regression ? numberIn(layer, index, fieldIndex) : undefined;
     const value = values[fieldIndex];
-    if (typeof value === 'number' && !Number.isInteger(value)) {
+    if (!regression && typeof value === 'number' && !Number.isInteger(value)) {
       throw new InputError(
         'bad-label',
         `${path}, feature ${index + 1}: field ${fieldName} is ${value}, but a class is a name or a whole number. ` +
-          `Give --field one of: ${listed(layer.fields, 40)}.`,
+          `Give --field one of: ${listed(layer.fields, 40)}. To learn numbers, see "train --regression".`,
       );
     }
-    if (value === null || String(value).trim() === '') {
+    if (
+      value === null ||
+      String(value).trim() === '' ||
+      (regression && (target === undefined || target === labelNodata))
+    ) {
       skipped.unlabelled.push(index + 1);
       continue;
     }
-    const tally = labels.tallyOf(value, path);
+    const weight = weightIndex === undefined ? undefined : numberIn(layer, index, weightIndex, 0);
+    if (weightIndex !== undefined && !weight) {
+      if (weight === undefined) skipped.unweighted.push(index + 1);
+      continue;
+    }
+    const tally = labels.tallyOf(regression ? (field as string) : value, path);
     const geometry = placed[index];
     const hasShape = verticesOf(source).length > 0;
     const reach = hasShape && geometry ? intersection(reachOf(geometry), wholeWindow(raster.grid)) : undefined;
-    if (geometry && reach) shapes.push({ label: tally.label, geometry, reach, firstPart });
+    if (geometry && reach) shapes.push({ label: tally.label, geometry, reach, firstPart, target, weight });
     else skipped[hasShape ? 'outside' : 'shapeless'].push(index + 1);
     tally.reachesRaster ||= reach !== undefined;
   }
@@ -104,6 +141,7 @@ export async function labelShapes(
     );
   };
   tell(skipped.unlabelled, `with no value in ${fieldName}`);
+  tell(skipped.unweighted, 'with no weight');
   tell(skipped.shapeless, 'with no polygon or point');
   if (shapes.length > 0 && !isShared) tell(skipped.outside, `outside ${raster.path}`);
   return shapes;

@@ -5,7 +5,7 @@ import type { Totals } from '../classify/totals.js';
 import { describeEngine, formatRate, tableLines } from './terminal.js';
 
 export function totalsLines(totals: Totals, unit: 'pixels' | 'rows'): string[] {
-  return tableLines(totalsTable(totals, unit));
+  return totals.classes.length > 0 ? tableLines(totalsTable(totals, unit)) : [];
 }
 
 export function classificationLines(result: ClassifyResult): string[] {

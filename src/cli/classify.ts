@@ -43,7 +43,7 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
   }
   refuseFlags(
     flags,
-    ['confidence', 'probabilities', 'distance'],
+    ['confidence', 'probabilities', 'distance', 'variance'],
     'is for rasters. For a table, see --posteriors and --densities.',
   );
   refuseFlags(
@@ -111,7 +111,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
 
 export function classifyCommand(): Command {
   const command = new Command('classify')
-    .description('Classify a scene into a GeoTIFF, or the rows of a table')
+    .description('Apply a model to a scene, making a GeoTIFF, or to the rows of a table')
     .argument('<input...>', 'one multi-band file, a file for each band, or a table');
   addOptions(command, 'Model', [
     new Option('--model <file>', 'a model from "landsift train", or GRASS or ArcGIS signatures').makeOptionMandatory(),
@@ -136,7 +136,8 @@ export function classifyCommand(): Command {
     new Option('-o, --output <file>', 'the class map or table to write').makeOptionMandatory(),
     new Option('--confidence <file>', "also write the winner's posterior probability"),
     new Option('--probabilities <file>', "also write every class's posterior probability"),
-    new Option('--distance <file>', 'also write the Mahalanobis distance to the winner'),
+    new Option('--distance <file>', "also write the distance to the winner, in the model's measure"),
+    new Option('--variance <file>', 'for a regression forest, also write the variance among its trees'),
     cogOption(),
     reportOption(),
     overwriteOption(),

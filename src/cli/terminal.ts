@@ -65,10 +65,10 @@ function formatDuration(seconds: number): string {
   return seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`;
 }
 
-function progressBar(unit: ProgressUnit): (progress: Progress) => void {
+function progressBar(usualUnit: ProgressUnit): (progress: Progress) => void {
   let startTime = performance.now();
   let drawTime = startTime;
-  return ({ done, total }) => {
+  return ({ done, total, unit = usualUnit }) => {
     const now = performance.now();
     if (done === 0) [startTime, drawTime] = [now, now];
     if (done === total) return clearBar();

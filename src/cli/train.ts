@@ -1,10 +1,21 @@
 import { Command, Option } from 'commander';
+import type { TrainResult } from '../classify/learn.js';
 import type { Priors } from '../classify/priors.js';
-import { describeValidation, trainingTable } from '../classify/tables.js';
-import type { TrainOptions, TrainResult } from '../classify/train.js';
-import { counted, listed } from '../wording.js';
+import {
+  describeFit,
+  describeSettings,
+  describeValidation,
+  importanceTable,
+  searchTable,
+  trainingTable,
+} from '../classify/tables.js';
+import type { TrainOptions } from '../classify/train.js';
+import { importancesOf } from '../models/model.js';
+import type { Table } from '../report/report.js';
+import { counted, formatCount, listed } from '../wording.js';
 import { accuracyLines } from './accuracy.js';
 import { classCodesOption, type LabelFlags, labelOptions, trainingScenes } from './label-options.js';
+import { algorithmHelp, learnerOptions } from './learner-options.js';
 import {
   addOptions,
   overwriteOption,
@@ -20,33 +31,60 @@ import {
 } from './options.js';
 import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from './terminal.js';
 
-type Flags = TrainOptions & LabelFlags & OutputFlags & { table?: string[]; output: string };
+type Flags = TrainOptions &
+  LabelFlags &
+  OutputFlags & { table?: string[]; set?: TrainOptions['settings']; output: string };
 
 const EXAMPLES = `
 Examples:
   landsift train B1.TIF B2.TIF B3.TIF --labels training.shp --field class -o model.json
   landsift train areas/ --field CODE --folds 5 --report training.html -o model.json
-  landsift train --table iris.csv --field Species -o model.json`;
+  landsift train --table iris.csv --field Species -o model.json
+  landsift train scene.tif --labels areas.gpkg --field class --algorithm random-forest --set n_estimators=200 -o rf.json
+  landsift train --table iris.csv --field Species --algorithm svm --grid C=1,10,100 --grid gamma=0.1,1 -o svm.json
+  landsift train scene.tif --labels plots.shp --field biomass --regression --folds 5 -o biomass.json`;
+
+const MOST_ROWS_SHOWN = 15;
 
 function parsePriors(text: string): Priors {
   // The library refuses any other word, and names these two.
   return /^[a-z]+$/i.test(text) ? (text as Priors) : parseClassValues(text);
 }
 
+/** Long tables are cut short. The JSON has them whole. */
+function shortLines({ rows, textColumns }: Table): string[] {
+  const hiddenCount = rows.length - 1 - MOST_ROWS_SHOWN;
+  const more = hiddenCount > 0 ? [`and ${formatCount(hiddenCount)} more, which --json lists`] : [];
+  return [...tableLines({ rows: rows.slice(0, 1 + MOST_ROWS_SHOWN), textColumns }), ...more];
+}
+
 export function trainingLines(
-  { model, validation }: TrainResult,
+  { model, validation, regressionValidation, search }: TrainResult,
   output: string,
   unit: 'pixel' | 'row' = 'pixel',
 ): string[] {
-  const { classes, bands } = model;
+  const { algorithm, classes, bands, target } = model;
+  const importances = importancesOf(model);
+  const paragraphs = [
+    classes.length > 0 && tableLines(trainingTable(model, unit)),
+    importances && shortLines(importanceTable(bands, importances)),
+    search && [
+      'Grid search, the best first. Its score is a little high, as it was picked by it.',
+      ...shortLines(searchTable(search, model)),
+    ],
+    validation && [describeValidation(validation, unit), ...accuracyLines(validation, 'predicted')],
+    regressionValidation && describeFit(regressionValidation, unit),
+  ].flatMap((lines) => (lines ? [...lines, ''] : []));
+  const subject = target === undefined ? counted(classes.length, 'class', 'classes') : `regression of ${target}`;
+  const kind = algorithm === 'gaussian' ? '' : `${algorithm}, `;
   return [
-    ...tableLines(trainingTable(model, unit)),
-    ...(validation ? ['', describeValidation(validation, unit), ...accuracyLines(validation, 'predicted'), ''] : []),
-    `Wrote ${output}: ${counted(classes.length, 'class', 'classes')}, ${counted(bands.length, 'band')} (${listed(bands)}).`,
+    ...paragraphs,
+    ...describeSettings(model),
+    `Wrote ${output}: ${kind}${subject}, ${counted(bands.length, 'band')} (${listed(bands)}).`,
   ];
 }
 
-async function run(inputs: string[], { table: tables, ...flags }: Flags): Promise<void> {
+async function run(inputs: string[], { table: tables, set: settings, ...flags }: Flags): Promise<void> {
   const { output } = flags;
   if (tables)
     refuseFlags(
@@ -63,8 +101,8 @@ async function run(inputs: string[], { table: tables, ...flags }: Flags): Promis
   const scenes = tables && inputs.length === 0 ? [] : trainingScenes(inputs, flags);
 
   const { train } = await import('../classify/train.js');
-  const result = await train({ ...flags, ...jobHooks(flags), scenes, tables });
-  const { model, leftOut, separability, validation } = result;
+  const result = await train({ ...flags, ...jobHooks(flags), scenes, tables, settings });
+  const { model, ...findings } = result;
   const classes = model.classes.map(({ code, name, pixelCount, prior, regularized = false }) => ({
     code,
     name,
@@ -72,15 +110,15 @@ async function run(inputs: string[], { table: tables, ...flags }: Flags): Promis
     prior,
     regularized,
   }));
-  printResult(flags, { output, bands: model.bands, classes, leftOut, separability, validation }, () => [
-    ...trainingLines(result, output, tables && 'row'),
-    ...wroteLines(flags.report),
-  ]);
+  const { algorithm, bands, target } = model;
+  const learnt = { settings: 'settings' in model ? model.settings : undefined, importances: importancesOf(model) };
+  const summary = { output, algorithm, bands, target, classes, ...learnt, ...findings };
+  printResult(flags, summary, () => [...trainingLines(result, output, tables && 'row'), ...wroteLines(flags.report)]);
 }
 
 export function trainCommand(): Command {
   const command = new Command('train')
-    .description('Train a Gaussian maximum-likelihood model on labelled scenes or tables')
+    .description('Train a model on labelled scenes or tables: Gaussian maximum likelihood, a forest or another')
     .argument('[raster...]', 'one multi-band file, a file for each band, or a folder of raster and vector pairs');
   addOptions(command, 'Labels', labelOptions());
   addOptions(command, 'Rasters', sceneOptions());
@@ -93,6 +131,7 @@ export function trainCommand(): Command {
     ...tableOptions(),
   ]);
   addOptions(command, 'Model', [
+    ...learnerOptions(),
     classCodesOption(),
     new Option('--priors <priors>', 'equal (default), training, or 0.7,0.3 or water=0.7,forest=0.3').argParser(
       parsePriors,
@@ -113,5 +152,5 @@ export function trainCommand(): Command {
     overwriteOption(),
     ...printOptions(),
   ]);
-  return command.addHelpText('after', EXAMPLES).action(run);
+  return command.addHelpText('after', () => algorithmHelp() + EXAMPLES).action(run);
 }

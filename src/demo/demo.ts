@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { type ClassifyResult, classify } from '../classify/classify.js';
-import { type TrainResult, train } from '../classify/train.js';
+import type { TrainResult } from '../classify/learn.js';
+import { train } from '../classify/train.js';
 import { checkOutputs, makeFolder, type OutputFile, writingOutputs } from '../formats/output-file.js';
 import type { Grid, Transform } from '../formats/raster-file.js';
 import { encodeBands } from '../formats/tiff/encode-tiles.js';

@@ -68,7 +68,7 @@ export async function* chunksOf(source: ByteSource, byteOffset: number, byteCoun
 }
 
 /** A little under the longest string that Node.js can hold. */
-const WHOLE_FILE_LIMIT_BYTES = 500_000_000;
+export const WHOLE_FILE_LIMIT_BYTES = 500_000_000;
 
 /** Reads a table, model or vector file, all of which are held in memory. */
 export function readWholeFile(path: string): Buffer {

@@ -13,7 +13,7 @@ import {
 } from './settings.js';
 
 /** Few enough for a pixel's votes to fit 31 bits. */
-const MAX_TREES = 10_000;
+export const MAX_TREES = 10_000;
 
 export interface Algorithm {
   title: string;

@@ -90,7 +90,26 @@ export async function exportModel(options: ExportModelOptions): Promise<ExportSu
   const source = typeof given === 'string' ? await readModel(given, options) : parseModel(given, 'The model');
   checkOutputs([output], typeof given === 'string' ? [given] : [], options.overwrite, 'text');
 
-  const model = { ...source, classes: source.classes.toSorted((a, b) => a.code - b.code) };
+  const { algorithm, bands } = source;
+  if (source.classes.length === 0)
+    throw new InputError(
+      'bad-model',
+      'A regression has no classes, and so no signatures to export. Give --model a classifier.',
+    );
+  const model: GaussianModel = {
+    algorithm: 'gaussian',
+    bands,
+    classes: source.classes.toSorted((a, b) => a.code - b.code),
+  };
+  if (algorithm !== 'gaussian') {
+    const loss = `${output} holds only the classes' signatures, not the ${algorithm} model.`;
+    onNotice(
+      warning(
+        'algorithm-lost',
+        `${loss} ${FORMATS[format].program} will give a maximum-likelihood map, which differs.`,
+      ),
+    );
+  }
   const adapted = FORMATS[format].adapt(model);
   await writingOutputs((create) => create(output).write(FORMATS[format].format(adapted)));
   tellOfLosses(model, adapted, format, (notice) => onNotice({ ...notice, message: `${output}: ${notice.message}` }));

@@ -2,25 +2,34 @@
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify } from '../errors.js';
-import { readWholeFile } from '../formats/byte-source.js';
+import { readWholeFile, WHOLE_FILE_LIMIT_BYTES } from '../formats/byte-source.js';
 import { describeIssue, readJson } from '../formats/json.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { describeContent } from '../formats/signature.js';
 import { decodeText } from '../formats/text.js';
 import { cholesky } from '../math/matrix.js';
+import { ALGORITHMS } from './algorithms.js';
 import { chooseColors } from './colors.js';
 import { MAX_BANDS, MAX_CODE } from './limits.js';
 import { describeClass, type GaussianModelClass, type Model } from './model.js';
+import { lengthOf } from './nearest-mean.js';
+import { PARAMETER_SCHEMAS } from './parameters.js';
 
 const FORMAT = 'landsift-model';
-const FORMAT_VERSION = 1;
+/** A Gaussian model is still written as version 1, which earlier releases can open. */
+const FORMAT_VERSION = 2;
 
 export { MAX_BANDS, MAX_CODE };
 
 const envelopeSchema = z.object({ format: z.literal(FORMAT), version: z.int().check(z.gte(1)) });
 
+const STORED_ALGORITHMS = ['gaussian', ...Object.keys(PARAMETER_SCHEMAS)] as Model['algorithm'][];
+
 const modelSchema = z.object({
-  algorithm: z.literal('gaussian', 'should be "gaussian"; another algorithm needs a newer landsift'),
+  algorithm: z.enum(
+    STORED_ALGORITHMS,
+    `should be one of ${STORED_ALGORITHMS.join(', ')}; another needs a newer landsift`,
+  ),
   bands: z.array(z.string()).check(z.minLength(1, 'is empty'), z.maxLength(MAX_BANDS, `has over ${MAX_BANDS} entries`)),
   classes: z
     .array(
@@ -35,10 +44,16 @@ const modelSchema = z.object({
         regularized: z.optional(z.boolean()),
       }),
     )
-    .check(z.minLength(1, 'is empty'), z.maxLength(MAX_CLASSES, `has over ${MAX_CLASSES} entries`)),
+    .check(z.maxLength(MAX_CLASSES, `has over ${MAX_CLASSES} entries`)),
+  target: z.optional(z.string()),
 });
 
-function signatureProblem({ mean, covariance }: GaussianModelClass, bandCount: number): string | undefined {
+const settingsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean(), z.array(z.number())]));
+
+function signatureProblem(
+  { mean, covariance }: Pick<GaussianModelClass, 'mean' | 'covariance'>,
+  bandCount: number,
+): string | undefined {
   if ([mean, covariance, ...covariance].some((row) => row.length !== bandCount)) {
     return `has a mean or covariance that does not fit ${bandCount} bands`;
   }
@@ -49,6 +64,16 @@ function signatureProblem({ mean, covariance }: GaussianModelClass, bandCount: n
   return cholesky(covariance) ? undefined : 'has a covariance that is not positive definite';
 }
 
+/** What an algorithm needs of the signatures, beyond their being sound. */
+function usageProblem(model: Model): string | undefined {
+  const { classes, bands } = model;
+  if (model.algorithm === 'spectral-angle' && classes.some(({ mean }) => lengthOf(mean) === 0))
+    return 'a class has a mean of all zeros';
+  const pooled =
+    model.algorithm === 'mahalanobis' && signatureProblem({ ...classes[0], ...model.parameters }, bands.length);
+  return pooled ? `parameters ${pooled}` : undefined;
+}
+
 /** Checks a model that came from outside. `source` names it in messages. */
 export function parseModel(value: unknown, source: string): Model {
   const invalid = (problem: string): InputError =>
@@ -56,7 +81,11 @@ export function parseModel(value: unknown, source: string): Model {
   const parsed = modelSchema.safeParse(value);
   if (!parsed.success) throw invalid(describeIssue(parsed.error));
 
-  const { algorithm, bands } = parsed.data;
+  const { algorithm, bands, target } = parsed.data;
+  if (target === undefined && parsed.data.classes.length === 0) throw invalid('classes is empty');
+  const canRegress = algorithm !== 'k-means' && ALGORITHMS[algorithm].regressionSettings;
+  if (target !== undefined && (!canRegress || parsed.data.classes.length > 0))
+    throw invalid('only a regression has a target');
   const colors = chooseColors(parsed.data.classes.map(({ name }) => name));
   const classes = parsed.data.classes.map(({ code, name, color, ...rest }, index) => ({
     code,
@@ -72,12 +101,22 @@ export function parseModel(value: unknown, source: string): Model {
     if (problem) throw invalid(`class ${describeClass(signature)} ${problem}`);
     codes.add(signature.code);
   }
-  return { algorithm, bands, classes };
+  if (algorithm === 'gaussian') return { algorithm, bands, classes };
+
+  const shape = { bandCount: bands.length, classCount: classes.length };
+  const learnt = z
+    .object({ settings: settingsSchema, parameters: PARAMETER_SCHEMAS[algorithm](shape) })
+    .safeParse(value);
+  if (!learnt.success) throw invalid(describeIssue(learnt.error));
+  const model = { algorithm, bands, ...(target !== undefined && { target }), classes, ...learnt.data } as Model;
+  const problem = usageProblem(model);
+  if (problem) throw invalid(problem);
+  return model;
 }
 
 async function readSignatureFile(path: string, notify: Notify): Promise<Model | undefined> {
   const bytes = readWholeFile(path);
-  if (describeContent(bytes)) return undefined;
+  if (describeContent(bytes) || bytes.toString('latin1', 0, 1) === '{') return undefined;
   const { parseSignatures } = await import('./signatures/read-signatures.js');
   return parseSignatures(decodeText(bytes), path, notify);
 }
@@ -105,9 +144,30 @@ export async function readModel(path: string, options: { onNotice?: Notify } = {
 }
 
 /** JSON with each row of numbers on one line. */
+function formatValue(value: unknown, indent: string): string {
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  const isList = Array.isArray(value);
+  if (isList && value.some((item) => typeof item === 'number')) return JSON.stringify(value).replaceAll(',', ', ');
+  const inner = `${indent}  `;
+  const lines = Object.entries(value)
+    .filter(([, item]) => item !== undefined)
+    .map(([key, item]) => `${inner}${isList ? '' : `${JSON.stringify(key)}: `}${formatValue(item, inner)}`);
+  const [open, close] = isList ? '[]' : '{}';
+  return lines.length > 0 ? `${open}\n${lines.join(',\n')}\n${indent}${close}` : open + close;
+}
+
 export function formatModel(model: Model): string {
-  const text = JSON.stringify({ format: FORMAT, version: FORMAT_VERSION, ...model }, null, 2);
-  return `${text.replace(/\[\n[-+\d.e,\s]+\]/g, (row) => row.replace(/\s+/g, '').replaceAll(',', ', '))}\n`;
+  const version = model.algorithm === 'gaussian' ? 1 : FORMAT_VERSION;
+  try {
+    const text = `${formatValue({ format: FORMAT, version, ...model }, '')}\n`;
+    if (text.length <= WHOLE_FILE_LIMIT_BYTES) return text;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  throw new InputError(
+    'too-large',
+    'The model is over 500 MB, the limit of a model file. Train on fewer samples with --per-class, or grow fewer or smaller trees.',
+  );
 }
 
 export async function writeModel(model: Model, path: string, options: { overwrite?: boolean } = {}): Promise<void> {

@@ -1,11 +1,52 @@
+// From a model to the kernel that applies it.
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { gaussianClass } from '../../kernels/gaussian/reference.js';
 import type { Gpu } from '../../kernels/gpu.js';
-import type { Predictor } from './learner.js';
-import type { Model } from './model.js';
+import { TreeClassifier } from '../../kernels/trees/classifier.js';
+import type { Tree } from '../../kernels/trees/reference.js';
+import { TreeRegressor } from '../../kernels/trees/regressor.js';
+import type { Predictor, Regressor, Shape } from './learner.js';
+import { type Estimator, type Model, shapeOf } from './model.js';
+import { minimumDistance, nearestCentre, spectralAngle } from './nearest-mean.js';
+import { votesOf } from './trees/parameters.js';
+
+/** `gpu` is only for those that have a GPU form. */
+export function predictorOf(estimator: Estimator, { bandCount, classCount }: Shape, gpu?: Gpu): Predictor {
+  switch (estimator.algorithm) {
+    case 'k-means':
+      return nearestCentre(estimator.parameters.centres, estimator.parameters.scales, gpu);
+    default:
+      return new TreeClassifier(votesOf(estimator.parameters, classCount), bandCount, gpu);
+  }
+}
+
+export function regressorOf(estimator: Estimator, { bandCount }: Shape): Regressor {
+  switch (estimator.algorithm) {
+    case 'k-means':
+      throw new TypeError('k-means gives no values.');
+    default: {
+      const { trees, start } = estimator.parameters;
+      return new TreeRegressor(trees as Tree<number>[], bandCount, start?.[0]);
+    }
+  }
+}
 
 /** `rejectLimits` has, for each class, the squared Mahalanobis distance beyond which a winner is rejected. */
 export function createPredictor(model: Model, rejectLimits?: readonly number[], gpu?: Gpu): Predictor {
-  const classes = model.classes.map((signature, index) => gaussianClass(signature, rejectLimits?.[index]));
-  return new GaussianClassifier(classes, gpu);
+  const gaussianWith = (shared: { covariance?: number[][] }): Predictor => {
+    const classes = model.classes.map((own, index) => gaussianClass({ ...own, ...shared }, rejectLimits?.[index]));
+    return new GaussianClassifier(classes, gpu);
+  };
+  switch (model.algorithm) {
+    case 'gaussian':
+      return gaussianWith({});
+    case 'mahalanobis':
+      return gaussianWith(model.parameters);
+    case 'min-distance':
+      return minimumDistance(model.classes, gpu);
+    case 'spectral-angle':
+      return spectralAngle(model.classes, gpu);
+    default:
+      return predictorOf(model, shapeOf(model), gpu);
+  }
 }

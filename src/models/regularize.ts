@@ -23,7 +23,7 @@ export interface Regularized {
   causes: string[];
 }
 
-function pooledCovariance(classes: readonly ClassSpread[]): number[][] {
+export function pooledCovariance(classes: readonly ClassSpread[]): number[][] {
   const freedom = Math.max(1, sum(classes.map(({ pixelCount }) => pixelCount - 1)));
   return matrixOf(
     classes[0].mean.length,

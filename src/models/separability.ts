@@ -1,5 +1,5 @@
 import { cholesky, dot, logDeterminant, type Matrix, matrixOf, solveLower } from '../math/matrix.js';
-import type { GaussianModel } from './model.js';
+import type { Model } from './model.js';
 
 export interface Separability {
   /** The codes of the two classes. */
@@ -13,7 +13,7 @@ const MOST_OPERATIONS = 2e10;
 const MOST_CLASSES = 1000;
 
 /** Every pair of classes, the least separable first. Undefined if there are too many to compare. */
-export function separabilities({ classes, bands }: GaussianModel): Separability[] | undefined {
+export function separabilities({ classes, bands }: Model): Separability[] | undefined {
   if (classes.length > MOST_CLASSES || (classes.length ** 2 * bands.length ** 3) / 12 > MOST_OPERATIONS)
     return undefined;
   const factorOf = (covariance: Matrix): Matrix => cholesky(covariance) as Matrix;

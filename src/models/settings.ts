@@ -6,7 +6,7 @@ import { formatCount, listed, quoted } from '../wording.js';
 export type SettingValue = number | string | boolean | readonly number[];
 export type Settings = Readonly<Record<string, SettingValue>>;
 
-interface NumberRule {
+export interface NumberRule {
   wording: string;
   accepts(value: number): boolean;
 }

@@ -2,7 +2,7 @@
 import gpuJs, { GPU, type IKernelRunShortcut } from 'gpu.js';
 import { type DeviceValues, GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../../kernels/gpu.js';
 import { messageOf } from '../errors.js';
-import { checked, compileShader, createPipeline, dispatch } from './gpu-shader.js';
+import { checked, compileShader, createPipeline, dispatch, upload } from './gpu-shader.js';
 import { type AdapterRequest, gpuFailure } from './protocol.js';
 
 /** Dawn stops when its instance is collected. */
@@ -114,15 +114,22 @@ export async function gpuOn(adapter: GPUAdapter): Promise<OpenGpu> {
     throw gpuFailure(messageOf(error));
   });
   const kernels: Kernel[] = [];
+  const buffers: GPUBuffer[] = [];
   return {
     compile(statements, constants) {
       const kernel = new Kernel(context, () => createKernel(gpu, statements, constants));
       kernels.push(kernel);
       return kernel.run;
     },
-    compileShader: (wgsl) => compileShader(context.device, wgsl),
+    compileShader(wgsl, constants = []) {
+      const uploads = constants.map((bytes) => upload(context.device, [bytes]));
+      buffers.push(...uploads);
+      return compileShader(context.device, wgsl, uploads);
+    },
+    failure: gpuFailure,
     releaseKernels() {
       for (const kernel of kernels.splice(0)) kernel.release();
+      for (const buffer of buffers.splice(0)) buffer.destroy();
     },
   };
 }

@@ -7,7 +7,7 @@ import { stopwatch } from '../stopwatch.js';
 import { gpuFailure } from './protocol.js';
 
 /** Each part starts on a word. */
-function upload(device: GPUDevice, parts: readonly Uint8Array[]): GPUBuffer {
+export function upload(device: GPUDevice, parts: readonly Uint8Array[]): GPUBuffer {
   const size = sum(parts.map(({ length }) => roundUp(length, 4)));
   const buffer = device.createBuffer({ size, usage: GPUBufferUsage.STORAGE, mappedAtCreation: true });
   const mapped = new Uint8Array(buffer.getMappedRange());
@@ -48,16 +48,17 @@ export async function checked<T>(device: GPUDevice, work: () => T | Promise<T>, 
   }
 }
 
-/** Uploads the inputs, and queues the shader. Its bindings are the inputs, and then `output`. */
+/** Uploads the inputs, and queues the shader. Its bindings are the constants, the inputs, and then `output`. */
 export function dispatch(
   device: GPUDevice,
   pipeline: GPUComputePipeline,
   threadCount: number,
   inputs: readonly (readonly Uint8Array[])[],
   output: GPUBuffer,
+  constants: readonly GPUBuffer[] = [],
 ): void {
   const uploads = inputs.map((parts) => upload(device, parts));
-  const entries = [...uploads, output].map((buffer, binding) => ({ binding, resource: { buffer } }));
+  const entries = [...constants, ...uploads, output].map((buffer, binding) => ({ binding, resource: { buffer } }));
   const encoder = device.createCommandEncoder();
   const pass = encoder.beginComputePass();
   pass.setPipeline(pipeline);
@@ -69,7 +70,7 @@ export function dispatch(
   for (const buffer of uploads) buffer.destroy();
 }
 
-export function compileShader(device: GPUDevice, code: string): GpuShader {
+export function compileShader(device: GPUDevice, code: string, constants: readonly GPUBuffer[]): GpuShader {
   const pipeline = createPipeline(device, code);
   return (threadCount, inputs, outputWords) =>
     checked(device, async () => {
@@ -81,8 +82,9 @@ export function compileShader(device: GPUDevice, code: string): GpuShader {
           device,
           pipeline,
           threadCount,
-          inputs.map((bytes) => [bytes]),
+          inputs.map((parts) => [parts].flat()),
           output,
+          constants,
         );
         const encoder = device.createCommandEncoder();
         encoder.copyBufferToBuffer(output, 0, readback, 0, size);

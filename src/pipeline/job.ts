@@ -7,6 +7,8 @@ export interface Progress {
   /** Pixels, rows of a table, or files of a scan. */
   done: number;
   total: number;
+  /** Present while a model is fitted: then they count trees, folds and the like. */
+  unit?: 'steps';
 }
 
 /** What every long job takes. */

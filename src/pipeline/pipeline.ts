@@ -18,6 +18,7 @@ export interface PipelineWork<Task, Result> extends Omit<Work<Task, Result>, 'si
   path: string;
   /** A task's share of the progress. */
   sizeOf(task: Task): number;
+  unit?: 'steps';
 }
 
 export function windowPixels({ window }: { window: Window }): number {
@@ -53,19 +54,20 @@ export class Pipeline {
 
   async run<Task, Result>(work: PipelineWork<Task, Result>): Promise<Engine> {
     const { signal, onProgress, backend } = this.options;
-    const { path, tasks, sizeOf } = work;
+    const { path, tasks, sizeOf, unit } = work;
     await this.chooseBackend();
     const total = sum(tasks.map(sizeOf));
     let done = 0;
+    const report = (): void => onProgress?.({ path, done, total, ...(unit && { unit }) });
     const unfinished = new Set(tasks);
     const onResult = (result: Result, task: Task): void => {
       work.onResult(result, task);
       unfinished.delete(task);
       done += sizeOf(task);
-      onProgress?.({ path, done, total });
+      report();
     };
 
-    onProgress?.({ path, done, total });
+    report();
     if (this.gpu) {
       const { device, pool } = this.gpu;
       try {

@@ -2,14 +2,14 @@ import type { Block } from '../report/report.js';
 import { classLabel } from '../report/tables.js';
 import { type DrawOptions, drawRaster } from './draw-raster.js';
 
-/** A class map and its key, for a report. */
+/** A map and the key of any classes, for a report. */
 export async function mapBlocks(
   path: string,
-  { size, bands, nodata, mask, threads, signal }: Omit<DrawOptions, 'rasters'>,
+  { size, bands, nodata, mask, threads, signal, asClasses = true }: Omit<DrawOptions, 'rasters'>,
 ): Promise<Block[]> {
   const { png, classes } = await drawRaster({
     rasters: [path],
-    asClasses: true,
+    asClasses,
     size,
     bands,
     nodata,

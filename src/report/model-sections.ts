@@ -1,10 +1,10 @@
 // The parts of a report that show a model: signatures, band pairs and separability.
 import { range } from '../math/integers.js';
 import { sum } from '../math/matrix.js';
-import type { GaussianModelClass, Model } from '../models/model.js';
+import { type GaussianModelClass, importancesOf, type Model } from '../models/model.js';
 import { type Separability, separabilities } from '../models/separability.js';
 import { MOST_CLASSES_DRAWN } from './accuracy-section.js';
-import { type Dot, heatMap, profileChart, scatterChart } from './charts.js';
+import { barChart, type Dot, heatMap, profileChart, scatterChart } from './charts.js';
 import { type Block, type Section, tableBlock, textBlock } from './report.js';
 import { classLabel } from './tables.js';
 
@@ -12,6 +12,8 @@ import { classLabel } from './tables.js';
 export type Samples = ReadonlyMap<number, readonly (readonly number[])[]>;
 
 const MOST_BANDS_PAIRED = 4;
+const MOST_BANDS_RANKED = 30;
+const BAND_COLOR = '#4477aa';
 const MOST_PAIRS_LISTED = 15;
 const ELLIPSE_VERTICES = 48;
 /** The Mahalanobis distance that holds 95% of a normal class in two bands. */
@@ -88,7 +90,7 @@ function bandPairSection(model: Model, samples?: Samples): Section {
     }),
   );
   const sentences = [
-    'Each ellipse holds 95% of a class, as the model sees it.',
+    `Each ellipse holds 95% of a class, ${model.algorithm === 'gaussian' ? 'as the model sees it' : 'were it normal'}.`,
     samples ? 'Dots are a random part of the training samples.' : '',
     paired.length < bands.length ? `These are the ${paired.length} bands that tell the most about the classes.` : '',
   ];
@@ -123,13 +125,30 @@ function separabilitySection({ classes }: Model, pairs: readonly Separability[])
   };
 }
 
+function importanceSections(model: Model): Section[] {
+  const importances = importancesOf(model);
+  if (!importances) return [];
+  const bars = shortNames(model.bands).map((name, band) => ({
+    name,
+    color: BAND_COLOR,
+    value: 100 * importances[band],
+  }));
+  const shown = bars.sort((a, b) => b.value - a.value).slice(0, MOST_BANDS_RANKED);
+  const text = "Each band's share of what the trees' splits gained. Bands that say the same share their credit.";
+  return [
+    { heading: 'Band importance', blocks: [textBlock(text), barChart('Band importance', 'importance (%)', shown)] },
+  ];
+}
+
 export function modelSections(model: Model, samples?: Samples): Section[] {
+  if (model.classes.length === 0) return importanceSections(model);
   const pairs = separabilities(model) ?? [];
   const drawn = { ...model, bands: shortNames(model.bands), classes: model.classes.slice(0, MOST_CLASSES_DRAWN) };
   const signatures = signatureSection(drawn);
   if (drawn.classes.length < model.classes.length)
     signatures.blocks.push(textBlock(`The charts show the first ${MOST_CLASSES_DRAWN} classes.`));
   return [
+    ...importanceSections(model),
     signatures,
     ...(model.bands.length > 1 ? [bandPairSection(drawn, samples)] : []),
     ...(pairs.length > 0 ? [separabilitySection(model, pairs)] : []),

@@ -21,9 +21,9 @@ test('a model saved by Notepad opens', async () => {
 });
 
 test.each([
-  [{ version: 2 }, {}, /version 2, and this landsift reads up to version 1/],
+  [{ version: 3 }, {}, /version 3, and this landsift reads up to version 2/],
   [{ format: undefined }, {}, /not a landsift model/],
-  [{ algorithm: 'forest' }, {}, /algorithm should be "gaussian"/],
+  [{ algorithm: 'forest' }, {}, /algorithm should be one of gaussian, .*newer landsift/],
   [{}, { mean: [1, '2'] }, /classes\[0\].mean\[1\] should be of type number/],
   [{}, { mean: [1] }, /does not fit 2 bands/],
   [

@@ -18,6 +18,9 @@ export default function survey({ provide }) {
   const reasons = {
     shared: !existsSync('../shared/reference') && 'the reference data is not at ../shared',
     gdal: !hasGdal && 'GDAL is not installed (gdal-bin, python3-gdal, python3-scipy)',
+    sklearn:
+      spawnSync('/usr/bin/python3', ['-c', 'import osgeo.gdal, sklearn']).status !== 0 &&
+      'scikit-learn is not installed (python3-sklearn, python3-gdal)',
     otb: !isInstalled('otbcli_ClassificationMapRegularization') && 'Orfeo ToolBox is not installed (otb-bin)',
     browser: !isInstalled('chromium') && 'Chromium is not installed (chromium)',
     gpu: !findsDevice({}, /./) && 'there is no WebGPU device (chromium-common and libvulkan1 give a software one)',

@@ -1,0 +1,65 @@
+// Fits the final model of an algorithm that learns from the samples themselves, on all cores.
+import { InputError, type Notify } from '../errors.js';
+import { range } from '../math/integers.js';
+import { Fit } from '../models/fit.js';
+import type { Dataset } from '../models/learner.js';
+import type { Model } from '../models/model.js';
+import { describeClass } from '../models/model.js';
+import { mendedClasses, signaturesOf } from '../models/signature-learner.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
+import type { PartsJob } from './fit-lane.js';
+import { classesIn, type Recipe } from './recipe.js';
+
+/** Beyond this lie only fill values, and sums of squares would lose all else. */
+const LARGEST_VALUE = 1e30;
+
+export function checkLearnable(
+  { columns, targets }: Dataset,
+  { algorithm, bands, classes }: Recipe,
+  path: string,
+): void {
+  if (classes.length === 1) {
+    throw new InputError(
+      'one-class',
+      `${algorithm} needs two classes or more, but the labels have only class ${describeClass(classes[0])}. Check --field.`,
+    );
+  }
+  for (const [index, column] of [...columns, targets].entries()) {
+    const huge = column.find((value) => Math.abs(value) > LARGEST_VALUE);
+    if (huge === undefined) continue;
+    const [place, flag] =
+      index < columns.length ? [`Band ${bands[index]} of ${path}`, '--nodata'] : ['The target', '--label-nodata'];
+    throw new InputError(
+      'bad-values',
+      `${place} has ${huge}, too large to train on. If it marks missing data, pass ${flag} with that value.`,
+    );
+  }
+}
+
+/** `target` names what a regression predicts. */
+export async function fitModel(
+  job: PartsJob,
+  target: string,
+  pipeline: Pipeline,
+  path: string,
+  notify: Notify,
+): Promise<Model> {
+  const { data, recipe } = job;
+  const { bands, settings } = recipe;
+  const fit = new Fit(data, recipe);
+  const parts: unknown[] = [];
+  await pipeline.run({
+    path,
+    job,
+    tasks: range(fit.partCount()).map((index) => ({ index })),
+    onResult: (result: { parts: unknown[] }) => parts.push(...result.parts),
+    sizeOf: () => 1,
+    unit: 'steps',
+  });
+  const { algorithm, parameters } = fit.join(parts, notify);
+  const subject =
+    data.classCount > 0
+      ? { classes: mendedClasses(signaturesOf(data, classesIn(data, recipe), bands)).classes }
+      : { target, classes: [] };
+  return { algorithm, bands, ...subject, settings, parameters } as Model;
+}

@@ -1,0 +1,38 @@
+import type { Dataset, Learner } from './learner.js';
+
+/** In memory that threads share, so that a worker gets it without a copy. */
+export function sharedColumn(length: number): Float64Array {
+  return new Float64Array(new SharedArrayBuffer(8 * length));
+}
+
+export function weightsOf({ targets, weights }: Dataset): Float64Array {
+  return weights ?? new Float64Array(targets.length).fill(1);
+}
+
+/** Scales `counts`, one for each sample, so that every class that has any has the same total. Their sum stays. */
+export function balanced({ targets, classCount }: Dataset, counts: Float64Array): Float64Array {
+  const totals = new Float64Array(classCount);
+  for (let row = 0; row < targets.length; row++) totals[targets[row]] += counts[row];
+  const share = totals.reduce((all, total) => all + total) / totals.filter((total) => total > 0).length;
+  return counts.map((count, row) => count && (count * share) / totals[targets[row]]);
+}
+
+export function pickRows({ columns, targets, weights, classCount }: Dataset, rows: ArrayLike<number>): Dataset {
+  const pick = (column: Float64Array): Float64Array => {
+    const picked = sharedColumn(rows.length);
+    for (let i = 0; i < rows.length; i++) picked[i] = column[rows[i]];
+    return picked;
+  };
+  return { columns: columns.map(pick), targets: pick(targets), weights: weights && pick(weights), classCount };
+}
+
+/** A learner whose work cannot be shared out. */
+export function inOnePart<Settings, Parameters>(
+  fit: (data: Dataset, settings: Settings, seed: number) => Parameters,
+): Learner<Settings, Parameters> {
+  return {
+    partCount: () => 1,
+    begin: (data, settings, seed) => () => fit(data, settings, seed),
+    join: ([whole]) => whole,
+  };
+}

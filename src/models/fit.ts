@@ -1,0 +1,75 @@
+// From samples to the parameters of an algorithm that learns from the samples themselves.
+import type { Notify } from '../errors.js';
+import type { AlgorithmName } from './algorithms.js';
+import { balanced, sharedColumn, weightsOf } from './dataset.js';
+import type { Dataset, Learner } from './learner.js';
+import type { Estimator } from './model.js';
+import type { Settings } from './settings.js';
+import { adaboostLearner } from './trees/adaboost.js';
+import { boostingLearner } from './trees/boosting.js';
+import { forestLearner } from './trees/forest.js';
+
+export interface Method {
+  algorithm: AlgorithmName;
+  /** All of them, checked. */
+  settings: Settings;
+  seed: number;
+  /** By class. They multiply the samples' own. */
+  classWeights?: readonly number[];
+}
+
+const LEARNERS: Partial<Record<AlgorithmName, Learner<never, unknown, unknown>>> = {
+  'decision-tree': forestLearner(),
+  'random-forest': forestLearner(),
+  'extra-trees': forestLearner({ splitter: 'random' }),
+  'gradient-boosting': boostingLearner,
+  adaboost: adaboostLearner,
+};
+
+function withClassWeights(data: Dataset, { settings, classWeights }: Method): Dataset {
+  const isBalanced = settings.class_weight === 'balanced';
+  if (!isBalanced && !classWeights) return data;
+  const { targets } = data;
+  const own = weightsOf(data);
+  const balance = isBalanced ? balanced(data, own) : own;
+  const weights = sharedColumn(targets.length);
+  for (let row = 0; row < targets.length; row++) weights[row] = balance[row] * (classWeights?.[targets[row]] ?? 1);
+  return { ...data, weights };
+}
+
+/** One fit, whose parts may be made by other threads that have the same data and method. */
+export class Fit {
+  private readonly data: Dataset;
+  private readonly method: Method;
+  private readonly learner: Learner<Settings, unknown, unknown>;
+  private fitter?: (index: number) => unknown;
+
+  constructor(data: Dataset, method: Method) {
+    this.data = withClassWeights(data, method);
+    this.method = method;
+    // The algorithm's rules have checked that the settings are the learner's.
+    this.learner = LEARNERS[method.algorithm] as Learner<Settings, unknown, unknown>;
+  }
+
+  partCount(): number {
+    return this.learner.partCount(this.data, this.method.settings);
+  }
+
+  part(index: number): unknown {
+    this.fitter ??= this.learner.begin(this.data, this.method.settings, this.method.seed);
+    return this.fitter(index);
+  }
+
+  join(parts: unknown[], notify: Notify): Estimator {
+    const { algorithm, settings } = this.method;
+    return { algorithm, parameters: this.learner.join(parts, this.data, settings, notify) } as Estimator;
+  }
+
+  /** All parts, on this thread. */
+  whole(notify: Notify): Estimator {
+    return this.join(
+      Array.from({ length: this.partCount() }, (_, index) => this.part(index)),
+      notify,
+    );
+  }
+}

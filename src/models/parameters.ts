@@ -1,0 +1,28 @@
+// The stored parameters of each algorithm but the Gaussian, which has only its signatures.
+import * as z from 'zod/mini';
+import type { Shape } from './learner.js';
+import type { ParametersByAlgorithm } from './model.js';
+import { numbers, type Schema } from './schema.js';
+import { adaboostSchema, boostingSchema, forestSchema } from './trees/schema.js';
+
+function rows(count: number, length: number): Schema<number[][]> {
+  return z.array(numbers(length)).check(z.length(count, `should have ${count} rows`));
+}
+
+export const PARAMETER_SCHEMAS: {
+  [A in keyof ParametersByAlgorithm]: (shape: Shape) => Schema<ParametersByAlgorithm[A]>;
+} = {
+  'min-distance': () => z.object({}),
+  'spectral-angle': () => z.object({}),
+  mahalanobis: ({ bandCount }) => z.object({ covariance: rows(bandCount, bandCount) }),
+  'k-means': ({ bandCount, classCount }) =>
+    z.object({
+      scales: numbers(bandCount, (scale) => scale > 1e-150 && scale < 1e150),
+      centres: rows(classCount, bandCount),
+    }),
+  'decision-tree': forestSchema,
+  'random-forest': forestSchema,
+  'extra-trees': forestSchema,
+  'gradient-boosting': boostingSchema,
+  adaboost: adaboostSchema,
+};

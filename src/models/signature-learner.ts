@@ -1,0 +1,141 @@
+// The classes' signatures, which every classifier keeps, and the algorithms that need nothing else.
+import { InputError, type Notify, warning } from '../errors.js';
+import { sum } from '../math/matrix.js';
+import { Moments } from '../math/moments.js';
+import { listed } from '../wording.js';
+import type { Method } from './fit.js';
+import type { Dataset } from './learner.js';
+import { describeClass, type GaussianModelClass, type Model, type TrainingBand, type TrainingClass } from './model.js';
+import { lengthOf } from './nearest-mean.js';
+import { type ClassSpread, pooledCovariance, regularize } from './regularize.js';
+
+/** With the covariances as computed. */
+export interface RawSignatures {
+  bands: string[];
+  classes: (TrainingClass & ClassSpread)[];
+}
+
+/** Takes samples one at a time, and holds none. */
+export class SignatureSums {
+  private readonly sampleLength: number;
+  private readonly momentsByLabel: Moments[] = [];
+
+  constructor(sampleLength: number) {
+    this.sampleLength = sampleLength;
+  }
+
+  /** Adds the sample that starts at `values[start]`. */
+  add(label: number, values: Float64Array, start: number): void {
+    this.momentsByLabel[label] ??= new Moments(this.sampleLength);
+    this.momentsByLabel[label].add(values, start);
+  }
+
+  signatures(classes: readonly TrainingClass[], bands: readonly TrainingBand[]): RawSignatures {
+    return {
+      bands: bands.map(({ name }) => name),
+      classes: classes.map((item) => ({ ...item, ...this.spreadOf(item, bands) })),
+    };
+  }
+
+  private spreadOf(trainingClass: TrainingClass, bands: readonly TrainingBand[]): ClassSpread {
+    const moments = this.momentsByLabel[trainingClass.label];
+    const pick = <T>(values: readonly T[]): T[] => bands.map(({ position }) => values[position]);
+    const covariance = pick(moments.covariance()).map(pick);
+    const overflowing = bands.find((_, band) => !(covariance[band][band] < 1e300));
+    if (overflowing) {
+      throw new InputError(
+        'bad-values',
+        `Band ${overflowing.name} has values too large to train on in class ${describeClass(trainingClass)}. ` +
+          'If they mark missing data, pass --nodata with that value.',
+      );
+    }
+    return { pixelCount: moments.count, mean: pick(moments.mean()), covariance };
+  }
+}
+
+/** Each class has a sample, and its label is its index. */
+export function signaturesOf(
+  { columns, targets }: Dataset,
+  classes: readonly TrainingClass[],
+  bands: readonly string[],
+): RawSignatures {
+  const sums = new SignatureSums(bands.length);
+  const sample = new Float64Array(bands.length);
+  for (let row = 0; row < targets.length; row++) {
+    for (let band = 0; band < sample.length; band++) sample[band] = columns[band][row];
+    sums.add(targets[row], sample, 0);
+  }
+  return sums.signatures(
+    classes,
+    bands.map((name, position) => ({ name, position })),
+  );
+}
+
+/** The classes as a model stores them, and for each why its covariance was singular, if it was. */
+export function mendedClasses(
+  { bands, classes }: RawSignatures,
+  ridge = 0,
+): { classes: GaussianModelClass[]; causes: string[] } {
+  const mended = regularize(classes, bands, ridge);
+  return {
+    classes: classes.map(({ code, name, color, pixelCount, prior, mean }, index) => {
+      const { covariance, causes } = mended[index];
+      const signature = { code, name, color, pixelCount, prior, mean: [...mean], covariance };
+      return causes.length > 0 ? { ...signature, regularized: true } : signature;
+    }),
+    causes: mended.map(({ causes }) => listed(causes, 6)),
+  };
+}
+
+function tellOfSingular(subject: string, cause: string, strict: boolean, notify: Notify): void {
+  const problem = `The ${subject} is singular: ${cause}.`;
+  const remedy = `${cause.startsWith('too few') ? 'add training pixels' : 'leave out such bands'}, or pass --ridge`;
+  if (strict) throw new InputError('singular-covariance', `${problem} Leave out --strict, ${remedy}.`);
+  notify(warning('singular-covariance', `${problem} It was regularised; to avoid that, ${remedy}.`));
+}
+
+/** Under `strict`, a singular covariance that the algorithm uses is refused. */
+export function signatureModel(
+  raw: RawSignatures,
+  { algorithm, settings, strict = false }: Pick<Method, 'algorithm' | 'settings'> & { strict?: boolean },
+  notify: Notify,
+): Model {
+  const { bands } = raw;
+  const ridge = Number(settings.ridge ?? 0);
+  const { classes, causes } = mendedClasses(raw, ridge);
+  if (algorithm === 'gaussian') {
+    // Classes with the same cause share a message.
+    for (const cause of new Set(causes.filter(Boolean))) {
+      const affected = classes.filter((_, index) => causes[index] === cause).map(describeClass);
+      tellOfSingular(
+        `covariance of ${affected.length > 1 ? 'classes' : 'class'} ${listed(affected)}`,
+        cause,
+        strict,
+        notify,
+      );
+    }
+    return { algorithm, bands, classes };
+  }
+  if (algorithm === 'mahalanobis') {
+    // Given to every class, so that a constant band is mended by how far the classes lie apart in it.
+    const pooled = {
+      pixelCount: 1 + sum(classes.map(({ pixelCount }) => pixelCount - 1)),
+      covariance: pooledCovariance(raw.classes),
+    };
+    const [{ covariance, causes: own }] = regularize(
+      classes.map(({ mean }) => ({ mean, ...pooled })),
+      bands,
+      ridge,
+    );
+    if (own.length > 0) tellOfSingular('pooled covariance', listed(own, 6), strict, notify);
+    return { algorithm, bands, classes, settings, parameters: { covariance } };
+  }
+  const dark = algorithm === 'spectral-angle' && classes.find(({ mean }) => lengthOf(mean) === 0);
+  if (dark) {
+    throw new InputError(
+      'bad-values',
+      `Class ${describeClass(dark)} has a mean of 0 in every band, and so no spectral angle. If 0 marks missing data, pass --nodata 0.`,
+    );
+  }
+  return { algorithm: algorithm as 'min-distance' | 'spectral-angle', bands, classes, settings, parameters: {} };
+}
