@@ -2,6 +2,7 @@
 // Usage: npm run bench [-- WORD...], which runs only the races that have one of the words in their name.
 import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
+import { dirname, join } from 'node:path';
 import { wholeWindow } from '../src/raster/grid.js';
 import { openBands, stackBands } from '../src/raster/scene.js';
 import { SceneReader } from '../src/raster/scene-reader.js';
@@ -20,6 +21,7 @@ import {
   PYTHON,
   SIDE,
   sceneAs,
+  smallScene,
   smallTiles,
 } from './scenes.js';
 
@@ -42,10 +44,10 @@ const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...pythonEnv } = pro
 // Without a sidecar GDAL cannot reuse its last statistics.
 const gdalEnv = { ...process.env, GDAL_PAM_ENABLED: 'NO' };
 
-function python(method: string, scene: string, output = at(`${method}.tif`)): Contender {
+function python(method: string, scene: string, output = at(`${method}.tif`), table = at('training.csv')): Contender {
   return {
     name: 'NumPy',
-    command: [...ON_TWO_CORES, PYTHON, PEER, method, scene, at('training.csv'), output],
+    command: [...ON_TWO_CORES, PYTHON, PEER, method, scene, table, output],
     env: pythonEnv,
   };
 }
@@ -79,6 +81,32 @@ function againstGdal(layout: string, scene: () => string): Race {
   };
 }
 
+/** The peer trains as well as classifies, so landsift does too. */
+function forests(): [Contender, Contender] {
+  const [scene, forest] = [smallScene(), at('forest.json')];
+  const table = join(dirname(scene), 'training.csv');
+  const train = landsift(
+    'train',
+    '--table',
+    table,
+    '--field',
+    'code',
+    '--algorithm',
+    'random-forest',
+    '--overwrite',
+    '-o',
+    forest,
+  );
+  const apply = landsift('classify', scene, '--model', forest, ...ON_CPU, '--overwrite', '-o', at('landsift.tif'));
+  const script = [train, apply]
+    .map(({ command }) => command.map((word) => JSON.stringify(word)).join(' '))
+    .join(' && ');
+  return [
+    { ...python('forest', scene, at('forest.tif'), table), name: "scikit-learn's forest" },
+    { name: 'landsift', command: ['sh', '-c', script] },
+  ];
+}
+
 function checksumLoop(): Contender {
   const loop = 'find "$0" -name "*.tif" -print0 | xargs -0 -n 1 -P 2 gdalinfo -checksum';
   return { name: 'gdalinfo -checksum loop', command: [...ON_TWO_CORES, 'sh', '-c', loop, smallTiles()], env: gdalEnv };
@@ -102,6 +130,7 @@ const RACES: Race[] = [
     contenders: () => [orfeoPeer(), classify(deflatedScene())],
     isLong: true,
   },
+  { name: 'forest', needs: PYTHON, contenders: forests },
   againstGdal('deflate', deflatedScene),
   againstGdal('uncompressed', () => sceneAs('uncompressed')),
   {

@@ -59,9 +59,18 @@ export function sceneAs(layout: keyof typeof LAYOUTS): string {
   return translated(`${layout.replace(' ', '-')}.tif`, LAYOUTS[layout]);
 }
 
+function sceneOfSide(name: string, side: number): string {
+  const make = (path: string): string => run([PYTHON, MAKE_SCENE, SOURCE_SCENE, path, '--size', String(side)]);
+  return join(made(name, make), 'scene.tif');
+}
+
 export function largeScene(): string {
-  const make = (path: string): string => run([PYTHON, MAKE_SCENE, SOURCE_SCENE, path, '--size', String(LARGE_SIDE)]);
-  return join(made('large', make), 'scene.tif');
+  return sceneOfSide('large', LARGE_SIDE);
+}
+
+/** Its own training table lies beside it. */
+export function smallScene(): string {
+  return sceneOfSide('small', 2048);
 }
 
 export function bandFiles(): string[] {

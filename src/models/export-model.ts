@@ -94,7 +94,7 @@ export async function exportModel(options: ExportModelOptions): Promise<ExportSu
   if (source.classes.length === 0)
     throw new InputError(
       'bad-model',
-      'A regression has no classes, and so no signatures to export. Give --model a classifier.',
+      'A regression has no classes, and so no signatures to export. Give a model of classes.',
     );
   const model: GaussianModel = {
     algorithm: 'gaussian',

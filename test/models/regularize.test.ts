@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { classifyReference, gaussianClass } from '../../kernels/gaussian/reference.js';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
-import { GaussianLearner } from '../../src/models/gaussian-learner.js';
+import { SignatureSums, signatureModel } from '../../src/models/signature-learner.js';
 import { countDifferences, expectClose } from '../support/tools.js';
 
 /** Samples of three overlapping classes, each as [label, a, b]. */
@@ -16,12 +16,14 @@ function draw(counts) {
 function fit(samples, bandsOf, settings = {}) {
   const messages = [];
   const rows = samples.map((sample) => Float64Array.from(bandsOf(...sample)));
-  const learner = new GaussianLearner(rows[0].length, settings, ({ message }) => messages.push(message));
-  for (const [index, row] of rows.entries()) learner.add(samples[index][0], row, 0);
-  const model = learner.fit(
+  const sums = new SignatureSums(rows[0].length);
+  for (const [index, row] of rows.entries()) sums.add(samples[index][0], row, 0);
+  const raw = sums.signatures(
     ['crop', 'forest', 'water'].map((name, label) => ({ label, code: label + 1, name, prior: 1 / 3 })),
     range(rows[0].length).map((position) => ({ name: 'abcd'[position], position })),
   );
+  const method = { algorithm: 'gaussian', settings, strict: settings.strict };
+  const model = signatureModel(raw, method, ({ message }) => messages.push(message));
   const pixels = {
     count: rows.length,
     bands: range(rows[0].length).map((band) => Float64Array.from(rows, (row) => row[band])),
