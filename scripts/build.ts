@@ -13,6 +13,8 @@ const ENTRY_POINTS = {
   'workers/classify': 'src/classify/classify-worker.ts',
   'workers/fit': 'src/classify/fit-worker.ts',
   'workers/sample': 'src/classify/sample-worker.ts',
+  'workers/draw': 'src/classify/draw-worker.ts',
+  'workers/kmeans': 'src/classify/kmeans-worker.ts',
   'workers/statistics': 'src/statistics/statistics-worker.ts',
   'workers/scan': 'src/scan/scan-worker.ts',
   'workers/tools': 'src/tools/tool-worker.ts',

@@ -5,6 +5,7 @@ export type { ClassValues } from './classify/class-values.js';
 export { type ClassifyOptions, type ClassifyResult, classify } from './classify/classify.js';
 export { type ClassifyEachOptions, classifyEach, type SceneOutcome } from './classify/classify-each.js';
 export { type ClassifyTableOptions, type ClassifyTableResult, classifyTable } from './classify/classify-table.js';
+export { type ClusterOptions, type ClusterResult, cluster } from './classify/cluster.js';
 export type { TrainResult } from './classify/learn.js';
 export { type SampleOptions, type SampleSummary, sample } from './classify/sample.js';
 export { type TrainOptions, train } from './classify/train.js';

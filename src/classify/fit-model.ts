@@ -11,7 +11,7 @@ import type { PartsJob } from './fit-lane.js';
 import { classesIn, type Recipe } from './recipe.js';
 
 /** Beyond this lie only fill values, and sums of squares would lose all else. */
-const LARGEST_VALUE = 1e30;
+export const LARGEST_VALUE = 1e30;
 
 export function checkLearnable(
   { columns, targets }: Dataset,

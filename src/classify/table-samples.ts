@@ -44,7 +44,7 @@ function classColumn(table: Table, tableCount: number, { field, regression }: Ta
   );
 }
 
-function bandColumns(
+export function bandColumns(
   table: Table,
   classIndex: number | undefined,
   options: TableSampleOptions,
@@ -76,7 +76,7 @@ function bandColumns(
   return named.map((column) => findColumn(table, table.columns[column], '--columns'));
 }
 
-function labelOfRow(table: Table, classIndex: number | undefined, index: number): string | undefined {
+export function labelOfRow(table: Table, classIndex: number | undefined, index: number): string | undefined {
   if (classIndex === undefined) return parse(table.path).name;
   const { number, cells } = table.rows[index];
   const cell = cells[classIndex];

@@ -26,10 +26,16 @@ function parseAlternatives(text: string): string[] {
   return parseList(text.replace(/[([][^)\]]*[)\]]/g, (sizes) => sizes.replace(/,\s*(?=\d)/g, 'x').replace(',', '')));
 }
 
+export function setOption(): Option {
+  return new Option('--set <name=value>', "one of the algorithm's settings; repeat it for more").argParser(
+    pairs(String),
+  );
+}
+
 export function learnerOptions(): Option[] {
   return [
     new Option('--algorithm <name>', 'one of those below (default: gaussian, or for --regression random-forest)'),
-    new Option('--set <name=value>', "one of the algorithm's settings; repeat it for more").argParser(pairs(String)),
+    setOption(),
     new Option(
       '--grid <name=values>',
       'values to try, such as max_depth=5,10,none; the best by --folds is kept',

@@ -6,6 +6,7 @@ import { VERSION } from '../version.js';
 import { assessCommand } from './assess.js';
 import { benchCommand } from './bench.js';
 import { classifyCommand } from './classify.js';
+import { clusterCommand } from './cluster.js';
 import { demoCommand } from './demo.js';
 import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
@@ -27,6 +28,7 @@ const program = new Command('landsift')
   .addHelpText('after', '\nTo see it work on a generated scene:\n  landsift demo');
 for (const command of [
   trainCommand,
+  clusterCommand,
   classifyCommand,
   assessCommand,
   stratifyCommand,
