@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
-import type { ClusterOptions, ClusterResult } from '../classify/cluster.js';
-import { clusterTable, describeClustering } from '../classify/cluster-summary.js';
 import { describeSettings } from '../classify/tables.js';
+import type { ClusterOptions, ClusterResult } from '../clustering/cluster.js';
+import { clusterTable, describeClustering } from '../clustering/cluster-summary.js';
 import { KMEANS_RULES } from '../models/kmeans/settings.js';
 import { counted, listed } from '../wording.js';
 import { type LabelFlags, labelOptions, trainingScenes } from './label-options.js';
@@ -65,7 +65,7 @@ function clusterLines(result: ClusterResult, { table, output }: Flags): string[]
 async function run(inputs: string[], flags: Flags): Promise<void> {
   refuseUnused(flags);
   const scenes = flags.table !== undefined && inputs.length === 0 ? [] : trainingScenes(inputs, flags);
-  const { cluster } = await import('../classify/cluster.js');
+  const { cluster } = await import('../clustering/cluster.js');
   const result = await cluster({ ...flags, ...jobHooks(flags), scenes, settings: flags.set });
   const { model, ...findings } = result;
   const summary = { output: flags.output, bands: model.bands, ...findings };

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { drawPixels } from '../../src/classify/draw-pixels.js';
+import { drawPixels } from '../../src/clustering/draw-pixels.js';
 import { cluster } from '../../src/index.js';
 import { range } from '../../src/math/integers.js';
 import { fitKMeans } from '../../src/models/kmeans/kmeans.js';

@@ -1,8 +1,9 @@
 // The result of clustering, as the terminal and the report both show it.
+
+import type { TrainingData } from '../classify/training-data.js';
 import type { Table } from '../report/report.js';
 import { counted, formatCount, formatPercent, rounded } from '../wording.js';
 import type { ClusterResult } from './cluster.js';
-import type { TrainingData } from './training-data.js';
 
 /** Four digits of the largest value, and as many decimals for the others, so that they line up. */
 function formatBand(values: readonly number[]): string[] {

@@ -1,4 +1,9 @@
 // Scenes to cluster, with any labels.
+
+import { matchBands } from '../classify/match-bands.js';
+import { openSceneSamples, type SamplingOptions } from '../classify/scene-samples.js';
+import type { TrainingData } from '../classify/training-data.js';
+import { pairWithLabels, rastersIn, type TrainingScene } from '../classify/training-scenes.js';
 import { InputError, type Notify } from '../errors.js';
 import { isFolder } from '../formats/output-file.js';
 import { notifier } from '../pipeline/job.js';
@@ -8,10 +13,6 @@ import { intersection } from '../raster/grid.js';
 import { openBands, pathsOf, type Scene, stackBands } from '../raster/scene.js';
 import type { ClusterSource, LabelledVisitor } from './cluster-source.js';
 import { drawPixels, type SceneArea } from './draw-pixels.js';
-import { matchBands } from './match-bands.js';
-import { openSceneSamples, type SamplingOptions } from './scene-samples.js';
-import type { TrainingData } from './training-data.js';
-import { pairWithLabels, rastersIn, type TrainingScene } from './training-scenes.js';
 
 /** Labelled scenes are opened twice, for the draw and for their labels, and would tell everything twice. */
 function withoutRepeats(notify: Notify): Notify {

@@ -1,10 +1,11 @@
 // What in a sample would spoil its clusters.
+
+import { LARGEST_VALUE } from '../classify/fit-model.js';
 import { InputError, type Notify, warning } from '../errors.js';
 import { deviationOf } from '../models/kmeans/kmeans.js';
 import type { ModelClass } from '../models/model.js';
 import { formatPercent, rounded } from '../wording.js';
 import type { ClusterSample } from './cluster-sample.js';
-import { LARGEST_VALUE } from './fit-model.js';
 
 /** At this ratio of standard deviations, a band weighs 100 times as much as the next. */
 const DWARFING_RATIO = 10;

@@ -1,3 +1,8 @@
+import type { LeftOutClass } from '../classify/empty-classes.js';
+import type { SamplingOptions } from '../classify/scene-samples.js';
+import type { TableSampleOptions } from '../classify/table-samples.js';
+import type { TargetOptions } from '../classify/training-data.js';
+import type { TrainingScene } from '../classify/training-scenes.js';
 import { InputError, warning } from '../errors.js';
 import { checkOutputs } from '../formats/output-file.js';
 import { poseProblem } from '../models/kmeans/kmeans.js';
@@ -16,11 +21,6 @@ import { clusterModel, fitOnWorkers } from './cluster-model.js';
 import { type SamplePlan, takeSample } from './cluster-sample.js';
 import { openClusterScenes } from './cluster-scenes.js';
 import type { ClusterSource } from './cluster-source.js';
-import type { LeftOutClass } from './empty-classes.js';
-import type { SamplingOptions } from './scene-samples.js';
-import type { TableSampleOptions } from './table-samples.js';
-import type { TargetOptions } from './training-data.js';
-import type { TrainingScene } from './training-scenes.js';
 
 export interface ClusterOptions
   extends SamplingOptions,

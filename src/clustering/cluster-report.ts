@@ -1,3 +1,4 @@
+import { describeSettings } from '../classify/tables.js';
 import { Reservoir } from '../math/reservoir.js';
 import { titleOf } from '../models/abilities.js';
 import { type Model, withoutParameters } from '../models/model.js';
@@ -9,7 +10,6 @@ import { listed } from '../wording.js';
 import type { ClusterResult } from './cluster.js';
 import type { ClusterSource } from './cluster-source.js';
 import { clusterTable, describeClustering } from './cluster-summary.js';
-import { describeSettings } from './tables.js';
 
 const PLOTTED_PER_CLUSTER = 150;
 

@@ -1,4 +1,8 @@
 // A table to cluster. With a class column, the rows where it is empty have no label.
+
+import { Labels } from '../classify/labels.js';
+import { tablePixels } from '../classify/table-pixels.js';
+import { bandColumns, labelOfRow, type TableSampleOptions } from '../classify/table-samples.js';
 import { InputError, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { notifier } from '../pipeline/job.js';
@@ -7,10 +11,7 @@ import { readTable } from '../table/read-table.js';
 import { unguardedText } from '../table/write-csv.js';
 import { counted, listed } from '../wording.js';
 import type { ClusterSource, LabelledVisitor } from './cluster-source.js';
-import { Labels } from './labels.js';
 import { Lottery, lotsOf } from './lottery.js';
-import { tablePixels } from './table-pixels.js';
-import { bandColumns, labelOfRow, type TableSampleOptions } from './table-samples.js';
 
 export function openClusterTable(path: string, options: TableSampleOptions): ClusterSource {
   const notify = notifier(options);

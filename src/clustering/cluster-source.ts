@@ -1,7 +1,7 @@
+import type { Labels } from '../classify/labels.js';
+import type { TrainingData } from '../classify/training-data.js';
 import type { DrawnPixels } from './draw-pixels.js';
-import type { Labels } from './labels.js';
 import type { Place } from './lottery.js';
-import type { TrainingData } from './training-data.js';
 
 export type LabelledVisitor = (label: number, place: Place, values: ArrayLike<number>) => void;
 

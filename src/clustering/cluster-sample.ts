@@ -1,12 +1,13 @@
 // The sample that is clustered: a uniform draw, with its labels, and labelled samples that the draw missed.
+
+import { findEmptyClasses, type LeftOutClass } from '../classify/empty-classes.js';
+import { assignCodes, type LabelledClass } from '../classify/labels.js';
 import { InputError, type Notify, note, warning } from '../errors.js';
 import { clamp } from '../math/integers.js';
 import { FREE } from '../models/kmeans/points.js';
 import { describeClass } from '../models/model.js';
 import { counted, listed } from '../wording.js';
 import type { ClusterSource } from './cluster-source.js';
-import { findEmptyClasses, type LeftOutClass } from './empty-classes.js';
-import { assignCodes, type LabelledClass } from './labels.js';
 import { comparePlaces, type Drawn, Lottery, lotsOf, PLACE_LENGTH, type Place } from './lottery.js';
 
 /** A draw from a large scene misses nearly all labels, so each class adds up to this many samples of its own. */
