@@ -84,6 +84,14 @@ export const f32 = {
   gt: scalar(0x5e),
 };
 
+export const f64 = {
+  load: load(0x2b),
+  store: store(0x39),
+  eq: scalar(0x61),
+  lt: scalar(0x63),
+  le: scalar(0x65),
+};
+
 export const v128 = {
   load: simdLoad(0),
   load16x4Signed: simdLoad(3),
@@ -146,6 +154,7 @@ export const i32x4 = {
 };
 
 export const i64x2 = {
+  bitmask: simd(196),
   extendLowSigned: simd(199),
   extendHighSigned: simd(200),
   shiftLeft: simd(203),
@@ -180,9 +189,13 @@ export const f64x2 = {
   const: (value: number): Code => vectorOf(new Float64Array(2).fill(value)),
   loadSplat: v128.load64Splat,
   splat: simd(20),
+  extractLane: (vector: Code, lane: number): Code => [vector, SIMD_PREFIX, 33, lane],
+  lt: simd(73),
+  le: simd(75),
   add: simd(240),
   sub: simd(241),
   mul: simd(242),
+  div: simd(243),
   pmin: simd(246),
   pmax: simd(247),
   promoteLow: simd(95),

@@ -1,0 +1,109 @@
+// Decision values, a bundle of pixels at a time. Machines share vectors, so each likeness is worked out once.
+import { range } from '../../src/math/integers.js';
+import { NetworkScorer } from '../network/forward.js';
+import { bytesOf, type Pixels } from '../samples.js';
+import { BUNDLE_POINTS, BUNDLE_ROW_BYTES, BUNDLE_VECTORS } from '../scaled/bundle.js';
+import { type Scaling, StandardChunks, standardPoint } from '../scaled/scaling.js';
+import type { Scorer, ScoreVisitor } from '../scaled/scorer.js';
+import { f64x2, i32, v128, when } from '../wasm/code.js';
+import { type WasmFunction, wasmFunction } from '../wasm/function.js';
+import { layOutScratch } from '../wasm/scratch.js';
+import { likenessWriter } from './likeness.js';
+import type { RadialMachines, SvmParameters } from './reference.js';
+
+/** A float64, then an int32. A machine is its intercept and term count, then each coefficient and its row's offset. */
+const RECORD_BYTES = 16;
+
+function packMachines({ machines, intercepts }: RadialMachines): Uint8Array {
+  const recordCount = machines.reduce((count, { support }) => count + 1 + support.length, 0);
+  const records = new DataView(new ArrayBuffer(recordCount * RECORD_BYTES));
+  let end = 0;
+  const add = (value: number, whole: number): void => {
+    records.setFloat64(end, value, true);
+    records.setInt32(end + 8, whole, true);
+    end += RECORD_BYTES;
+  };
+  for (const [index, { support, coefficients }] of machines.entries()) {
+    add(intercepts[index], support.length);
+    for (let i = 0; i < support.length; i++) add(coefficients[i], support[i] * BUNDLE_ROW_BYTES);
+  }
+  return new Uint8Array(records.buffer);
+}
+
+/** Writes a row of decisions for each machine. */
+function decider(): WasmFunction {
+  return wasmFunction('svm decisions', (builder) => {
+    const [record, likenesses, target, machineCount] = range(4).map(() => builder.parameter());
+    const [termCount, row] = range(2).map(() => builder.local());
+    const [coefficient, ...sums] = builder.vectors(1 + BUNDLE_VECTORS);
+    const addTerm = [
+      coefficient.set(f64x2.loadSplat(record.get)),
+      row.set(i32.add(likenesses.get, i32.load(record.get, 8))),
+      sums.map((sum, vector) =>
+        sum.set(f64x2.add(sum.get, f64x2.mul(coefficient.get, v128.load(row.get, 16 * vector)))),
+      ),
+      record.advance(RECORD_BYTES),
+    ];
+    return builder.repeat(machineCount.get, [
+      sums.map((sum) => sum.set(f64x2.loadSplat(record.get))),
+      [termCount.set(i32.load(record.get, 8)), record.advance(RECORD_BYTES)],
+      when(termCount.get, builder.repeat(termCount.get, addTerm)),
+      sums.map((sum, vector) => v128.store(target.get, 16 * vector, sum.get)),
+      target.advance(BUNDLE_ROW_BYTES),
+    ]);
+  });
+}
+
+class RadialScorer implements Scorer {
+  private readonly scaling: Scaling;
+  private readonly gamma: number;
+  private readonly vectors: Float64Array;
+  private readonly records: Uint8Array;
+  /** Of one pixel. */
+  private readonly decisions: Float64Array;
+
+  constructor(svm: RadialMachines) {
+    this.scaling = { means: svm.means, scales: svm.scales };
+    this.gamma = svm.gamma;
+    this.vectors = Float64Array.from(svm.vectors.flatMap((vector) => standardPoint(vector, svm)));
+    this.records = packMachines(svm);
+    this.decisions = new Float64Array(svm.machines.length);
+  }
+
+  score(pixels: Pixels, visit: ScoreVisitor): void {
+    const { scaling, vectors, records, decisions } = this;
+    const bandCount = scaling.means.length;
+    const vectorCount = vectors.length / bandCount;
+    const compare = likenessWriter('rbf', bandCount, 'point');
+    const decide = decider();
+    const { buffer, bytes, at } = layOutScratch({
+      vectors: vectors.byteLength,
+      records: records.length,
+      bundle: bandCount * BUNDLE_ROW_BYTES,
+      likenesses: vectorCount * BUNDLE_ROW_BYTES,
+      decisions: decisions.length * BUNDLE_ROW_BYTES,
+    });
+    bytes.set(bytesOf(vectors), at.vectors);
+    bytes.set(records, at.records);
+    const bundle = new Float64Array(buffer, at.bundle, bandCount * BUNDLE_POINTS);
+    const rows = new Float64Array(buffer, at.decisions, decisions.length * BUNDLE_POINTS);
+
+    const chunks = new StandardChunks(pixels, scaling, BUNDLE_POINTS);
+    while (chunks.next(bundle, 1, BUNDLE_POINTS)) {
+      if (vectorCount > 0) compare(at.bundle, at.vectors, at.likenesses, vectorCount, -this.gamma);
+      if (decisions.length > 0) decide(at.records, at.likenesses, at.decisions, decisions.length);
+      for (let lane = 0; lane < chunks.count; lane++) {
+        for (let machine = 0; machine < decisions.length; machine++)
+          decisions[machine] = rows[machine * BUNDLE_POINTS + lane];
+        visit(chunks.indices[lane], decisions, 0);
+      }
+    }
+  }
+}
+
+/** A pixel's scores are the machines' decision values. */
+export function decisionScorer(svm: SvmParameters): Scorer {
+  if (svm.kernel === 'rbf') return new RadialScorer(svm);
+  const { means, scales, weights, intercepts } = svm;
+  return new NetworkScorer({ means, scales, layers: [{ weights, biases: intercepts }] });
+}
