@@ -12,7 +12,7 @@ export function sum(values: Vector): number {
 }
 
 /** The dot product of the first `length` entries. */
-export function dot(a: Vector, b: Vector, length = a.length): number {
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>, length = a.length): number {
   let total = 0;
   for (let i = 0; i < length; i++) total += a[i] * b[i];
   return total;
