@@ -13,7 +13,7 @@ export function abilitiesOf(model: Model): Ability[] {
   if (algorithm === 'min-distance' || algorithm === 'spectral-angle' || algorithm === 'k-means')
     return ['distance', 'gpu'];
   if ('trees' in model.parameters && fitsGpu(model.parameters.trees, classes.length)) return ['probabilities', 'gpu'];
-  return model.settings.probability === false ? [] : ['probabilities'];
+  return model.algorithm === 'svm' && !model.parameters.sigmoids ? [] : ['probabilities'];
 }
 
 export function titleOf({ algorithm, target }: Model): string {

@@ -36,3 +36,8 @@ export function inOnePart<Settings, Parameters>(
     join: ([whole]) => whole,
   };
 }
+
+/** The indices of the classes that have samples, ascending. */
+export function classesWithSamples({ targets }: Dataset): number[] {
+  return [...new Set(targets)].sort((a, b) => a - b);
+}

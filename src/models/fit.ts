@@ -2,9 +2,13 @@
 import type { Notify } from '../errors.js';
 import type { AlgorithmName } from './algorithms.js';
 import { balanced, sharedColumn, weightsOf } from './dataset.js';
+import { knnLearner } from './knn/learner.js';
 import type { Dataset, Learner } from './learner.js';
 import type { Estimator } from './model.js';
+import { logisticLearner } from './network/logistic.js';
+import { perceptronLearner } from './network/perceptron.js';
 import type { Settings } from './settings.js';
+import { svmLearner } from './svm/learner.js';
 import { adaboostLearner } from './trees/adaboost.js';
 import { boostingLearner } from './trees/boosting.js';
 import { forestLearner } from './trees/forest.js';
@@ -24,6 +28,10 @@ const LEARNERS: Partial<Record<AlgorithmName, Learner<never, unknown, unknown>>>
   'extra-trees': forestLearner({ splitter: 'random' }),
   'gradient-boosting': boostingLearner,
   adaboost: adaboostLearner,
+  knn: knnLearner,
+  svm: svmLearner,
+  mlp: perceptronLearner,
+  logistic: logisticLearner,
 };
 
 function withClassWeights(data: Dataset, { settings, classWeights }: Method): Dataset {

@@ -1,3 +1,6 @@
+import type { NeighbourParameters } from '../../kernels/neighbours/reference.js';
+import type { NetworkParameters } from '../../kernels/network/reference.js';
+import type { SvmParameters } from '../../kernels/svm/reference.js';
 import type { Shape } from './learner.js';
 import type { Settings } from './settings.js';
 import type { TreeParameters } from './trees/parameters.js';
@@ -46,6 +49,10 @@ export interface ParametersByAlgorithm {
   'extra-trees': TreeParameters;
   'gradient-boosting': TreeParameters;
   adaboost: TreeParameters;
+  knn: NeighbourParameters;
+  svm: SvmParameters;
+  mlp: NetworkParameters;
+  logistic: NetworkParameters;
 }
 
 type Fitted<Names extends keyof ParametersByAlgorithm> = {

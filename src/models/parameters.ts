@@ -1,13 +1,12 @@
 // The stored parameters of each algorithm but the Gaussian, which has only its signatures.
 import * as z from 'zod/mini';
+import { knnSchema } from './knn/schema.js';
 import type { Shape } from './learner.js';
 import type { ParametersByAlgorithm } from './model.js';
-import { numbers, type Schema } from './schema.js';
+import { networkSchema } from './network/schema.js';
+import { numbers, rows, type Schema } from './schema.js';
+import { svmSchema } from './svm/schema.js';
 import { adaboostSchema, boostingSchema, forestSchema } from './trees/schema.js';
-
-function rows(count: number, length: number): Schema<number[][]> {
-  return z.array(numbers(length)).check(z.length(count, `should have ${count} rows`));
-}
 
 export const PARAMETER_SCHEMAS: {
   [A in keyof ParametersByAlgorithm]: (shape: Shape) => Schema<ParametersByAlgorithm[A]>;
@@ -25,4 +24,8 @@ export const PARAMETER_SCHEMAS: {
   'extra-trees': forestSchema,
   'gradient-boosting': boostingSchema,
   adaboost: adaboostSchema,
+  knn: knnSchema,
+  svm: svmSchema,
+  mlp: networkSchema,
+  logistic: networkSchema,
 };

@@ -2,6 +2,12 @@
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { gaussianClass } from '../../kernels/gaussian/reference.js';
 import type { Gpu } from '../../kernels/gpu.js';
+import { NeighbourVote } from '../../kernels/neighbours/vote.js';
+import { NetworkClassifier } from '../../kernels/network/classifier.js';
+import { NetworkScorer } from '../../kernels/network/forward.js';
+import { ScoreRegressor } from '../../kernels/scaled/scorer.js';
+import { SvmClassifier } from '../../kernels/svm/classifier.js';
+import { decisionScorer } from '../../kernels/svm/decisions.js';
 import { TreeClassifier } from '../../kernels/trees/classifier.js';
 import type { Tree } from '../../kernels/trees/reference.js';
 import { TreeRegressor } from '../../kernels/trees/regressor.js';
@@ -15,6 +21,13 @@ export function predictorOf(estimator: Estimator, { bandCount, classCount }: Sha
   switch (estimator.algorithm) {
     case 'k-means':
       return nearestCentre(estimator.parameters.centres, estimator.parameters.scales, gpu);
+    case 'knn':
+      return new NeighbourVote(estimator.parameters, classCount);
+    case 'svm':
+      return new SvmClassifier(estimator.parameters, classCount);
+    case 'mlp':
+    case 'logistic':
+      return new NetworkClassifier(estimator.parameters, classCount);
     default:
       return new TreeClassifier(votesOf(estimator.parameters, classCount), bandCount, gpu);
   }
@@ -24,6 +37,13 @@ export function regressorOf(estimator: Estimator, { bandCount }: Shape): Regress
   switch (estimator.algorithm) {
     case 'k-means':
       throw new TypeError('k-means gives no values.');
+    case 'knn':
+      return new NeighbourVote(estimator.parameters, 0);
+    case 'svm':
+      return new ScoreRegressor(decisionScorer(estimator.parameters));
+    case 'mlp':
+    case 'logistic':
+      return new ScoreRegressor(new NetworkScorer(estimator.parameters));
     default: {
       const { trees, start } = estimator.parameters;
       return new TreeRegressor(trees as Tree<number>[], bandCount, start?.[0]);

@@ -11,3 +11,11 @@ export function numbers(length?: number, accepts: (value: number) => boolean = N
     list.every((value) => typeof value === 'number' && accepts(value));
   return z.custom<number[]>(isSound, `should be ${length ?? 'a list of'} numbers, each within its range`);
 }
+
+export function isIndex(value: unknown, count: number): boolean {
+  return typeof value === 'number' && Number.isInteger(value) && value >= 0 && value < count;
+}
+
+export function rows(count: number, length?: number): Schema<number[][]> {
+  return z.array(numbers(length)).check(z.length(count, `should have ${count} rows`));
+}

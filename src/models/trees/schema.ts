@@ -3,7 +3,7 @@ import { LEAF, type Tree } from '../../../kernels/trees/reference.js';
 import { sum } from '../../math/matrix.js';
 import { MAX_TREES } from '../algorithms.js';
 import type { Shape } from '../learner.js';
-import { numbers, type Schema } from '../schema.js';
+import { isIndex, numbers, type Schema } from '../schema.js';
 import { type Leaf, type TreeParameters, VOTES_PER_TREE } from './parameters.js';
 
 /** Each split opens two places for nodes, and the last node fills the last place. */
@@ -14,10 +14,6 @@ function isWholeTree({ bands, thresholds, leaves }: Tree<unknown>): boolean {
     openPlaces += band === LEAF ? -1 : 1;
   }
   return openPlaces === 0 && leaves.length === thresholds.length + 1 && bands.length === 2 * thresholds.length + 1;
-}
-
-function isIndex(value: unknown, count: number): boolean {
-  return typeof value === 'number' && Number.isInteger(value) && value >= 0 && value < count;
 }
 
 function isShares(leaf: unknown, classCount: number): boolean {
