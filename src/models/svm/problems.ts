@@ -11,7 +11,7 @@ import type { DualProblem } from './smo.js';
 export const MAX_SVM_CLASSES = 256;
 /** A likeness costs as much as this many bands, besides its own. */
 const OVERHEAD_BANDS = 30;
-/** In likenesses times bands. It takes about an hour of one core where the classes overlap. */
+/** In likenesses times bands. Scaled up from 20,000 overlapping samples, it is 15 to 45 minutes of one core at C=1. */
 const MAX_WORK = 4e12;
 
 /** For each class that has any, ascending, the rows of its samples. */
