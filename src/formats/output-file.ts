@@ -93,6 +93,7 @@ export class OutputFile {
   readonly temporaryPath: string;
   private descriptor: number | undefined;
   private end = 0;
+  private isWithdrawn = false;
 
   constructor(path: string) {
     this.path = path;
@@ -124,8 +125,15 @@ export class OutputFile {
     if (descriptor !== undefined) withFile('write', this.path, () => closeSync(descriptor));
   }
 
+  /** There is to be no such file: publishing then removes an older one of this name. */
+  withdraw(): void {
+    this.isWithdrawn = true;
+  }
+
   publish(): void {
-    withFile('write', this.path, () => renameSync(this.temporaryPath, this.path));
+    withFile('write', this.path, () =>
+      this.isWithdrawn ? rmSync(this.path, { force: true }) : renameSync(this.temporaryPath, this.path),
+    );
   }
 
   discard(): void {
