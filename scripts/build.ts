@@ -3,6 +3,7 @@
 import { execSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { QUICK_THREADS } from '../src/pipeline/spawn.js';
@@ -39,6 +40,17 @@ function bundledLicences(metafile: Metafile): string {
     packagesByText.set(text, [...(packagesByText.get(text) ?? []), folder.replace(/^.*node_modules\//, '')]);
   }
   return [...packagesByText].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join(`\n${'-'.repeat(80)}\n`);
+}
+
+/** ESRI's WKT by EPSG code, for .prj files. Its lists take 15 MB, and this part of them a sixtieth of that. */
+function packedEsriWkt(): Buffer {
+  type System = { wkid: number; latestWkid: number; wkt: string };
+  const systems = ['geogcs', 'projcs'].flatMap((kind) => {
+    const text = readFileSync(`node_modules/@esri/proj-codes/pe_list_${kind}.json`, 'utf8');
+    return Object.values<System[]>(JSON.parse(text)).flat();
+  });
+  const entries = systems.flatMap(({ wkid, latestWkid, wkt }) => [wkid, latestWkid].map((code) => [code, wkt]));
+  return gzipSync(JSON.stringify(Object.fromEntries(entries)));
 }
 
 /** Importing one of Node.js's modules loads all that it would otherwise load on first use. Requiring it does not. */
@@ -88,6 +100,8 @@ await build({
   define: { 'import.meta.url': '__filename' },
 });
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
+mkdirSync('dist/data');
+writeFileSync('dist/data/esri-wkt.json.gz', packedEsriWkt());
 mkdirSync('dist/fonts');
 for (const file of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'ttf/DejaVuSans-Oblique.ttf', 'LICENSE']) {
   copyFileSync(join('node_modules/dejavu-fonts-ttf', file), join('dist/fonts', basename(file)));

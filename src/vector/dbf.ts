@@ -2,8 +2,8 @@
 import { decoderFor, decodeText } from '../formats/text.js';
 import type { FieldValue } from './features.js';
 
-const DESCRIPTOR_BYTES = 32;
-const END_OF_DESCRIPTORS = 0x0d;
+export const DESCRIPTOR_BYTES = 32;
+export const END_OF_DESCRIPTORS = 0x0d;
 const DELETED = 0x2a;
 
 /** Code pages by the header's language driver, for files without a .cpg. */

@@ -7,7 +7,7 @@ import { type Geometry, type Layer, mapGeometry, verticesOf } from './features.j
 import { wrapOnto } from './longitudes.js';
 
 /** The layer's CRS. A GeoJSON file that names none but is not in degrees was plainly not written in WGS 84. */
-function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
+export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
   if (!isCrsAssumed) return crs;
   const extent = extentOf(features.flatMap(({ geometry }) => verticesOf(geometry)));
   return extent.every((value) => Math.abs(value) <= 360) ? crs : undefined;

@@ -10,12 +10,12 @@ import { parseDbf } from './dbf.js';
 import { emptyGeometry, type Geometry, type Layer } from './features.js';
 import { separateRings } from './rings.js';
 
-const FILE_CODE = 9994;
-const HEADER_BYTES = 100;
-const RECORD_HEADER_BYTES = 8;
+export const FILE_CODE = 9994;
+export const HEADER_BYTES = 100;
+export const RECORD_HEADER_BYTES = 8;
 
 /** The last digit of a shape's type. The tens say whether heights or measures follow, which are not needed. */
-const SHAPE = { point: 1, line: 3, polygon: 5, multiPoint: 8 };
+export const SHAPE = { point: 1, line: 3, polygon: 5, multiPoint: 8 };
 const MULTIPATCH = 31;
 
 function pointsAt(record: Buffer, start: number, count: number): Point[] {
