@@ -25,7 +25,7 @@ export interface LabelledShape {
   weight?: number;
 }
 
-function findField({ path, fields }: Layer, field: string | undefined, content = 'class'): number {
+export function findField({ path, fields }: Layer, field: string | undefined, content = 'class'): number {
   // A Shapefile cuts the names of its fields to ten characters.
   const spellings = field === undefined ? [] : [field, ...(/\.shp$/i.test(path) ? [field.slice(0, 10)] : [])];
   const [index] = spellings.flatMap((spelling) => matchName(fields, spelling));
