@@ -12,8 +12,13 @@ const THEME: Config = {
 /** A Vega-Lite chart as SVG, in the look that all charts share. */
 export async function renderChart(spec: TopLevelSpec): Promise<string> {
   const view = new View(parse(compile(spec, { config: THEME }).spec), { renderer: 'none' });
+  // Vega would print a fault and carry on with a blank chart.
+  const faults: unknown[] = [];
+  Object.assign(view, { error: (fault: unknown) => faults.push(fault) });
   try {
-    return await view.toSVG();
+    const svg = await view.toSVG();
+    if (faults.length > 0) throw faults[0];
+    return svg;
   } finally {
     view.finalize();
   }
