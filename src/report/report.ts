@@ -23,6 +23,8 @@ export type Block =
   | { kind: 'map'; description: string; png: Uint8Array }
   | { kind: 'key'; entries: KeyEntry[] };
 
+export type Chart = Extract<Block, { kind: 'chart' }>;
+
 export interface Section {
   heading: string;
   blocks: Block[];

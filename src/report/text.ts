@@ -60,6 +60,11 @@ async function startFontconfig(): Promise<void> {
 
 let fontconfigStart: Promise<void> | undefined;
 
+/** Makes the bundled faces known to sharp, so that it finds them by name when it draws an SVG. */
+export async function loadFonts(): Promise<void> {
+  for (const style of Object.keys(FACES) as TextStyle[]) await drawRow('', { height: 12, style });
+}
+
 /** Cuts the blank columns off the left, and puts `indent` in their place. */
 function withIndent({ width, height, levels }: Coverage, indent: number): Coverage {
   const left = levels.reduce((least, level, i) => (level > 0 ? Math.min(least, i % width) : least), width);
