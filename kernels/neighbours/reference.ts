@@ -15,6 +15,8 @@ export interface NeighbourParameters extends ScaledSamples {
   weights?: number[];
   neighbourCount: number;
   weighting: 'uniform' | 'distance';
+  /** By distance, a vote weighs 1 / (distance + this). 0 by default. */
+  distanceOffset?: number;
 }
 
 export interface Neighbour {

@@ -12,6 +12,7 @@ export class NeighbourVote {
   private readonly targets: Float64Array;
   private readonly weights?: Float64Array;
   private readonly isByDistance: boolean;
+  private readonly offset: number;
   /** For each neighbour of one pixel, the weight of its vote. */
   private readonly says: Float64Array;
   private readonly votes: Float64Array;
@@ -21,6 +22,7 @@ export class NeighbourVote {
     this.targets = Float64Array.from(parameters.targets);
     this.weights = parameters.weights && Float64Array.from(parameters.weights);
     this.isByDistance = parameters.weighting === 'distance';
+    this.offset = parameters.distanceOffset ?? 0;
     this.says = new Float64Array(parameters.neighbourCount);
     this.votes = new Float64Array(classCount);
   }
@@ -56,13 +58,13 @@ export class NeighbourVote {
   }
 
   private weigh(rows: Int32Array, squaredDistances: Float64Array, first: number): void {
-    const { says, weights, isByDistance } = this;
+    const { says, weights, isByDistance, offset } = this;
     // By distance, samples that equal the pixel have all the say.
-    const hasMatch = squaredDistances[first] === 0;
+    const hasMatch = squaredDistances[first] + offset === 0;
     for (let i = 0; i < says.length; i++) {
       const squared = squaredDistances[first + i];
       says[i] = weights ? weights[rows[first + i]] : 1;
-      if (isByDistance && squared > 0) says[i] = hasMatch ? 0 : says[i] / Math.sqrt(squared);
+      if (isByDistance && squared + offset > 0) says[i] = hasMatch ? 0 : says[i] / (Math.sqrt(squared) + offset);
     }
   }
 }

@@ -3,15 +3,13 @@ import { InputError, type Notify } from '../errors.js';
 import { range } from '../math/integers.js';
 import { Fit } from '../models/fit.js';
 import type { Dataset } from '../models/learner.js';
+import { findHugeValue } from '../models/limits.js';
 import type { Model } from '../models/model.js';
 import { describeClass } from '../models/model.js';
 import { mendedClasses, signaturesOf } from '../models/signature-learner.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import type { PartsJob } from './fit-lane.js';
 import { classesIn, type Recipe } from './recipe.js';
-
-/** Beyond this lie only fill values, and sums of squares would lose all else. */
-export const LARGEST_VALUE = 1e30;
 
 export function checkLearnable(
   { columns, targets }: Dataset,
@@ -24,16 +22,16 @@ export function checkLearnable(
       `${algorithm} needs two classes or more, but the labels have only class ${describeClass(classes[0])}. Check --field.`,
     );
   }
-  for (const [index, column] of [...columns, targets].entries()) {
-    const huge = column.find((value) => Math.abs(value) > LARGEST_VALUE);
-    if (huge === undefined) continue;
-    const [place, flag] =
-      index < columns.length ? [`Band ${bands[index]} of ${path}`, '--nodata'] : ['The target', '--label-nodata'];
-    throw new InputError(
-      'bad-values',
-      `${place} has ${huge}, too large to train on. If it marks missing data, pass ${flag} with that value.`,
-    );
-  }
+  const huge = findHugeValue([...columns, targets]);
+  if (!huge) return;
+  const [place, flag] =
+    huge.index < columns.length
+      ? [`Band ${bands[huge.index]} of ${path}`, '--nodata']
+      : ['The target', '--label-nodata'];
+  throw new InputError(
+    'bad-values',
+    `${place} has ${huge.value}, too large to train on. If it marks missing data, pass ${flag} with that value.`,
+  );
 }
 
 /** `target` names what a regression predicts. */

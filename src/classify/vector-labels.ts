@@ -1,11 +1,10 @@
 // From a vector file to labelled shapes on a scene's grid.
 import { InputError, type Notify, warning } from '../errors.js';
 import type { RasterFile } from '../formats/raster-file.js';
-import { matchName } from '../names.js';
 
 import { intersection, type Window, wholeWindow } from '../raster/grid.js';
-import { isMissing, parseNumber } from '../table/numbers.js';
 import { type Geometry, type Layer, partCount, verticesOf } from '../vector/features.js';
+import { fieldIndexOf, numberAt, weightAt } from '../vector/fields.js';
 import { reachOf } from '../vector/rasterize.js';
 import { toPixelSpace } from '../vector/reproject.js';
 import { counted, listed, quoted } from '../wording.js';
@@ -25,34 +24,15 @@ export interface LabelledShape {
   weight?: number;
 }
 
-export function findField({ path, fields }: Layer, field: string | undefined, content = 'class'): number {
-  // A Shapefile cuts the names of its fields to ten characters.
-  const spellings = field === undefined ? [] : [field, ...(/\.shp$/i.test(path) ? [field.slice(0, 10)] : [])];
-  const [index] = spellings.flatMap((spelling) => matchName(fields, spelling));
+function findField(layer: Layer, field: string | undefined, content = 'class'): number {
+  const { path, fields } = layer;
+  const index = field === undefined ? undefined : fieldIndexOf(layer, field);
   if (index !== undefined) return index;
   const problem =
     field === undefined
       ? `--field must say which field of ${path} holds the ${content}`
       : `${path} has no field ${quoted(field)}`;
   throw new InputError('no-such-field', `${problem}. Its fields are: ${listed(fields, 40) || 'none'}.`);
-}
-
-/** Undefined if the field is empty. Text that spells a number counts as one. */
-function numberIn(
-  { path, fields, features }: Layer,
-  index: number,
-  field: number,
-  least = -Infinity,
-): number | undefined {
-  const value = features[index].values[field];
-  if (value === null || isMissing(String(value).trim())) return undefined;
-  const number = typeof value === 'number' ? value : parseNumber(value.trim(), '.');
-  if (number !== undefined && Number.isFinite(number) && number >= least) return number;
-  throw new InputError(
-    'not-a-number',
-    `${path}, feature ${index + 1}: field ${quoted(fields[field])} is ${JSON.stringify(value)}, but ` +
-      `${least === 0 ? 'a weight is a number from 0' : '--regression needs a number'}. Mend it, or pick one of: ${listed(fields, 40)}.`,
-  );
 }
 
 export interface ShapeOptions extends TargetOptions {
@@ -94,7 +74,7 @@ export async function labelShapes(
   for (const [index, { geometry: source, values }] of features.entries()) {
     const firstPart = nextPart;
     nextPart += partCount(source);
-    const target = regression ? numberIn(layer, index, fieldIndex) : undefined;
+    const target = regression ? numberAt(layer, index, fieldIndex, 'Mend it, or leave out --regression.') : undefined;
     const value = values[fieldIndex];
     if (!regression && typeof value === 'number' && !Number.isInteger(value)) {
       throw new InputError(
@@ -106,14 +86,14 @@ export async function labelShapes(
     if (
       value === null ||
       String(value).trim() === '' ||
-      (regression && (target === undefined || target === labelNodata))
+      (regression && (Number.isNaN(target) || target === labelNodata))
     ) {
       skipped.unlabelled.push(index + 1);
       continue;
     }
-    const weight = weightIndex === undefined ? undefined : numberIn(layer, index, weightIndex, 0);
+    const weight = weightIndex === undefined ? undefined : weightAt(layer, index, weightIndex);
     if (weightIndex !== undefined && !weight) {
-      if (weight === undefined) skipped.unweighted.push(index + 1);
+      if (weight !== 0) skipped.unweighted.push(index + 1);
       continue;
     }
     const tally = labels.tallyOf(regression ? (field as string) : value, path);

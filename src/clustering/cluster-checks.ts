@@ -1,8 +1,8 @@
 // What in a sample would spoil its clusters.
 
-import { LARGEST_VALUE } from '../classify/fit-model.js';
 import { InputError, type Notify, warning } from '../errors.js';
-import { deviationOf } from '../models/kmeans/kmeans.js';
+import { spreadOf } from '../math/moments.js';
+import { findHugeValue } from '../models/limits.js';
 import type { ModelClass } from '../models/model.js';
 import { formatPercent, rounded } from '../wording.js';
 import type { ClusterSample } from './cluster-sample.js';
@@ -13,18 +13,17 @@ const DWARFING_RATIO = 10;
 const LEAST_FILL_COUNT = 20;
 
 export function refuseHugeValues({ columns, bands }: ClusterSample, path: string): void {
-  for (const [band, column] of columns.entries()) {
-    const huge = column.find((value) => Math.abs(value) > LARGEST_VALUE);
-    if (huge === undefined) continue;
+  const huge = findHugeValue(columns);
+  if (huge) {
     throw new InputError(
       'bad-values',
-      `Band ${bands[band]} of ${path} has ${huge}, too large to cluster. If it marks missing data, pass --nodata ${huge}.`,
+      `Band ${bands[huge.index]} of ${path} has ${huge.value}, too large to cluster. If it marks missing data, pass --nodata ${huge.value}.`,
     );
   }
 }
 
 export function warnOfDwarfingBand({ columns, bands }: ClusterSample, notify: Notify): void {
-  const spreads = columns.map((column, band) => ({ name: bands[band], deviation: deviationOf(column) }));
+  const spreads = columns.map((column, band) => ({ name: bands[band], deviation: spreadOf(column).deviation }));
   const [widest, next] = spreads.filter(({ deviation }) => deviation > 0).sort((a, b) => b.deviation - a.deviation);
   if (!next || widest.deviation < DWARFING_RATIO * next.deviation) return;
   notify(

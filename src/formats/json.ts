@@ -5,7 +5,7 @@ import { describeContent } from './signature.js';
 import { decodeText } from './text.js';
 
 /** Reads a JSON file. `expected` says what it should be, such as "a landsift model". */
-export function readJson(path: string, code: string, expected: string): unknown {
+export function readJson(path: string, code: string, expected: string, remedy = 'Check the path.'): unknown {
   const bytes = readWholeFile(path);
   const text = decodeText(bytes);
   try {
@@ -13,7 +13,7 @@ export function readJson(path: string, code: string, expected: string): unknown 
   } catch (error) {
     if (!text.trimStart().startsWith('{')) {
       const found = text.trim() === '' ? 'empty' : (describeContent(bytes) ?? 'not JSON');
-      throw new InputError(code, `${path} is ${found}, and ${expected} is needed. Check the path.`);
+      throw new InputError(code, `${path} is ${found}, and ${expected} is needed. ${remedy}`);
     }
     const cause = messageOf(error).replace(/ in JSON at position (\d+).*/s, (_, position: string) => {
       return ` on line ${text.slice(0, Number(position)).split('\n').length}`;

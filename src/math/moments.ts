@@ -45,3 +45,13 @@ export class Moments {
     });
   }
 }
+
+/** The standard deviation has divisor n. Sums are taken about the first value, so that equal values give exactly 0. */
+export function spreadOf(values: ArrayLike<number>): { mean: number; deviation: number } {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i] - values[0];
+  const shift = total / values.length;
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - values[0] - shift) ** 2;
+  return { mean: values[0] + shift, deviation: Math.sqrt(squares / values.length) };
+}

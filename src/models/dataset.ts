@@ -17,13 +17,13 @@ export function balanced({ targets, classCount }: Dataset, counts: Float64Array)
   return counts.map((count, row) => count && (count * share) / totals[targets[row]]);
 }
 
-export function pickRows({ columns, targets, weights, classCount }: Dataset, rows: ArrayLike<number>): Dataset {
+export function pickRows({ columns, targets, weights, ...rest }: Dataset, rows: ArrayLike<number>): Dataset {
   const pick = (column: Float64Array): Float64Array => {
     const picked = sharedColumn(rows.length);
     for (let i = 0; i < rows.length; i++) picked[i] = column[rows[i]];
     return picked;
   };
-  return { columns: columns.map(pick), targets: pick(targets), weights: weights && pick(weights), classCount };
+  return { columns: columns.map(pick), targets: pick(targets), weights: weights && pick(weights), ...rest };
 }
 
 /** A learner whose work cannot be shared out. */

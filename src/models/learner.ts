@@ -19,6 +19,8 @@ export interface Dataset {
   weights?: Float64Array;
   /** 0 for regression. */
   classCount: number;
+  /** The caller has scaled the bands as it wants them, so no learner standardises them. */
+  keepsScales?: boolean;
 }
 
 /**

@@ -2,10 +2,11 @@
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify } from '../errors.js';
-import { readWholeFile, WHOLE_FILE_LIMIT_BYTES } from '../formats/byte-source.js';
-import { describeIssue, readJson } from '../formats/json.js';
+import { readWholeFile } from '../formats/byte-source.js';
+import { describeIssue } from '../formats/json.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { describeContent } from '../formats/signature.js';
+import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
 import { decodeText } from '../formats/text.js';
 import { cholesky } from '../math/matrix.js';
 import { ALGORITHMS } from './algorithms.js';
@@ -13,15 +14,17 @@ import { chooseColors } from './colors.js';
 import { MAX_BANDS, MAX_CODE } from './limits.js';
 import { describeClass, type GaussianModelClass, type Model } from './model.js';
 import { lengthOf } from './nearest-mean.js';
-import { PARAMETER_SCHEMAS } from './parameters.js';
+import { PARAMETER_SCHEMAS, settingsSchema } from './parameters.js';
 
-const FORMAT = 'landsift-model';
-/** A Gaussian model is still written as version 1, which earlier releases can open. */
-const FORMAT_VERSION = 2;
+const FORMAT: StoredFormat = {
+  name: 'landsift-model',
+  version: 2,
+  noun: 'model',
+  title: 'a landsift model',
+  remedy: 'Check the path, or make one with "landsift train". A workflow\'s model is for "landsift workflow predict".',
+};
 
 export { MAX_BANDS, MAX_CODE };
-
-const envelopeSchema = z.object({ format: z.literal(FORMAT), version: z.int().check(z.gte(1)) });
 
 const STORED_ALGORITHMS = ['gaussian', ...Object.keys(PARAMETER_SCHEMAS)] as Model['algorithm'][];
 
@@ -47,8 +50,6 @@ const modelSchema = z.object({
     .check(z.maxLength(MAX_CLASSES, `has over ${MAX_CLASSES} entries`)),
   target: z.optional(z.string()),
 });
-
-const settingsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean(), z.array(z.number())]));
 
 function signatureProblem(
   { mean, covariance }: Pick<GaussianModelClass, 'mean' | 'covariance'>,
@@ -126,48 +127,12 @@ export async function readModel(path: string, options: { onNotice?: Notify } = {
   const signatures = await readSignatureFile(path, options.onNotice ?? (() => {}));
   if (signatures) return parseModel(signatures, path);
 
-  const content = readJson(path, 'bad-model', 'a landsift model');
-  const envelope = envelopeSchema.safeParse(content);
-  if (!envelope.success) {
-    throw new InputError(
-      'bad-model',
-      `${path} is not a landsift model: it lacks "format" or "version". Make one with "landsift train".`,
-    );
-  }
-  if (envelope.data.version > FORMAT_VERSION) {
-    throw new InputError(
-      'newer-model',
-      `${path} has format version ${envelope.data.version}, and this landsift reads up to version ${FORMAT_VERSION}. Upgrade landsift.`,
-    );
-  }
-  return parseModel(content, path);
+  return parseModel(readStored(path, FORMAT), path);
 }
 
-/** JSON with each row of numbers on one line. */
-function formatValue(value: unknown, indent: string): string {
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  const isList = Array.isArray(value);
-  if (isList && value.some((item) => typeof item === 'number')) return JSON.stringify(value).replaceAll(',', ', ');
-  const inner = `${indent}  `;
-  const lines = Object.entries(value)
-    .filter(([, item]) => item !== undefined)
-    .map(([key, item]) => `${inner}${isList ? '' : `${JSON.stringify(key)}: `}${formatValue(item, inner)}`);
-  const [open, close] = isList ? '[]' : '{}';
-  return lines.length > 0 ? `${open}\n${lines.join(',\n')}\n${indent}${close}` : open + close;
-}
-
+/** A Gaussian model is still written as version 1, which earlier releases can open. */
 export function formatModel(model: Model): string {
-  const version = model.algorithm === 'gaussian' ? 1 : FORMAT_VERSION;
-  try {
-    const text = `${formatValue({ format: FORMAT, version, ...model }, '')}\n`;
-    if (text.length <= WHOLE_FILE_LIMIT_BYTES) return text;
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-  }
-  throw new InputError(
-    'too-large',
-    'The model is over 500 MB, the limit of a model file. Train on fewer samples with --per-class, or grow fewer or smaller trees.',
-  );
+  return formatStored(model.algorithm === 'gaussian' ? { ...FORMAT, version: 1 } : FORMAT, model);
 }
 
 export async function writeModel(model: Model, path: string, options: { overwrite?: boolean } = {}): Promise<void> {

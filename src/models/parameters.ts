@@ -8,6 +8,8 @@ import { numbers, rows, type Schema } from './schema.js';
 import { svmSchema } from './svm/schema.js';
 import { adaboostSchema, boostingSchema, forestSchema } from './trees/schema.js';
 
+export const settingsSchema = z.record(z.string(), z.union([z.number(), z.string(), z.boolean(), z.array(z.number())]));
+
 export const PARAMETER_SCHEMAS: {
   [A in keyof ParametersByAlgorithm]: (shape: Shape) => Schema<ParametersByAlgorithm[A]>;
 } = {

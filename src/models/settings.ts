@@ -43,7 +43,11 @@ export const SHARE: NumberRule = { wording: 'a share above 0, up to 1', accepts:
 /** Settings of scikit-learn's that are options of every job here. */
 const ELSEWHERE: Record<string, string> = { random_state: '--seed', n_jobs: '--threads' };
 
-function parseOne(given: unknown, { fallback, number, words = [], whole }: SettingRule): SettingValue | undefined {
+/** Undefined if the rule does not allow it. */
+export function parseSetting(
+  given: unknown,
+  { fallback, number, words = [], whole }: SettingRule,
+): SettingValue | undefined {
   const text = String(given ?? 'none')
     .trim()
     .toLowerCase();
@@ -98,7 +102,7 @@ export function resolveSettings(
   for (const [spelling, value] of Object.entries(given)) {
     const name = settingName(spelling, rules, owner);
     if (value === undefined) continue;
-    const parsed = parseOne(value, rules[name]);
+    const parsed = parseSetting(value, rules[name]);
     if (parsed === undefined)
       throw new InputError(
         'bad-option',

@@ -1,9 +1,7 @@
 // The user's own rules, from options or a YAML file.
 import * as z from 'zod/mini';
 import { InputError, messageOf } from '../errors.js';
-import { readWholeFile } from '../formats/byte-source.js';
 import { describeIssue } from '../formats/json.js';
-import { decodeText } from '../formats/text.js';
 import { listed, quoted } from '../wording.js';
 
 /** What every raster must satisfy. */
@@ -120,16 +118,12 @@ function parseRules(value: unknown, locate: (key?: string) => string): CheckedRu
 }
 
 async function readRules(path: string): Promise<CheckedRules> {
-  const text = decodeText(readWholeFile(path)).replace(/\r\n?/g, '\n');
-  const { parse } = await import('yaml');
+  const { text, document } = (await import('../formats/yaml.js')).readYaml(path, 'bad-rules');
   let value: unknown;
   try {
-    value = parse(text, { logLevel: 'error' });
+    value = document.toJS();
   } catch (error) {
-    throw new InputError(
-      'bad-rules',
-      `${path} is not valid YAML: ${messageOf(error).split('\n')[0].replace(/:$/, '')}. Mend that line.`,
-    );
+    throw new InputError('bad-rules', `${path} is not valid YAML: ${messageOf(error)}. Mend it.`);
   }
   return parseRules(value, (key) => {
     const line = text

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
-import { readModel, writeModel } from '../../src/index.js';
+import { readdirSync, readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { classifyTable, readModel, writeModel } from '../../src/index.js';
 import { readJson, scratchFolder } from '../support/tools.js';
 
 const at = scratchFolder();
@@ -12,6 +13,55 @@ test('the stored sample of version 1 opens whole, and saves as it was', async ()
   expect(model).toEqual(content);
   await writeModel(model, at('copy.json'));
   expect(readFileSync(at('copy.json'), 'utf8')).toBe(readFileSync(SAMPLE, 'utf8'));
+});
+
+/** The samples were trained on a dark and a bright class, or on values that follow `red`. */
+const ROWS = at('rows.csv', 'red,nir\n1,4\n9,3\n');
+
+describe.each(readdirSync('fixtures/models/version-2'))('the stored sample %s of version 2', (name) => {
+  const path = `fixtures/models/version-2/${name}`;
+
+  test('opens whole, saves as it was, and tells dark from bright', async () => {
+    const { format: _format, version: _version, ...content } = readJson(path);
+    const model = await readModel(path);
+    expect(model).toEqual(content);
+    const copy = at('*.json');
+    await writeModel(model, copy);
+    expect(readFileSync(copy, 'utf8')).toBe(readFileSync(path, 'utf8'));
+    const { output } = await classifyTable({ table: ROWS, model, output: at('*.csv') });
+    const [dark, bright] = readFileSync(output, 'utf8')
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map((line) => Number(line.split(',').at(-1)));
+    if (model.target) expect([dark < 3, bright > 7]).toEqual([true, true]);
+    else expect([dark, bright]).toEqual([1, 2]);
+  });
+
+  test('with any one value of its parameters changed or removed, is refused or still runs', async () => {
+    const places = (value, key) =>
+      typeof value[key] === 'object'
+        ? [[value, key], ...Object.keys(value[key]).flatMap((inner) => places(value[key], inner))]
+        : [[value, key]];
+    const damages = fc.constantFrom(undefined, null, -1, 0, 2, 1e9, 0.5, 'x', [], {});
+    await fc.assert(
+      fc.asyncProperty(fc.nat(), damages, async (index, damage) => {
+        const model = readJson(path);
+        const all = places(model, 'parameters');
+        const [owner, key] = all[index % all.length];
+        if (damage === undefined && Array.isArray(owner)) owner.splice(Number(key), 1);
+        else owner[key] = damage;
+        const outcome = await classifyTable({ table: ROWS, model, output: at('*.csv') }).catch((error) => error);
+        if (outcome instanceof Error)
+          expect([outcome.code, outcome.message]).toEqual([
+            'bad-model',
+            expect.stringMatching(/not a valid model: parameters/),
+          ]);
+        else expect(outcome.nodataCount).toBe(0);
+      }),
+      { numRuns: 40 },
+    );
+  });
 });
 
 test('a model saved by Notepad opens', async () => {

@@ -2,6 +2,7 @@
 // can share the restarts: each depends only on the problem and its own index.
 import { range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
+import { spreadOf } from '../../math/moments.js';
 import { Random, seedFor } from '../../math/random.js';
 import { sharedColumn } from '../dataset.js';
 import { type Limits, lloyd, type Run } from './lloyd.js';
@@ -40,21 +41,11 @@ export interface KMeansFit extends Omit<Run, 'centres'> {
 /** A model file takes no smaller scale. */
 const LEAST_SCALE = 1e-150;
 
-/** With divisor n. Sums are taken about the first value, so that a constant column gives exactly 0. */
-export function deviationOf(column: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < column.length; i++) total += column[i] - column[0];
-  const mean = total / column.length;
-  let squares = 0;
-  for (let i = 0; i < column.length; i++) squares += (column[i] - column[0] - mean) ** 2;
-  return Math.sqrt(squares / column.length);
-}
-
 /** There is a column for each band, with at least one sample, and all values are finite. */
 export function poseProblem(columns: readonly Float64Array[], options: KMeansOptions): KMeansProblem {
   const { clusterCount, settings, seed, standardize, source = 'the data' } = options;
   const [bandCount, sampleCount] = [columns.length, columns[0].length];
-  const deviations = columns.map(deviationOf);
+  const deviations = columns.map((column) => spreadOf(column).deviation);
   const scales = deviations.map((deviation) => (standardize && deviation > LEAST_SCALE ? deviation : 1));
   const values = sharedColumn(sampleCount * bandCount);
   for (const [band, column] of columns.entries()) {

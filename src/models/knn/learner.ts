@@ -10,6 +10,7 @@ import { scalingOf } from '../scaling.js';
 interface KnnSettings {
   n_neighbors: number;
   weights: NeighbourParameters['weighting'];
+  min_distance?: number;
 }
 
 /** Samples times bands. Every thread that classifies holds its own copies of them. */
@@ -17,7 +18,7 @@ const MAX_STORED_VALUES = 20_000_000;
 /** Within these, a vote neither overflows nor rounds to 0, however near or far the sample. */
 export const [LEAST_WEIGHT, GREATEST_WEIGHT] = [1e-80, 1e80];
 
-function fit({ columns, targets, weights }: Dataset, settings: KnnSettings): NeighbourParameters {
+function fit({ columns, targets, weights, keepsScales }: Dataset, settings: KnnSettings): NeighbourParameters {
   const samples = counted(targets.length, 'sample');
   if (settings.n_neighbors > targets.length) {
     throw new InputError(
@@ -33,9 +34,10 @@ function fit({ columns, targets, weights }: Dataset, settings: KnnSettings): Nei
     );
   }
   return {
-    ...scalingOf(columns),
+    ...scalingOf({ columns, keepsScales }),
     neighbourCount: settings.n_neighbors,
     weighting: settings.weights,
+    ...(settings.min_distance ? { distanceOffset: settings.min_distance } : {}),
     samples: columns.map((column) => Array.from(column)),
     targets: Array.from(targets),
     ...(weights && { weights: Array.from(weights, (weight) => clamp(weight, LEAST_WEIGHT, GREATEST_WEIGHT)) }),

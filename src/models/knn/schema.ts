@@ -19,6 +19,7 @@ export function knnSchema({ bandCount, classCount }: Shape): Schema<NeighbourPar
       ...scalingFields(bandCount),
       neighbourCount: z.int().check(z.gte(1, 'should be at least 1')),
       weighting: z.enum(['uniform', 'distance'], 'should be uniform or distance'),
+      distanceOffset: z.optional(z.number().check(z.gte(0), z.lte(LARGEST_TARGET))),
       samples: rows(bandCount),
       targets: numbers(undefined, isTarget),
       weights: z.optional(numbers(undefined, (weight) => weight >= LEAST_WEIGHT && weight <= GREATEST_WEIGHT)),

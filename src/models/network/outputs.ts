@@ -5,7 +5,7 @@ import { highest } from '../../../kernels/scaled/scorer.js';
 import { logLoss } from '../../math/log-loss.js';
 import { classesWithSamples } from '../dataset.js';
 import type { Dataset } from '../learner.js';
-import { spreadOf } from '../scaling.js';
+import { unitOf } from '../scaling.js';
 
 /** How a network's outputs are judged, and turned into those of the stored form. */
 export interface Outputs {
@@ -17,7 +17,7 @@ export interface Outputs {
 
 /** Half the squared error, of the target in standard units. */
 function valueOutput(targets: Float64Array, weights: Float64Array): Outputs {
-  const { mean, scale } = spreadOf(targets);
+  const { mean, scale } = unitOf(targets);
   return {
     count: 1,
     loss(row, outputs, errors, first) {

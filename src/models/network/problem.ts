@@ -22,7 +22,7 @@ export class NetworkProblem {
   private readonly backward: BackwardPass;
 
   constructor(data: Dataset, weights: Float64Array, hiddenSizes: readonly number[] = [], activation?: Activation) {
-    this.scaling = scalingOf(data.columns);
+    this.scaling = scalingOf(data);
     this.outputs = outputsFor(data, weights);
     this.activation = activation;
     const forward = new ForwardPass([data.columns.length, ...hiddenSizes, this.outputs.count], activation);

@@ -3,7 +3,8 @@ import { type Scaling, standardColumns } from '../../../kernels/scaled/scaling.j
 import type { SampleSpace } from '../../../kernels/svm/likeness-rows.js';
 import type { Expansion, RadialMachines, Sigmoid, SvmParameters } from '../../../kernels/svm/reference.js';
 import { warning } from '../../errors.js';
-import { dot, sum } from '../../math/matrix.js';
+import { sum } from '../../math/matrix.js';
+import { spreadOf } from '../../math/moments.js';
 import { Random, seedFor } from '../../math/random.js';
 import { counted } from '../../wording.js';
 import { classesWithSamples, weightsOf } from '../dataset.js';
@@ -32,9 +33,11 @@ interface Machine extends Expansion {
 function spaceOf(data: Dataset, scaling: Scaling, { kernel, gamma }: SvmSettings): SampleSpace {
   const columns = standardColumns(data.columns, scaling);
   if (gamma !== 'scale') return { columns, kernel, gamma: gamma === 'auto' ? 1 / columns.length : gamma };
-  // In standard units, each band has the variance 1 or 0.
-  const varyingCount = Math.round(sum(columns.map((column) => dot(column, column) / column.length)));
-  return { columns, kernel, gamma: 1 / Math.max(varyingCount, 1) };
+  // As in scikit-learn, the variance is that of all bands' values together.
+  const spreads = (data.keepsScales ? data.columns : columns).map(spreadOf);
+  const between = spreadOf(spreads.map(({ mean }) => mean)).deviation ** 2;
+  const totalVariance = sum(spreads.map(({ deviation }) => deviation ** 2 + between));
+  return { columns, kernel, gamma: totalVariance > 0 ? 1 / totalVariance : 1 };
 }
 
 function expansionOf(samples: Int32Array, coefficients: Float64Array): Expansion {
@@ -66,7 +69,7 @@ export const svmLearner: Learner<SvmSettings, SvmParameters, Machine> = {
 
   begin(data, settings, seed) {
     const { C, tol, probability, epsilon = 0 } = settings;
-    const space = spaceOf(data, scalingOf(data.columns), settings);
+    const space = spaceOf(data, scalingOf(data), settings);
     const costs = weightsOf(data).map((weight) => weight * C);
     const pairs = data.classCount > 0 ? pairsOf(rowsByClass(data)) : undefined;
     const solve = (problem: DualProblem): DualSolution => solveDual(space, problem, { tolerance: tol });
@@ -86,7 +89,7 @@ export const svmLearner: Learner<SvmSettings, SvmParameters, Machine> = {
       const message = `svm reached its limit of steps before ${unfinished} of ${counted(parts.length, 'machine')} converged.`;
       notify(warning('not-converged', `${message} Lower C, or raise tol.`));
     }
-    const scaling = scalingOf(data.columns);
+    const scaling = scalingOf(data);
     const space = spaceOf(data, scaling, settings);
     const common = {
       ...scaling,

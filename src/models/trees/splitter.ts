@@ -21,7 +21,7 @@ export interface Split {
   gain: number;
 }
 
-export type Outcomes = Required<Omit<Dataset, 'columns'>>;
+export type Outcomes = Required<Pick<Dataset, 'targets' | 'weights' | 'classCount'>>;
 
 function xLogX(value: number): number {
   return value > 0 ? value * Math.log2(value) : 0;
