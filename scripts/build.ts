@@ -13,6 +13,7 @@ const ENTRY_POINTS = {
   index: 'src/index.ts',
   'workers/classify': 'src/classify/classify-worker.ts',
   'workers/fit': 'src/classify/fit-worker.ts',
+  'workers/workflow': 'src/workflow/workflow-worker.ts',
   'workers/sample': 'src/classify/sample-worker.ts',
   'workers/draw': 'src/clustering/draw-worker.ts',
   'workers/kmeans': 'src/clustering/kmeans-worker.ts',

@@ -36,3 +36,6 @@ export { type MajorityOptions, majority } from './tools/majority.js';
 export { type RasterizeOptions, rasterize } from './tools/rasterize.js';
 export { type ReclassOptions, reclass } from './tools/reclass.js';
 export type { RasterSummary } from './tools/run-tool.js';
+export { type CovariateDiagnostics, type CovdiagOptions, covdiag } from './workflow/covdiag.js';
+export type { WorkflowResult } from './workflow/run.js';
+export { type WorkflowOptions, workflow } from './workflow/workflow.js';

@@ -38,6 +38,8 @@ const SHAPES = {
   labelNodata: z.union([z.number(), z.nan()], 'should be a number'),
   report: z.string(),
   algorithm: z.string(),
+  config: z.string(),
+  step: z.string(),
   settings: z.record(z.string(), z.unknown()),
   grid: z.record(z.string(), z.array(z.unknown())),
   classWeights: classValues,

@@ -20,6 +20,7 @@ import { statsCommand } from './stats.js';
 import { stratifyCommand } from './stratify.js';
 import { printError } from './terminal.js';
 import { trainCommand } from './train.js';
+import { workflowCommand } from './workflow.js';
 
 const program = new Command('landsift')
   .description('Classify large satellite scenes exactly, on SIMD workers or a GPU.')
@@ -32,7 +33,7 @@ for (const command of [
   classifyCommand,
   assessCommand,
   stratifyCommand,
-
+  workflowCommand,
   sampleCommand,
   exportCommand,
   infoCommand,
@@ -60,7 +61,8 @@ for (const stream of [process.stdout, process.stderr]) {
 listenForInterruption();
 
 try {
-  await program.parseAsync();
+  // UncoverML spells one flag with a single dash.
+  await program.parseAsync(process.argv.map((word) => (word === '-csv' ? '--csvfile' : word)));
 } catch (error) {
   if (interruption.aborted) {
     printError('Interrupted. Unfinished outputs were removed.');

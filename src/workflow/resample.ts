@@ -1,11 +1,12 @@
 // Evens out a layer of targets, by drawing as many from each bin of values or cell of a grid. Keys are UncoverML's.
-import { findField } from '../classify/vector-labels.js';
+
 import { InputError, type Notify, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { Random } from '../math/random.js';
 import { isMissing } from '../table/numbers.js';
 import type { Layer } from '../vector/features.js';
 import { counted, formatCount, quoted } from '../wording.js';
+import { findField } from './fields.js';
 import { type Bins, spatialBins, valueBins } from './resample-bins.js';
 
 interface Sampling {
@@ -108,7 +109,9 @@ export function resampleLayer(layer: Layer, field: number, options: Resampling, 
   checkResampling(options);
   const { value, spatial } = options;
   const keptNames = [...(value?.fields_to_keep ?? []), ...(spatial?.fields_to_keep ?? [])];
-  const keptFields = [...new Set([field, ...keptNames.map((name) => findField(layer, name))])];
+  const keptFields = [
+    ...new Set([field, ...keptNames.map((name) => findField(layer, { name, place: 'fields_to_keep' }))]),
+  ];
 
   const random = new Random(seed);
   let chosen = featuresWithTarget(layer, field, notify);

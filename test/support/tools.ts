@@ -30,14 +30,14 @@ export function scratchFolder() {
   };
 }
 
-export function landsift(args, env = {}) {
-  const options = { encoding: 'utf8', env: { ...process.env, ...env }, maxBuffer: 2 ** 28 } as const;
+export function landsift(args, env = {}, cwd = undefined) {
+  const options = { cwd, encoding: 'utf8', env: { ...process.env, ...env }, maxBuffer: 2 ** 28 } as const;
   return spawnSync(process.execPath, [CLI, ...args.map(String)], options);
 }
 
 /** Runs a command that must succeed, and gives its JSON result with its stderr. */
-export function succeed(args, env = {}) {
-  const { status, stdout, stderr } = landsift([...args, '--json'], env);
+export function succeed(args, env = {}, cwd = undefined) {
+  const { status, stdout, stderr } = landsift([...args, '--json'], env, cwd);
   expect({ status, stderr: status === 0 ? '' : stderr }).toEqual({ status: 0, stderr: '' });
   return { ...JSON.parse(stdout), stderr };
 }

@@ -62,7 +62,7 @@ test.each([
   [[1, 2], { value: { interval: 'log' } }, 'linear or percentile'],
   [[1, 2], { value: { output_samples: 1e9 } }, 'from 1 to 5,000,000'],
   [[1, 2], { spatial: {} }, 'has 100 bins but only 2 samples'],
-  [[1, 2], { value: { fields_to_keep: ['site'] } }, 'no field "site". Its fields are: id, k, rock'],
+  [[1, 2], { value: { fields_to_keep: ['site'] } }, 'no field "site". The choices are: id, k, rock'],
   [[1, 'high'], { value: {} }, 'feature 2: field "k" is "high"'],
   [[null], { value: {} }, 'no feature with a value'],
 ])('refuses %j with %j', (targets, options, message) => {

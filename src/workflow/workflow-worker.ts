@@ -1,0 +1,19 @@
+import { type Lane, serve } from '../pipeline/serve.js';
+import { type MapJob, MapLane } from './map-lane.js';
+import { type PointsJob, pointsLane } from './points-lane.js';
+import { type PartsJob, partLane, type ShuffleJob, shuffleLane, type TrialsJob, trialLane } from './trial-lane.js';
+
+serve((job: PointsJob | PartsJob | TrialsJob | ShuffleJob | MapJob): Lane<never, unknown> => {
+  switch (job.kind) {
+    case 'points':
+      return pointsLane(job);
+    case 'parts':
+      return partLane(job);
+    case 'trials':
+      return trialLane(job);
+    case 'shuffles':
+      return shuffleLane(job);
+    case 'maps':
+      return new MapLane(job);
+  }
+});

@@ -1,0 +1,65 @@
+import { join, parse } from 'node:path';
+import { InputError } from '../errors.js';
+import { checkOptions } from '../options.js';
+import { type JobOptions, notifier } from '../pipeline/job.js';
+import { withPipeline } from '../pipeline/pipeline.js';
+import { readVector } from '../vector/read-vector.js';
+import { shapefilePaths } from '../vector/write-shapefile.js';
+import { quoted } from '../wording.js';
+import { cluster } from './cluster.js';
+import { readConfig, WORKFLOW_STEPS, type WorkflowStep } from './config/config.js';
+
+import { findField, isSameValue } from './fields.js';
+import { gridSearch } from './grid-search.js';
+import { learn } from './learn.js';
+import { predict } from './predict.js';
+import { resampleLayer } from './resample.js';
+import { prepareOutputs, type Run, type WorkflowResult, writeFiles } from './run.js';
+import { shiftMap } from './shift-map.js';
+import { targetSearch } from './target-search.js';
+
+export interface WorkflowOptions extends JobOptions {
+  step: WorkflowStep;
+  /** The path of an UncoverML config. */
+  config: string;
+  /** A folder to use in place of the config's, also for the model. */
+  output?: string;
+  overwrite?: boolean;
+}
+
+async function resample(run: Run): Promise<WorkflowResult> {
+  const { targets, folder, resampling, validation } = run.config;
+  const name = `${parse(targets.path).name}_resampled`;
+  const path = join(folder, name, `${name}.shp`);
+  prepareOutputs(run, shapefilePaths(path));
+  const layer = await readVector(targets.path);
+  const field = findField(layer, targets.field);
+  const features = layer.features.filter(
+    ({ values }) => !targets.dropped?.some((text) => isSameValue(values[field], text)),
+  );
+  const resampled = resampleLayer({ ...layer, features }, field, resampling, validation.seed, run.notify);
+  return { outputs: await writeFiles(run, new Map([[path, resampled]])), sampleCount: resampled.features.length };
+}
+
+const STEPS: Record<WorkflowStep, (run: Run) => Promise<WorkflowResult>> = {
+  learn,
+  predict,
+  cluster,
+  gridsearch: gridSearch,
+  shiftmap: shiftMap,
+  targetsearch: targetSearch,
+  resample,
+};
+
+/** Runs one step of an UncoverML config, on the CPU. */
+export async function workflow(options: WorkflowOptions): Promise<WorkflowResult> {
+  checkOptions(options, ['step', 'config']);
+  const { step } = options;
+  if (!WORKFLOW_STEPS.includes(step))
+    throw new InputError('bad-option', `The step is ${quoted(step)}. Give one of ${WORKFLOW_STEPS.join(', ')}.`);
+  const notify = notifier(options);
+  const config = readConfig(options.config, step, options.output, notify);
+  return withPipeline('workflow', { ...options, backend: 'cpu' }, (pipeline) =>
+    STEPS[step]({ config, options, pipeline, notify }),
+  );
+}
