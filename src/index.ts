@@ -9,6 +9,8 @@ export type { TrainResult } from './classify/learn.js';
 export { type SampleOptions, type SampleSummary, sample } from './classify/sample.js';
 export { type TrainOptions, train } from './classify/train.js';
 export type { TrainingScene } from './classify/training-scenes.js';
+export { type MergeOptions, type MergeResult, merge } from './cluster/merge.js';
+export { type WorkerOptions, worker } from './cluster/worker.js';
 export { type ClusterOptions, type ClusterResult, cluster } from './clustering/cluster.js';
 export { InputError, type Notice } from './errors.js';
 export { type ExportModelOptions, exportModel } from './models/export-model.js';
@@ -19,7 +21,8 @@ export type { Progress } from './pipeline/job.js';
 export { type QuicklookOptions, type QuicklookResult, quicklook } from './quicklook/quicklook.js';
 export { info, type RasterInfo } from './raster/info.js';
 export type { FileReport, Finding } from './scan/findings.js';
-export { type ScanOptions, type ScanSummary, scan } from './scan/scan.js';
+export type { ScanSummary } from './scan/outcome.js';
+export { type ScanOptions, scan } from './scan/scan.js';
 export { type StatsOptions, type StatsResult, stats } from './statistics/statistics.js';
 export {
   fromSamples,

@@ -4,6 +4,7 @@ import { openRaster } from '../formats/open-raster.js';
 import { checkOutputs, isFile, isFolder, makeFolder } from '../formats/output-file.js';
 import { checkOptions } from '../options.js';
 import { withPipeline } from '../pipeline/pipeline.js';
+import { checkSplit, shardOf, shareOf, withPartPaths } from '../pipeline/shard.js';
 import { ReportWriter } from '../report/report-writer.js';
 import { onSuitableBackend, openClassifier } from './classifier.js';
 import { type ClassifyOptions, type ClassifyResult, classifyScene, outputsOf } from './classify.js';
@@ -33,7 +34,7 @@ const SUFFIXES = {
 const OUTPUT_KINDS = Object.keys(SUFFIXES) as (keyof typeof SUFFIXES)[];
 
 /** Faults that every later scene would meet as well. */
-const FATAL_CODES = ['bad-option', 'disk-full', 'no-gpu', 'gpu-failed'];
+const FATAL_CODES = ['bad-option', 'disk-full', 'no-gpu', 'no-queue', 'gpu-failed'];
 
 function sceneOptions(path: string, options: ClassifyOptions): ClassifyOptions {
   const scene = { ...options, rasters: [path] };
@@ -77,12 +78,15 @@ function listScenes(options: ClassifyOptions): ClassifyOptions[] {
 /** Classifies each raster as a scene of its own, and carries on past a bad one. */
 export async function classifyEach(given: ClassifyEachOptions): Promise<SceneOutcome[]> {
   checkOptions(given, ['rasters', 'model', 'output']);
-  const reporter = new ReportWriter(given);
+  checkSplit(given);
+  const shard = shardOf(given);
+  const reporter = new ReportWriter(withPartPaths(given, ['report']));
   const options = { ...given, onNotice: reporter.notify };
   const classifier = await openClassifier(options);
   // A mask that cannot be opened would fail every scene.
   if (options.mask !== undefined) await openRaster(options.mask);
-  const scenes = listScenes(options);
+  // Scenes are shared out whole, so there is nothing to merge.
+  const scenes = shard ? shareOf(listScenes(options), shard) : listScenes(options);
   for (const folder of outputsOf(options)) makeFolder(folder);
   const isSkipped = scenes.map((scene) => Boolean(options.skipExisting) && outputsOf(scene).every(isFile));
   for (const [index, scene] of scenes.entries()) {

@@ -9,9 +9,10 @@ export function totalsLines(totals: Totals, unit: 'pixels' | 'rows'): string[] {
 }
 
 export function classificationLines(result: ClassifyResult): string[] {
-  const { output, width, height, seconds, pixelsPerSecond } = result;
+  const { output, width, height, seconds, pixelsPerSecond, shard } = result;
+  const part = shard ? `part ${shard.index} of ${shard.count} of ` : '';
   return [
     ...totalsLines(result, 'pixels'),
-    `Wrote ${output}: ${width} x ${height} pixels in ${seconds.toFixed(2)} s, ${formatRate(pixelsPerSecond)}. Back end: ${describeEngine(result)}.`,
+    `Wrote ${output}: ${part}${width} x ${height} pixels in ${seconds.toFixed(2)} s, ${formatRate(pixelsPerSecond)}. Back end: ${describeEngine(result)}.`,
   ];
 }

@@ -16,9 +16,11 @@ import {
   parseClassValues,
   parseNumber,
   printOptions,
+  queueOption,
   refuseFlags,
   reportOption,
   sceneOptions,
+  shardOption,
   tableOptions,
 } from './options.js';
 import { jobHooks, type OutputFlags, printError, printResult, wroteLines } from './terminal.js';
@@ -48,7 +50,7 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
   );
   refuseFlags(
     flags,
-    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting', 'cog'],
+    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting', 'cog', 'shard', 'queue'],
     'is for rasters. For a table, see --columns.',
   );
   if (flags.backend === 'gpu')
@@ -94,7 +96,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   if (inputs.some(isTablePath)) return runOnTable(inputs, flags);
   refuseFlags(flags, ['densities', 'posteriors'], 'is for tables. For rasters, see --probabilities and --distance.');
   refuseFlags(flags, ['columns', 'decimal', 'encoding'], 'is for tables. For rasters, see --bands.');
-  (await import('../pipeline/spawn.js')).startThreadsEarly('classify', flags);
+  if (flags.queue === undefined) (await import('../pipeline/spawn.js')).startThreadsEarly('classify', flags);
   if (flags.each) return runOnEach(inputs, flags);
 
   refuseFlags(flags, ['skipExisting'], 'goes with --each.');
@@ -127,6 +129,7 @@ export function classifyCommand(): Command {
     new Option('--each', 'every raster, also in a folder, is a scene of its own; outputs are folders'),
     new Option('--skip-existing', 'with --each, pass over scenes that are done'),
   ]);
+  addOptions(command, 'Several machines', [shardOption(), queueOption()]);
   addOptions(command, 'Tables', [
     ...tableOptions(),
     new Option('--densities', "add each class's density"),

@@ -12,6 +12,7 @@ import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
 import { exportCommand } from './export.js';
 import { infoCommand } from './info.js';
+import { mergeCommand } from './merge.js';
 import { quicklookCommand } from './quicklook.js';
 import { rasterCommand } from './raster.js';
 import { sampleCommand } from './sample.js';
@@ -20,6 +21,7 @@ import { statsCommand } from './stats.js';
 import { stratifyCommand } from './stratify.js';
 import { printError } from './terminal.js';
 import { trainCommand } from './train.js';
+import { workerCommand } from './worker.js';
 import { workflowCommand } from './workflow.js';
 
 const program = new Command('landsift')
@@ -41,6 +43,8 @@ for (const command of [
   scanCommand,
   quicklookCommand,
   rasterCommand,
+  mergeCommand,
+  workerCommand,
   devicesCommand,
   benchCommand,
 

@@ -86,6 +86,17 @@ export function tableOptions(): Option[] {
   ];
 }
 
+export function shardOption(): Option {
+  return new Option(
+    '--shard <i/n>',
+    'do part I of N, for "landsift merge"; auto asks Slurm or Open MPI, and numbers the outputs',
+  );
+}
+
+export function queueOption(description = 'have the workers of this Redis server do the job'): Option {
+  return new Option('--queue <url>', `${description}: redis://HOST:PORT, or rediss:// for TLS`);
+}
+
 export function cogOption(): Option {
   return new Option('--cog', 'write a cloud-optimised GeoTIFF, with overviews');
 }

@@ -1,10 +1,20 @@
 import { Command, Option } from 'commander';
 import type { FileReport } from '../scan/findings.js';
+import type { ScanSummary } from '../scan/outcome.js';
 import type { Rules } from '../scan/rules.js';
-import type { ScanOptions, ScanSummary } from '../scan/scan.js';
+import type { ScanOptions } from '../scan/scan.js';
 import { counted, formatCount } from '../wording.js';
 import { EXIT } from './exit.js';
-import { addOptions, overwriteOption, parseList, printOptions, reportOption, threadsOption } from './options.js';
+import {
+  addOptions,
+  overwriteOption,
+  parseList,
+  printOptions,
+  queueOption,
+  reportOption,
+  shardOption,
+  threadsOption,
+} from './options.js';
 import { jobHooks, type OutputFlags, printNote, printResult, wroteLines } from './terminal.js';
 
 /** The flag for each rule: --expect-range for range, and so on. */
@@ -35,11 +45,27 @@ function reportLines({ path, status, depth, findings }: FileReport): string[] {
   ];
 }
 
-function summaryLine({ counts, unchangedCount, seconds }: ScanSummary): string {
-  const { ok, warning, error, skipped } = counts;
+/** Prints a file's result if it is a warning or an error. */
+export function printNews(report: FileReport): void {
+  if (report.status === 'error' || report.status === 'warning') printResult({}, report, () => reportLines(report));
+}
+
+export function describeCounts({ counts: { ok, warning, error, skipped } }: ScanSummary): string {
+  return `${formatCount(ok)} ok, ${formatCount(warning)} with warnings, ${formatCount(error)} with errors, ${formatCount(skipped)} skipped`;
+}
+
+function summaryLine(summary: ScanSummary): string {
+  const {
+    counts: { ok, warning, error, skipped },
+    unchangedCount,
+    seconds,
+  } = summary;
   const unchanged = unchangedCount > 0 ? ` (${formatCount(unchangedCount)} unchanged since the last scan)` : '';
-  const outcomes = `${formatCount(ok)} ok, ${formatCount(warning)} with warnings, ${formatCount(error)} with errors, ${formatCount(skipped)} skipped`;
-  return `Scanned ${counted(ok + warning + error + skipped, 'file')}${unchanged} in ${seconds.toFixed(1)} s: ${outcomes}.`;
+  return `Scanned ${counted(ok + warning + error + skipped, 'file')}${unchanged} in ${seconds.toFixed(1)} s: ${describeCounts(summary)}.`;
+}
+
+export function refetchOption(): Option {
+  return new Option('--refetch <file>', 'write the damaged and missing files, a path on each line');
 }
 
 function rulesOf(flags: Flags): Rules {
@@ -59,10 +85,10 @@ function rulesOf(flags: Flags): Rules {
 async function run(paths: string[], flags: Flags): Promise<void> {
   const { json, quiet, verbose } = flags;
   const onFile = (report: FileReport): void => {
-    const isNews = report.status === 'error' || report.status === 'warning';
-    if (json || verbose || isNews) printResult({ json }, report, () => reportLines(report));
+    if (json || verbose) printResult({ json }, report, () => reportLines(report));
+    else printNews(report);
   };
-  (await import('../pipeline/spawn.js')).startThreadsEarly('scan', flags);
+  if (flags.queue === undefined) (await import('../pipeline/spawn.js')).startThreadsEarly('scan', flags);
   const { scan } = await import('../scan/scan.js');
   const summary = await scan({ ...flags, ...jobHooks(flags, 'files'), paths, expect: rulesOf(flags), onFile });
   const list = summary.refetch.length > 0 ? ['', 'Fetch again:', ...summary.refetch, ''] : [];
@@ -92,8 +118,10 @@ export function scanCommand(): Command {
     new Option('--state <file>', 'keep results here, to skip unchanged files and to resume'),
     threadsOption(),
   ]);
+  addOptions(command, 'Several machines', [shardOption(), queueOption()]);
   addOptions(command, 'Output', [
-    new Option('--refetch <file>', 'write the damaged and missing files, a path on each line'),
+    new Option('-o, --output <file>', "write every file's result, as --json prints it"),
+    refetchOption(),
     new Option('--verbose', 'list sound and skipped files too'),
     reportOption(),
     overwriteOption(),

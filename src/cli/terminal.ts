@@ -56,7 +56,8 @@ export function formatRate(pixelsPerSecond: number): string {
   return `${rounded(pixelsPerSecond / 1e6, 3)} Mpixel/s`;
 }
 
-export function describeEngine({ device, threads }: Engine): string {
+export function describeEngine({ backend, device, threads, queueWorkers }: Engine): string {
+  if (queueWorkers) return `${backend}, on ${counted(queueWorkers, 'worker')} of the queue`;
   if (!device) return `cpu (SIMD), ${counted(threads, 'thread')}`;
   return `gpu (${device.name}${device.software ? ', a software device' : ''}), ${counted(threads, 'worker')}`;
 }

@@ -3,7 +3,7 @@ import { counted, rounded } from '../wording.js';
 import type { WorkflowStep } from '../workflow/config/config.js';
 import type { WorkflowResult } from '../workflow/run.js';
 import { covdiagCommand } from './covdiag.js';
-import { overwriteOption, parseNumber, printOptions, threadsOption } from './options.js';
+import { overwriteOption, parseNumber, printOptions, shardOption, threadsOption } from './options.js';
 import { formatTable, jobHooks, type OutputFlags, printResult, wroteLines } from './terminal.js';
 
 interface Flags extends OutputFlags {
@@ -11,6 +11,7 @@ interface Flags extends OutputFlags {
   overwrite?: boolean;
   threads?: number;
   njobs?: number;
+  shard?: string;
 }
 
 const DESCRIPTIONS: Record<WorkflowStep, string> = {
@@ -60,6 +61,7 @@ function stepCommand(step: WorkflowStep): Command {
   const options = [
     new Option('-o, --output <folder>', "use this folder in place of the config's, also for the model"),
     threadsOption(),
+    ...(step === 'predict' ? [shardOption()] : []),
     ...(step === 'gridsearch'
       ? [new Option('-n, --njobs <n>', "UncoverML's name for --threads").argParser(parseNumber)]
       : []),
@@ -80,6 +82,7 @@ function stepCommand(step: WorkflowStep): Command {
         config,
         output: flags.output,
         overwrite: flags.overwrite,
+        shard: flags.shard,
         threads,
       });
       printResult(flags, result, () => resultLines(step, result));

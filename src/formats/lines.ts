@@ -1,5 +1,15 @@
+import type { ZodMiniType } from 'zod/mini';
 import { chunksOf, openByteSource } from './byte-source.js';
 import { utf16Encoding } from './text.js';
+
+/** Undefined unless the line is JSON of that shape. */
+export function parseLine<T>(schema: ZodMiniType<T>, line: string): T | undefined {
+  try {
+    return schema.safeParse(JSON.parse(line)).data;
+  } catch {
+    return undefined;
+  }
+}
 
 /** The lines of a UTF-8 or UTF-16 file of any size, without their ends. */
 export async function* readLines(path: string): AsyncGenerator<string> {

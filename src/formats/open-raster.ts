@@ -37,11 +37,11 @@ async function readHeader(source: ByteSource): Promise<RasterFile> {
 }
 
 /** Reads a raster's header and sidecars. The file is closed again. An ENVI raster may be named by its .hdr. */
-export async function openRaster(path: string): Promise<RasterFile> {
+export async function openRaster(path: string, { ignoresSidecars = false } = {}): Promise<RasterFile> {
   const source = openByteSource(/\.hdr$/i.test(path) ? dataFileOf(path) : path);
   try {
     const file = await readHeader(source);
-    await applySidecars(file);
+    if (!ignoresSidecars) await applySidecars(file);
     return file;
   } finally {
     source.close();

@@ -1,7 +1,7 @@
 // Outputs are written under a temporary name and renamed when complete, so nothing half-written ever looks finished.
 
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSync, writeSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { InputError, withFile } from '../errors.js';
 
 function statusOf(path: string): Stats | undefined {
@@ -20,6 +20,11 @@ export function isFile(path: string): boolean {
   return statusOf(path)?.isFile() ?? false;
 }
 
+export function isWithin(root: string, path: string): boolean {
+  const route = relative(root, path);
+  return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
+}
+
 /** Also true through links, and for another letter case where the file system ignores it. */
 function isSameFile(a: string, b: string): boolean {
   if (resolve(a) === resolve(b)) return true;
@@ -32,7 +37,7 @@ const EXTENSIONS = {
   GeoTIFF: /\.tiff?$/i,
   CSV: /\.csv$/i,
   JSON: /\.json$/i,
-  text: /\.(sha256|lst)$/i,
+  text: /\.(sha256|lst|jsonl)$/i,
   PNG: /\.png$/i,
   HTML: /\.html?$/i,
   XML: /\.xml$/i,

@@ -30,6 +30,8 @@ export interface Engine {
   backend: 'cpu' | 'gpu';
   device?: Device;
   threads: number;
+  /** For a job on a queue: how many workers took part. `threads` is then their sum. */
+  queueWorkers?: number;
 }
 
 export function gpuWorkerCount(options: BackendOptions): number {

@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { InputError } from '../errors.js';
 import { readLines } from '../formats/lines.js';
-import { isFile } from '../formats/output-file.js';
+import { isFile, isWithin } from '../formats/output-file.js';
 import { type FileReport, type Finding, finding } from './findings.js';
 import { RealPaths, realFolder } from './real-paths.js';
 import { plainReport } from './walk.js';
@@ -17,11 +17,6 @@ export function manifestLine(manifestPath: string, path: string, sha256: string)
   const name = relative(dirname(manifestPath), path).split(sep).join('/');
   const escaped = name.replace(/[\\\n\r]/g, (character) => ESCAPES[character]);
   return `${escaped === name ? '' : '\\'}${sha256}  ${escaped}\n`;
-}
-
-function isWithin(root: string, path: string): boolean {
-  const route = relative(root, path);
-  return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
 }
 
 export class Manifest {
@@ -81,6 +76,12 @@ export class Manifest {
     if (sha256 === undefined || sha256 === expected) return [];
     if (!expected) return [finding('warning', 'not-in-manifest', `it is not listed in ${this.path}`)];
     return [finding('error', 'digest-mismatch', `its SHA-256 digest is ${sha256}, but ${this.path} has ${expected}`)];
+  }
+
+  /** For a file that another shard checks. */
+  pass(path: string): void {
+    const real = this.realPaths.of(path);
+    if (this.entries.has(real)) this.seen.add(real);
   }
 
   /** Reports on the listed files that the scan did not meet. */

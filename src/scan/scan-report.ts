@@ -2,7 +2,7 @@ import { barChart } from '../report/charts.js';
 import { type Report, type Section, tableBlock, textBlock } from '../report/report.js';
 import { formatCount, listed } from '../wording.js';
 import type { FileReport, Finding } from './findings.js';
-import type { ScanSummary } from './scan.js';
+import type { ScanSummary } from './outcome.js';
 
 /** Of each table. The JSON file has all. */
 const MOST_ROWS = 2000;

@@ -3,121 +3,104 @@ import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError, withFile } from '../errors.js';
 import { isMisnamed } from '../formats/byte-source.js';
-import { checkOutputs, type OutputFile, writingOutputs } from '../formats/output-file.js';
+import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
-import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
-import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
+import { withPipeline } from '../pipeline/pipeline.js';
+import { checkSplit, type Shard, type SplitOptions, shardOf, withPartPaths } from '../pipeline/shard.js';
+import { digestOf } from '../raster/map-part.js';
+import { ReportWriter } from '../report/report-writer.js';
+import { VERSION } from '../version.js';
 import type { ScanJob } from './check-file.js';
-import { type FileReport, needsFetching, statusOf } from './findings.js';
-import { Manifest, manifestLine } from './manifest.js';
+import { type Checker, threadChecker } from './checker.js';
+import { type FileReport, statusOf } from './findings.js';
+import { Manifest } from './manifest.js';
+import { Outcome, type OutcomeOptions, type ScanSummary } from './outcome.js';
 import { RealPaths } from './real-paths.js';
+import { partHead, partTail } from './results-file.js';
 import { type Rules, resolveRules } from './rules.js';
 import { fingerprintOf, ScanState } from './state.js';
 import { type FoundFile, walk } from './walk.js';
 
-export interface ScanOptions extends JobOptions, ReportOptions {
+export interface ScanOptions extends JobOptions, OutcomeOptions, SplitOptions {
   /** Files and folder trees. */
   paths: readonly string[];
   /** Rules that every raster must satisfy. They override those of `rules`. */
   expect?: Rules;
   /** A YAML file of rules. */
   rules?: string;
-  /** Where to write every file's SHA-256 digest. */
-  writeManifest?: string;
   /** A manifest to compare the files with. */
   verify?: string;
   /** A file in which results are kept, so that a later scan skips unchanged files. */
   state?: string;
-  /** Where to write the paths of the files to fetch again. */
-  refetch?: string;
-  overwrite?: boolean;
-  /** Called as each file finishes. */
-  onFile?: (report: FileReport) => void;
 }
 
-export interface ScanSummary {
-  counts: Record<FileReport['status'], number>;
-  /** The files whose results came from `state`. */
-  unchangedCount: number;
-  /** The damaged and missing files. One that only breaks a rule is not among them. */
-  refetch: string[];
-  seconds: number;
-}
-
-/** A task is a few small files or one large one. */
-const BATCH = { files: 16, bytes: 2 ** 22 };
-/** The walk runs this far ahead of the workers, so that an archive's size does not show in memory. */
-const WAVE_FILES = 50_000;
 const FILES_BETWEEN_PAUSES = 1000;
 
-interface Batch {
-  paths: string[];
-  byteCount: number;
-}
-
-function batchesOf(files: readonly FoundFile[]): Batch[] {
-  const batches: Batch[] = [];
-  for (const { path, size } of files) {
-    const last = batches.at(-1);
-    if (last && last.paths.length < BATCH.files && last.byteCount + size <= BATCH.bytes) {
-      last.paths.push(path);
-      last.byteCount += size;
-    } else {
-      batches.push({ paths: [path], byteCount: size });
-    }
-  }
-  return batches;
+/** By the path alone, so that a file that comes or goes moves no other to another shard. */
+function isInShard(path: string, { index, count }: Shard): boolean {
+  return Number.parseInt(digestOf(path).slice(0, 12), 16) % count === index - 1;
 }
 
 class Scan {
-  readonly summary: ScanSummary = {
-    counts: { ok: 0, warning: 0, error: 0, skipped: 0 },
-    unchangedCount: 0,
-    refetch: [],
-    seconds: 0,
-  };
-  /** For the report: the files that have findings. */
-  readonly flagged: FileReport[] = [];
   manifest?: Manifest;
-  newManifest?: OutputFile;
   state?: ScanState;
+  shard?: Shard;
   private readonly options: ScanOptions;
   private readonly job: ScanJob;
+  private readonly outcome: Outcome;
   private readonly realPaths = new RealPaths();
   private readonly ownFiles: Set<string>;
   private readonly fingerprints = new Map<string, string>();
 
-  constructor(options: ScanOptions, job: ScanJob, reportPaths: readonly string[]) {
-    const { rules, writeManifest, verify, state, refetch } = options;
+  constructor(options: ScanOptions, job: ScanJob, outcome: Outcome, reportPaths: readonly string[]) {
+    const { rules, writeManifest, verify, state, refetch, output } = options;
     this.options = options;
     this.job = job;
+    this.outcome = outcome;
     this.ownFiles = new Set(
-      [rules, writeManifest, verify, state, refetch, ...reportPaths].flatMap((path) =>
+      [rules, writeManifest, verify, state, refetch, output, ...reportPaths].flatMap((path) =>
         path === undefined ? [] : this.realPaths.of(path),
       ),
     );
   }
 
-  async run(pipeline: Pipeline): Promise<void> {
+  async run(checker: Checker): Promise<void> {
+    const { shard } = this;
     const wave: FoundFile[] = [];
+    const waves: Promise<unknown>[] = [];
+    const startWave = (): void => {
+      const checking = checker.check(wave.splice(0), (reports) => this.take(reports));
+      // It is awaited in its turn, and may fail before that.
+      checking.catch(() => {});
+      waves.push(checking);
+    };
     let count = 0;
     for (const found of walk(this.options.paths, notifier(this.options))) {
       if (++count % FILES_BETWEEN_PAUSES === 0) await setImmediate();
       this.options.signal?.throwIfAborted();
-      if (this.isOwn(found.path)) continue;
-      const known = 'status' in found ? found : this.recall(found.path);
-      if (known) this.deliver(known);
-      else if (wave.push(found as FoundFile) === WAVE_FILES) await this.check(wave.splice(0), pipeline);
+      if (shard && !isInShard(found.path, shard)) this.manifest?.pass(found.path);
+      else if (!this.isOwn(found.path)) this.admit(found, wave);
+      if (wave.length === checker.waveFiles) startWave();
+      if (waves.length === checker.mostWaves) await waves.shift();
     }
-    await this.check(wave, pipeline);
-    for (const report of this.manifest?.unmet((path) => this.isOwn(path)) ?? []) this.deliver(report);
+    startWave();
+    await Promise.all(waves);
+    // Every shard walks the whole tree, so the first can tell what is missing from it.
+    if ((shard?.index ?? 1) === 1)
+      for (const report of this.manifest?.unmet((path) => this.isOwn(path)) ?? []) this.deliver(report);
     this.state?.finish();
   }
 
   /** The scan's own files may lie in the tree, some under their temporary names. */
   private isOwn(path: string): boolean {
     return this.ownFiles.has(this.realPaths.of(path)) || /^\..*\.[\da-f]{8}\.partial$/.test(basename(path));
+  }
+
+  private admit(found: FoundFile | FileReport, wave: FoundFile[]): void {
+    const known = 'status' in found ? found : this.recall(found.path);
+    if (known) this.deliver(known);
+    else wave.push(found as FoundFile);
   }
 
   private recall(path: string): FileReport | undefined {
@@ -129,50 +112,45 @@ class Scan {
     return report;
   }
 
-  private async check(files: readonly FoundFile[], pipeline: Pipeline): Promise<void> {
-    const onResult = (reports: FileReport[]): void => {
-      for (const report of reports) {
-        this.state?.remember(report, this.fingerprints.get(report.path) ?? '');
-        this.deliver(report);
-      }
-    };
-    const sizeOf = ({ paths }: Batch): number => paths.length;
-    await pipeline.run({
-      path: this.options.paths[0],
-      job: this.job,
-      tasks: batchesOf(files),
-      onResult,
-      sizeOf,
-      isUnordered: true,
-    });
-    this.fingerprints.clear();
+  private take(reports: readonly FileReport[]): void {
+    for (const report of reports) {
+      this.state?.remember(report, this.fingerprints.get(report.path) ?? '');
+      this.fingerprints.delete(report.path);
+      this.deliver(report);
+    }
   }
 
   private deliver(checked: FileReport): void {
-    const { summary, newManifest } = this;
     const findings = [...checked.findings, ...(this.manifest?.verify(checked) ?? [])];
     const isVerified = this.manifest !== undefined && checked.sha256 !== undefined;
-    const report = { ...checked, findings, status: statusOf(findings, checked.status !== 'skipped' || isVerified) };
-    summary.counts[report.status]++;
-    if (report.unchanged) summary.unchangedCount++;
-    if (needsFetching(report)) summary.refetch.push(report.path);
-    if (report.sha256) newManifest?.write(manifestLine(newManifest.path, report.path, report.sha256));
-    if (this.options.report !== undefined && findings.length > 0) this.flagged.push(report);
-    this.options.onFile?.(report);
+    this.outcome.add({ ...checked, findings, status: statusOf(findings, checked.status !== 'skipped' || isVerified) });
   }
+}
+
+async function withChecker<T>(job: ScanJob, options: ScanOptions, use: (checker: Checker) => Promise<T>): Promise<T> {
+  const {
+    queue,
+    paths: [root],
+  } = options;
+  if (queue !== undefined)
+    return (await import('../cluster/queue-scan.js')).withQueueChecker(queue, job, root, options, use);
+  return withPipeline('scan', { ...options, backend: 'cpu' }, (pipeline) => use(threadChecker(job, pipeline, root)));
 }
 
 /** Checks files and folder trees for damage. It reads them, and writes only the outputs that are asked for. */
 export async function scan(given: ScanOptions): Promise<ScanSummary> {
   const startTime = performance.now();
   checkOptions(given, ['paths']);
-  const reporter = new ReportWriter(given);
-  const options = { ...given, onNotice: reporter.notify };
-  const { paths, writeManifest, verify, refetch, state } = options;
+  checkSplit(given);
+  const shard = shardOf(given);
+  const own = withPartPaths(given, ['output', 'writeManifest', 'refetch', 'state', 'report']);
+  const reporter = new ReportWriter(own);
+  const options = { ...own, onNotice: reporter.notify };
+  const { paths, output, writeManifest, verify, refetch, state } = options;
   if (paths.length === 0) throw new InputError('bad-option', 'There is nothing to scan. Name files or folders.');
   for (const path of paths) if (!isMisnamed(path)) withFile('read', path, () => lstatSync(path));
   const inputs = [...paths, options.rules ?? [], verify ?? []].flat();
-  const outputs = [writeManifest ?? [], refetch ?? []].flat();
+  const outputs = [output ?? [], writeManifest ?? [], refetch ?? []].flat();
   checkOutputs(outputs, inputs, options.overwrite, 'text');
   checkOutputs([state ?? []].flat(), [...inputs, ...outputs], true);
   reporter.check(inputs, [...outputs, state]);
@@ -181,18 +159,21 @@ export async function scan(given: ScanOptions): Promise<ScanSummary> {
     rules: await resolveRules(options.expect, options.rules),
     wantsDigests: writeManifest !== undefined || verify !== undefined,
   };
-  const run = new Scan(options, job, reporter.paths);
-  if (verify !== undefined) run.manifest = await Manifest.read(verify, paths);
-  await withPipeline('scan', { ...options, backend: 'cpu' }, async (pipeline) => {
-    if (state !== undefined) run.state = await ScanState.open(state, job, verify !== undefined);
-    await writingOutputs(async (create) => {
-      if (writeManifest !== undefined) run.newManifest = create(writeManifest);
-      const list = refetch === undefined ? undefined : create(refetch);
-      await run.run(pipeline);
-      for (const path of run.summary.refetch.sort()) list?.write(`${path}\n`);
-    });
-  });
-  const summary = { ...run.summary, seconds: (performance.now() - startTime) / 1000 };
-  await reporter.write(async () => (await import('./scan-report.js')).scanReport(summary, run.flagged, paths));
+  const manifest = verify === undefined ? undefined : await Manifest.read(verify, paths);
+  const { summary, flagged } = await withChecker(job, options, (checker) =>
+    writingOutputs(async (create) => {
+      const outcome = new Outcome(options, create);
+      const run = Object.assign(new Scan(options, job, outcome, reporter.paths), { manifest, shard });
+      if (state !== undefined) run.state = await ScanState.open(state, job, verify !== undefined);
+      if (shard)
+        outcome.results?.write(
+          partHead(shard, digestOf([VERSION, paths, Object.entries(job.rules).sort(), job.wantsDigests, verify])),
+        );
+      await run.run(checker);
+      if (shard) outcome.results?.write(partTail(outcome.fileCount));
+      return { summary: outcome.finish(startTime), flagged: outcome.flagged };
+    }),
+  );
+  await reporter.write(async () => (await import('./scan-report.js')).scanReport(summary, flagged, paths));
   return summary;
 }

@@ -5,12 +5,13 @@ import { appendFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { InputError, withFile } from '../errors.js';
-import { readLines } from '../formats/lines.js';
+import { parseLine, readLines } from '../formats/lines.js';
 import { isFile, writingOutputs } from '../formats/output-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
 import { VERSION } from '../version.js';
 import type { ScanJob } from './check-file.js';
 import type { FileReport } from './findings.js';
+import { reportSchema } from './results-file.js';
 
 const FORMAT = 'landsift-scan-state';
 const FORMAT_VERSION = 1;
@@ -19,25 +20,7 @@ const END_LINE = '{"complete":true}';
 const PASSING_CODES = ['unreadable', 'check-failed', 'missing-data'];
 
 const headerSchema = z.object({ format: z.literal(FORMAT), version: z.int(), settings: z.optional(z.string()) });
-const entrySchema = z.object({
-  path: z.string(),
-  fingerprint: z.string(),
-  status: z.enum(['ok', 'warning', 'error', 'skipped']),
-  format: z.nullable(z.string()),
-  depth: z.enum(['none', 'signature', 'structure', 'pixels']),
-  findings: z.array(
-    z.looseObject({ code: z.string(), severity: z.enum(['error', 'warning', 'note']), message: z.string() }),
-  ),
-  sha256: z.optional(z.string()),
-});
-
-function parseLine<T>(schema: z.ZodMiniType<T>, line: string): T | undefined {
-  try {
-    return schema.safeParse(JSON.parse(line)).data;
-  } catch {
-    return undefined;
-  }
-}
+const entrySchema = z.extend(reportSchema, { fingerprint: z.string() });
 
 /** Changes when the file does, or any file beside it that its check reads. */
 export function fingerprintOf(path: string): string {

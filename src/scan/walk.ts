@@ -2,12 +2,20 @@ import { lstatSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileError, messageOf, type Notify, warning } from '../errors.js';
 import { isMisnamed, MISNAMED } from '../formats/byte-source.js';
+import { isFile } from '../formats/output-file.js';
 import { type FileReport, type Finding, finding, statusOf } from './findings.js';
 import { RealPaths } from './real-paths.js';
 
 export interface FoundFile {
   path: string;
   size: number;
+  /** Changes when the file does. */
+  stamp?: string;
+}
+
+/** 0 if it cannot be told: the check will say why. */
+export function sizeOf(path: string): number {
+  return isFile(path) ? statSync(path).size : 0;
 }
 
 /** A report on something that is not checked as a file is. */
@@ -73,7 +81,8 @@ class Walk {
 
   private visit({ path, root }: Entry, isLinksTurn: boolean): FoundFile | FileReport | undefined {
     const status = statSync(path, { bigint: true });
-    if (status.isFile()) return { path, size: Number(status.size) };
+    if (status.isFile())
+      return { path, size: Number(status.size), stamp: `${status.size} ${status.mtimeNs} ${status.ctimeNs}` };
     if (!status.isDirectory())
       return plainReport(path, finding('note', 'unsupported', 'it is a device, pipe or socket'));
 

@@ -112,12 +112,16 @@ export async function predict(run: Run): Promise<WorkflowResult> {
   const files = mapFilesOf(run, kinds);
   const isRaster = covariates instanceof RasterCovariates;
   const only = isRaster ? await openMask(run, covariates) : undefined;
-  prepareOutputs(run, [...(isRaster ? pathsOfMaps(files) : shapefilePaths(shapefile)), summaryPath], covariates);
+  if (run.shard && !isRaster)
+    throw new InputError('bad-option', `--shard is for maps, and ${config.path} predicts a shapefile. Leave it out.`);
+  // All shards would write the same summary.
+  const summaries = (run.shard?.index ?? 1) === 1 ? [summaryPath] : [];
+  prepareOutputs(run, [...(isRaster ? pathsOfMaps(files) : shapefilePaths(shapefile)), ...summaries], covariates);
 
   const predictedCount = isRaster
     ? await writeMaps(run, covariates, only, model, files)
     : await predictRecords(run, covariates, model, kinds, shapefile);
   const outputs = isRaster ? pathsOfMaps(files) : [shapefile];
-  await writeFiles(run, new Map([[summaryPath, summaryOf(run, model, covariates, outputs)]]));
-  return { outputs: [...outputs, summaryPath], predictedCount };
+  await writeFiles(run, new Map(summaries.map((path) => [path, summaryOf(run, model, covariates, outputs)])));
+  return { outputs: [...outputs, ...summaries], predictedCount };
 }

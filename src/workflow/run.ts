@@ -4,6 +4,7 @@ import type { Notify } from '../errors.js';
 import { checkOutputs, makeFolder, writingOutputs } from '../formats/output-file.js';
 import type { JobOptions } from '../pipeline/job.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
+import type { Shard } from '../pipeline/shard.js';
 import type { Layer } from '../vector/features.js';
 import { vectorPaths } from '../vector/read-vector.js';
 import { writeShapefile } from '../vector/write-shapefile.js';
@@ -16,6 +17,8 @@ export interface Run {
   options: JobOptions & { overwrite?: boolean };
   pipeline: Pipeline;
   notify: Notify;
+  /** Only for predicting. */
+  shard?: Shard;
 }
 
 /** Each step gives what applies to it. */

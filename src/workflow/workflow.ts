@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { withPipeline } from '../pipeline/pipeline.js';
+import { type ShardOptions, shardOf } from '../pipeline/shard.js';
 import { readVector } from '../vector/read-vector.js';
 import { shapefilePaths } from '../vector/write-shapefile.js';
 import { quoted } from '../wording.js';
@@ -18,7 +19,7 @@ import { prepareOutputs, type Run, type WorkflowResult, writeFiles } from './run
 import { shiftMap } from './shift-map.js';
 import { targetSearch } from './target-search.js';
 
-export interface WorkflowOptions extends JobOptions {
+export interface WorkflowOptions extends JobOptions, ShardOptions {
   step: WorkflowStep;
   /** The path of an UncoverML config. */
   config: string;
@@ -57,9 +58,12 @@ export async function workflow(options: WorkflowOptions): Promise<WorkflowResult
   const { step } = options;
   if (!WORKFLOW_STEPS.includes(step))
     throw new InputError('bad-option', `The step is ${quoted(step)}. Give one of ${WORKFLOW_STEPS.join(', ')}.`);
+  const shard = shardOf(options);
+  if (shard && step !== 'predict')
+    throw new InputError('bad-option', `--shard is for predict, not ${step}. Leave it out.`);
   const notify = notifier(options);
   const config = readConfig(options.config, step, options.output, notify);
   return withPipeline('workflow', { ...options, backend: 'cpu' }, (pipeline) =>
-    STEPS[step]({ config, options, pipeline, notify }),
+    STEPS[step]({ config, options, pipeline, notify, shard }),
   );
 }

@@ -1,0 +1,3 @@
+export function isUrl(path: string): boolean {
+  return /^https?:\/\//i.test(path);
+}
