@@ -1,3 +1,5 @@
+import { hideSecrets, isUrl, shownPath } from './formats/url.js';
+
 /** Bad input, or a machine that cannot do what was asked. The message names the thing, the cause and the remedy. */
 export class InputError extends Error {
   override readonly name = 'InputError';
@@ -5,7 +7,7 @@ export class InputError extends Error {
   readonly code: string;
 
   constructor(code: string, message: string) {
-    super(message);
+    super(hideSecrets(message));
     this.code = code;
   }
 }
@@ -22,11 +24,11 @@ export interface Notice {
 export type Notify = (notice: Notice) => void;
 
 export function note(code: string, message: string): Notice {
-  return { level: 'note', code, message };
+  return { level: 'note', code, message: hideSecrets(message) };
 }
 
 export function warning(code: string, message: string): Notice {
-  return { level: 'warning', code, message };
+  return { level: 'warning', code, message: hideSecrets(message) };
 }
 
 export function messageOf(error: unknown): string {
@@ -52,8 +54,28 @@ export function fileError(error: unknown, action: 'read' | 'write', path: string
   return new InputError(code, `Cannot ${action} ${path}: ${advice}`);
 }
 
+/** Refuses a URL that is not of the web. */
+export function checkScheme(url: string): void {
+  if (/^https?:/i.test(url)) return;
+  throw new InputError(
+    'bad-url',
+    `Cannot read ${shownPath(url)}: only http:// and https:// URLs are read. Use the file's https form, or a signed URL.`,
+  );
+}
+
+/** Refuses a URL where a file of this machine is needed. */
+export function checkLocal(action: 'read' | 'write', path: string): void {
+  if (!isUrl(path)) return;
+  const advice =
+    action === 'read'
+      ? 'only rasters are read from URLs. Download it, and give its path.'
+      : 'outputs cannot go to a URL. Give a local path, and upload the result.';
+  throw new InputError('local-only', `Cannot ${action} ${shownPath(path)}: ${advice}`);
+}
+
 /** Runs a file operation, and reports its failure as an InputError about `path`. */
 export function withFile<T>(action: 'read' | 'write', path: string, operation: () => T): T {
+  checkLocal(action, path);
   try {
     return operation();
   } catch (error) {

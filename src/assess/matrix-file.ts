@@ -1,7 +1,9 @@
 // Saved confusion matrices: Orfeo ToolBox's CSV, and landsift's JSON, which keeps the names of the classes.
+
 import * as z from 'zod/mini';
 import { InputError } from '../errors.js';
 import { describeIssue, readJson } from '../formats/json.js';
+import { shownPath } from '../formats/url.js';
 import type { Confusion, NamedClass } from '../math/accuracy.js';
 import { type Row, readRows, type TableOptions } from '../table/read-table.js';
 import { counted, quoted } from '../wording.js';
@@ -22,7 +24,7 @@ export interface SavedMatrix {
 }
 
 export function isMatrixPath(path: string): boolean {
-  return /\.(csv|tsv|txt|json)$/i.test(path);
+  return /\.(csv|tsv|txt|json)$/i.test(shownPath(path));
 }
 
 function parseOrfeoCsv(path: string, [first, second, ...body]: Row[]): SavedMatrix {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { isFloat } from '../../kernels/samples.js';
 import { matchBands } from '../classify/match-bands.js';
 import { InputError, note, warning, withFile } from '../errors.js';
+import { shownPath } from '../formats/url.js';
 import { range } from '../math/integers.js';
 import type { Model } from '../models/model.js';
 import { readModel } from '../models/model-file.js';
@@ -158,8 +159,9 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
   const reference: Contender = { name: 'reference (plain float64)', backend: 'reference', threads: 1 };
   const total = cases.length * (contenders.length + 1) + (model ? 2 : 1) * contenders.length;
   let done = 0;
-  const pace = { runs, signal, onStep: () => options.onProgress?.({ path: rasters[0], done: ++done, total }) };
-  options.onProgress?.({ path: rasters[0], done, total });
+  const path = shownPath(rasters[0]);
+  const pace = { runs, signal, onStep: () => options.onProgress?.({ path, done: ++done, total }) };
+  options.onProgress?.({ path, done, total });
 
   const kernels = await timeKernels(cases, [reference, ...contenders], pace);
   const job = { rasters, bands, nodata, mask, window: wholeWindow(scene.grid), output: join(folder, 'classes.tif') };
@@ -178,7 +180,7 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
     devices: adapters.devices,
     auto: explainAuto(adapters),
     scene: {
-      path: options.rasters[0] ?? null,
+      path: options.rasters.length > 0 ? path : null,
       width,
       height,
       bandCount: scene.bands.length,

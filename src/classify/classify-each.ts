@@ -2,6 +2,7 @@ import { join, parse, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { openRaster } from '../formats/open-raster.js';
 import { checkOutputs, isFile, isFolder, makeFolder } from '../formats/output-file.js';
+import { shownPath } from '../formats/url.js';
 import { checkOptions } from '../options.js';
 import { withPipeline } from '../pipeline/pipeline.js';
 import { checkSplit, shardOf, shareOf, withPartPaths } from '../pipeline/shard.js';
@@ -40,7 +41,7 @@ function sceneOptions(path: string, options: ClassifyOptions): ClassifyOptions {
   const scene = { ...options, rasters: [path] };
   for (const kind of OUTPUT_KINDS) {
     const folder = options[kind];
-    if (folder !== undefined) scene[kind] = join(folder, `${parse(path).name}${SUFFIXES[kind]}.tif`);
+    if (folder !== undefined) scene[kind] = join(folder, `${parse(shownPath(path)).name}${SUFFIXES[kind]}.tif`);
   }
   return scene;
 }
@@ -62,7 +63,7 @@ function listScenes(options: ClassifyOptions): ClassifyOptions[] {
   const paths = options.rasters.flatMap((path) => (isFolder(path) ? scenesInFolder(path, options.mask) : [path]));
   const pathsByName = new Map<string, string>();
   for (const path of paths) {
-    const { name } = parse(path);
+    const { name } = parse(shownPath(path));
     const other = pathsByName.get(name);
     if (other !== undefined) {
       throw new InputError(
@@ -109,13 +110,15 @@ export async function classifyEach(given: ClassifyEachOptions): Promise<SceneOut
         return { status: 'done', ...(await classifyScene(scene, classifier, pipeline)) };
       } catch (error) {
         if (!(error instanceof InputError) || FATAL_CODES.includes(error.code)) throw error;
-        return { status: 'failed', path: scene.rasters[0], code: error.code, message: error.message };
+        return { status: 'failed', path: shownPath(scene.rasters[0]), code: error.code, message: error.message };
       }
     };
     for (const [index, scene] of scenes.entries()) {
       options.signal?.throwIfAborted();
       outcomes.push(
-        isSkipped[index] ? { status: 'skipped', path: scene.rasters[0], output: scene.output } : await attempt(scene),
+        isSkipped[index]
+          ? { status: 'skipped', path: shownPath(scene.rasters[0]), output: scene.output }
+          : await attempt(scene),
       );
       options.onScene?.(outcomes[index]);
     }

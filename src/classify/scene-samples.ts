@@ -1,6 +1,8 @@
 // Training data from scenes and their labels.
+
 import { parse, resolve } from 'node:path';
 import { InputError, type Notify, warning } from '../errors.js';
+import { shownPath } from '../formats/url.js';
 
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type Pipeline, windowPixels, withPipeline } from '../pipeline/pipeline.js';
@@ -164,7 +166,7 @@ class SceneSamples implements TrainingData {
 
   /** All scenes' values are one target, named after the field or the first label raster. */
   private targetName(): string {
-    return this.options.field ?? parse(this.scenes[0].labelsPath).name;
+    return this.options.field ?? parse(shownPath(this.scenes[0].labelsPath)).name;
   }
 
   private async openScene(rasters: readonly string[]): Promise<Scene> {

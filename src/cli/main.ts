@@ -1,7 +1,8 @@
 #!/usr/bin/env node
-// Each command's file declares its options, and loads the library only when it runs.
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.js';
+// Each command's file declares its options, and loads the library only when it runs.
+import { hideSecrets } from '../formats/url.js';
 import { VERSION } from '../version.js';
 import { assessCommand } from './assess.js';
 import { benchCommand } from './bench.js';
@@ -28,6 +29,7 @@ const program = new Command('landsift')
   .description('Classify large satellite scenes exactly, on SIMD workers or a GPU.')
   .version(VERSION)
   .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(hideSecrets(text)) })
   .addHelpText('after', '\nTo see it work on a generated scene:\n  landsift demo');
 for (const command of [
   trainCommand,

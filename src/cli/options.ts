@@ -1,7 +1,9 @@
 // Options that several commands share, so that a flag means the same everywhere, and the parsers of their values.
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ClassValues } from '../classify/class-values.js';
 import { InputError } from '../errors.js';
+import { shownPath } from '../formats/url.js';
 import type { Window } from '../raster/grid.js';
 
 export function parseNumber(text: string): number {
@@ -140,5 +142,5 @@ export function refuseFlags<Flags extends object>(
 }
 
 export function isTablePath(path: string): boolean {
-  return /\.(csv|tsv|tab|txt|xlsx?)$/i.test(path);
+  return /\.(csv|tsv|tab|txt|xlsx?)$/i.test(shownPath(path));
 }

@@ -1,5 +1,7 @@
 // Results go to stdout. Progress, notes, warnings and errors go to stderr.
+
 import type { Notice } from '../errors.js';
+import { hideSecrets, withoutSecrets } from '../formats/url.js';
 import type { JobOptions, Progress } from '../pipeline/job.js';
 import type { Engine } from '../pipeline/pipeline.js';
 import type { Table } from '../report/report.js';
@@ -23,7 +25,7 @@ let isBarShown = false;
 
 /** Names come from users' files, and must not be able to steer the terminal. */
 function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, '?');
+  return hideSecrets(text).replace(/[^\P{Cc}\n]/gu, '?');
 }
 
 function clearBar(): void {
@@ -48,7 +50,7 @@ export function printError(message: string): void {
 /** Prints a result as one line of JSON, or for people unless they asked for quiet. */
 export function printResult({ json, quiet }: OutputFlags, result: object, lines: () => string[]): void {
   clearBar();
-  if (json) process.stdout.write(`${JSON.stringify(result)}\n`);
+  if (json) process.stdout.write(`${JSON.stringify(withoutSecrets(result))}\n`);
   else if (!quiet) process.stdout.write(`${printable(lines().join('\n'))}\n`);
 }
 

@@ -2,7 +2,7 @@
 
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSync, writeSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { InputError, withFile } from '../errors.js';
+import { checkLocal, InputError, withFile } from '../errors.js';
 
 function statusOf(path: string): Stats | undefined {
   try {
@@ -52,6 +52,7 @@ export function checkOutputs(
   format?: keyof typeof EXTENSIONS,
 ): void {
   for (const [index, path] of outputs.entries()) {
+    checkLocal('write', path);
     if (path === '' || path === '-')
       throw new InputError('bad-option', 'Outputs are files, never standard output. Give a file name.');
     if (inputs.some((input) => isSameFile(input, path))) {

@@ -1,6 +1,8 @@
 // Runs a job's windows on workers, and hands their results back in order. Progress, cancellation, errors and the
 // fall-back from a lost GPU live here.
+
 import { InputError, warning } from '../errors.js';
+import { shownPath } from '../formats/url.js';
 import { sum } from '../math/matrix.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
 import { type BackendOptions, chooseDevice } from './backend.js';
@@ -60,7 +62,7 @@ export class Pipeline {
     await this.chooseBackend();
     const total = sum(tasks.map(sizeOf));
     let done = 0;
-    const report = (): void => onProgress?.({ path, done, total, ...(unit && { unit }) });
+    const report = (): void => onProgress?.({ path: shownPath(path), done, total, ...(unit && { unit }) });
     const unfinished = new Set(tasks);
     const onResult = (result: Result, task: Task): void => {
       work.onResult(result, task);

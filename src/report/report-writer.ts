@@ -1,6 +1,8 @@
 // A job's link to its report. It is light: the chart library loads only when a report is written.
+
 import type { Notice, Notify } from '../errors.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
+import { withoutSecrets } from '../formats/url.js';
 import type { Report } from './report.js';
 
 export interface ReportOptions {
@@ -44,7 +46,7 @@ export class ReportWriter {
   async write(compose: () => Promise<Report>): Promise<void> {
     if (this.paths.length === 0) return;
     const [pagePath, dataPath] = this.paths;
-    const report = await compose();
+    const report = withoutSecrets(await compose());
     const page = await (await import('./html.js')).renderPage(report, this.warnings, dataPath);
     await writingOutputs((create) => {
       create(pagePath).write(page);

@@ -4,6 +4,7 @@ import { isFloat } from '../../kernels/samples.js';
 import { hasGpuSummary } from '../../kernels/summary/gpu.js';
 import { emptySummary, meanAndStddev, mergeSummary, type Summary } from '../../kernels/summary/reference.js';
 import { InputError, note, warning } from '../errors.js';
+import { shownPath } from '../formats/url.js';
 import { matrixOf } from '../math/matrix.js';
 import { checkOptions } from '../options.js';
 import type { BackendOptions } from '../pipeline/backend.js';
@@ -179,13 +180,10 @@ function figuresOf(summary: Summary, areFloats: boolean): Pick<BandStats, 'count
 /** The statistics of one scene, on a pipeline that may serve several. */
 export async function sceneStats(options: StatsOptions, pipeline: Pipeline): Promise<StatsResult> {
   checkSettings(options);
-  const {
-    rasters: [path],
-    percentiles,
-    covariance = false,
-  } = options;
+  const { percentiles, covariance = false } = options;
   const notify = notifier(options);
   const scene = await stackBands(await openBands(options.rasters, options.bands), options, notify);
+  const path = shownPath(options.rasters[0]);
   const area = cropWindow(scene.reference, options, notify);
   if (covariance && scene.bands.length > MAX_COVARIANCE_BANDS) {
     throw new InputError(

@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
-import { InputError } from '../errors.js';
+import { checkLocal, InputError } from '../errors.js';
+import { shownPath } from '../formats/url.js';
 import type { Layer } from './features.js';
 import { companionsOf, readShapefile } from './shapefile.js';
 
@@ -7,7 +8,7 @@ import { companionsOf, readShapefile } from './shapefile.js';
 export const VECTOR_EXTENSIONS = ['.shp', '.gpkg', '.geojson', '.json'];
 
 export function hasVectorExtension(path: string): boolean {
-  return VECTOR_EXTENSIONS.includes(extname(path).toLowerCase());
+  return VECTOR_EXTENSIONS.includes(extname(shownPath(path)).toLowerCase());
 }
 
 /** Every file that reading `path` may open. */
@@ -17,6 +18,7 @@ export function vectorPaths(path: string): string[] {
 }
 
 export async function readVector(path: string, layerName?: string): Promise<Layer> {
+  checkLocal('read', path);
   const extension = extname(path).toLowerCase();
   if (extension === '.gpkg') return (await import('./geopackage.js')).readGeoPackage(path, layerName);
   if (/^\.(tiff?|jp2|img)$/.test(extension)) {
