@@ -161,8 +161,9 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
       contestedCount: marks.contestedCount,
     };
     let sampleCount = 0;
-    this.reader.moveTo(window);
-    for (const part of cellsOf(window, cell).flatMap((each) => labelledParts(labels, window, each))) {
+    const parts = cellsOf(window, cell).flatMap((each) => labelledParts(labels, window, each));
+    this.reader.moveTo(window, parts);
+    for (const part of parts) {
       sampleCount = this.gather(await this.reader.read(part), part, window, marks, result, sampleCount);
     }
     return { ...result, labels: result.labels.subarray(0, sampleCount) };

@@ -2,6 +2,7 @@
 import { bytesPerSample } from '../../kernels/samples.js';
 import type { Notify } from '../errors.js';
 import type { TiffDescription } from '../formats/tiff/writer.js';
+import { shownPath } from '../formats/url.js';
 import { sum } from '../math/matrix.js';
 import { planWindows } from '../pipeline/windows.js';
 import { pixelAreas } from '../raster/area.js';
@@ -55,7 +56,7 @@ export async function planScene(
   const rowAreas = areas instanceof Float64Array ? areas : undefined;
   const layout = { grid: { ...cropGrid(grid, area), crs: await withGeoKeys(grid.crs) }, tileWidth, tileHeight };
   return {
-    path: request.rasters[0],
+    path: shownPath(request.rasters[0]),
     job: { bands, masks, classifier, layers, area, piece, tileWidth, tileHeight, rowAreas },
     windows,
     mostWorkers,

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { stopRequestsOn } from '../formats/http/stop-signal.js';
 
 export const EXIT = { done: 0, badData: 1, couldNotRun: 2 };
 
@@ -12,6 +13,7 @@ const REPEAT_MILLISECONDS = 1000;
 
 /** The first signal lets the job remove its unfinished outputs. A later one ends the process at once. */
 export function listenForInterruption(): void {
+  stopRequestsOn(interruption);
   let firstTime: number | undefined;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {

@@ -2,12 +2,30 @@ import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync, sta
 import { InputError, withFile } from '../errors.js';
 import { formatCount } from '../wording.js';
 
+/** What tells one version of a remote file from another. */
+export interface FileVersion {
+  size: number;
+  etag?: string;
+  lastModified?: string;
+}
+
+/** What a worker needs to read a remote file. */
+export interface Remote {
+  /** With its secrets, so it must never be shown or stored. */
+  url: string;
+  version: FileVersion;
+}
+
 /** Random access to the bytes of a file. */
 export interface ByteSource {
+  /** For a URL, the form that may be shown. */
   readonly path: string;
   readonly size: number;
+  readonly remote?: Remote;
   /** Fills `target` from `byteOffset`, or rejects. Callers first check their range against `size`. */
   read(byteOffset: number, target: Uint8Array): Promise<void>;
+  /** Where reads are slow: announces the next ones, in order, in place of those announced before. */
+  expect?(spans: readonly Span[]): void;
   close(): void;
 }
 
@@ -24,6 +42,7 @@ export function isMisnamed(path: string): boolean {
   return path.includes('\ufffd') && !existsSync(path);
 }
 
+/** Opens a local file. A raster may be at a URL, and is opened by open-source.ts. */
 export function openByteSource(path: string): ByteSource {
   if (isMisnamed(path)) throw new InputError('bad-name', `Cannot read ${path}: ${MISNAMED}.`);
   const descriptor = withFile('read', path, () => openSync(path, 'r'));

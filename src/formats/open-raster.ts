@@ -1,15 +1,17 @@
 import { InputError } from '../errors.js';
-import { type ByteSource, openByteSource } from './byte-source.js';
+import type { ByteSource } from './byte-source.js';
 import { dataFileOf, headerOf, isEnviData } from './envi/files.js';
 import { readEnvi } from './envi/read-envi.js';
 import { readRange } from './faults.js';
 import { Jp2BlockReader } from './jp2/block-reader.js';
 import { readJp2 } from './jp2/read-jp2.js';
+import { openImageSource, openSource } from './open-source.js';
 import type { BlockReader, Image, RasterFile } from './raster-file.js';
 import { applySidecars } from './sidecars.js';
 import { CONTENT, describeContent } from './signature.js';
 import { TiffBlockReader } from './tiff/block-reader.js';
 import { readTiff } from './tiff/read-tiff.js';
+import { isUrl } from './url.js';
 
 export const TIFF_EXTENSION = /\.(tiff?|gtiff?|btf)$/i;
 export const JP2_EXTENSION = /\.(jp2|j2k|j2c|jpc)$/i;
@@ -29,6 +31,13 @@ async function readHeader(source: ByteSource): Promise<RasterFile> {
   const mayBeEnvi = isEnviData(path) || !(found || TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path));
   const header = mayBeEnvi ? headerOf(path) : undefined;
   if (header) return readEnvi(source, header);
+  if (source.remote) {
+    throw new InputError(
+      'not-a-raster',
+      `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF or JPEG 2000 file, and only those are read from URLs. ` +
+        'Check the URL, or download the file.',
+    );
+  }
   throw new InputError(
     'not-a-raster',
     `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF, JPEG 2000 or ENVI raster with its .hdr. ` +
@@ -36,13 +45,22 @@ async function readHeader(source: ByteSource): Promise<RasterFile> {
   );
 }
 
+/** Reads the header and the sidecars of a raster that is open. */
+export async function readRaster(source: ByteSource, ignoresSidecars = false): Promise<RasterFile> {
+  const file = await readHeader(source);
+  if (!ignoresSidecars) await applySidecars(file);
+  if (source.remote) {
+    const images = [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat();
+    for (const image of images) image.remote = source.remote;
+  }
+  return file;
+}
+
 /** Reads a raster's header and sidecars. The file is closed again. An ENVI raster may be named by its .hdr. */
 export async function openRaster(path: string, { ignoresSidecars = false } = {}): Promise<RasterFile> {
-  const source = openByteSource(/\.hdr$/i.test(path) ? dataFileOf(path) : path);
+  const source = await openSource(/\.hdr$/i.test(path) && !isUrl(path) ? dataFileOf(path) : path);
   try {
-    const file = await readHeader(source);
-    if (!ignoresSidecars) await applySidecars(file);
-    return file;
+    return await readRaster(source, ignoresSidecars);
   } finally {
     source.close();
   }
@@ -54,8 +72,8 @@ export function checkDecodable({ refusal }: Image): void {
 
 export function openBlocks(image: Image): BlockReader {
   checkDecodable(image);
-  const { storage, path } = image;
-  const source = openByteSource(path);
+  const { storage } = image;
+  const source = openImageSource(image);
   return storage.kind === 'tiff'
     ? new TiffBlockReader(source, { ...image, storage })
     : new Jp2BlockReader(source, { ...image, storage });

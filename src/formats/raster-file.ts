@@ -2,6 +2,7 @@
 import type { DataType } from '../../kernels/samples.js';
 import type { PlaneTargets } from '../../kernels/unpack/reference.js';
 import type { Notice } from '../errors.js';
+import type { Remote } from './byte-source.js';
 import type { Jp2Storage } from './jp2/codestream.js';
 import type { GeoKeys } from './tiff/geo-keys.js';
 import type { TiffStorage } from './tiff/storage.js';
@@ -28,7 +29,9 @@ export interface Grid {
 
 /** One array of blocks in a file: the pixels themselves, an overview or a mask. */
 export interface Image<Storage = TiffStorage | Jp2Storage> {
+  /** For a URL, the form that may be shown. Only `openImageSource` can open that. */
   path: string;
+  remote?: Remote;
   width: number;
   height: number;
   blockWidth: number;
@@ -81,7 +84,11 @@ export interface RasterFile {
   notices: Notice[];
 }
 
+export type BlockPlace = [blockColumn: number, blockRow: number];
+
 export interface BlockReader {
+  /** Announces the next reads, in order, so that a remote file can fetch them together. */
+  expect?(blocks: readonly BlockPlace[], isWanted: readonly boolean[]): void;
   /** Fills the planes, one for each wanted band, with the block's rows inside the image. Rows are `blockWidth` long. */
   read(blockColumn: number, blockRow: number, planes: PlaneTargets): Promise<void>;
   close(): void;

@@ -1,4 +1,5 @@
 // What lies beside a raster and describes it. As in GDAL, .aux.xml overrides the file, which overrides a world file.
+
 import { parse } from 'node:path';
 import { messageOf, warning } from '../errors.js';
 import { readWholeFile } from './byte-source.js';
@@ -7,6 +8,7 @@ import type { RasterFile } from './raster-file.js';
 import { decodeText } from './text.js';
 import { parseNodata } from './tiff/gdal-metadata.js';
 import { movedTransform, transformOf } from './transform.js';
+import { isUrl } from './url.js';
 import { crsFromWkt } from './wkt.js';
 import type { XmlElement } from './xml-tree.js';
 
@@ -18,8 +20,9 @@ function inBothCases(bases: readonly string[], extensions: readonly string[]): s
   return bases.flatMap((base) => extensions.flatMap((extension) => [base + extension, base + extension.toUpperCase()]));
 }
 
-/** The paths at which each kind of sidecar is looked for, in order. */
+/** The paths at which each kind of sidecar is looked for, in order. None is beside a URL. */
 export function sidecarCandidates(path: string): Record<'aux' | 'world' | 'prj' | 'mask' | 'header', string[]> {
+  if (isUrl(path)) return { aux: [], world: [], prj: [], mask: [], header: [] };
   const stem = withoutExtension(path);
   const extension = path.slice(stem.length).toLowerCase();
   const worldExtensions =

@@ -1,7 +1,7 @@
 // Reads windows of a scene's grid from one image, resampling by nearest neighbour where the grids differ.
 import { copyRows, newPlane, type Plane } from '../../kernels/samples.js';
 import { openBlocks } from '../formats/open-raster.js';
-import type { BlockReader, Image } from '../formats/raster-file.js';
+import type { BlockPlace, BlockReader, Image } from '../formats/raster-file.js';
 import { type Alignment, type AxisMapping, nearestPixel } from './alignment.js';
 import type { Window } from './grid.js';
 
@@ -72,6 +72,8 @@ export class ImageReader {
   /** Decoded blocks that a later window is likely to need, by "column row". */
   private readonly kept = new Map<string, Planes>();
   private readonly spare: Planes[] = [];
+  /** The blocks of a remote file that were last asked for ahead. */
+  private announced = new Set<string>();
   private planes: Planes = [];
   private capacity = 0;
   private rightEdge = Infinity;
@@ -84,6 +86,7 @@ export class ImageReader {
   }
 
   async read(window: Window): Promise<void> {
+    this.announce([window]);
     const pixelCount = window.width * window.height;
     if (this.capacity < pixelCount) [this.planes, this.capacity] = [this.newPlanes(pixelCount), pixelCount];
     const [columns, rows] = this.planAxes(window);
@@ -113,13 +116,29 @@ export class ImageReader {
   moveTo(window: Window): void {
     this.rightEdge = window.x + window.width;
     if (this.kept.size === 0) return;
-    const [columns, rows] = this.planAxes(window);
-    const needed = new Set(rows.spans.flatMap((row) => columns.spans.map((column) => `${column.block} ${row.block}`)));
+    const needed = new Set(this.blocksUnder(window).map((place) => place.join(' ')));
     for (const key of this.kept.keys()) if (!needed.has(key)) this.release(key);
+  }
+
+  /** Lets a remote file fetch the blocks under the windows together, unless they are on their way already. */
+  announce(windows: readonly Window[]): void {
+    if (!this.image.remote) return;
+    const wanted = new Map(
+      windows.flatMap((window) => this.blocksUnder(window)).map((place) => [place.join(' '), place]),
+    );
+    for (const key of this.kept.keys()) wanted.delete(key);
+    if ([...wanted.keys()].every((key) => this.announced.has(key))) return;
+    this.announced = new Set(wanted.keys());
+    this.blocks.expect?.([...wanted.values()], this.isWanted);
   }
 
   close(): void {
     this.blocks.close();
+  }
+
+  private blocksUnder(window: Window): BlockPlace[] {
+    const [columns, rows] = this.planAxes(window);
+    return rows.spans.flatMap((row) => columns.spans.map((column): BlockPlace => [column.block, row.block]));
   }
 
   private planAxes({ x, y, width, height }: Window): [columns: AxisPlan, rows: AxisPlan] {

@@ -129,7 +129,7 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
   return {
     path: file.path,
     format: file.format,
-    fileBytes: statSync(file.path).size,
+    fileBytes: image.remote?.version.size ?? statSync(file.path).size,
     sidecars: file.sidecars.concat(maskPath ?? [], overviewPath ?? []),
     width: grid.width,
     height: grid.height,

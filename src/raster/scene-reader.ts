@@ -24,9 +24,15 @@ export class SceneReader {
     }
   }
 
-  /** Announces that the next reads all lie in this window, so that blocks outside it can be let go. */
-  moveTo(window: Window): void {
-    for (const reader of this.readers.values()) reader.moveTo(window);
+  /**
+   * Announces that the next reads all lie in this window, so that blocks outside it can be let go.
+   * Remote files start to fetch `parts`, which are sure to be read.
+   */
+  moveTo(window: Window, parts: readonly Window[] = [window]): void {
+    for (const reader of this.readers.values()) {
+      reader.moveTo(window);
+      reader.announce(parts);
+    }
   }
 
   async read(window: Window): Promise<Pixels> {
@@ -37,6 +43,8 @@ export class SceneReader {
   /** Reads the bands, and leaves their validity to be asked for. */
   async readPlanes(window: Window): Promise<Plane[]> {
     this.count = pixelCountOf(window);
+    // So that remote files are fetched side by side.
+    for (const reader of this.readers.values()) reader.announce([window]);
     for (const reader of this.readers.values()) await reader.read(window);
     return this.bands.map((band) => this.plane(band));
   }

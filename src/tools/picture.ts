@@ -1,4 +1,5 @@
 // Reads a PNG or a JPEG as a raster, with the bands that GDAL finds in it.
+
 import { readFile } from 'node:fs/promises';
 import { InputError, messageOf, type Notify, note } from '../errors.js';
 import { openByteSource } from '../formats/byte-source.js';
@@ -7,6 +8,7 @@ import type { OutputFile } from '../formats/output-file.js';
 import type { Image, RasterFile } from '../formats/raster-file.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
 import { rawImage } from '../formats/tiff/storage.js';
+import { isUrl } from '../formats/url.js';
 import { range } from '../math/integers.js';
 import { asOneBand, type OneBandPng } from './png.js';
 
@@ -20,6 +22,7 @@ interface Decoded extends Pick<OneBandPng, 'nodata' | 'palette'> {
 }
 
 export async function isPicture(path: string): Promise<boolean> {
+  if (isUrl(path)) return false;
   const source = openByteSource(path);
   const head = await readRange(source, 0, Math.min(source.size, 16), 'its start').finally(() => source.close());
   return [CONTENT.png, CONTENT.jpeg].includes(describeContent(head) ?? '');

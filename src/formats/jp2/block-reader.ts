@@ -8,7 +8,7 @@ import { messageOf } from '../../errors.js';
 import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, readRange } from '../faults.js';
-import type { BlockReader, Image } from '../raster-file.js';
+import type { BlockPlace, BlockReader, Image } from '../raster-file.js';
 import { type Jp2Storage, SIZES_AT } from './codestream.js';
 
 const END_MARK = Uint8Array.of(0xff, 0xd9);
@@ -51,6 +51,12 @@ export class Jp2BlockReader implements BlockReader {
   constructor(source: ByteSource, image: Image<Jp2Storage>) {
     this.source = source;
     this.image = image;
+  }
+
+  expect(blocks: readonly BlockPlace[]): void {
+    const { width, blockWidth, storage } = this.image;
+    const across = Math.ceil(width / blockWidth);
+    this.source.expect?.(blocks.flatMap(([column, row]) => storage.tileParts[row * across + column]));
   }
 
   async read(blockColumn: number, blockRow: number, planes: PlaneTargets): Promise<void> {

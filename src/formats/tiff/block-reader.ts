@@ -1,10 +1,12 @@
 import type { PlaneTargets } from '../../../kernels/unpack/reference.js';
 import { InputError, messageOf } from '../../errors.js';
+import { range } from '../../math/integers.js';
 import { stopwatch } from '../../stopwatch.js';
 import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkRange, DamageError, type Place } from '../faults.js';
-import type { BlockReader } from '../raster-file.js';
+import type { BlockPlace, BlockReader } from '../raster-file.js';
+import { type BlockPart, partAt, spanOfPart } from './block-spans.js';
 import { BlockStream } from './block-stream.js';
 import type { Codec } from './codecs/codec.js';
 import { CODECS } from './codecs/codecs.js';
@@ -12,18 +14,8 @@ import { unpackBlock } from './samples.js';
 import { blockCounts, storedRowBytes, type TiffImage } from './storage.js';
 import { COMPRESSION } from './tags.js';
 
-/** No codec makes a block this many times larger, so a longer byte count is not worth the memory. */
-const MAX_EXPANSION = 4;
 /** Uncompressed rows are read this much at a time, so that they are still in the cache when they are unpacked. */
 const PLAIN_CHUNK_BYTES = 2 ** 18;
-
-/** Rows of a stored block: all that lie in the image, or for a huge block some of them. */
-export interface BlockPart {
-  index: number;
-  firstRow: number;
-  rowCount: number;
-  isLast: boolean;
-}
 
 /** Names a block in messages. */
 export function locateBlock(image: TiffImage, index: number): { name: string; place: Place } {
@@ -88,17 +80,23 @@ export class TiffBlockReader implements BlockReader {
     this.rowBytes = storedRowBytes(image);
   }
 
+  expect(blocks: readonly BlockPlace[], isWanted: readonly boolean[]): void {
+    const { image } = this;
+    // A stream is read from its start, and only as far as is needed.
+    if (this.codec.stream && image.blockHeight < image.storage.storedHeight) return;
+    const { samplesPerBlock } = image.storage;
+    const planes = range(image.bandCount / samplesPerBlock).map((plane) => plane * samplesPerBlock);
+    const bands = planes.filter((band) => isWanted.slice(band, band + samplesPerBlock).includes(true));
+    const parts = blocks.flatMap(([column, row]) => bands.map((band) => partAt(image, column, row, band)));
+    this.source.expect?.(parts.map((part) => spanOfPart(image, part)));
+  }
+
   async read(blockColumn: number, blockRow: number, planes: PlaneTargets): Promise<void> {
-    const { height, blockHeight, bandCount, storage } = this.image;
-    const { storedHeight, samplesPerBlock } = storage;
-    const { across, perPlane } = blockCounts(this.image);
-    const top = blockRow * blockHeight;
-    const [firstRow, rowCount] = [top % storedHeight, Math.min(blockHeight, height - top)];
-    const isLast = firstRow + rowCount === storedHeight || top + rowCount === height;
-    for (let band = 0; band < bandCount; band += samplesPerBlock) {
+    const { image } = this;
+    const { samplesPerBlock } = image.storage;
+    for (let band = 0; band < image.bandCount; band += samplesPerBlock) {
       const targets = planes.slice(band, band + samplesPerBlock);
-      const index = (band / samplesPerBlock) * perPlane + Math.floor(top / storedHeight) * across + blockColumn;
-      if (targets.some(Boolean)) await this.readPart({ index, firstRow, rowCount, isLast }, targets);
+      if (targets.some(Boolean)) await this.readPart(partAt(image, blockColumn, blockRow, band), targets);
     }
   }
 
@@ -154,8 +152,7 @@ export class TiffBlockReader implements BlockReader {
       decoded = await this.decodeFromStream(part, codec.stream);
     } else {
       const capacity = storage.storedHeight * this.rowBytes;
-      const byteCount = Math.min(storage.byteCounts[part.index], MAX_EXPANSION * capacity + 2 ** 16);
-      const encoded = await this.fetch(storage.byteOffsets[part.index], byteCount);
+      const encoded = await this.fetch(...spanOfPart(image, part));
       startTime = performance.now();
       // Nothing may be awaited between a quick decoding and its unpacking: another reader could overwrite it.
       decoded = codec.decodeQuickly?.(encoded, capacity) ?? (await codec.decode(encoded, capacity, image));

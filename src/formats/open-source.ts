@@ -1,0 +1,27 @@
+// Opens the bytes of a raster, in a file or at a URL. The HTTP code loads only for a URL.
+import { type ByteSource, openByteSource } from './byte-source.js';
+import { stopSignal } from './http/stop-signal.js';
+import type { Image } from './raster-file.js';
+import { isUrl } from './url.js';
+
+export async function openSource(path: string): Promise<ByteSource> {
+  if (!isUrl(path)) return openByteSource(path);
+  return (await import('./http/http-source.js')).openUrl(path, stopSignal());
+}
+
+/** The bytes of the file that holds an image. For a URL, they are of the version whose header was read. */
+export function openImageSource({ path, remote }: Pick<Image, 'path' | 'remote'>): ByteSource {
+  if (!remote) return openByteSource(path);
+  const opening = import('./http/http-source.js').then(({ reopenUrl }) => reopenUrl(remote));
+  // A failure to open it reaches the first read.
+  const whenOpen = (act: (source: ByteSource) => void): void => void opening.then(act, () => {});
+  opening.catch(() => {});
+  return {
+    path,
+    size: remote.version.size,
+    remote,
+    read: async (byteOffset, target) => (await opening).read(byteOffset, target),
+    expect: (spans) => whenOpen((source) => source.expect?.(spans)),
+    close: () => whenOpen((source) => source.close()),
+  };
+}
