@@ -1,7 +1,8 @@
 // Decides what a file should be from its name, and checks it as that.
+
 import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
-import { type ByteSource, chunksOf, openByteSource } from '../formats/byte-source.js';
+import { type ByteSource, chunksOf } from '../formats/byte-source.js';
 import { checkHdf4 } from '../formats/containers/hdf4.js';
 import { checkHdf5, findHdf5Superblock } from '../formats/containers/hdf5.js';
 import { checkNetCdf } from '../formats/containers/netcdf.js';
@@ -9,7 +10,9 @@ import { hasDataFile, isEnviData } from '../formats/envi/files.js';
 import { EnviHeader } from '../formats/envi/header.js';
 import { readRange } from '../formats/faults.js';
 import { JP2_EXTENSION, TIFF_EXTENSION } from '../formats/open-raster.js';
+import { openSource } from '../formats/open-source.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
+import { shownPath } from '../formats/url.js';
 import { formatCount } from '../wording.js';
 import { COMPANION_EXTENSION, checkRaster } from './check-raster.js';
 import { type FileReport, type Finding, finding, findingOf, needsFetching, statusOf } from './findings.js';
@@ -130,17 +133,19 @@ function uncheckedRules({ path, format, depth, findings }: FileReport, rules: Ch
 
 async function digestOf(source: ByteSource): Promise<string> {
   const hash = createHash('sha256');
+  source.expect?.([[0, source.size]]);
   for await (const chunk of chunksOf(source, 0, source.size)) hash.update(chunk);
   return hash.digest('hex');
 }
 
 /** Never rejects: whatever goes wrong is a finding. */
-export async function checkFile(path: string, { rules, wantsDigests }: ScanJob): Promise<FileReport> {
+export async function checkFile(given: string, { rules, wantsDigests }: ScanJob): Promise<FileReport> {
+  const path = shownPath(given);
   const report: FileReport = { path, status: 'ok', format: null, depth: 'none', findings: [] };
   const { findings } = report;
   let source: ByteSource | undefined;
   try {
-    source = openByteSource(path);
+    source = await openSource(given);
     if (wantsDigests) report.sha256 = await digestOf(source);
     const name = basename(path);
     const isMarker = source.size === 0 && MARKER_NAME.test(name) && !isEnviData(path);

@@ -1,5 +1,5 @@
 import type { ByteSource } from '../formats/byte-source.js';
-import { openBlocks, openRaster } from '../formats/open-raster.js';
+import { openBlocks, readRaster } from '../formats/open-raster.js';
 import { isFile } from '../formats/output-file.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { cellsOf } from '../pipeline/windows.js';
@@ -64,7 +64,7 @@ async function headerFindings(
 /** Checks a raster as deeply as it can be, and fills in `report` as it goes. */
 export async function checkRaster(source: ByteSource, report: FileReport, rules: CheckedRules): Promise<void> {
   const { findings } = report;
-  const file = await openRaster(source.path);
+  const file = await readRaster(source);
   const images = await storedImages(source, file);
   const isCompanion = COMPANION_EXTENSION.test(source.path);
   Object.assign(report, { format: file.format, depth: 'structure' });

@@ -29,8 +29,25 @@ export interface FileReport {
 const NOT_DAMAGE = /^(rule-.*|unreadable|check-failed)$/;
 
 /** An InputError of one of these kinds says nothing against the file. */
-const NOT_CHECKABLE = ['unsupported', 'too-large'];
-const UNREADABLE = ['no-permission', 'io-error', 'not-found', 'not-a-file', 'file-changed'];
+const NOT_CHECKABLE = ['unsupported', 'too-large', 'local-only'];
+const UNREADABLE = [
+  'no-permission',
+  'io-error',
+  'not-found',
+  'not-a-file',
+  'file-changed',
+  'network-failed',
+  'bad-reply',
+  'no-ranges',
+  'bad-certificate',
+  'bad-url',
+  'bad-option',
+];
+
+/** Whether the bytes could not be got at, which says nothing of what they are. */
+export function isUnreadable(error: unknown): boolean {
+  return error instanceof InputError && UNREADABLE.includes(error.code);
+}
 
 export function sentence(text: string): string {
   return `${text[0].toUpperCase()}${text.slice(1)}.`;
@@ -55,7 +72,7 @@ export function findingOf(error: unknown, path: string, context?: string): Findi
   }
   const { code, message } = error;
   if (NOT_CHECKABLE.includes(code)) return { code: 'unsupported', severity: 'note', message };
-  return { code: UNREADABLE.includes(code) ? 'unreadable' : code, severity: 'error', message };
+  return { code: isUnreadable(error) ? 'unreadable' : code, severity: 'error', message };
 }
 
 export function statusOf(findings: readonly Finding[], isChecked: boolean): FileReport['status'] {

@@ -1,8 +1,10 @@
 // A manifest is in sha256sum's format, with paths relative to its own folder, so "sha256sum -c" reads it there too.
+
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { InputError } from '../errors.js';
 import { readLines } from '../formats/lines.js';
 import { isFile, isWithin } from '../formats/output-file.js';
+import { isUrl, shownPath } from '../formats/url.js';
 import { type FileReport, type Finding, finding } from './findings.js';
 import { RealPaths, realFolder } from './real-paths.js';
 import { plainReport } from './walk.js';
@@ -14,7 +16,7 @@ const PLAIN_LINE = /^(?<isEscaped>\\?)(?<digest>[\da-f]{64})[ \t][ *]?(?<name>.+
 const TAGGED_LINE = /^(?<isEscaped>\\?)SHA(?:2-)?256 ?\((?<name>.+)\) ?= (?<digest>[\da-f]{64})\s*$/i;
 
 export function manifestLine(manifestPath: string, path: string, sha256: string): string {
-  const name = relative(dirname(manifestPath), path).split(sep).join('/');
+  const name = isUrl(path) ? path : relative(dirname(manifestPath), path).split(sep).join('/');
   const escaped = name.replace(/[\\\n\r]/g, (character) => ESCAPES[character]);
   return `${escaped === name ? '' : '\\'}${sha256}  ${escaped}\n`;
 }
@@ -37,6 +39,7 @@ export class Manifest {
       ...new Set(roots.flatMap((root) => [resolve(root), realFolder(root), manifest.realPaths.of(root)])),
     ];
     const [folder, realHome] = [dirname(path), realFolder(dirname(path))];
+    const urls = new Set(roots.filter(isUrl).map(shownPath));
     let lineNumber = 0;
     let example: string | undefined;
     for await (const line of readLines(path)) {
@@ -52,6 +55,8 @@ export class Manifest {
       const plain = isEscaped
         ? name.replace(/\\(.)/g, (_, letter: string) => ({ n: '\n', r: '\r' })[letter] ?? letter)
         : name;
+      if (urls.has(plain)) manifest.entries.set(plain, { listed: plain, digest: digest.toLowerCase() });
+      if (isUrl(plain)) continue;
       // An editor may have added spaces, but a name can end in one too.
       const [exact, trimmed] = [plain, plain.trimEnd()].map((each) => resolve(folder, each));
       const listed = exact === trimmed || isFile(exact) ? exact : trimmed;

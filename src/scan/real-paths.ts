@@ -1,5 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { isUrl } from '../formats/url.js';
 
 /** Gives a file the same path whichever links lead to its folder. A link to the file itself keeps its own name. */
 export class RealPaths {
@@ -7,6 +8,7 @@ export class RealPaths {
   private last = { folder: '', real: '' };
 
   of(path: string): string {
+    if (isUrl(path)) return path;
     const absolute = resolve(path);
     const folder = dirname(absolute);
     if (folder !== this.last.folder) this.last = { folder, real: realFolder(folder) };

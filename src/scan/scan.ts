@@ -1,8 +1,6 @@
-import { lstatSync } from 'node:fs';
 import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { InputError, withFile } from '../errors.js';
-import { isMisnamed } from '../formats/byte-source.js';
+import { InputError } from '../errors.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
@@ -20,7 +18,7 @@ import { RealPaths } from './real-paths.js';
 import { partHead, partTail } from './results-file.js';
 import { type Rules, resolveRules } from './rules.js';
 import { fingerprintOf, ScanState } from './state.js';
-import { type FoundFile, walk } from './walk.js';
+import { checkRoots, type FoundFile, walk } from './walk.js';
 
 export interface ScanOptions extends JobOptions, OutcomeOptions, SplitOptions {
   /** Files and folder trees. */
@@ -148,7 +146,7 @@ export async function scan(given: ScanOptions): Promise<ScanSummary> {
   const options = { ...own, onNotice: reporter.notify };
   const { paths, output, writeManifest, verify, refetch, state } = options;
   if (paths.length === 0) throw new InputError('bad-option', 'There is nothing to scan. Name files or folders.');
-  for (const path of paths) if (!isMisnamed(path)) withFile('read', path, () => lstatSync(path));
+  checkRoots(paths, writeManifest !== undefined || verify !== undefined);
   const inputs = [...paths, options.rules ?? [], verify ?? []].flat();
   const outputs = [output ?? [], writeManifest ?? [], refetch ?? []].flat();
   checkOutputs(outputs, inputs, options.overwrite, 'text');

@@ -1,5 +1,6 @@
 // A scan's memory: a line of JSON for each file as it finishes, so that a killed scan loses nothing.
 // docs/scanning.md describes the format, and fixtures/scan-state keeps a sample of every version.
+
 import { createHash } from 'node:crypto';
 import { appendFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -8,6 +9,7 @@ import { InputError, withFile } from '../errors.js';
 import { parseLine, readLines } from '../formats/lines.js';
 import { isFile, writingOutputs } from '../formats/output-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
+import { isUrl } from '../formats/url.js';
 import { VERSION } from '../version.js';
 import type { ScanJob } from './check-file.js';
 import type { FileReport } from './findings.js';
@@ -100,6 +102,8 @@ export class ScanState {
   }
 
   remember(report: FileReport, fingerprint: string): void {
+    // Only a request could tell whether a remote file has changed, and not every server says.
+    if (isUrl(report.path)) return;
     // A header's result depends on its data file, and is quick to get again.
     if (report.format === 'ENVI header' || report.findings.some(({ code }) => PASSING_CODES.includes(code))) return;
     this.append(JSON.stringify({ ...report, path: resolve(report.path), fingerprint }));

@@ -3,10 +3,11 @@ import type { Place } from '../formats/faults.js';
 import type { Image, RasterFile } from '../formats/raster-file.js';
 import { range } from '../math/integers.js';
 import { listBands } from '../raster/bands.js';
-import { pixelCountOf, type Window } from '../raster/grid.js';
+import { pixelCountOf, type Window, wholeWindow } from '../raster/grid.js';
 import { stackBands } from '../raster/scene.js';
 import { SceneReader } from '../raster/scene-reader.js';
 import { BandSurvey } from './band-survey.js';
+import { isUnreadable } from './findings.js';
 import type { CheckedRules } from './rules.js';
 
 export function blockPlanes({ dataType, blockWidth, blockHeight }: Image, count: number): Plane[] {
@@ -31,6 +32,7 @@ export class Surveyor {
     const maskReader = await stackBands(listBands([file]), {}, () => {})
       .then(({ masks }) => (masks.length > 0 ? new SceneReader([], masks) : undefined))
       .catch(() => undefined);
+    if (file.image.remote) maskReader?.moveTo(wholeWindow(file.grid));
     return new Surveyor(file, rules, maskReader);
   }
 
@@ -62,7 +64,9 @@ export class Surveyor {
     try {
       this.maskReader?.moveTo(window);
       return (await this.maskReader?.read(window))?.valid;
-    } catch {
+    } catch (error) {
+      // Without its mask, a sound remote file could seem to break a rule.
+      if (this.image.remote && isUnreadable(error)) throw error;
       this.close();
       this.maskReader = undefined;
       return undefined;

@@ -1,8 +1,10 @@
 // Checks every block of a TIFF's images, or of an ENVI raster.
+
 import type { Plane } from '../../kernels/samples.js';
-import type { ByteSource } from '../formats/byte-source.js';
+import type { ByteSource, Span } from '../formats/byte-source.js';
 import { DamageError, type Place, readRange } from '../formats/faults.js';
 import { checkBlockRange, isSparse, locateBlock, TiffBlockReader } from '../formats/tiff/block-reader.js';
+import { spanOfPart } from '../formats/tiff/block-spans.js';
 import { overflow } from '../formats/tiff/codecs/codec.js';
 import { type Directory, readDirectories } from '../formats/tiff/directory.js';
 import { describeImage } from '../formats/tiff/image.js';
@@ -132,6 +134,9 @@ export async function checkBlocks(
   const { total } = blockCounts(image);
   const findings: Finding[] = [];
   const checker = new BlockChecker(source, image, surveyor);
+  const spanOf = (index: number): Span =>
+    spanOfPart(image, { index, firstRow: 0, rowCount: windowOfBlock(image, index).height });
+  if (!image.refusal) source.expect?.(range(total).map(spanOf));
   let damagedCount = 0;
   try {
     for (let index = 0; index < total; index++) {

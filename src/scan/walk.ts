@@ -1,8 +1,9 @@
 import { lstatSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileError, messageOf, type Notify, warning } from '../errors.js';
+import { checkScheme, fileError, InputError, messageOf, type Notify, warning, withFile } from '../errors.js';
 import { isMisnamed, MISNAMED } from '../formats/byte-source.js';
 import { isFile } from '../formats/output-file.js';
+import { isUrl, shownPath } from '../formats/url.js';
 import { type FileReport, type Finding, finding, statusOf } from './findings.js';
 import { RealPaths } from './real-paths.js';
 
@@ -80,6 +81,8 @@ class Walk {
   }
 
   private visit({ path, root }: Entry, isLinksTurn: boolean): FoundFile | FileReport | undefined {
+    // Its size is not known yet, so it gets a task of its own.
+    if (isUrl(path)) return { path, size: Infinity };
     const status = statSync(path, { bigint: true });
     if (status.isFile())
       return { path, size: Number(status.size), stamp: `${status.size} ${status.mtimeNs} ${status.ctimeNs}` };
@@ -99,6 +102,26 @@ class Walk {
       this.emptyRoots.delete(root);
     }
     return undefined;
+  }
+}
+
+/** Refuses paths that are not there. `areListed` if a manifest is to name them. */
+export function checkRoots(roots: readonly string[], areListed: boolean): void {
+  const urlsByName = new Map<string, string>();
+  for (const root of roots) {
+    if (!isUrl(root)) {
+      if (!isMisnamed(root)) withFile('read', root, () => lstatSync(root));
+      continue;
+    }
+    checkScheme(root);
+    const name = shownPath(root);
+    if (areListed && (urlsByName.get(name) ?? root) !== root) {
+      throw new InputError(
+        'bad-option',
+        `Two URLs would both be ${name} in a manifest, which holds no queries. Give each a manifest of its own.`,
+      );
+    }
+    urlsByName.set(name, root);
   }
 }
 
