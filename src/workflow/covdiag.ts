@@ -1,9 +1,11 @@
 // Describes each covariate: its header, and each band's range and share of missing pixels.
+
 import { readdirSync, statSync } from 'node:fs';
 import { basename, join, relative } from 'node:path';
 import { InputError, type Notify, warning, withFile } from '../errors.js';
 import { openRaster } from '../formats/open-raster.js';
 import { checkOutputs, isFolder, writingOutputs } from '../formats/output-file.js';
+import { isUrl } from '../formats/url.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
 import { describeCrs } from '../raster/crs.js';
@@ -44,7 +46,7 @@ function pathsBelow(folder: string, notify: Notify): string[] {
 }
 
 function listCovariates({ path, recursive }: CovdiagOptions, notify: Notify): string[] {
-  if (!withFile('read', path, () => statSync(path)).isDirectory()) return [path];
+  if (isUrl(path) || !withFile('read', path, () => statSync(path)).isDirectory()) return [path];
   const names = withFile('read', path, () => readdirSync(path));
   const candidates = recursive ? pathsBelow(path, notify) : names.map((name) => join(path, name));
   const paths = candidates.filter((candidate) => isCovariateName(candidate) && !isFolder(candidate));
@@ -58,8 +60,8 @@ async function diagnose(path: string, options: CovdiagOptions, pipeline: Pipelin
   const { width, height, bands: figures } = await sceneStats({ rasters: [path], onNotice: options.onNotice }, pipeline);
   const { nodata = null } = bands[0];
   return {
-    path,
-    name: relative(options.path, path) || basename(path),
+    path: image.path,
+    name: relative(options.path, path) || basename(image.path),
     driver: DRIVERS[format],
     crs: grid.crs ? describeCrs(grid.crs) : null,
     dtype: image.storedType,

@@ -85,7 +85,8 @@ export class MapLane implements Lane<{ window: Window }, MapResult> {
       new Float32Array(pixelCountOf(window)).fill(NODATA),
     );
     const counts = { predicted: 0, guessed: 0, lost: 0 };
-    this.reader.moveTo(window);
+    // The mask may spare whole pieces from being fetched.
+    this.reader.moveTo(window, this.maskReader ? [] : [window]);
     this.maskReader?.moveTo(window);
     for (const piece of cellsOf(window, job.piece)) {
       const wanted = await this.wantedPixels(piece);

@@ -1,6 +1,6 @@
 // Reads and checks an UncoverML config, before any work starts. Only the files that the command uses need exist.
 import { basename, join, parse } from 'node:path';
-import { InputError, type Notify, note } from '../../errors.js';
+import { checkLocal, InputError, type Notify, note } from '../../errors.js';
 import { SHARE } from '../../models/settings.js';
 import { WORKFLOW_ALGORITHMS, type WorkflowMethod } from '../algorithms.js';
 import type { TransformPlan } from '../transforms/plan.js';
@@ -139,6 +139,7 @@ function readOutput(
   const block = entry.block('directory', 'model', ...PLOT_KEYS);
   const own = folder ?? block.directory.required('the folder for the outputs, or pass --output').text() ?? '';
   const named = block.model.text();
+  if (named !== undefined) checkLocal('write', named);
   const modelPath = named !== undefined && folder === undefined ? named : join(own, basename(named ?? `${name}.model`));
   return {
     folder: own,
@@ -151,7 +152,7 @@ function readMask(entry: Entry, isUsed: boolean): Config['mask'] {
   const block = entry.block('file', 'retain');
   if (!isUsed || !entry.isGiven) return undefined;
   return {
-    path: block.file.required('the mask raster').input() ?? '',
+    path: block.file.required('the mask raster').raster() ?? '',
     retain: block.retain.required('the value of the pixels to predict').number() ?? 1,
   };
 }

@@ -1,9 +1,11 @@
 // A place in a config, which knows its line. A getter that finds a fault notes it and gives undefined, so that all of a
 // config's faults are told at once.
+
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { isAlias, isMap, isNode, isScalar, isSeq } from 'yaml';
 import { InputError } from '../../errors.js';
+import { isUrl, shownPath } from '../../formats/url.js';
 import { readYaml, type YamlFile } from '../../formats/yaml.js';
 import type { NumberRule } from '../../models/settings.js';
 import { nearestName } from '../../names.js';
@@ -175,8 +177,16 @@ export class Entry {
   input(): string | undefined {
     const path = this.text();
     if (path === undefined) return undefined;
+    if (isUrl(path))
+      return this.fault(`is ${shownPath(path)}, but only rasters are read from URLs. Download it, and give its path.`);
     const where = isAbsolute(path) ? '' : " in the working folder or in the config's";
     return this.find(path) ?? this.fault(`is ${path}, which does not exist${where}. Check the path.`);
+  }
+
+  /** As `input`, or a URL. */
+  raster(): string | undefined {
+    const path = this.text();
+    return path !== undefined && isUrl(path) ? path : this.input();
   }
 
   private childName(key: string): string {

@@ -1,10 +1,12 @@
 // The feature sets: which covariates each has, and how they are transformed.
+
 import { readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { withFile } from '../../errors.js';
 import { readWholeFile } from '../../formats/byte-source.js';
 import { isFile, isFolder } from '../../formats/output-file.js';
 import { decodeText } from '../../formats/text.js';
+import { isUrl, shownPath } from '../../formats/url.js';
 import { countFrom, POSITIVE, SHARE } from '../../models/settings.js';
 import type { StepSpec, TransformPlan } from '../transforms/plan.js';
 import { type Entry, suggestion } from './entry.js';
@@ -90,6 +92,8 @@ function rastersInList(entry: Entry, list: string): string[] {
     if (whole === '' || whole.startsWith('#')) return [];
     // UncoverML reads the list as CSV, and takes the first cell.
     const firstCell = /^"([^"]*)"/.exec(whole)?.[1] ?? whole.split(',')[0].trim();
+    // A query may hold commas.
+    if (isUrl(firstCell)) return whole.startsWith('"') || !firstCell.includes('?') ? firstCell : whole;
     const path = entry.find(whole, dirname(list)) ?? entry.find(firstCell, dirname(list));
     return (
       path ??
@@ -103,15 +107,19 @@ function readRasters(files: Entry): string[] {
   const paths = files.list().flatMap((item) => {
     if (!item.isBlock) return item.fault('should start with "directory:", "path:" or "list:".') ?? [];
     const { directory, path, list } = item.block('directory', 'path', 'list');
-    const [folder, file, listFile] = [directory, path, list].map((entry) => entry.input());
-    if (file !== undefined && !isFile(file)) path.fault(`is ${file}, which is a folder. Use "directory:" for that.`);
+    const [folder, file, listFile] = [directory.input(), path.raster(), list.input()];
+    if (file !== undefined && !isUrl(file) && !isFile(file))
+      path.fault(`is ${file}, which is a folder. Use "directory:" for that.`);
     return [
       folder ? rastersInFolder(directory, folder) : [],
       file ?? [],
       listFile ? rastersInList(list, listFile) : [],
     ].flat();
   });
-  return [...new Map(paths.map((path) => [resolve(path), path])).values()].sort(byLowerCase(resolve));
+  const placeOf = (path: string): string => (isUrl(path) ? path : resolve(path));
+  const distinct = new Map(paths.map((path) => [placeOf(path), path]));
+  // Signing a URL anew must not change the order.
+  return [...distinct.values()].sort(byLowerCase((path: string) => shownPath(placeOf(path))));
 }
 
 /** UncoverML's manual has the shapefile beside `features`, with the transforms inside it. `outerShapefile` is that. */
