@@ -2,9 +2,9 @@
 import * as z from 'zod/mini';
 import { newPlane, type Plane } from '../../kernels/samples.js';
 import { InputError } from '../errors.js';
-import { openByteSource } from '../formats/byte-source.js';
 import { readRange } from '../formats/faults.js';
 import { openRaster } from '../formats/open-raster.js';
+import { openImageSource } from '../formats/open-source.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { checkBlockRange, isSparse, TiffBlockReader } from '../formats/tiff/block-reader.js';
 import { type EncodedTile, OUTPUT_CODECS } from '../formats/tiff/encode-tiles.js';
@@ -90,7 +90,12 @@ export async function openPart(path: string): Promise<OpenPart> {
       'not-a-part',
       `${path} is not a part as --shard wrote it. To join other rasters, use gdalbuildvrt.`,
     );
-  return { ...part, path, image: { ...file.image, storage }, description: describeWhole(file, codec, part) };
+  return {
+    ...part,
+    path: file.image.path,
+    image: { ...file.image, storage },
+    description: describeWhole(file, codec, part),
+  };
 }
 
 /** The indices of the tiles that it holds, in the order in which they were written. */
@@ -105,7 +110,7 @@ export function tileIndices({ image }: OpenPart): number[] {
 export async function* tilesOf(part: OpenPart): AsyncGenerator<[tile: EncodedTile, pixels: Plane]> {
   const { image } = part;
   const { across, perPlane } = blockCounts(image);
-  const source = openByteSource(image.path);
+  const source = openImageSource(image);
   const reader = new TiffBlockReader(source, image);
   const pixels = newPlane(image.dataType, image.blockWidth * image.blockHeight);
   try {

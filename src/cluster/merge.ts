@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
-import { openByteSource } from '../formats/byte-source.js';
 import { readRange } from '../formats/faults.js';
+import { openSource } from '../formats/open-source.js';
 import { checkOutputs, isFolder, writingOutputs } from '../formats/output-file.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
 import { checkOptions } from '../options.js';
@@ -23,7 +23,7 @@ export interface MergeResult {
 async function isMap(path: string): Promise<boolean> {
   if (isFolder(path))
     throw new InputError('is-folder', `${path} is a folder. Name the parts in it, such as *.part-*.tif.`);
-  const source = openByteSource(path);
+  const source = await openSource(path);
   try {
     return describeContent(await readRange(source, 0, Math.min(source.size, 64), 'its start')) === CONTENT.tiff;
   } finally {

@@ -1,7 +1,7 @@
 // Where a queued job's files lie, and which of them a worker may touch.
 import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { InputError } from '../errors.js';
+import { checkScheme, InputError } from '../errors.js';
 import { dataFileOf } from '../formats/envi/files.js';
 import { isFolder, isWithin } from '../formats/output-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
@@ -61,6 +61,7 @@ export class Roots {
         'not-found',
         `--root ${bad} is not a folder or a URL. Check the path, and that its drive is mounted.`,
       );
+    for (const url of roots.filter(isUrl)) checkScheme(url);
     this.given = roots.map(absolute);
     this.folders = roots.filter((root) => !isUrl(root)).map((root) => realPathOf(resolve(root)));
     this.urls = roots.filter(isUrl).map((root) => new URL(root));

@@ -59,16 +59,16 @@ function engineOf(results: readonly ClassifyTaskResult[]): Engine {
   return { backend, threads: sum([...threadsByWorker.values()]), queueWorkers: threadsByWorker.size };
 }
 
-function tilesFromQueue(
+function runTasks(
   plan: ScenePlan,
   tasks: readonly ClassifyTask[],
   run: string,
   submitter: Submitter,
   options: ClassifyOptions,
-): TileMaker {
+): Promise<ClassifyTaskResult[]> {
   const { path, windows, job } = plan;
   const progress = { path, done: 0, total: pixelCountOf(job.area) };
-  const none = { pixelCounts: new Float64Array(0), areas: new Float64Array(0) };
+
   const submit = async (task: ClassifyTask): Promise<ClassifyTaskResult> => {
     const accept = (given: unknown): ClassifyTaskResult | undefined => {
       const { data } = classifyResultSchema.safeParse(given);
@@ -80,9 +80,17 @@ function tilesFromQueue(
     options.onProgress?.({ ...progress });
     return result;
   };
+  options.onProgress?.({ ...progress });
+  return Promise.all(tasks.map(submit));
+}
+
+function tilesFromParts(
+  tasks: readonly ClassifyTask[],
+  results: readonly ClassifyTaskResult[],
+  signal?: AbortSignal,
+): TileMaker {
+  const none = { pixelCounts: new Float64Array(0), areas: new Float64Array(0) };
   return async (onResult) => {
-    options.onProgress?.({ ...progress });
-    const results = await Promise.all(tasks.map(submit));
     let missingCount = 0;
     for (const [place, task] of tasks.entries()) {
       for (const [map, partPath] of partsIn(task.folder, task.shard.index, task.layers).entries()) {
@@ -99,7 +107,7 @@ function tilesFromQueue(
         areas: Float64Array.from(results[place].areas),
       });
       await new Promise(setImmediate);
-      options.signal?.throwIfAborted();
+      signal?.throwIfAborted();
     }
     if (missingCount !== 0)
       throw new InputError('part-mismatch', `The parts in ${tasks[0].folder} do not cover the map. Run again.`);
@@ -124,12 +132,9 @@ export async function writeSceneOnQueue(
     try {
       makeFolder(folder);
       await writingOutputs((create) => create(modelIn(folder)).write(formatModel(plan.job.classifier.model)));
-      return await writeScene(
-        plan,
-        outputs,
-        tilesFromQueue(plan, tasksOf(plan, options, digest, folder), run, submitter, options),
-        options,
-      );
+      const tasks = tasksOf(plan, options, digest, folder);
+      const results = await runTasks(plan, tasks, run, submitter, options);
+      return await writeScene(plan, outputs, tilesFromParts(tasks, results, options.signal), options);
     } finally {
       if (!options.signal?.aborted) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
     }

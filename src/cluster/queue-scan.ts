@@ -1,5 +1,6 @@
 // Checks a scan's files on a queue's workers, in batches.
 import { extname } from 'node:path';
+import { isUrl } from '../formats/url.js';
 import type { JobOptions } from '../pipeline/job.js';
 import { digestOf } from '../raster/map-part.js';
 import type { ScanJob } from '../scan/check-file.js';
@@ -22,6 +23,7 @@ function asJson(rules: ScanJob['rules']): ScanTask['rules'] {
 
 /** A worker knows the file and its sidecars by their absolute paths. */
 function asFound(report: FileReport, { path }: FoundFile): FileReport {
+  if (isUrl(path)) return report;
   const [given, used] = [path, report.path].map((each) => each.slice(0, each.length - extname(each).length));
   const findings = report.findings.map((finding) => ({
     ...finding,

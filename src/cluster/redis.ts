@@ -35,6 +35,8 @@ export function serverOf(text: string): Server {
     host,
     port: Number(port || 6379),
     db: Number(pathname.slice(1)),
+    // Its default of two seconds would keep the process from ending.
+    disconnectTimeout: 100,
     username: decode(username),
     password: decode(password) ?? (process.env.REDISCLI_AUTH || undefined),
     tls: protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,

@@ -4,6 +4,7 @@ import { planDigest, planScene } from '../classify/scene-plan.js';
 import { tilesFromPipeline, writeScene } from '../classify/write-scene.js';
 import { InputError } from '../errors.js';
 import { describeIssue } from '../formats/json.js';
+import { shownPath } from '../formats/url.js';
 import type { BackendOptions } from '../pipeline/backend.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import { threadChecker } from '../scan/checker.js';
@@ -111,16 +112,20 @@ export class TaskRunner {
       if (escaped === undefined) continue;
       if (!roots.names(path)) throw roots.refusal(path);
       reports.set(
-        path,
-        plainReport(path, { code: 'unreadable', severity: 'error', message: roots.refusal(escaped).message }),
+        shownPath(path),
+        plainReport(shownPath(path), {
+          code: 'unreadable',
+          severity: 'error',
+          message: roots.refusal(escaped).message,
+        }),
       );
     }
     const job = { rules: await resolveRules(rules as Rules), wantsDigests };
     const checker = threadChecker(job, this.pipeline('scan', { ...this.options, backend: 'cpu' }), paths[0]);
-    const files = paths.flatMap((path) => (reports.has(path) ? [] : { path, size: sizeOf(path) }));
+    const files = paths.flatMap((path) => (reports.has(shownPath(path)) ? [] : { path, size: sizeOf(path) }));
     await checker.check(files, (own) => {
       for (const report of own) reports.set(report.path, report);
     });
-    return paths.map((path) => reports.get(path) as FileReport);
+    return paths.map((path) => reports.get(shownPath(path)) as FileReport);
   }
 }

@@ -1,8 +1,8 @@
 // A part of a map is a GeoTIFF on the whole map's grid that holds only one shard's tiles. Its metadata says which.
 import { createHash } from 'node:crypto';
 import type { Category } from '../formats/aux-xml.js';
-import { openByteSource } from '../formats/byte-source.js';
 import { readRange } from '../formats/faults.js';
+import { openImageSource } from '../formats/open-source.js';
 import type { Image } from '../formats/raster-file.js';
 import type { TiffDescription } from '../formats/tiff/writer.js';
 import type { Channel } from './scene.js';
@@ -41,7 +41,7 @@ export function digestOf(value: unknown): string {
 
 /** A file's name and dates differ between its copies on several machines. Its size and some of its bytes do not. */
 async function probe(image: Image): Promise<string> {
-  const source = openByteSource(image.path);
+  const source = openImageSource(image);
   try {
     const hash = createHash('sha256').update(String(source.size));
     const length = Math.min(PROBE_BYTES, source.size);

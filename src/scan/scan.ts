@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../errors.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
+import { shownPath } from '../formats/url.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { withPipeline } from '../pipeline/pipeline.js';
@@ -37,7 +38,7 @@ const FILES_BETWEEN_PAUSES = 1000;
 
 /** By the path alone, so that a file that comes or goes moves no other to another shard. */
 function isInShard(path: string, { index, count }: Shard): boolean {
-  return Number.parseInt(digestOf(path).slice(0, 12), 16) % count === index - 1;
+  return Number.parseInt(digestOf(shownPath(path)).slice(0, 12), 16) % count === index - 1;
 }
 
 class Scan {
@@ -165,7 +166,10 @@ export async function scan(given: ScanOptions): Promise<ScanSummary> {
       if (state !== undefined) run.state = await ScanState.open(state, job, verify !== undefined);
       if (shard)
         outcome.results?.write(
-          partHead(shard, digestOf([VERSION, paths, Object.entries(job.rules).sort(), job.wantsDigests, verify])),
+          partHead(
+            shard,
+            digestOf([VERSION, paths.map(shownPath), Object.entries(job.rules).sort(), job.wantsDigests, verify]),
+          ),
         );
       await run.run(checker);
       if (shard) outcome.results?.write(partTail(outcome.fileCount));

@@ -47,7 +47,7 @@ export function makeCertificate(scratch) {
   const [key, path] = [scratch('*.key'), scratch('*.pem')];
   const options = '-x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=landsift-test';
   tool('openssl', 'req', ...options.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', path);
-  return { path, key: readFileSync(key), cert: readFileSync(path) };
+  return { path, keyPath: key, key: readFileSync(key), cert: readFileSync(path) };
 }
 
 const etags = new WeakMap();

@@ -22,6 +22,8 @@ export default function survey({ provide }) {
       spawnSync('/usr/bin/python3', ['-c', 'import osgeo.gdal, sklearn']).status !== 0 &&
       'scikit-learn is not installed (python3-sklearn, python3-gdal)',
     otb: !isInstalled('otbcli_ClassificationMapRegularization') && 'Orfeo ToolBox is not installed (otb-bin)',
+    redis: !isInstalled('redis-server') && 'Redis is not installed (redis-server)',
+    mpi: !isInstalled('mpirun') && 'Open MPI is not installed (openmpi-bin)',
     browser: !isInstalled('chromium') && 'Chromium is not installed (chromium)',
     gpu: !findsDevice({}, /./) && 'there is no WebGPU device (chromium-common and libvulkan1 give a software one)',
     llvmpipe:
