@@ -1,5 +1,6 @@
 // The submitter's side of the queue. A task's id follows from its content, and results stay in Redis until the whole
 // job is done. So a submitter that starts again finds the tasks that were finished, or are still under way.
+import { once } from 'node:events';
 import { type Job, Queue, QueueEvents } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { InputError, messageOf, type Notify, note, warning } from '../errors.js';
@@ -32,6 +33,7 @@ interface OpenTask {
   /** One at a time. */
   lookUps: Promise<void>;
   resolve(result: unknown): void;
+  reject(error: unknown): void;
 }
 
 export class Submitter {
@@ -40,9 +42,8 @@ export class Submitter {
   private readonly open = new Map<string, OpenTask>();
   private readonly ids = new Set<string>();
   private readonly notify: Notify;
-  /** Rejects once the job has failed or was aborted. */
-  private readonly ending: Promise<never>;
-  private end: (error: unknown) => void = () => {};
+  /** Aborts once the job has failed or was aborted. */
+  private readonly ending = new AbortController();
   private reusedCount = 0;
   private hasToldOfNoWorkers = false;
 
@@ -51,10 +52,6 @@ export class Submitter {
     this.notify = notify;
     this.queue = new Queue<Task>(QUEUE_NAME, { connection: client, defaultJobOptions: TASK_OPTIONS });
     this.queue.on('error', () => {});
-    this.ending = new Promise((_, reject) => {
-      this.end = reject;
-    });
-    this.ending.catch(() => {});
   }
 
   /** After an abort the tasks stay, for the next run. After success or failure they are removed. */
@@ -72,7 +69,7 @@ export class Submitter {
     signal?.addEventListener('abort', onAbort);
     try {
       signal?.throwIfAborted();
-      await Promise.race([events.waitUntilReady(), submitter.ending]);
+      await Promise.race([events.waitUntilReady(), once(submitter.ending.signal, 'abort')]);
       return await use(submitter);
     } finally {
       clearInterval(sweeper);
@@ -87,12 +84,18 @@ export class Submitter {
   }
 
   run<Result>(submission: Submission<Result>): Promise<Result> {
-    const result = new Promise<Result>((resolve) => {
+    return new Promise<Result>((resolve, reject) => {
+      this.ending.signal.throwIfAborted();
       this.ids.add(submission.id);
-      this.open.set(submission.id, { submission, isInherited: true, lookUps: Promise.resolve(), resolve });
+      this.open.set(submission.id, { submission, isInherited: true, lookUps: Promise.resolve(), resolve, reject });
+      this.lookUp(submission.id);
     });
-    this.lookUp(submission.id);
-    return Promise.race([result, this.ending]);
+  }
+
+  private end(error: unknown): void {
+    this.ending.abort(error);
+    for (const { reject } of this.open.values()) reject(error);
+    this.open.clear();
   }
 
   private async sweep(): Promise<void> {
