@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Crs, Grid } from '../formats/raster-file.js';
 import { GEO_KEY, type GeoKeys, MODEL_TYPE, USER_DEFINED } from '../formats/tiff/geo-keys.js';
-import { describeExtent, extentOf, gridCorners, pixelArea } from './grid.js';
+import { describeExtent, extentOf, gridCorners, type Point, pixelArea } from './grid.js';
 
 export function describeCrs(crs: Crs | undefined): string {
   if (!crs) return 'no CRS';
@@ -17,7 +17,8 @@ export function describeGrid(grid: Grid): string {
   const place = grid.transform
     ? `${describeExtent(extentOf(gridCorners(grid)))} in ${describeCrs(grid.crs)}`
     : 'not georeferenced';
-  return `${grid.width} x ${grid.height} pixels, ${place}`;
+  const turn = grid.transform && grid.transform[5] > 0 ? ', south up' : '';
+  return `${grid.width} x ${grid.height} pixels${turn}, ${place}`;
 }
 
 export async function isGeographic(crs: Crs | undefined): Promise<boolean> {
@@ -42,14 +43,19 @@ export function isPlainlySameCrs(a: Crs, b: Crs): boolean {
   return (a.epsg !== undefined && a.epsg === b.epsg) || isDeepStrictEqual(a, b);
 }
 
-/** Whether `other` can be read as if it were in the CRS of `grid`. One CRS has many spellings, so corners are compared. */
+/** One CRS has many spellings, so it is known by leaving a grid's corners within a share of a pixel of their places. */
+export function keepsCorners(grid: Grid, project: (point: Point) => Point | undefined, pixelShare: number): boolean {
+  const tolerance = pixelShare * Math.sqrt(grid.transform ? pixelArea(grid.transform) : 1);
+  return gridCorners(grid).every((corner) => {
+    const moved = project(corner);
+    return moved !== undefined && Math.hypot(moved[0] - corner[0], moved[1] - corner[1]) <= tolerance;
+  });
+}
+
+/** Whether `other` can be read as if it were in the CRS of `grid`. */
 export async function sharesCrs(grid: Grid, other: Grid): Promise<boolean> {
   if (!grid.crs || !other.crs || !grid.transform || isPlainlySameCrs(grid.crs, other.crs)) return true;
   const { reprojection } = await import('./projection.js');
   const project = reprojection(grid.crs, other.crs)?.project;
-  const tolerance = 0.1 * Math.sqrt(pixelArea(grid.transform));
-  return gridCorners(grid).every((corner) => {
-    const moved = project?.(corner);
-    return moved !== undefined && Math.hypot(moved[0] - corner[0], moved[1] - corner[1]) <= tolerance;
-  });
+  return project !== undefined && keepsCorners(grid, project, 0.1);
 }

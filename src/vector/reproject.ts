@@ -1,6 +1,6 @@
 import { InputError, type Notify, note, warning } from '../errors.js';
 import type { Crs, RasterFile } from '../formats/raster-file.js';
-import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs } from '../raster/crs.js';
+import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs, keepsCorners } from '../raster/crs.js';
 import { describeExtent, extentOf, gridCorners, toPixel } from '../raster/grid.js';
 import type { Reprojection } from '../raster/projection.js';
 import { type Geometry, type Layer, mapGeometry, verticesOf } from './features.js';
@@ -61,7 +61,8 @@ async function projector(
     const caveat = 'one shift for the whole datum, which can be tens of metres off';
     notify(note('datum-shift', `Reprojected ${both} with ${caveat}. ${remedy} to use a local one.`));
   }
-  return found.project;
+  // There and back through degrees would nudge a point off a pixel's edge.
+  return keepsCorners(raster.grid, found.project, 1e-3) ? undefined : found.project;
 }
 
 function inPixelPositions(layer: Layer, raster: RasterFile, notify: Notify): (Geometry | undefined)[] {

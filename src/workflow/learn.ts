@@ -9,7 +9,7 @@ import { WORKFLOW_ALGORITHMS, type WorkflowAlgorithmName, type WorkflowMethod } 
 import type { Covariates } from './covariates.js';
 import { type Findings, learnFiles } from './learn-files.js';
 import { openCovariates } from './predict.js';
-import { type Content, prepareOutputs, type Run, type WorkflowResult, writeFiles } from './run.js';
+import { type Content, prepareOutputs, type Run, tellOfLeftovers, type WorkflowResult, writeFiles } from './run.js';
 import { readFound } from './target-search.js';
 import { loadTargets, pickTargets, type Targets } from './targets.js';
 import { classesOf, fitModel, prepareTraining, type TrainingWishes } from './training.js';
@@ -65,6 +65,16 @@ export async function loadLesson(run: Run, covariates: Covariates, algorithm: Wo
     labels: isClassifier ? classesOf(all) : undefined,
     copiesOf: (target) => Number(target.isInExtents) + Number(found?.has(target) ?? 0),
   };
+  const copyCount = all.rows.length - new Set(all.rows.map(({ position, value }) => `${position} ${value}`)).size;
+  if (copyCount > 0 && (config.validation.crossValidates || config.grid || config.validation.outOfSample?.share)) {
+    const problem = `${config.targets.path} has ${counted(copyCount, 'copy', 'copies')} of other targets, as after resampling with bootstrap`;
+    notify(
+      warning(
+        'targets-repeated',
+        `${problem}. Copies get both learnt from and tested, so the scores flatter the model. Validate without them.`,
+      ),
+    );
+  }
   const { share, path, field } = config.validation.outOfSample ?? {};
   if (share !== undefined) {
     const [targets, withheld] = withhold(run, all, share);
@@ -112,8 +122,10 @@ export async function learn(run: Run): Promise<WorkflowResult> {
 
   const files = new Map<string, Content>();
   for (const [path, make] of makers) files.set(path, await make(findings as Findings));
+  const outputs = await writeFiles(run, files);
+  tellOfLeftovers(run, /^(crossval_|oos_|featurerank|permutation_importance_|(real_vs_pred|residual)\.png)/, outputs);
   return {
-    outputs: await writeFiles(run, files),
+    outputs,
     sampleCount: model.sampleCount,
     crossValidation: findings.inFolds?.scores,
     outOfSample: findings.onWithheld?.scores,

@@ -46,7 +46,7 @@ export function readWorkflowModel(path: string): WorkflowModel {
   if (!isFile(path))
     throw new InputError(
       'not-found',
-      `There is no model at ${path}. Run "landsift workflow learn" or "cluster" on this config first.`,
+      `There is no model at ${path}. Run "landsift workflow learn" or "cluster" on this config first, or name another's in output.model.`,
     );
   const content = readStored(path, FORMAT);
   const invalid = (problem: string): InputError =>

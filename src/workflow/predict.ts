@@ -1,7 +1,9 @@
 // The step that applies a learnt model, to rasters or to the records of a shapefile.
+import { isDeepStrictEqual } from 'node:util';
 import { InputError, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { formatSetting } from '../models/settings.js';
+import { matchName } from '../names.js';
 import { shapefilePaths } from '../vector/write-shapefile.js';
 import { VERSION } from '../version.js';
 import { counted, listed } from '../wording.js';
@@ -11,8 +13,11 @@ import { FieldCovariates } from './field-covariates.js';
 import { covariatePredictor, type MapKind, mapKindsOf, type WorkflowModel } from './model.js';
 import { readWorkflowModel } from './model-file.js';
 import { RasterCovariates } from './raster-covariates.js';
-import { prepareOutputs, type Run, type WorkflowResult, writeFiles } from './run.js';
+import { prepareOutputs, type Run, tellOfLeftovers, type WorkflowResult, writeFiles } from './run.js';
 import { mapFilesOf, openMask, pathsOfMaps, writeMaps } from './write-maps.js';
+
+const MAP_SUFFIXES =
+  /^(?!shiftmap_)(prediction|variance|\w+er_quantile|expected_reduction_in_entropy|most_likely|class|.+_\d+)(_thumbnail)?\.tif$/;
 
 export function openCovariates({ config, notify }: Run): Promise<RasterCovariates | FieldCovariates> {
   return config.sets[0].shapefile ? FieldCovariates.open(config) : RasterCovariates.open(config, notify);
@@ -40,6 +45,32 @@ function checkCovariates({ config, notify }: Run, model: WorkflowModel, { list }
       `Some covariates have other names than in ${config.modelPath}. They are taken in order: ${pairs}.`,
     ),
   );
+}
+
+/** The model decides the maps, and an edit to the config since it was learnt has no effect on them. */
+function checkRecipe({ config, notify }: Run, model: WorkflowModel): void {
+  const { method, targets, sets, finalPlan } = config;
+  if (!method || model.algorithm === 'kmeans') return;
+  const asked = [...sets, finalPlan].flatMap(({ transforms, imputation }) =>
+    [...transforms.map(({ name }) => name), imputation ?? []].flat(),
+  );
+  const fitted = [...model.sets.flatMap(({ steps }) => steps), ...model.finalSteps].map(({ name }) => name);
+  const changes = {
+    algorithm: method.algorithm !== model.algorithm,
+    arguments: Object.entries(model.settings).some(
+      ([name, value]) => name in method.settings && !isDeepStrictEqual(method.settings[name], value),
+    ),
+    property: targets.field !== undefined && matchName([model.target ?? ''], targets.field.name).length === 0,
+    transforms: asked.some((name) => !fitted.includes(name)),
+  };
+  const changed = Object.entries(changes).flatMap(([name, isChanged]) => (isChanged ? name : []));
+  if (changed.length > 0)
+    notify(
+      warning(
+        'model-outdated',
+        `${config.path} and ${config.modelPath} differ in their ${listed(changed)}. The model is used as it was learnt; run "workflow learn" to change it.`,
+      ),
+    );
 }
 
 function summaryOf({ config }: Run, model: WorkflowModel, covariates: Covariates, outputs: readonly string[]): string {
@@ -107,6 +138,7 @@ export async function predict(run: Run): Promise<WorkflowResult> {
   const model = { ...stored, members: stored.members.slice(0, memberCount) };
   const covariates = await openCovariates(run);
   checkCovariates(run, model, covariates);
+  checkRecipe(run, model);
   const kinds = mapKindsOf(model, interval).slice(0, mapCount);
   const [summaryPath, shapefile] = [outputPath(config, 'metadata.txt'), outputPath(config, 'prediction.shp')];
   const files = mapFilesOf(run, kinds);
@@ -123,5 +155,6 @@ export async function predict(run: Run): Promise<WorkflowResult> {
     : await predictRecords(run, covariates, model, kinds, shapefile);
   const outputs = isRaster ? pathsOfMaps(files) : [shapefile];
   await writeFiles(run, new Map(summaries.map((path) => [path, summaryOf(run, model, covariates, outputs)])));
+  if (!run.shard) tellOfLeftovers(run, MAP_SUFFIXES, outputs);
   return { outputs: [...outputs, ...summaries], predictedCount };
 }

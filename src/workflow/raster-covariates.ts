@@ -1,5 +1,5 @@
 // Covariates from rasters. They share one grid, though with `extents` they may cover different parts of it.
-import { basename } from 'node:path';
+
 import { InputError, type Notify, note } from '../errors.js';
 import { openRaster } from '../formats/open-raster.js';
 import type { RasterFile } from '../formats/raster-file.js';
@@ -24,6 +24,7 @@ import { missesRaster, toPixelSpace } from '../vector/reproject.js';
 import type { Extents } from './config/blocks.js';
 import type { Config } from './config/config.js';
 import type { Columns, Covariate, Covariates, Site } from './covariates.js';
+import { distinctNames } from './file-names.js';
 import type { PointsJob, PointsResult, PointsTask } from './points-lane.js';
 
 /** The pixels of `limit` that the extents touch. */
@@ -114,8 +115,10 @@ export class RasterCovariates implements Covariates {
 
   static async open({ sets, extents }: Config, notify: Notify): Promise<RasterCovariates> {
     const covariates = new RasterCovariates(await openRaster(sets[0].rasters[0]), notify);
+    const names = distinctNames(sets.flatMap(({ rasters }) => rasters));
     for (const [set, { rasters }] of sets.entries())
-      for (const path of rasters) await covariates.add(await openRaster(path), set, extents !== undefined);
+      for (const path of rasters)
+        await covariates.add(await openRaster(path), names.get(path) as string, set, extents !== undefined);
     covariates.area = extents ? windowOf(extents, covariates.reference, covariates.common) : covariates.common;
     if (extents) {
       const { x, y, width, height } = covariates.area;
@@ -194,7 +197,7 @@ export class RasterCovariates implements Covariates {
     return columns;
   }
 
-  private async add(file: RasterFile, set: number, mayDiffer: boolean): Promise<void> {
+  private async add(file: RasterFile, origin: string, set: number, mayDiffer: boolean): Promise<void> {
     const [alignment, covered] = await placeOnGrid(this.reference, file, mayDiffer);
     const common = intersection(this.common, covered);
     if (!common)
@@ -212,7 +215,7 @@ export class RasterCovariates implements Covariates {
       ...scene.masks.map((mask) => ({ ...moved(mask, alignment), owners: mask.owners?.map((owner) => first + owner) })),
     );
     this.paths.push(...pathsOf(scene));
-    const origin = basename(file.path);
+
     this.list.push(...scene.bands.map(({ band }) => ({ name: `${band}_${origin}`, origin, set })));
   }
 }

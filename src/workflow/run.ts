@@ -1,13 +1,15 @@
 // What every step of a workflow has at hand, and how it writes its files.
-import { dirname } from 'node:path';
-import type { Notify } from '../errors.js';
-import { checkOutputs, makeFolder, writingOutputs } from '../formats/output-file.js';
+import { readdirSync, statSync } from 'node:fs';
+import { dirname, join, parse } from 'node:path';
+import { type Notify, warning } from '../errors.js';
+import { checkOutputs, isFile, makeFolder, writingOutputs } from '../formats/output-file.js';
 import type { JobOptions } from '../pipeline/job.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import type { Shard } from '../pipeline/shard.js';
 import type { Layer } from '../vector/features.js';
 import { vectorPaths } from '../vector/read-vector.js';
 import { writeShapefile } from '../vector/write-shapefile.js';
+import { listed } from '../wording.js';
 import type { Config } from './config/config.js';
 import type { Covariates } from './covariates.js';
 import type { Scores } from './evaluate.js';
@@ -65,6 +67,24 @@ export async function writeFiles({ notify, options }: Run, files: ReadonlyMap<st
     }
   });
   return [...files.keys()];
+}
+
+/** Warns of an earlier model's files that this run did not replace. `suffixes` matches those that the step can write. */
+export function tellOfLeftovers({ config, notify }: Run, suffixes: RegExp, written: readonly string[]): void {
+  const { folder, name, modelPath } = config;
+  const stems = new Set(written.map((path) => parse(path).name));
+  const isOwn = (file: string): boolean => file.startsWith(`${name}_`) && suffixes.test(file.slice(name.length + 1));
+  const isOlder = (path: string): boolean => isFile(path) && statSync(path).mtimeMs < statSync(modelPath).mtimeMs;
+  const leftovers = readdirSync(folder).filter(
+    (file) => isOwn(file) && !stems.has(parse(file).name) && isOlder(join(folder, file)),
+  );
+  if (leftovers.length > 0)
+    notify(
+      warning(
+        'outputs-outdated',
+        `${folder} still has files of an earlier model: ${listed(leftovers, 8)}. Delete them, or move them away.`,
+      ),
+    );
 }
 
 export function formatJson(value: object): string {

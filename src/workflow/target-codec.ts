@@ -5,9 +5,6 @@ import { normalDensity } from '../math/normal.js';
 import { type Curve, cubicCurve, linearCurve } from './curve.js';
 import type { TargetTransform } from './target-transform.js';
 
-/** The logistic function of this is within 1e-13 of 1, so little of a larger target could be got back. */
-export const LOGISTIC_LIMIT = 30;
-
 /** `inverse` and `moments` are finite for finite arguments. NaN stays NaN. */
 export interface TargetCodec {
   /** NaN outside the transform's domain. */
@@ -62,10 +59,10 @@ function curvedCodec(forward: Curve, backward: Curve): TargetCodec {
   return { forward, inverse, moments };
 }
 
-/** A model may predict outside 0 to 1, where there is no logit. That gives the limit. */
-function logit(z: number): number {
-  const share = clamp(z, 0, 1);
-  return clamp(Math.log(share / (1 - share)), -LOGISTIC_LIMIT, LOGISTIC_LIMIT);
+/** A model may predict outside 0 to 1, where there is no logit. That gives the nearer extreme of the targets. */
+function logit(share: number, least: number, greatest: number): number {
+  if (share <= 0) return least;
+  return share >= 1 ? greatest : Math.log(share / (1 - share));
 }
 
 export function targetCodec(transform: TargetTransform): TargetCodec {
@@ -79,7 +76,10 @@ export function targetCodec(transform: TargetTransform): TargetCodec {
     case 'log':
       return curvedCodec((y) => Math.log(y === 0 ? transform.zero : y), Math.exp);
     case 'logistic':
-      return curvedCodec((y) => 1 / (1 + Math.exp(-y)), logit);
+      return curvedCodec(
+        (y) => 1 / (1 + Math.exp(-y)),
+        (z) => logit(z, transform.least, transform.greatest),
+      );
     case 'rank': {
       const { values, scores } = transform;
       return curvedCodec(linearCurve(values, scores), linearCurve(scores, values));

@@ -5,7 +5,7 @@ import { describeIssue } from '../formats/json.js';
 import { isFile } from '../formats/output-file.js';
 import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
 import { counted, rounded } from '../wording.js';
-import { outputPath } from './config/config.js';
+import { type Config, outputPath } from './config/config.js';
 import { contrast, pointsCsv, randomPoints } from './contrast.js';
 import type { Site } from './covariates.js';
 import { csvOf } from './learn-tables.js';
@@ -26,12 +26,19 @@ const FORMAT: StoredFormat = {
 };
 
 /** Features count from 1. */
-const foundSchema = z.object({ targets: z.array(z.object({ feature: z.int(), x: z.number(), y: z.number() })) });
+const foundSchema = z.object({
+  settings: z.optional(z.unknown()),
+  targets: z.array(z.object({ feature: z.int(), x: z.number(), y: z.number() })),
+});
 
 export interface Found {
   has(site: Site): boolean;
   /** Refuses targets that are no longer those that were searched. */
   check(targets: Targets): void;
+}
+
+function settingsOf({ search: { threshold, extents } }: Config): object {
+  return { threshold, extents: extents?.bounds, inPixels: extents?.inPixels };
 }
 
 export function readFound({ config, notify }: Run): Found {
@@ -41,6 +48,14 @@ export function readFound({ config, notify }: Run): Found {
   const parsed = foundSchema.safeParse(readStored(path, FORMAT));
   if (!parsed.success)
     throw new InputError('bad-search', `${path} is damaged: ${describeIssue(parsed.error)}. ${AGAIN} again.`);
+  const { settings = settingsOf(config) } = parsed.data;
+  if (JSON.stringify(settings) !== JSON.stringify(settingsOf(config)))
+    notify(
+      warning(
+        'search-outdated',
+        `${path} was made with another threshold or other extents than ${config.path} has now. ${AGAIN} again.`,
+      ),
+    );
   const keyOf = (feature: number, [x, y]: readonly number[]): string => `${feature} ${rounded(x)} ${rounded(y)}`;
   const keys = new Set(parsed.data.targets.map(({ feature, x, y }) => keyOf(feature, [x, y])));
   const has = ({ record, position }: Site): boolean => keys.has(keyOf(record + 1, position));
@@ -102,7 +117,10 @@ export async function targetSearch(run: Run): Promise<WorkflowResult> {
       ['# lon', 'lat', 'prediction_area_likelihood'],
       ...targets.rows.map(({ position }, row) => [...position, likelihoods[row]]),
     ]),
-    formatStored(FORMAT, { targets: found.map(({ record, position: [x, y] }) => ({ feature: record + 1, x, y })) }),
+    formatStored(FORMAT, {
+      settings: settingsOf(config),
+      targets: found.map(({ record, position: [x, y] }) => ({ feature: record + 1, x, y })),
+    }),
   ];
   const outputs = await writeFiles(run, new Map(paths.map((path, index) => [path, contents[index]])));
   return { outputs, sampleCount: targets.rows.length, foundCount: found.length };

@@ -28,7 +28,8 @@ const kde = z
   );
 
 export const targetTransformSchema: Schema<TargetTransform> = z.discriminatedUnion('name', [
-  z.object({ name: z.enum(['identity', 'sqrt', 'logistic']) }),
+  z.object({ name: z.enum(['identity', 'sqrt']) }),
+  z.object({ name: z.literal('logistic'), least: z.number(), greatest: z.number() }),
   z.object({ name: z.literal('standardise'), mean: z.number(), deviation: positive }),
   z.object({ name: z.literal('log'), zero: positive }),
   rank,

@@ -4,7 +4,6 @@ import { meanOf, tiesOf, varianceOf } from '../math/columns.js';
 import { normalQuantile } from '../math/normal.js';
 import { counted, rounded } from '../wording.js';
 import { bandwidthOf, type KdeTable, kdeTable } from './kde-table.js';
-import { LOGISTIC_LIMIT } from './target-codec.js';
 
 export { type TargetCodec, targetCodec } from './target-codec.js';
 
@@ -13,7 +12,9 @@ export const TARGET_TRANSFORM_NAMES = ['identity', 'standardise', 'sqrt', 'log',
 export type TargetTransformName = (typeof TARGET_TRANSFORM_NAMES)[number];
 
 export type TargetTransform =
-  | { name: 'identity' | 'sqrt' | 'logistic' }
+  | { name: 'identity' | 'sqrt' }
+  /** The least and the greatest target. */
+  | { name: 'logistic'; least: number; greatest: number }
   | { name: 'standardise'; mean: number; deviation: number }
   /** `zero` is the value that stands in for 0. */
   | { name: 'log'; zero: number }
@@ -21,6 +22,8 @@ export type TargetTransform =
   | { name: 'rank'; values: number[]; scores: number[] }
   | ({ name: 'kde' } & KdeTable);
 
+/** The logistic function of this is within 1e-13 of 1, so little of a larger target could be got back. */
+const LOGISTIC_LIMIT = 30;
 /** Sums of squares of larger values overflow. */
 const LARGEST_TARGET = 1e140;
 
@@ -77,6 +80,12 @@ export function fitTargetTransform(name: TargetTransformName, values: Float64Arr
       return { name, mean: meanOf(values), deviation: Math.sqrt(varianceOf(values)) || 1 };
     case 'log':
       return fitLog(values);
+    case 'logistic':
+      return {
+        name,
+        least: values.reduce((a, b) => Math.min(a, b)),
+        greatest: values.reduce((a, b) => Math.max(a, b)),
+      };
     case 'rank':
       return fitRank(values);
     case 'kde':

@@ -65,8 +65,8 @@ test("Python's and old scikit-learn's spellings, variables, anchors and Notepad'
 test.each([
   [
     'n_estimators',
-    'n_estimator',
-    /line 4: learning.arguments.n_estimator is not an argument of randomforest. Did you mean n_estimators\?/,
+    'n_estimaters',
+    /line 4: learning.arguments.n_estimaters is not an argument of randomforest. Did you mean n_estimators\?/,
   ],
   ['randomforest', 'randomforrest', /line 2: learning.algorithm is "randomforrest".*Did you mean randomforest\?/],
   ['randomforest', 'cubist', /line 2: .*landsift does not have. The choices are: randomforest, .*boostedtrees\./],

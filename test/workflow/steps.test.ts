@@ -1,11 +1,12 @@
-import { copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
 import { readVector } from '../../src/vector/read-vector.js';
 import { WORKFLOW_ALGORITHM_NAMES, WORKFLOW_ALGORITHMS } from '../../src/workflow/algorithms.js';
 import { ORIGIN, readBand, readScene, writeRaster } from '../support/rasters.js';
-import { describeWith, expectClose, python, readJson, scratchFolder } from '../support/tools.js';
+import { describeWith, expectClose, python, readJson, scratchFolder, tool } from '../support/tools.js';
 import { jobIn, pointsAt, readCsv } from '../support/workflow.js';
 
 const at = scratchFolder();
@@ -463,5 +464,82 @@ describe('the stored samples of version 1', () => {
     await expect(predictWith(at('*.model', Buffer.from([0x80, 3, 0x63, 0x75, 0, 1])))).rejects.toThrow(
       /UncoverML's own models cannot be read/,
     );
+  });
+});
+
+describeWith(['gdal'], "a point on a pixel's corner", () => {
+  test.each([
+    [28351, [300_000, 7_000_000], 25],
+    [3577, [-1_200_000, -2_900_000], 25],
+    [4326, [120, -27], 0.25],
+  ])('reads the pixel to its south-east, from a shapefile in EPSG:%i', async (epsg, origin, pixel) => {
+    const path = await writeRaster(at('*.tif'), [Float32Array.from(range(1600))], { width: 40, epsg, origin, pixel });
+    const lines = range(40).map(
+      (k) => `${(origin[0] + k * pixel).toFixed(2)},${(origin[1] - k * pixel).toFixed(2)},${k}`,
+    );
+    const file = at('*.shp');
+    const columns = ['X_POSSIBLE_NAMES=x', 'Y_POSSIBLE_NAMES=y', 'AUTODETECT_TYPE=YES'].flatMap((each) => [
+      '-oo',
+      each,
+    ]);
+    tool('ogr2ogr', '-a_srs', `EPSG:${epsg}`, ...columns, file, at('*.csv', ['x,y,k', ...lines].join('\n')));
+    const job = jobWith('ols', {}, { features: [{ files: [{ path }] }], targets: { file, property: 'k' } });
+    await job.run('learn');
+    const values = readCsv(job.out('rawcovariates.csv')).map((row) => row[`0_${basename(path)}`]);
+    expect(values.reverse()).toEqual(range(40).map((k) => 41 * k));
+  });
+});
+
+test('files that share a name are ranked apart', async () => {
+  const paths = Object.entries({ geo: 'east', rad: 'noise' }).map(([folder, source]) => {
+    mkdirSync(at(folder));
+    copyFileSync(at(`${source}.tif`), at(`${folder}/k.tif`));
+    return { path: at(`${folder}/k.tif`) };
+  });
+  const job = jobWith('ols', {}, { features: [{ files: [...paths, files[2]] }], validation: { feature_rank: true } });
+  await job.run('learn');
+  expect(readJson(job.out('featureranks.json')).ranks.r2_score).toEqual(['geo/k.tif', 'wave.tif', 'rad/k.tif']);
+});
+
+test("the spellings of UncoverML's manual are taken", async () => {
+  const list = at('*.txt', files.map(({ path }) => path).join('\n'));
+  const job = jobWith('randomforest', { n_estimator: 3 }, { features: [{ files: [`list ${list}`] }] });
+  await job.run('learn');
+  expect(readJson(job.out('model'))).toMatchObject({ settings: { n_estimators: 3 }, featureCount: 3 });
+});
+
+describe('a warning tells of', () => {
+  const edit = ({ path }, from, to) => writeFileSync(path, readFileSync(path, 'utf8').replace(from, to));
+
+  test('a config that changed since learning, and the files of an earlier model', async () => {
+    const job = await learnAndPredict('randomforest', {}, { validation: FOLDS });
+    expect(job.notices).toEqual([]);
+    edit(job, 'randomforest', 'ols');
+    edit(job, 'property: grade', 'property: id');
+    await job.run('predict', { overwrite: true });
+    expect(job.notices.join()).toContain('differ in their algorithm, property');
+    job.notices.length = 0;
+    for (const step of ['learn', 'predict']) await job.run(step, { overwrite: true });
+    expect(job.notices).toEqual([expect.stringMatching(/earlier model: job_lower_quantile.*job_variance/)]);
+  });
+
+  test('a target search that was made with other settings', async () => {
+    const job = jobWith(
+      'ols',
+      {},
+      { learning: { algorithm: 'ols', target_search: true, target_search_threshold: 0.3 } },
+    );
+    for (const step of ['targetsearch', 'learn']) await job.run(step);
+    expect(job.notices.join()).not.toContain('another threshold');
+    edit(job, 'threshold: 0.3', 'threshold: 0.9');
+    await job.run('learn', { overwrite: true });
+    expect(job.notices.join()).toContain('another threshold');
+  });
+
+  test('copies of targets under validation', async () => {
+    const file = at('*.geojson', pointsAt([...sites, ...sites.slice(0, 20)]));
+    const job = jobWith('ols', {}, { targets: { file, property: 'grade' }, validation: FOLDS });
+    await job.run('learn');
+    expect(job.notices.join()).toContain('has 20 copies');
   });
 });

@@ -114,3 +114,7 @@ test.each([
 ])('the damaged %j is refused', (transform) => {
   expect(targetTransformSchema.safeParse(transform).success).toBe(false);
 });
+
+test('logistic gives the nearer extreme of the targets where there is no logit', () => {
+  expect([-0.2, 0.5, 1, 1.3].map(codecOf('logistic', [-1, 2, 5]).inverse)).toEqual([-1, 0, 5, 5]);
+});

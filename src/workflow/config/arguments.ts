@@ -55,7 +55,12 @@ function readValue(entry: Entry, name: string, algorithm: WorkflowAlgorithmName)
 /** The entries that are settings. The others are checked and dropped. */
 function settingEntries(block: Entry, algorithm: WorkflowAlgorithmName): [string, Entry][] {
   const { rules, ignored, neutral = {}, isClassifier } = WORKFLOW_ALGORITHMS[algorithm];
-  return [...block.entries()].filter(([name, entry]) => {
+  // UncoverML's manual has this spelling.
+  const entries = [...block.entries()].map(([name, entry]): [string, Entry] => [
+    name === 'n_estimator' ? 'n_estimators' : name,
+    entry,
+  ]);
+  return entries.filter(([name, entry]) => {
     if (Object.hasOwn(rules, name)) return true;
     if (Object.hasOwn(neutral, name)) {
       const isNeutral = (text = 'none'): boolean =>

@@ -105,6 +105,10 @@ function rastersInList(entry: Entry, list: string): string[] {
 
 function readRasters(files: Entry): string[] {
   const paths = files.list().flatMap((item) => {
+    // UncoverML's manual leaves out this colon.
+    const [, bareList] = (!item.isBlock && !item.isList && /^list\s+(.+)/.exec(item.text() ?? '')) || [];
+    const found = bareList && item.find(bareList);
+    if (found) return rastersInList(item, found);
     if (!item.isBlock) return item.fault('should start with "directory:", "path:" or "list:".') ?? [];
     const { directory, path, list } = item.block('directory', 'path', 'list');
     const [folder, file, listFile] = [directory.input(), path.raster(), list.input()];
