@@ -45,7 +45,7 @@ const SHAPES = {
   roots: paths,
   parts: paths,
   settings: z.record(z.string(), z.unknown()),
-  grid: z.record(z.string(), z.array(z.unknown())),
+  grid: z.record(z.string(), z.unknown()),
   classWeights: classValues,
   weightField: z.string(),
   clusters: z.number(),

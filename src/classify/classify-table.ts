@@ -9,7 +9,8 @@ import { createPredictor, regressorOf } from '../models/predictor.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
-import { findColumn } from '../table/columns.js';
+import { commaColumns, findColumn } from '../table/columns.js';
+import { parseNumber } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
 import { type Cell, csvLine } from '../table/write-csv.js';
 import { counted, listed } from '../wording.js';
@@ -132,6 +133,7 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   reporter.check([path, ...classifier.paths], [output]);
 
   const predict = model.classes.length > 0 ? classPredictor(classifier, options) : valuePredictor(classifier);
+  const withCommas = commaColumns(table, columns, options);
   const verdicts = new Uint16Array(ROWS_PER_BATCH);
   const rowCounts = new Float64Array(classifier.codes.length + verdictOf(1));
 
@@ -145,6 +147,7 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
         rowCounts[verdicts[i]]++;
         // The output has decimal points, whatever the input had.
         const cells: Cell[] = [...row.cells];
+        for (const column of withCommas) cells[column] = parseNumber(row.cells[column], ',') ?? cells[column];
         for (const [band, column] of columns.entries()) cells[column] = pixels.bands[band][start + i];
         return csvLine([...cells, ...addedCells(i)]);
       });

@@ -1,6 +1,6 @@
 import { InputError, type Notify, warning } from '../errors.js';
 import { describeClass } from '../models/model.js';
-import { counted, listed } from '../wording.js';
+import { counted, listed, quoted } from '../wording.js';
 import type { LabelledClass } from './labels.js';
 import type { TrainingData } from './training-data.js';
 
@@ -11,7 +11,12 @@ export interface LeftOutClass {
   reason: string;
 }
 
-function whyEmpty({ invalidCount, invalidBands, reachesRaster }: LabelledClass, unit: TrainingData['unit']): string {
+function whyEmpty(
+  { invalidCount, invalidBands, reachesRaster, weightlessCount }: LabelledClass,
+  unit: TrainingData['unit'],
+): string {
+  if (weightlessCount > 0 && invalidCount === 0 && !reachesRaster)
+    return `each of its ${counted(weightlessCount, unit === 'row' ? 'row' : 'shape')} has a weight of 0 or none in --weight-field`;
   if (unit === 'row') return `each of its ${counted(invalidCount, 'row')} has a missing value`;
   if (invalidCount > 0) {
     const cause = invalidBands.size > 0 ? `nodata in band ${listed([...invalidBands], 6)}` : 'masked';
@@ -31,7 +36,7 @@ export function findEmptyClasses(
   const empty = classes.filter(({ validCount }) => validCount === 0);
   const leftOut = empty.map((item) => ({ code: item.code, name: item.name, reason: whyEmpty(item, unit) }));
   if (leftOut.length === classes.length) {
-    const example = leftOut[0] ? `for class ${describeClass(leftOut[0])}, ${leftOut[0].reason}` : 'none has a label';
+    const example = leftOut[0] ? `for ${quoted(leftOut[0].name)}, ${leftOut[0].reason}` : 'none has a label';
     throw new InputError(
       'no-training-data',
       `There is no valid training ${unit}: ${example}. Check the labels and the nodata values.`,

@@ -1,8 +1,10 @@
 // The labels met in training data, and how they become classes.
 import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify, warning } from '../errors.js';
+import { sum } from '../math/matrix.js';
 import { MAX_CODE } from '../models/model-file.js';
-import { formatCount, listed, quoted } from '../wording.js';
+import { isNumeric } from '../table/numbers.js';
+import { counted, formatCount, listed, quoted } from '../wording.js';
 import { type ClassValues, valuePerClass } from './class-values.js';
 
 /** What became of the pixels or rows that have one label. */
@@ -12,6 +14,8 @@ export interface Tally {
   name: string;
   validCount: number;
   invalidCount: number;
+  /** Its rows or shapes that have a weight of 0, or none. */
+  weightlessCount: number;
   /** The bands that were nodata in its invalid pixels. */
   invalidBands: Set<string>;
   /** For vector labels: whether any of its shapes reaches the raster. */
@@ -45,6 +49,7 @@ export class Labels {
       name,
       validCount: 0,
       invalidCount: 0,
+      weightlessCount: 0,
       invalidBands: new Set(),
       reachesRaster: false,
     };
@@ -75,6 +80,17 @@ function warnOfLookAlikes(classes: readonly LabelledClass[], notify: Notify): vo
         ),
       );
   }
+}
+
+/** Without --regression, every measured value would become a class. A spectral library has one sample a class too. */
+export function checkNotMeasured({ tallies }: Labels, path: string, notify: Notify): void {
+  const names = tallies.map(({ name }) => name);
+  if (!names.every(isNumeric) || names.every((name) => /^-?\d+$/.test(name))) return;
+  const problem = `The ${counted(names.length, 'label')} of ${path} look like measurements (${listed(names, 3)})`;
+  const remedy = 'To learn numbers, pass --regression';
+  if (2 * names.length > sum(tallies.map(({ validCount }) => validCount)))
+    throw new InputError('bad-label', `${problem}. ${remedy}; for classes, check --field.`);
+  notify(warning('measured-labels', `${problem}, and each becomes a class. ${remedy}.`));
 }
 
 /** Integer labels keep their codes, and text labels get 1 to K in sorted order, unless `classCodes` says otherwise. */

@@ -11,13 +11,14 @@ import { notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
 import type { Samples as PlottedSamples } from '../report/model-sections.js';
 import type { ReportOptions } from '../report/report-writer.js';
-import { listed } from '../wording.js';
+import { finiteRange } from '../report/thin-points.js';
+import { counted, listed, rounded } from '../wording.js';
 import { checkSeparability } from './check-separability.js';
 import { valuePerClass } from './class-values.js';
 import { findEmptyClasses, type LeftOutClass } from './empty-classes.js';
 import { checkLearnable, fitModel } from './fit-model.js';
 import { splitSamples, type ValidationOptions } from './folds.js';
-import { assignCodes } from './labels.js';
+import { assignCodes, checkNotMeasured } from './labels.js';
 import type { Choice, MethodOptions } from './method.js';
 import { resolvePriors } from './priors.js';
 import { type Recipe, trainingSet, usesSignatures } from './recipe.js';
@@ -103,6 +104,12 @@ function recipeFor(
     balance,
     priors = usesSignatures(choice) ? 'equal' : 'training',
   } = options;
+  if (algorithm === 'spectral-angle' && bands.length < 2)
+    throw new InputError(
+      'band-count',
+      `spectral-angle needs two bands or more, and ${data.paths[0]} gives one. Add bands, or use min-distance.`,
+    );
+  if (!regression) checkNotMeasured(data.labels, data.paths[0], notify);
   const labelled = assignCodes(data.labels, options.classCodes, notify);
   const leftOut = findEmptyClasses(labelled, data.unit, strict, notify);
   const kept = labelled.filter(({ validCount }) => validCount > 0);
@@ -165,6 +172,16 @@ export async function learn(
   const { recipe, leftOut } = recipeFor(data, bands, choice, options, notify);
   const samples = store.take(recipe.classes, bands);
   if (!sums) checkLearnable(samples.data, recipe, path);
+  if (options.regression) {
+    // An undeclared nodata value shows here.
+    const [least, greatest] = finiteRange(samples.data.targets).map((value) => rounded(value));
+    notify(
+      note(
+        'target-range',
+        `The values to learn run from ${least} to ${greatest}, in ${counted(samples.data.targets.length, 'sample')}.`,
+      ),
+    );
+  }
 
   const result = await withPipeline('fit', { ...options, backend: 'cpu' }, async (pipeline) => {
     const unit = data.unit === 'row' ? 'row' : 'polygon';

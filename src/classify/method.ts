@@ -87,6 +87,8 @@ export function chooseMethod(options: MethodOptions): Choice {
   if (twice)
     throw new InputError('bad-option', `The setting ${twice} is given twice. Give it once, with --set or --grid.`);
 
+  const lone = Object.keys(grid).find((name) => !Array.isArray(grid[name]));
+  if (lone) throw new InputError('bad-option', `In the options, grid.${lone} should be an array of the values to try.`);
   const count = Object.values(grid).reduce((product, { length }) => product * length, 1);
   if (count === 0)
     throw new InputError('bad-option', '--grid has a setting with no values. Give some, as in max_depth=5,10,none.');

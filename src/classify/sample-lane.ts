@@ -41,7 +41,7 @@ export interface SampleResult {
   values: Float64Array;
   /** By label: how many of its pixels are invalid, and which bands made them so. */
   invalid: Map<number, { count: number; bands: Set<number> }>;
-  /** Pixels under shapes of different classes. */
+  /** Pixels under shapes of different classes, or values. */
   contestedCount: number;
 }
 
@@ -61,10 +61,12 @@ function burnShapes({ window, shapes }: SampleTask, job: SampleJob, marks: Marks
   const { labels, extras } = marks;
   const polygons = new Int32Array(labels.length);
   const isContested = new Uint8Array(labels.length);
+  const targetsByPart = new Map<number, number | undefined>();
   const visitParts = (wantsPoints: boolean, wantsPolygons: boolean, visit: PixelVisitor): void => {
-    for (const { geometry, label, firstPart } of shapes) {
+    for (const { geometry, label, firstPart, target } of shapes) {
       for (const [index, part] of partsOf(geometry).entries()) {
         if (!(part.points.length > 0 ? wantsPoints : wantsPolygons)) continue;
+        targetsByPart.set(firstPart + index, target);
         rasterize(part, window, job.allTouched, (row, start, end) => {
           const rowStart = (row - window.y) * window.width - window.x;
           for (let i = rowStart + start; i < rowStart + end; i++) visit(i, label, firstPart + index);
@@ -73,7 +75,8 @@ function burnShapes({ window, shapes }: SampleTask, job: SampleJob, marks: Marks
     }
   };
   const burn: PixelVisitor = (i, label, polygon) => {
-    if (labels[i] !== UNLABELLED && labels[i] !== label && !isContested[i]) {
+    const isTaken = labels[i] !== UNLABELLED && !isContested[i];
+    if (isTaken && (labels[i] !== label || targetsByPart.get(polygons[i]) !== targetsByPart.get(polygon))) {
       isContested[i] = 1;
       marks.contestedCount++;
     }

@@ -235,7 +235,7 @@ class SceneSamples implements TrainingData {
       );
     }
     if (contestedCount > 0) {
-      const overlap = `shapes of different classes overlap on ${counted(contestedCount, 'pixel')}`;
+      const overlap = `shapes of different ${this.options.regression ? 'values' : 'classes'} overlap on ${counted(contestedCount, 'pixel')}`;
       this.notify(warning('labels-overlap', `${labelsPath}: ${overlap}. The later shape in the file was used.`));
     }
   }

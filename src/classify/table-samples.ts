@@ -121,12 +121,12 @@ function readBatch(
   const leftOut: number[] = [];
   let sample = 0;
   for (let index = 0; index < count; index++) {
-    if (weights?.[index] === 0) continue;
     const label = targets ? (options.field ?? 'value') : labelOfRow(table, classIndex, index);
     const tally = label === undefined ? undefined : labels.tallyOf(label, table.path);
-    if (!tally || !valid[index] || !hasTarget[index] || Number.isNaN(weights?.[index])) {
-      if (tally) tally.invalidCount++;
-      leftOut.push(table.rows[index].number);
+    const isWeightless = weights !== undefined && !(weights[index] > 0);
+    if (!tally || !valid[index] || !hasTarget[index] || isWeightless) {
+      if (tally) tally[isWeightless ? 'weightlessCount' : 'invalidCount']++;
+      if (weights?.[index] !== 0) leftOut.push(table.rows[index].number);
       continue;
     }
     tally.validCount++;

@@ -92,11 +92,13 @@ export async function labelShapes(
       continue;
     }
     const weight = weightIndex === undefined ? undefined : weightAt(layer, index, weightIndex);
+    const tally = labels.tallyOf(regression ? (field as string) : value, path);
     if (weightIndex !== undefined && !weight) {
+      tally.weightlessCount++;
       if (weight !== 0) skipped.unweighted.push(index + 1);
       continue;
     }
-    const tally = labels.tallyOf(regression ? (field as string) : value, path);
+
     const geometry = placed[index];
     const hasShape = verticesOf(source).length > 0;
     const reach = hasShape && geometry ? intersection(reachOf(geometry), wholeWindow(raster.grid)) : undefined;

@@ -43,9 +43,10 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
       `${inputs.find(isTablePath)} is not a raster. Give rasters only, or one table alone.`,
     );
   }
+  refuseFlags(flags, ['variance'], 'is for rasters. A table gets only the prediction.');
   refuseFlags(
     flags,
-    ['confidence', 'probabilities', 'distance', 'variance'],
+    ['confidence', 'probabilities', 'distance'],
     'is for rasters. For a table, see --posteriors and --densities.',
   );
   refuseFlags(

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import type { TrainResult } from '../classify/learn.js';
 import type { Priors } from '../classify/priors.js';
@@ -10,6 +11,7 @@ import {
   trainingTable,
 } from '../classify/tables.js';
 import type { TrainOptions } from '../classify/train.js';
+import { InputError } from '../errors.js';
 import { importancesOf } from '../models/model.js';
 import type { Table } from '../report/report.js';
 import { counted, formatCount, listed } from '../wording.js';
@@ -86,6 +88,8 @@ export function trainingLines(
 
 async function run(inputs: string[], { table: tables, set: settings, ...flags }: Flags): Promise<void> {
   const { output } = flags;
+  const stray = inputs.find((input) => /^\w+=[^/\\]*$/.test(input) && !existsSync(input));
+  if (stray) throw new InputError('bad-option', `${stray} is not a file. Give each setting its own --set or --grid.`);
   if (tables)
     refuseFlags(
       flags,

@@ -1,5 +1,6 @@
 // Finding a table's columns by name, and reading them as numbers.
 import { InputError } from '../errors.js';
+import { range } from '../math/integers.js';
 import { matchName } from '../names.js';
 import { counted, listed, quoted } from '../wording.js';
 import { type DecimalMark, isMissing, markNeededBy, parseNumber } from './numbers.js';
@@ -42,6 +43,18 @@ function decimalMark({ path, delimiter, rows }: Table, columns: readonly number[
     `${path}, row ${ambiguous.rowNumber}: in ${quoted(ambiguous.cell)} the mark could be a decimal mark or could part thousands. ` +
       'Pass --decimal . or --decimal , to say which mark is the decimal one.',
   );
+}
+
+/** The columns of numbers that have decimal commas. The mark of `known`, which hold numbers, speaks for the others. */
+export function commaColumns(table: Table, known: readonly number[], options: TableOptions): number[] {
+  const hasCommas = (options.decimal ?? decimalMark(table, known)) === ',';
+  const mayHaveCommas = options.decimal === undefined && table.delimiter === ';';
+  return range(table.columns.length).filter((column) => {
+    const cells = table.rows.map((row) => row.cells[column]);
+    const isMarked = (cell: string): boolean =>
+      hasCommas ? cell.includes(',') : mayHaveCommas && markNeededBy(cell) === ',';
+    return cells.some(isMarked) && cells.every((cell) => isMissing(cell) || parseNumber(cell, ',') !== undefined);
+  });
 }
 
 /** The columns as numbers, with NaN for missing values. Any other text is an error, to which `remedy` is added. */

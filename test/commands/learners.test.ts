@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 
 import { train as trainModel } from '../../src/index.js';
+import { range } from '../../src/math/integers.js';
 import { boxes, readBand, readScene, stripedScene, writeRaster } from '../support/rasters.js';
 import {
   countDifferences,
@@ -337,4 +338,106 @@ test.each([
   ['decision-tree', ['--variance', at('*.tif')], /random-forest and extra-trees do, for regression/],
 ])('classify refuses what %s cannot give: %j', (algorithm, flags, message) => {
   expect(refuse(classifyCommand(train(algorithm).output, ...flags))).toMatch(message);
+});
+
+describe('slips in the labels', () => {
+  const onTable = (rows, ...flags) => ['train', '--table', csv(rows), '--field', 'y', ...flags, '-o', at('*.json')];
+  const rowsOf = (cellsOf) => [['x', 'y', 'w'], ...range(24).map((i) => [i, ...cellsOf(i)])];
+
+  test('measurements are not taken for classes', () => {
+    expect(
+      refuse(
+        onTable(
+          rowsOf((i) => [i + 0.5, 1]),
+          '--algorithm',
+          'rf',
+        ),
+      ),
+    ).toContain('pass --regression');
+    expect(
+      succeed(
+        onTable(
+          rowsOf((i) => [(i % 2) + 0.1, 1]),
+          '--algorithm',
+          'dt',
+        ),
+      ).stderr,
+    ).toContain('pass --regression');
+  });
+
+  test('a class whose weights are all 0 is told of, and keeps its code to itself', () => {
+    const flags = ['--algorithm', 'dt', '--weight-field', 'w'];
+    const weighted = withProperties((_, label) => ({ w: Number(label !== 2), name: 'abc'[label - 1] }));
+    for (const command of [
+      onTable(
+        rowsOf((i) => ['abc'[i % 3], Number(i % 3 !== 1)]),
+        ...flags,
+      ),
+      ['train', scene, '--labels', weighted, '--field', 'name', ...flags, '-o', at('*.json')],
+    ]) {
+      expect(refuse([...command, '--strict'])).toContain('weight of 0');
+      expect(succeed(command)).toMatchObject({ classes: [{ code: 1 }, { code: 3 }], leftOut: [{ name: 'b' }] });
+    }
+    expect(
+      refuse(
+        onTable(
+          rowsOf((i) => [i, '']),
+          '--regression',
+          ...flags,
+        ),
+      ),
+    ).toContain('none in --weight-field');
+  });
+
+  test('a regression tells of plots that overlap, and of its range', () => {
+    const plots = at(
+      '*.geojson',
+      boxes([
+        [10, 5, 5, 4, 4],
+        [-9999, 7, 7, 4, 4],
+        [10, 4, 4, 2, 2],
+      ]),
+    );
+    const { stderr } = succeed([
+      'train',
+      scene,
+      '--labels',
+      plots,
+      '--field',
+      'class',
+      '--regression',
+      '--algorithm',
+      'dt',
+      '-o',
+      at('*.json'),
+    ]);
+    expect(stderr).toContain('different values overlap on 4 pixels');
+    expect(stderr).toContain('from -9999 to 10, in 31 samples');
+  });
+
+  test('one band has no spectral angle, and a second setting needs a second --set', () => {
+    expect(refuse(trainCommand('spectral-angle', '--bands', 1))).toContain('two bands or more');
+    expect(refuse(trainCommand('rf', '--set', 'max_depth=2', 'n_estimators=5'))).toContain('its own --set');
+  });
+});
+
+test('a table with decimal commas comes out with points in every column of numbers', () => {
+  const table = at('*.csv', 'x;y;note\n0,5;1,25;a,b\n1,5;2,5;1,2');
+  const [model, output] = [at('*.json'), at('*.csv')];
+  succeed([
+    'train',
+    '--table',
+    table,
+    '--field',
+    'y',
+    '--columns',
+    'x',
+    '--regression',
+    '--algorithm',
+    'dt',
+    '-o',
+    model,
+  ]);
+  succeed(['classify', table, '--model', model, '-o', output]);
+  expect(readFileSync(output, 'utf8')).toBe('x,y,note,predicted\n0.5,1.25,"a,b",1.25\n1.5,2.5,"1,2",2.5\n');
 });
