@@ -11,6 +11,7 @@ import { QUICK_THREADS } from '../src/pipeline/spawn.js';
 const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
   index: 'src/index.ts',
+  qc: 'src/qc/index.ts',
   'workers/classify': 'src/classify/classify-worker.ts',
   'workers/fit': 'src/classify/fit-worker.ts',
   'workers/workflow': 'src/workflow/workflow-worker.ts',

@@ -5,7 +5,8 @@ import { InputError } from '../errors.js';
 import { describeIssue, readJson } from '../formats/json.js';
 import { shownPath } from '../formats/url.js';
 import type { Confusion, NamedClass } from '../math/accuracy.js';
-import { type Row, readRows, type TableOptions } from '../table/read-table.js';
+import { openRows, type TableOptions } from '../table/read-table.js';
+import type { Row } from '../table/rows.js';
 import { counted, quoted } from '../wording.js';
 
 const FORMAT = 'landsift-assessment';
@@ -99,7 +100,7 @@ function readOwnJson(path: string): SavedMatrix {
 }
 
 export function readMatrix(path: string, options: TableOptions): SavedMatrix {
-  return /\.json$/i.test(path) ? readOwnJson(path) : parseOrfeoCsv(path, readRows(path, options).rows);
+  return /\.json$/i.test(path) ? readOwnJson(path) : parseOrfeoCsv(path, [...openRows(path, options).rows]);
 }
 
 export function formatOrfeoCsv({ classes, matrix }: Confusion): string {

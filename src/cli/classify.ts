@@ -96,7 +96,7 @@ async function runOnEach(rasters: string[], flags: Flags): Promise<void> {
 async function run(inputs: string[], flags: Flags): Promise<void> {
   if (inputs.some(isTablePath)) return runOnTable(inputs, flags);
   refuseFlags(flags, ['densities', 'posteriors'], 'is for tables. For rasters, see --probabilities and --distance.');
-  refuseFlags(flags, ['columns', 'decimal', 'encoding'], 'is for tables. For rasters, see --bands.');
+  refuseFlags(flags, ['columns', 'sheet', 'decimal', 'encoding'], 'is for tables. For rasters, see --bands.');
   if (flags.queue === undefined) (await import('../pipeline/spawn.js')).startThreadsEarly('classify', flags);
   if (flags.each) return runOnEach(inputs, flags);
 

@@ -43,7 +43,11 @@ function refuseUnused(flags: Flags): void {
     refuseFlags(flags, rasterFlags, 'is for rasters. For a table, see --columns and --field.');
     return;
   }
-  refuseFlags(flags, ['columns', 'excludeColumns', 'decimal', 'encoding'], 'is for --table. For rasters, see --bands.');
+  refuseFlags(
+    flags,
+    ['columns', 'excludeColumns', 'sheet', 'decimal', 'encoding'],
+    'is for --table. For rasters, see --bands.',
+  );
   if (!flags.labels && flags.field === undefined) refuseFlags(flags, labelFlags, 'needs --labels.');
 }
 

@@ -13,15 +13,20 @@ import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
 import { exportCommand } from './export.js';
 import { infoCommand } from './info.js';
+import { litterCommand } from './litter.js';
 import { mergeCommand } from './merge.js';
+import { metCommand } from './met.js';
+import { mqoCommand } from './mqo.js';
 import { quicklookCommand } from './quicklook.js';
 import { rasterCommand } from './raster.js';
 import { sampleCommand } from './sample.js';
 import { scanCommand } from './scan.js';
+import { sensorCommand } from './sensor.js';
 import { statsCommand } from './stats.js';
 import { stratifyCommand } from './stratify.js';
 import { printError } from './terminal.js';
 import { trainCommand } from './train.js';
+import { waterCommand } from './water.js';
 import { workerCommand } from './worker.js';
 import { workflowCommand } from './workflow.js';
 
@@ -45,6 +50,11 @@ for (const command of [
   scanCommand,
   quicklookCommand,
   rasterCommand,
+  mqoCommand,
+  sensorCommand,
+  waterCommand,
+  metCommand,
+  litterCommand,
   mergeCommand,
   workerCommand,
   devicesCommand,

@@ -83,6 +83,14 @@ export function cropOptions(): Option[] {
 export function tableOptions(): Option[] {
   return [
     new Option('--columns <list>', 'columns of a table to use as bands, by name').argParser(parseList),
+    ...tableFormOptions(),
+  ];
+}
+
+/** For every command that reads a table. */
+export function tableFormOptions(): Option[] {
+  return [
+    new Option('--sheet <name>', 'sheet of a workbook (default: the first)'),
     new Option('--decimal <mark>', 'decimal mark, if numbers like 1,234 leave it open').choices(['.', ',']),
     new Option('--encoding <name>', 'text encoding, such as windows-1251 (default: detected)'),
   ];
@@ -143,4 +151,16 @@ export function refuseFlags<Flags extends object>(
 
 export function isTablePath(path: string): boolean {
   return /\.(csv|tsv|tab|txt|xlsx?)$/i.test(shownPath(path));
+}
+
+export function dateOrderOption(): Option {
+  return new Option('--date-order <order>', 'for dates like 01/02/2024, if no row tells').choices([
+    'dmy',
+    'mdy',
+    'ymd',
+  ]);
+}
+
+export function outputFolderOption(): Option {
+  return new Option('-o, --output <folder>', 'the folder for the outputs').makeOptionMandatory();
 }

@@ -17,7 +17,7 @@ import {
   parseNumber,
   printOptions,
   sceneOptions,
-  tableOptions,
+  tableFormOptions,
   threadsOption,
 } from './options.js';
 import { jobHooks, type OutputFlags, printResult } from './terminal.js';
@@ -145,7 +145,7 @@ function classCommands(): Command[] {
         new Option('--others <value>', 'for unlisted values: keep (default), nodata or a number').argParser((text) =>
           text === 'keep' || text === 'nodata' ? text : parseNumber(text),
         ),
-        ...tableOptions().filter(({ long }) => long !== '--columns'),
+        ...tableFormOptions(),
         ...sceneOptions(),
       ],
       example: 'classes.tif --value 3 -o forest.tif',

@@ -99,7 +99,7 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
   else
     refuseFlags(
       flags,
-      ['columns', 'excludeColumns', 'decimal', 'encoding'],
+      ['columns', 'excludeColumns', 'sheet', 'decimal', 'encoding'],
       'is for --table. For rasters, see --bands.',
     );
   const scenes = tables && inputs.length === 0 ? [] : trainingScenes(inputs, flags);

@@ -1,5 +1,5 @@
-// Lays a report out as one HTML file, with no script and nothing to fetch.
-import { basename } from 'node:path';
+// Lays a report out as one HTML file, with nothing to fetch. Its only script sorts tables.
+import { createHash } from 'node:crypto';
 import type { Notice } from '../errors.js';
 import { VERSION } from '../version.js';
 import { renderChart } from './render-chart.js';
@@ -27,18 +27,40 @@ img { image-rendering: pixelated; outline: 1px solid #d0d7de; }
 .key { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; padding: 0; list-style: none; }
 .key i { display: inline-block; width: .9em; height: .9em; margin-right: .4em; outline: 1px solid #0003; print-color-adjust: exact; }
 .warnings { background: #fff8e1; border-left: 4px solid #d4a017; padding: .6rem 1rem .6rem 2rem; }
+th button { all: unset; cursor: pointer; }
+th button:focus-visible { outline: 2px solid #2f6fb7; }
+th[aria-sort=ascending]::after { content: ' ▲'; }
+th[aria-sort=descending]::after { content: ' ▼'; }
 footer { margin-top: 3rem; font-size: .85rem; }`;
 
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
-function escaped(text: string): string {
+/** Cells without a number go last, either way. */
+const SORT_SCRIPT = `
+for (const button of document.querySelectorAll('th button')) button.onclick = () => {
+  const heading = button.parentNode;
+  const body = heading.closest('table').tBodies[0];
+  const sign = heading.ariaSort === 'ascending' ? -1 : 1;
+  const textOf = (row) => row.cells[heading.cellIndex].textContent;
+  const numberOf = (row) => parseFloat(textOf(row).replaceAll(',', ''));
+  const compare = heading.className === 'text'
+    ? (a, b) => sign * textOf(a).localeCompare(textOf(b), undefined, { numeric: true })
+    : (a, b) => isNaN(numberOf(a)) - isNaN(numberOf(b)) || sign * (numberOf(a) - numberOf(b));
+  for (const row of [...body.rows].sort(compare)) body.append(row);
+  for (const other of heading.parentNode.cells) other.ariaSort = null;
+  heading.ariaSort = sign > 0 ? 'ascending' : 'descending';
+};`;
+
+export function escaped(text: string): string {
   return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-function tableHtml({ rows: [header, ...rows], textColumns }: Table): string {
+function tableHtml({ rows: [header, ...rows], textColumns, isSortable }: Table): string {
+  const content = (cell: string, tag: string): string =>
+    isSortable && tag === 'th' ? `<button>${escaped(cell)}</button>` : escaped(cell);
   const line = (cells: string[], tag: string): string => {
     const html = cells.map(
-      (cell, column) => `<${tag}${textColumns.includes(column) ? ' class="text"' : ''}>${escaped(cell)}</${tag}>`,
+      (cell, column) => `<${tag}${textColumns.includes(column) ? ' class="text"' : ''}>${content(cell, tag)}</${tag}>`,
     );
     return `<tr>${html.join('')}</tr>\n`;
   };
@@ -79,18 +101,28 @@ async function sectionHtml({ heading, blocks }: Section): Promise<string> {
   return `<section>\n<h2>${escaped(heading)}</h2>\n${parts.join('\n')}\n</section>`;
 }
 
-export async function renderPage(report: Report, warnings: readonly Notice[], dataPath: string): Promise<string> {
+export async function renderPage(
+  report: Omit<Report, 'data'>,
+  warnings: readonly Notice[],
+  dataNames: readonly string[],
+): Promise<string> {
   const facts = report.facts.map(([label, value]) => `<dt>${escaped(label)}</dt><dd>${escaped(value)}</dd>`);
   const told = warnings.map(({ message }) => `<li>${escaped(message)}</li>`);
   const sections: string[] = [];
   for (const section of report.sections) sections.push(await sectionHtml(section));
-  const dataName = basename(dataPath);
+  const links = dataNames.map((name) => `<a href="${encodeURIComponent(name)}">${escaped(name)}</a>`);
+  const sorts = report.sections.some(({ blocks }) =>
+    blocks.some((block) => block.kind === 'table' && block.isSortable),
+  );
+  const policy = sorts
+    ? `${POLICY}; script-src 'sha256-${createHash('sha256').update(SORT_SCRIPT).digest('base64')}'`
+    : POLICY;
   return `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
 <title>${escaped(report.title)}</title>
 <style>${STYLE}</style>
 </head>
@@ -99,8 +131,8 @@ export async function renderPage(report: Report, warnings: readonly Notice[], da
 <dl>${facts.join('')}</dl>
 ${told.length > 0 ? `<ul class="warnings" aria-label="Warnings">${told.join('')}</ul>` : ''}
 ${sections.join('\n')}
-<footer>Made by landsift ${VERSION}. The numbers are in <a href="${encodeURIComponent(dataName)}">${escaped(dataName)}</a>.</footer>
-</body>
+<footer>Made by landsift ${VERSION}. The numbers are in ${links.join(', ')}.</footer>
+${sorts ? `<script>${SORT_SCRIPT}</script>\n` : ''}</body>
 </html>
 `;
 }

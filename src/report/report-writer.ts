@@ -1,5 +1,6 @@
 // A job's link to its report. It is light: the chart library loads only when a report is written.
 
+import { basename } from 'node:path';
 import type { Notice, Notify } from '../errors.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { withoutSecrets } from '../formats/url.js';
@@ -47,7 +48,7 @@ export class ReportWriter {
     if (this.paths.length === 0) return;
     const [pagePath, dataPath] = this.paths;
     const report = withoutSecrets(await compose());
-    const page = await (await import('./html.js')).renderPage(report, this.warnings, dataPath);
+    const page = await (await import('./html.js')).renderPage(report, this.warnings, [basename(dataPath)]);
     await writingOutputs((create) => {
       create(pagePath).write(page);
       create(dataPath).write(`${JSON.stringify({ ...report.data, warnings: this.warnings }, null, 2)}\n`);

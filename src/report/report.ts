@@ -6,6 +6,8 @@ export interface Table {
   rows: string[][];
   /** These are set to the left, and the rest, being numbers, to the right. */
   textColumns: number[];
+  /** In a report, a click on a heading then sorts by it. */
+  isSortable?: boolean;
 }
 
 export interface KeyEntry {

@@ -2,16 +2,17 @@
 import { InputError } from '../errors.js';
 import { range } from '../math/integers.js';
 import { matchName } from '../names.js';
-import { counted, listed, quoted } from '../wording.js';
+import { listed, quoted } from '../wording.js';
+import { CellFaults } from './faults.js';
 import { type DecimalMark, isMissing, markNeededBy, parseNumber } from './numbers.js';
-import type { Table, TableOptions } from './read-table.js';
+import type { OpenTable, Table, TableOptions } from './read-table.js';
 
-export function describeColumns({ columns }: Table): string {
+export function describeColumns({ columns }: OpenTable): string {
   return listed(columns.filter(Boolean), 40);
 }
 
 /** `flag` is the option that gave the name. */
-export function findColumn(table: Table, name: string, flag: string): number {
+export function findColumn(table: OpenTable, name: string, flag: string): number {
   const matches = matchName(table.columns, name);
   if (matches.length === 1) return matches[0];
   if (matches.length > 1) {
@@ -26,17 +27,23 @@ export function findColumn(table: Table, name: string, flag: string): number {
   );
 }
 
-function decimalMark({ path, delimiter, rows }: Table, columns: readonly number[]): DecimalMark {
+/** The mark of the first cell in these columns that tells. */
+export function decimalMark({ path, delimiter, rows }: OpenTable, columns: readonly number[]): DecimalMark {
   let ambiguous: { cell: string; rowNumber: number } | undefined;
+  let hint: DecimalMark | undefined;
   for (const { number, cells } of rows) {
     for (const column of columns) {
       const mark = markNeededBy(cells[column]);
-      if (mark === '.' || mark === ',') return mark;
+      // A workbook's real numbers have points, whatever its text has.
+      if (mark === '.' || (mark && !delimiter && cells[column].includes('.'))) return '.';
+      if (mark === ',' && delimiter) return mark;
+      if (mark === ',') hint = mark;
       // Where commas part the cells, a point is the decimal mark.
-      if (mark && !(delimiter === ',' && cells[column].includes('.')))
+      else if (mark && !(delimiter === ',' && cells[column].includes('.')))
         ambiguous ??= { cell: cells[column], rowNumber: number };
     }
   }
+  if (hint) return hint;
   if (!ambiguous) return '.';
   throw new InputError(
     'ambiguous-number',
@@ -57,33 +64,82 @@ export function commaColumns(table: Table, known: readonly number[], options: Ta
   });
 }
 
+/** A column's distinct cells, and for each row the index of its own. A long table's names and dates repeat. */
+export interface TextColumn {
+  name: string;
+  values: string[];
+  codes: Int32Array;
+}
+
+export interface Columns {
+  rowNumbers: Int32Array;
+  /** With NaN for a missing value, and for a cell that is among the faults. */
+  numbers: Float64Array[];
+  texts: TextColumn[];
+  faults: CellFaults;
+}
+
+function resized<Values extends Int32Array | Float64Array>(values: Values, length: number): Values {
+  const copy = new (values.constructor as new (length: number) => Values)(length);
+  copy.set(values.subarray(0, length));
+  return copy;
+}
+
+/** Takes some columns as numbers and some as text, in one pass. The caller adds its own faults, and refuses them. */
+export function readColumns(
+  table: OpenTable,
+  { numbers = [], texts = [] }: { numbers?: readonly number[]; texts?: readonly number[] },
+  options: TableOptions,
+): Columns {
+  const mark = options.decimal ?? decimalMark(table, numbers);
+  const faults = new CellFaults();
+  const dictionaries = texts.map(() => new Map<string, number>());
+  let rowNumbers = new Int32Array();
+  let planes = numbers.map(() => new Float64Array());
+  let codes = texts.map(() => new Int32Array());
+  const resize = (length: number): void => {
+    rowNumbers = resized(rowNumbers, length);
+    planes = planes.map((plane) => resized(plane, length));
+    codes = codes.map((own) => resized(own, length));
+  };
+  let count = 0;
+  for (const { number, cells } of table.rows) {
+    if (count === rowNumbers.length) resize(Math.ceil(1.5 * count) + 1024);
+    rowNumbers[count] = number;
+    for (let i = 0; i < numbers.length; i++) {
+      const cell = cells[numbers[i]];
+      const value = parseNumber(cell, mark) ?? Number.NaN;
+      planes[i][count] = Number.isFinite(value) ? value : Number.NaN;
+      if (!Number.isFinite(value) && !isMissing(cell))
+        faults.add(table.columns[numbers[i]], 'has no number', number, cell);
+    }
+    for (let i = 0; i < texts.length; i++) {
+      const code = dictionaries[i].get(cells[texts[i]]) ?? dictionaries[i].size;
+      if (code === dictionaries[i].size) dictionaries[i].set(cells[texts[i]], code);
+      codes[i][count] = code;
+    }
+    count++;
+  }
+  return {
+    rowNumbers: rowNumbers.subarray(0, count),
+    numbers: planes.map((plane) => plane.subarray(0, count)),
+    texts: texts.map((column, i) => ({
+      name: table.columns[column],
+      values: [...dictionaries[i].keys()],
+      codes: codes[i].subarray(0, count),
+    })),
+    faults,
+  };
+}
+
 /** The columns as numbers, with NaN for missing values. Any other text is an error, to which `remedy` is added. */
 export function numericColumns(
-  table: Table,
+  table: OpenTable,
   columns: readonly number[],
   options: TableOptions,
   remedy: string,
 ): Float64Array[] {
-  const mark = options.decimal ?? decimalMark(table, columns);
-  const problems: string[] = [];
-  const planes = columns.map((column) => {
-    const values = new Float64Array(table.rows.length);
-    const badRows: number[] = [];
-    let example = '';
-    for (const [index, { number, cells }] of table.rows.entries()) {
-      const value = parseNumber(cells[column], mark);
-      values[index] = value !== undefined && Number.isFinite(value) ? value : Number.NaN;
-      if (Number.isNaN(values[index]) && !isMissing(cells[column]) && badRows.push(number) === 1)
-        example = cells[column];
-    }
-    if (badRows.length > 0) {
-      const others = badRows.length > 1 ? ` and in ${counted(badRows.length - 1, 'more row')}` : '';
-      problems.push(
-        `column ${quoted(table.columns[column])} has no number in row ${badRows[0]} (${quoted(example)})${others}`,
-      );
-    }
-    return values;
-  });
-  if (problems.length > 0) throw new InputError('not-a-number', `${table.path}: ${listed(problems, 4)}. ${remedy}`);
-  return planes;
+  const { numbers, faults } = readColumns(table, { numbers: columns }, options);
+  faults.refuse(table.path, remedy, 'not-a-number');
+  return numbers;
 }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/errors.js';
+import { range } from '../../src/math/integers.js';
 import { findColumn, numericColumns } from '../../src/table/columns.js';
 import { readTable } from '../../src/table/read-table.js';
 import { csvLine, unguardedText } from '../../src/table/write-csv.js';
@@ -62,7 +63,7 @@ test.each([
   ['site,red,nir\na,1,2\n"b,1,2\nc,1,2\n', /row 3: a quotation mark is not closed/],
   ['site;red;nir\na;1,5;2\nb;1.5;2\n', /no number in row 3/],
   ['site,red,red,nir\na,1,2,3\n', /2 columns named "red"/],
-  ['PK\x03\x04', /xlsx workbook.*Save the table as CSV/],
+  ['PK\x03\x04', /damaged xlsx workbook/],
   ['', /is empty/],
 ])('%j is refused with its place', (content, message) => {
   expect(() => read(content)).toThrow(message);
@@ -93,4 +94,19 @@ test('any text gives a table or an InputError', () => {
     }),
     { numRuns: 500 },
   );
+});
+
+test('a long table keeps its row numbers and its cells of several lines across chunks', () => {
+  const rows = range(9000).map((i) => [i % 7 === 0 ? `line\n"${i}"\nthree` : `site ${i}`, i, i / 4]);
+  const text = [['site', 'red', 'nir'], ...rows].map(csvLine).join('');
+  expect(read(text)).toEqual(rows);
+  expect(() => read(`${text}\nlast,x,y`)).toThrow(/"red" has no number in row 9003.*"nir" has no number in row 9003/);
+});
+
+test('known names find the header under notes of any width', () => {
+  const path = at('*.csv', 'Exported by,Ann,2024\nSite,Red,Nir\na,1,2\n');
+  expect(readTable(path, {}, ['site', 'red'])).toMatchObject({
+    columns: ['Site', 'Red', 'Nir'],
+    rows: [{ number: 3 }],
+  });
 });

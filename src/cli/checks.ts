@@ -1,0 +1,19 @@
+import type { CheckedFile } from '../qc/checks.js';
+import { counted } from '../wording.js';
+import { EXIT } from './exit.js';
+import { type OutputFlags, printResult } from './terminal.js';
+
+function linesOf({ path, accepted, checks }: CheckedFile): string[] {
+  const width = Math.max(...checks.map(({ id }) => id.length));
+  const countOf = (wanted: string): string => counted(checks.filter(({ status }) => status === wanted).length, wanted);
+  return [
+    path,
+    ...checks.map(({ id, status, message }) => `  ${status.padEnd(8)} ${id.padEnd(width)}  ${message}`),
+    `${accepted ? 'Accepted' : 'Not accepted'}: ${countOf('error')}, ${countOf('warning')}.`,
+  ];
+}
+
+export function printChecks(flags: OutputFlags, files: readonly CheckedFile[]): void {
+  for (const file of files) printResult(flags, file, () => linesOf(file));
+  if (files.some(({ accepted }) => !accepted)) process.exitCode = EXIT.badData;
+}

@@ -1,0 +1,5 @@
+import { Command } from 'commander';
+
+export function litterCommand(): Command {
+  return new Command('litter').description('Analyse litter surveys');
+}

@@ -1,0 +1,5 @@
+import { Command } from 'commander';
+
+export function sensorCommand(): Command {
+  return new Command('sensor').description('Check, flag and correct continuous sensor data');
+}

@@ -1,0 +1,48 @@
+// The named checks of an input table. All that can run do, so that a file's problems are told together.
+import { InputError, type Notify, warning } from '../errors.js';
+
+/** What a check found in one column, or of one kind. */
+export interface CheckItem {
+  /** The column, name or value at fault. */
+  name?: string;
+  /** As a spreadsheet numbers them. */
+  rows?: number[];
+  /** The same rows, counted from 1 among those that hold data. */
+  records?: number[];
+}
+
+export interface Check {
+  id: string;
+  /** `skipped` if an earlier error leaves it nothing to look at. */
+  status: 'passed' | 'warning' | 'error' | 'skipped';
+  /** What holds, or else the place, the cause and the remedy. */
+  message: string;
+  items: CheckItem[];
+}
+
+export interface CheckedFile {
+  path: string;
+  /** No check is an error. */
+  accepted: boolean;
+  checks: Check[];
+}
+
+export function checkedFile(path: string, checks: Check[]): CheckedFile {
+  return { path, accepted: checks.every(({ status }) => status !== 'error'), checks };
+}
+
+/** `rowNumbers` has the row of each record, and `indices` picks some. */
+export function itemAt(rowNumbers: ArrayLike<number>, indices: readonly number[], name?: string): CheckItem {
+  return { name, rows: indices.map((index) => rowNumbers[index]), records: indices.map((index) => index + 1) };
+}
+
+/** For a job that goes on to use the files: passes their warnings on, and refuses all their errors at once. */
+export function demandAccepted(files: readonly CheckedFile[], notify: Notify): void {
+  const linesOf = (wanted: Check['status']): string[] =>
+    files.flatMap(({ path, checks }) =>
+      checks.flatMap(({ id, status, message }) => (status === wanted ? `${path}: ${message} (check ${id})` : [])),
+    );
+  for (const line of linesOf('warning')) notify(warning('check-warning', line));
+  const errors = linesOf('error');
+  if (errors.length > 0) throw new InputError('check-failed', errors.join('\n'));
+}
