@@ -85,15 +85,44 @@ function resized<Values extends Int32Array | Float64Array>(values: Values, lengt
   return copy;
 }
 
+/** Numbers a column's distinct cells in the order in which they come. */
+class Dictionary {
+  readonly values: string[] = [];
+  private readonly codes = new Map<string, number>();
+  private last = -1;
+
+  codeOf(cell: string): number {
+    // Sorted tables repeat a cell, or go through the same cells again. Comparing is quicker than hashing.
+    if (this.last >= 0 && this.values[this.last] === cell) return this.last;
+    if (this.last + 1 < this.values.length && this.values[this.last + 1] === cell) return ++this.last;
+    this.last = this.codes.get(cell) ?? this.add(cell);
+    return this.last;
+  }
+
+  private add(cell: string): number {
+    // A cell is a slice of its piece of the file, which a copy does not keep alive.
+    const copy = ` ${cell}`.slice(1);
+    this.codes.set(copy, this.values.length);
+    return this.values.push(copy) - 1;
+  }
+}
+
+export interface ColumnChoice {
+  numbers?: readonly number[];
+  texts?: readonly number[];
+  /** Other rows are passed over, and take no memory. */
+  keeps?: (cells: readonly string[]) => boolean;
+}
+
 /** Takes some columns as numbers and some as text, in one pass. The caller adds its own faults, and refuses them. */
 export function readColumns(
   table: OpenTable,
-  { numbers = [], texts = [] }: { numbers?: readonly number[]; texts?: readonly number[] },
+  { numbers = [], texts = [], keeps }: ColumnChoice,
   options: TableOptions,
 ): Columns {
   const mark = options.decimal ?? decimalMark(table, numbers);
   const faults = new CellFaults();
-  const dictionaries = texts.map(() => new Map<string, number>());
+  const dictionaries = texts.map(() => new Dictionary());
   let rowNumbers = new Int32Array();
   let planes = numbers.map(() => new Float64Array());
   let codes = texts.map(() => new Int32Array());
@@ -104,6 +133,7 @@ export function readColumns(
   };
   let count = 0;
   for (const { number, cells } of table.rows) {
+    if (keeps && !keeps(cells)) continue;
     if (count === rowNumbers.length) resize(Math.ceil(1.5 * count) + 1024);
     rowNumbers[count] = number;
     for (let i = 0; i < numbers.length; i++) {
@@ -113,11 +143,7 @@ export function readColumns(
       if (!Number.isFinite(value) && !isMissing(cell))
         faults.add(table.columns[numbers[i]], 'has no number', number, cell);
     }
-    for (let i = 0; i < texts.length; i++) {
-      const code = dictionaries[i].get(cells[texts[i]]) ?? dictionaries[i].size;
-      if (code === dictionaries[i].size) dictionaries[i].set(cells[texts[i]], code);
-      codes[i][count] = code;
-    }
+    for (let i = 0; i < texts.length; i++) codes[i][count] = dictionaries[i].codeOf(cells[texts[i]]);
     count++;
   }
   return {
@@ -125,7 +151,7 @@ export function readColumns(
     numbers: planes.map((plane) => plane.subarray(0, count)),
     texts: texts.map((column, i) => ({
       name: table.columns[column],
-      values: [...dictionaries[i].keys()],
+      values: dictionaries[i].values,
       codes: codes[i].subarray(0, count),
     })),
     faults,

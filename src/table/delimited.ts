@@ -1,20 +1,38 @@
-// Rows from delimited text. They are parsed a chunk at a time, so a long table takes no more memory than its text.
+// Rows from delimited text, which comes and is parsed in pieces of whole lines.
 import Papa from 'papaparse';
 import { InputError } from '../errors.js';
 import { commonest, hasContent, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
+import { ROW_LIMIT } from './text-pieces.js';
 
 const DELIMITERS = ['\t', ';', ',', '|'];
-const CHUNK_CHARACTERS = 2 ** 16;
+const PREVIEW_CHARACTERS = 2 ** 20;
+/** Excel's own way to name the delimiter. */
+const DECLARED = /^"?sep=(.)"?(?=\n)/;
 
+/** Trims the cells in place. */
 function rowsOf(data: readonly string[][], firstNumber: number): Row[] {
-  return data
-    .map((cells, index) => ({ number: firstNumber + index, cells: cells.map((cell) => cell.trim()) }))
-    .filter(hasContent);
+  const rows: Row[] = [];
+  for (let index = 0; index < data.length; index++) {
+    const cells = data[index];
+    for (let column = 0; column < cells.length; column++) cells[column] = cells[column].trim();
+    const row = { number: firstNumber + index, cells };
+    if (hasContent(row)) rows.push(row);
+  }
+  return rows;
+}
+
+/** Enough text to judge the table's form by. */
+function startOf(pieces: Iterable<string>): string {
+  let start = '';
+  for (const piece of pieces) {
+    start += piece;
+    if (start.length >= PREVIEW_CHARACTERS || start.split('\n').length > 4 * PREVIEW_ROWS) break;
+  }
+  return start;
 }
 
 /** The delimiter that splits the most rows alike. The comma comes late, since it may be a decimal mark. */
-function detectDelimiter(text: string): string {
-  const start = text.slice(0, 16 * CHUNK_CHARACTERS);
+function detectDelimiter(start: string): string {
   const regularity = DELIMITERS.map((delimiter) => {
     const { data } = Papa.parse<string[]>(start, { delimiter, newline: '\n', preview: PREVIEW_ROWS });
     const { value: width, share } = commonest(rowsOf(data, 1).map(({ cells }) => cells.length));
@@ -26,16 +44,44 @@ function detectDelimiter(text: string): string {
   return ';';
 }
 
-function* parseRows(path: string, text: string, delimiter: string): Generator<Row> {
-  let [start, length, number] = [0, CHUNK_CHARACTERS, 1];
-  while (start < text.length) {
-    const lineEnd = text.indexOf('\n', start + length);
+/** For text without quotation marks. It takes half the time of splitting into lines and then into cells. */
+function splitPlain(text: string, delimiter: string): string[][] {
+  const data: string[][] = [];
+  let next = text.indexOf(delimiter);
+  for (let start = 0; start <= text.length; ) {
+    const lineEnd = text.indexOf('\n', start);
     const end = lineEnd < 0 ? text.length : lineEnd;
-    const { data, errors } = Papa.parse<string[]>(text.slice(start, end), { delimiter, newline: '\n' });
-    const fault = errors.find(({ type }) => type === 'Quotes');
-    if (fault?.code === 'MissingQuotes' && end < text.length) {
-      // The chunk may end inside a cell of several lines.
-      length *= 2;
+    const cells: string[] = [];
+    for (; next >= 0 && next < end; next = text.indexOf(delimiter, start)) {
+      cells.push(text.slice(start, next));
+      start = next + delimiter.length;
+    }
+    cells.push(text.slice(start, end));
+    data.push(cells);
+    start = end + 1;
+  }
+  return data;
+}
+
+function split(text: string, delimiter: string): { data: string[][]; fault?: Papa.ParseError } {
+  if (!text.includes('"')) return { data: splitPlain(text, delimiter) };
+  const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
+  return { data, fault: errors.find(({ type }) => type === 'Quotes') };
+}
+
+function* parseRows(path: string, pieces: Iterable<string>, delimiter: string): Generator<Row> {
+  const rest = pieces[Symbol.iterator]();
+  let [text, leastLength, number] = ['', 0, 1];
+  for (let isLast = false; !isLast; ) {
+    const { done, value = '' } = rest.next();
+    isLast = done === true;
+    // The line that names the delimiter stays, empty, so that rows keep their numbers.
+    text += number === 1 && text === '' ? value.replace(DECLARED, '') : value;
+    if (text.length < leastLength && !isLast) continue;
+    const { data, fault } = split(text, delimiter);
+    if (fault?.code === 'MissingQuotes' && !isLast && text.length < ROW_LIMIT) {
+      // The piece may end inside a cell of several lines.
+      leastLength = 2 * text.length;
       continue;
     }
     if (fault)
@@ -43,17 +89,15 @@ function* parseRows(path: string, text: string, delimiter: string): Generator<Ro
         'bad-table',
         `${path}, row ${number + (fault.row ?? 0)}: a quotation mark is not closed. Mend that cell.`,
       );
-    yield* rowsOf(data, number);
-    [start, length, number] = [end + 1, CHUNK_CHARACTERS, number + data.length];
+    const rows = rowsOf(data, number);
+    for (let index = 0; index < rows.length; index++) yield rows[index];
+    // After the piece's last line end comes an empty row, which is not the file's.
+    [text, leastLength, number] = ['', 0, number + data.length - 1];
   }
 }
 
-export function delimitedRows(path: string, content: string, givenDelimiter?: string): Rows {
-  // DOS ended files with Ctrl-Z.
-  const whole = content.slice(0, content.endsWith('\x1a') ? -1 : undefined).replace(/\r\n?/g, '\n');
-  // Excel's own way to name the delimiter. The line stays, empty, so that rows keep their numbers.
-  const declared = /^"?sep=(.)"?(?=\n)/.exec(whole);
-  const text = whole.slice(declared?.[0].length);
-  const delimiter = declared?.[1] ?? givenDelimiter ?? detectDelimiter(text);
-  return { delimiter, rows: { [Symbol.iterator]: () => parseRows(path, text, delimiter) } };
+export function delimitedRows(path: string, pieces: Iterable<string>, givenDelimiter?: string): Rows {
+  const [first = ''] = pieces;
+  const delimiter = DECLARED.exec(first)?.[1] ?? givenDelimiter ?? detectDelimiter(startOf(pieces));
+  return { delimiter, rows: { [Symbol.iterator]: () => parseRows(path, pieces, delimiter) } };
 }

@@ -14,8 +14,29 @@ const GROUPED: Record<DecimalMark, RegExp> = {
   ',': /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/,
 };
 
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+
+/** Most cells are a few digits round a mark. Both sides of the division are then exact, so it rounds as Number does. */
+function parseShortNumber(cell: string, markCode: number): number | undefined {
+  if (cell.length > 15) return undefined;
+  const start = cell.charCodeAt(0) === 45 ? 1 : 0;
+  let digits = 0;
+  let markAt = -1;
+  for (let i = start; i < cell.length; i++) {
+    const code = cell.charCodeAt(i);
+    if (code >= 48 && code <= 57) digits = 10 * digits + code - 48;
+    else if (code === markCode && markAt < 0) markAt = i;
+    else return undefined;
+  }
+  if (cell.length === start + (markAt < 0 ? 0 : 1)) return undefined;
+  const value = markAt < 0 ? digits : digits / POWERS_OF_TEN[cell.length - 1 - markAt];
+  return start === 1 ? -value : value;
+}
+
 /** The cell's number, or undefined if it holds none. Digits may be grouped in threes. */
 export function parseNumber(cell: string, mark: DecimalMark): number | undefined {
+  const short = parseShortNumber(cell, mark.charCodeAt(0));
+  if (short !== undefined) return short;
   if (mark === '.' && PLAIN_NUMBER.test(cell)) return Number(cell);
   let text = cell.replace('−', '-');
   if (GROUPED[mark].test(text)) text = text.replace(mark === '.' ? /[,'’\s]/g : /[.'’\s]/g, '');

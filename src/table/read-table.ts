@@ -1,13 +1,13 @@
 // The one reader of users' tables: a workbook, or delimited text in whatever form a spreadsheet or a program saved it.
-import { InputError, type Notify, warning } from '../errors.js';
-import { readWholeFile } from '../formats/byte-source.js';
+import { InputError, type Notify } from '../errors.js';
+import { WHOLE_FILE_LIMIT_BYTES } from '../formats/byte-source.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
-import { decoderFor, decodeText } from '../formats/text.js';
 import { matchName } from '../names.js';
-import { counted, quoted } from '../wording.js';
+import { counted } from '../wording.js';
 import { delimitedRows } from './delimited.js';
 import { type DecimalMark, isMissing, isNumeric } from './numbers.js';
 import { commonest, filledWidth, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
+import { openBytes, type ReadBytes, textPieces } from './text-pieces.js';
 import { workbookRows } from './workbook.js';
 
 export interface TableOptions {
@@ -32,39 +32,28 @@ export interface Table extends OpenTable {
   rows: Row[];
 }
 
-function textOf(path: string, bytes: Uint8Array, { encoding, onNotice }: TableOptions): string {
-  const decode = encoding === undefined ? decodeText : decoderFor(encoding);
-  if (!decode) {
-    throw new InputError(
-      'bad-option',
-      `--encoding ${encoding} is not known. Give one such as utf-8, windows-1251 or gbk.`,
-    );
-  }
-  let isGuessed = false;
-  const text = decode(bytes, () => {
-    isGuessed = true;
-  });
-  const kind = describeContent(bytes) ?? (text.slice(0, 4096).includes('\0') ? 'a binary file' : undefined);
-  if (kind)
-    throw new InputError('not-a-table', `${path} is ${kind}, and a table is needed. Save the table as CSV or xlsx.`);
-  if (isGuessed) {
-    const example = quoted(/\p{L}{0,20}[^\p{ASCII}]\p{L}{0,20}/u.exec(text)?.[0] ?? '');
-    const message = `${path} is not UTF-8, and was read as Windows-1252. If ${example} looks wrong, pass --encoding.`;
-    onNotice?.(warning('encoding-guessed', message));
-  }
-  return text;
+function checkFitsInMemory(path: string, read: ReadBytes): void {
+  if (read(WHOLE_FILE_LIMIT_BYTES, 1).length === 0) return;
+  throw new InputError(
+    'too-large',
+    `${path} is over 500 MB, the limit for a table that is held in memory. Split it or cut it down.`,
+  );
+}
+
+function rowsIn(path: string, read: ReadBytes, options: TableOptions, delimiter?: string): Rows {
+  const isWorkbook = describeContent(read(0, 64)) === CONTENT.zip;
+  if (isWorkbook) checkFitsInMemory(path, read);
+  const opened = isWorkbook
+    ? workbookRows(path, read(0, WHOLE_FILE_LIMIT_BYTES), options)
+    : delimitedRows(path, textPieces(path, read, options.encoding, options.onNotice), delimiter);
+  const [first] = opened.rows;
+  if (!first) throw new InputError('empty-file', `${path} is empty. Check the path.`);
+  return opened;
 }
 
 /** Every row that has cells, for a file that is not laid out as a table. A format that fixes its delimiter passes that. */
 export function openRows(path: string, options: TableOptions, delimiter?: string): Rows {
-  const bytes = readWholeFile(path);
-  const opened =
-    describeContent(bytes) === CONTENT.zip
-      ? workbookRows(path, bytes, options)
-      : delimitedRows(path, textOf(path, bytes, options), delimiter);
-  const [first] = opened.rows;
-  if (!first) throw new InputError('empty-file', `${path} is empty. Check the path.`);
-  return opened;
+  return rowsIn(path, openBytes(path), options, delimiter);
 }
 
 /** Titles and notes above a table fill fewer cells than its rows do. */
@@ -122,6 +111,8 @@ export function openTable(path: string, options: TableOptions = {}, knownNames?:
 
 /** Holds every cell. */
 export function readTable(path: string, options: TableOptions = {}, knownNames?: readonly string[]): Table {
-  const table = openTable(path, options, knownNames);
+  const read = openBytes(path);
+  checkFitsInMemory(path, read);
+  const table = tableOf(path, rowsIn(path, read, options), knownNames);
   return { ...table, rows: [...table.rows] };
 }

@@ -21,6 +21,7 @@ export function filledWidth(cells: readonly string[]): number {
 
 /** Neither empty nor a comment. */
 export function hasContent({ cells }: Row): boolean {
+  if (cells[1]) return true;
   const width = filledWidth(cells);
   return width > 1 || (width === 1 && !/^#(\s|$)/.test(cells[0]));
 }
