@@ -109,6 +109,13 @@ function yearlyValues({ stations }: Network, options: RunOptions, term: Term): A
   return { series, expectedSteps: term === 'long' ? 1 : years.length, description: 'yearly values' };
 }
 
+function warnOfOtherSpan(period: Period, isSeasonal: boolean, notify: Notify): void {
+  const days = (period[1] - period[0]) / DAY;
+  const problem = `The means span ${describePeriod(period)}, and the objective is for one ${isSeasonal ? 'season' : 'year'}`;
+  if (days > 366) notify(warning('several-years', `${problem}. Pass --year.`));
+  else if (days >= 0 && days < USUAL_CAPTURE * (isSeasonal ? 183 : 365)) notify(warning('short-period', `${problem}.`));
+}
+
 function timedValues(network: Network, options: RunOptions, term: Term, notify: Notify): Averaged {
   if (term === 'short' && (network.isYearly.obs || network.isYearly.mod))
     throw new InputError('bad-option', 'The observations or the model have one value a year. Pass --term long.');
@@ -134,13 +141,7 @@ function timedValues(network: Network, options: RunOptions, term: Term, notify: 
     notify(
       note('ozone-season', 'For the long term, O3 is averaged over April to September. --month chooses other months.'),
     );
-  if (isAveraged && period[1] - period[0] > 366 * DAY)
-    notify(
-      warning(
-        'several-years',
-        `The means span ${describePeriod(period)}, and the objective is for one year. Pass --year.`,
-      ),
-    );
+  if (isAveraged) warnOfOtherSpan(period, isSeasonal, notify);
   return { series, expectedSteps: averaging.expectedSteps(...observed), step: averaging.step, description };
 }
 

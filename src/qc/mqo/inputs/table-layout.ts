@@ -3,6 +3,7 @@ import { InputError } from '../../../errors.js';
 import { matchName } from '../../../names.js';
 import { describeColumns, findColumn } from '../../../table/columns.js';
 import type { OpenTable } from '../../../table/read-table.js';
+import { parseDateCell } from '../../../table/time-cells.js';
 import { listed, quoted } from '../../../wording.js';
 import { type InputOptions, ROLES, type Role } from '../options.js';
 import type { TIME_PARTS } from './rows.js';
@@ -58,7 +59,10 @@ export function layoutOf(table: OpenTable, options: InputOptions): Layout {
   }
   // A raster takes the place of the column, and only a raster needs positions.
   for (const part of options.model === undefined ? (['lon', 'lat'] as const) : (['mod'] as const)) delete layout[part];
-  if (layout.date === undefined && layout.year === undefined) [layout.date, layout.time] = [layout.time, undefined];
+  const [first] = table.rows;
+  const timeHasDates = layout.day === undefined && parseDateCell(first?.cells[layout.time ?? -1] ?? '') !== undefined;
+  if (layout.date === undefined && (layout.year === undefined || timeHasDates))
+    [layout.date, layout.time] = [layout.time, undefined];
   // Beside a date, these only repeat it.
   if (layout.date !== undefined || layout.year === undefined)
     for (const part of ['year', 'month', 'day'] as const) delete layout[part];

@@ -31,7 +31,7 @@ function timesFromDates(columns: Columns, date: TextColumn, texts: TextColumns, 
   // A column of that name may hold something else, such as "daily".
   const holdsClocks =
     options.remap?.time !== undefined ||
-    texts.time?.values.some((cell) => cell.includes(':') || /[ap]m$|^0[.,]\d/i.test(cell));
+    texts.time?.values.some((cell) => /^\d\d?$/.test(cell) || parseClockCell(cell));
   const separate = hasOwnClock ? undefined : ((holdsClocks ? texts.time : undefined) ?? texts.hour);
   const holdsHours = separate?.values.every(
     (cell) => isMissing(cell) || /^\d+([.,]0+)?$/.test(cell) || !parseClockCell(cell),

@@ -76,7 +76,10 @@ export function comparisonCharts(tables: MqoTables, quantity: string): Chart[] {
       data: { values },
       width: slotWidth * own.length,
       height: 220,
-      encoding: { x: siteAxis(keys, slotWidth), xOffset: { field: 'side', type: 'nominal' } },
+      encoding: {
+        x: siteAxis(keys, slotWidth),
+        xOffset: { field: 'side', type: 'nominal', scale: { domain: [0, 1] } },
+      },
       layer: [
         { mark: 'bar', encoding: { y, color: { field: 'kind', type: 'nominal', scale, legend: LEGEND } } },
         {

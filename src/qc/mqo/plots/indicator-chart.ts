@@ -43,7 +43,6 @@ export function indicatorChart(tables: MqoTables): Chart {
     field: 'name',
     type: 'ordinal',
     title: null,
-    sort: null,
     scale: { domain: names },
     axis: { ticks: false, labelPadding: 6, grid: true },
   };

@@ -22,13 +22,16 @@ interface Dot {
 /** The sites that fail are named, the worst first, wherever a name has room. `span` is the length of the axes. */
 function dotLayers(tables: MqoTables, all: readonly Dot[], span: number): object[] {
   const dots = all.filter(({ x, y }) => Number.isFinite(x + y));
+  const pixelsPerUnit = SIDE / span;
   const named: Dot[] = [];
   for (const dot of dots.filter(({ mqi }) => mqi > 1).sort((a, b) => b.mqi - a.mqi)) {
     const site = shortened(dot.site, 16);
-    const isInTheWay = (other: Dot): boolean =>
-      Math.abs(other.y - dot.y) < (14 * span) / SIDE &&
-      Math.abs(other.x - dot.x) < ((4 * (site.length + other.site.length) + 4) * span) / SIDE;
-    if (named.length < MOST_NAMED && !named.some(isInTheWay)) named.push({ ...dot, site });
+    // In pixels. A letter is about 8 wide, and a name stands 11 above its dot.
+    const isNear = (other: Dot, across: number, above: number): boolean =>
+      Math.abs(other.x - dot.x) * pixelsPerUnit < across && Math.abs((other.y - dot.y) * pixelsPerUnit - above) < 12;
+    const coversName = named.some((other) => isNear(other, 4 * (site.length + other.site.length) + 4, 0));
+    const coversDot = dots.some((other) => other !== dot && isNear(other, 4 * site.length + 4, 11));
+    if (named.length < MOST_NAMED && !coversName && !coversDot) named.push({ ...dot, site });
   }
   return [
     {

@@ -66,7 +66,7 @@ export function seriesChart({ site, type, series }: PreparedSite, mqi: number, s
     layer: [
       {
         data: { values },
-        mark: { type: 'line', strokeWidth: 1, opacity: 0.8 },
+        mark: { type: 'line', strokeWidth: times.length > 400 ? 1 : 1.6, opacity: 0.8 },
         encoding: { detail: { field: 'stretch' } },
       },
       { data: { values: values.filter((_, index) => isLone(index)) }, mark: { type: 'circle', size: 14, opacity: 1 } },

@@ -12,7 +12,7 @@ const TYPE_SHAPES: Record<SiteType, string> = { fixed: 'circle', indicative: 'tr
 export const ACCEPTED_FILL = '#e3f2ec';
 
 export const POINT = { type: 'point', filled: true, size: 70, opacity: 0.85, stroke: INK, strokeWidth: 0.5 } as const;
-export const LEGEND = { title: null, orient: 'bottom', direction: 'horizontal' } as const;
+export const LEGEND = { title: null, orient: 'bottom', direction: 'horizontal', labelLimit: 300 } as const;
 
 /** Colour and shape by the field `type`. */
 export function typeEncoding({ bySite }: MqoTables) {
