@@ -58,7 +58,11 @@ export function openRows(path: string, options: TableOptions, delimiter?: string
 
 /** Titles and notes above a table fill fewer cells than its rows do. */
 function firstRowOfTable(preview: readonly Row[], knownNames: readonly string[]): Row {
-  const knownCounts = preview.map(({ cells }) => knownNames.filter((name) => matchName(cells, name).length > 0).length);
+  const knownCounts = preview.map(({ cells }) => {
+    // Matching is slow, and most cells are numbers.
+    const words = cells.filter((cell) => !isNumeric(cell) || knownNames.includes(cell));
+    return words.length > 0 ? knownNames.filter((name) => matchName(words, name).length > 0).length : 0;
+  });
   const mostKnown = Math.max(...knownCounts);
   if (mostKnown > 1) return preview[knownCounts.indexOf(mostKnown)];
   const filledCounts = preview.map(({ cells }) => cells.filter(Boolean).length);

@@ -1,11 +1,11 @@
 // A model's raster, sampled in the pixel under each station. Only the blocks under stations are read.
 import { bytesPerSample } from '../../../../kernels/samples.js';
 import { InputError, type Notify, warning } from '../../../errors.js';
-import type { RasterFile } from '../../../formats/raster-file.js';
+import type { Image, RasterFile } from '../../../formats/raster-file.js';
 import { planWindows } from '../../../pipeline/windows.js';
 import type { FileBand } from '../../../raster/bands.js';
 import { describeGrid } from '../../../raster/crs.js';
-import { intersection, type Point, pixelCountOf, wholeWindow } from '../../../raster/grid.js';
+import { intersection, type Point, wholeWindow } from '../../../raster/grid.js';
 import { openBands, pathsOf, type Scene, stackBands } from '../../../raster/scene.js';
 import { emptyGeometry, type Layer } from '../../../vector/features.js';
 import { toPixelSpace } from '../../../vector/reproject.js';
@@ -16,7 +16,15 @@ import type { InputOptions } from '../options.js';
 import { bandTimes } from './band-times.js';
 
 /** A year of hours is thousands of bands, so a block is decoded for this many bytes of them at a time. */
-const BATCH_BYTES = 2 ** 27;
+const BATCH_BYTES = 2 ** 26;
+const STREAM_BYTES = 2 ** 19;
+
+function bandsAtOnce({ blockWidth, blockHeight, bandCount, dataType, storage }: Image): number {
+  // A band takes a plane for the block, and one for the part that has stations. One stored apart may take a stream too.
+  const planeBytes = blockWidth * blockHeight * bytesPerSample(dataType);
+  const isStoredApart = storage.kind === 'tiff' && storage.samplesPerBlock < bandCount;
+  return Math.ceil(BATCH_BYTES / (2 * planeBytes + (isStoredApart ? STREAM_BYTES : 0)));
+}
 
 /** Each station's pixel. Undefined if it has no position, or lies outside. */
 async function locate(
@@ -78,10 +86,11 @@ async function sample(
     group.cells.push(cell);
     groups.set(key, group);
   }
-  const tasks = [...groups.values()].sort((a, b) => a.cells[0][1] - b.cells[0][1]);
+  // Down each column of blocks, since a huge tile is decoded as a stream, from its top.
+  const columnOf = ([x]: Point): number => Math.floor(x / block.width);
+  const tasks = [...groups.values()].sort(({ cells: [a] }, { cells: [b] }) => columnOf(a) - columnOf(b) || a[1] - b[1]);
   const values = cells.map(() => new Float64Array(bands.length).fill(Number.NaN));
-  // Each band takes a plane for the block, and one for the part of it that has stations.
-  const batchSize = Math.ceil(BATCH_BYTES / (2 * pixelCountOf(block) * bytesPerSample(bands[0].image.dataType)));
+  const batchSize = bandsAtOnce(bands[0].image);
   for (let first = 0; first < bands.length; first += batchSize) {
     const ownMasks = masks.map((mask) => ({ ...mask, owners: mask.owners?.map((owner) => owner - first) }));
     const lane = pointsLane({ kind: 'points', bands: bands.slice(first, first + batchSize), masks: ownMasks });
