@@ -22,7 +22,9 @@ export interface DateCell {
   clock?: Clock;
 }
 
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+export const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
 /** As numbers, Excel's days from 1927 to 2119. Smaller ones are more likely years or counts. */
 const [FIRST_SERIAL, LAST_SERIAL] = [10_000, 80_000];
 

@@ -40,9 +40,10 @@ function onlyClock({ times, values }: Series): number | undefined {
   return clock;
 }
 
-/** A table of hourly rows may have one side's daily values in it, at one hour of each day. */
-function sideStep(all: readonly Series[]): number {
+/** A table of hourly rows may have one side's daily values in it, at one hour of each day. Undefined without values. */
+function sideStep(all: readonly Series[]): number | undefined {
   const clocks = new Set(all.flatMap((series) => onlyClock(series) ?? []));
+  if (clocks.size === 0) return undefined;
   // Lone rows have no step, but only a day's value is dated midnight.
   if (all.every(({ times }) => times.length <= 1)) return [...clocks].some(Boolean) ? HOUR : DAY;
   const hasSeveralDays = all.some(
@@ -70,7 +71,8 @@ export class Averaging {
     const { rolling, daily } = options;
     this.options = options;
     this.calendar = calendar;
-    this.steps = { obs: sideStep(stations.map(({ obs }) => obs)), mod: sideStep(stations.map(({ mod }) => mod)) };
+    const [obs, mod] = (['obs', 'mod'] as const).map((side) => sideStep(stations.map((station) => station[side])));
+    this.steps = { obs: obs ?? mod ?? DAY, mod: mod ?? obs ?? DAY };
     this.window = rolling === true || daily === 'max8h' ? USUAL_WINDOW : rolling || undefined;
     this.step = daily ? DAY : Math.max(this.steps.obs, this.steps.mod);
     this.check();

@@ -1,7 +1,7 @@
 // Filters on time: a period, and choices of year, month, weekday and hour.
 import { InputError } from '../../errors.js';
 import { range } from '../../math/integers.js';
-import { DAY, HOUR } from '../../table/time-cells.js';
+import { DAY, HOUR, MONTHS } from '../../table/time-cells.js';
 import { parseTimeOption } from '../../table/times.js';
 import { quoted } from '../../wording.js';
 import type { CalendarOptions, Choices } from './options.js';
@@ -19,7 +19,7 @@ const FIELDS = {
   month: {
     least: 1,
     most: 12,
-    names: 'january february march april may june july august september october november december'.split(' '),
+    names: MONTHS,
     example: '6,7,8 or apr-sep',
   },
   weekday: {

@@ -45,7 +45,7 @@ function warnOfOtherTime(
   const hasDaily = mqoParameterTable({ pollutant: row.pollutant, time: 'daily' }).length > 0;
   let remedy = `To compare those, pass --daily ${row.time === MAX_8H ? 'max8h' : 'mean'}.`;
   if (row.time === 'hourly')
-    remedy = step === DAY && hasDaily ? 'For daily means, pass --time daily.' : 'Check that they suit.';
+    remedy = step === DAY && hasDaily && !isAveraged ? 'For daily means, pass --time daily.' : 'Check that they suit.';
   const compared = isAveraged ? description : describeStep(step);
   const problem = `The default parameters of ${options.pollutant} are for ${row.time} values, and the data is ${compared}`;
   notify(warning('other-averaging', `${problem}. ${remedy}`));

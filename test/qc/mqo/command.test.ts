@@ -12,7 +12,8 @@ const headingsOf = (folder) =>
 test('a failed objective is exit 1 only with --strict, and still writes everything', () => {
   const output = scratch('*');
   const failing = ['mqo', 'evaluate', ...EXAMPLE, '--params', 'beta=0.1,u_rv=0.1'];
-  const { status, stdout } = landsift([...failing, '--strict', '-o', output]);
+  const { status, stdout, stderr } = landsift([...failing, '--strict', '-o', output]);
+  expect(stderr).toMatch(/^note: Evaluating the short term.*\n$/);
   expect(status).toBe(1);
   expect(stdout).toContain(`FAIL: MQI90 = ${readJson(join(output, 'summary.json')).mqi_90.toFixed(3)}`);
   expect(readdirSync(output)).toEqual(['by-site.csv', 'capture.csv', 'inputs.json', 'report.html', 'summary.json']);

@@ -22,7 +22,7 @@ test("mqor's file gives the same result as spreadsheets save it", async () => {
   const forms = [
     Buffer.from(`\ufeffApril\r\n\r\n${clean.toLowerCase().replaceAll(';', ' \t').replaceAll('\n', '\r\n')}`, 'utf16le'),
     clean.replaceAll('.', ',').replaceAll(';;', ';-999;'),
-    clean.replaceAll(';', ','),
+    clean.replaceAll(';', ',').replace('_', ' '),
   ];
   for (const form of forms) {
     const result = await evaluated({ ...EXAMPLE, data: scratch('*.csv', form) });
@@ -102,6 +102,11 @@ test.each([
   [{ ...EXAMPLE, year: 2024 }, /In the options, year/],
 ])('refuses bad input %#', async (options, message) => {
   expect(await refusal(options)).toMatch(message);
+});
+
+test('rows without a pollutant are not passed over in silence', async () => {
+  const { notices } = await evaluated(table('site,param,obs,mod', 'a,NO2,1,2', 'b,,1,2'));
+  expect(notices['other-pollutants']).toMatch(/pollutant is ""/);
 });
 
 test('the term is guessed and told, unless it is given', async () => {

@@ -30,7 +30,8 @@ export const USUAL_NAMES: Record<Part, string[]> = {
 export type Layout = Partial<Record<Part, number>> & { site: number; obs: number };
 
 export function usualColumn(table: OpenTable, names: readonly string[]): number | undefined {
-  const name = names.find((each) => matchName(table.columns, each).length > 0);
+  const spellings = names.flatMap((each) => [each, each.replaceAll('_', ' ')]);
+  const name = spellings.find((each) => matchName(table.columns, each).length > 0);
   return name === undefined ? undefined : findColumn(table, name, '--remap');
 }
 

@@ -1,5 +1,5 @@
 // A network from one table: mqor's short or long file, or any tidy table.
-import { InputError, type Notify, note } from '../../../errors.js';
+import { InputError, type Notify, note, warning } from '../../../errors.js';
 import { type Columns, readColumns, type TextColumn } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
 import { type OpenTable, openTable } from '../../../table/read-table.js';
@@ -30,7 +30,7 @@ const MISSING_CODE = -999;
 type RowTest = ((cells: readonly string[]) => boolean) | undefined;
 
 function isMqorFile(table: OpenTable, { site, date }: Layout): boolean {
-  return table.columns[site].toLowerCase() === 'stat_code' && date === undefined;
+  return /^stat[_ ]code$/i.test(table.columns[site]) && date === undefined;
 }
 
 /** Only the pollutant's rows are held. */
@@ -53,6 +53,17 @@ function readRows(table: OpenTable, layout: Layout, meets: RowTest, options: Inp
     throw new InputError(
       'no-such-pollutant',
       `${problem}. Give --pollutant one that it has: ${listed([...isWanted.keys()].map(quoted))}.`,
+    );
+  }
+  const others = [...isWanted].flatMap(([name, isOwn]) => (isOwn ? [] : name));
+  if (others.length > 0) {
+    // A row without a pollutant may well be one of those that were wanted.
+    const tell = others.some(isMissing) ? warning : note;
+    options.onNotice?.(
+      tell(
+        'other-pollutants',
+        `Passed over the rows of ${table.path} whose pollutant is ${listed(others.map(quoted), 10)}.`,
+      ),
     );
   }
   const [firstRow] = table.rows;
