@@ -25,6 +25,7 @@ export default function survey({ provide }) {
     redis: !isInstalled('redis-server') && 'Redis is not installed (redis-server)',
     mpi: !isInstalled('mpirun') && 'Open MPI is not installed (openmpi-bin)',
     browser: !isInstalled('chromium') && 'Chromium is not installed (chromium)',
+    office: !isInstalled('lowriter') && 'LibreOffice Writer is not installed (libreoffice-writer)',
     gpu: !findsDevice({}, /./) && 'there is no WebGPU device (chromium-common and libvulkan1 give a software one)',
     llvmpipe:
       !findsDevice({ EGL_PLATFORM: 'surfaceless' }, /llvmpipe/) &&

@@ -1,0 +1,154 @@
+// Places labels, one at a time, each on the best cells that are still free. So no two ever overlap, and none hides a point.
+import { clamp } from '../../../math/integers.js';
+import { Occupancy, type Point, type Rectangle, type Size } from './occupancy.js';
+
+export interface Anchor extends Point {
+  text: string;
+  /** The width of the text. */
+  ems: number;
+}
+
+export interface Label {
+  anchor: Anchor;
+  box: Rectangle;
+  /** Where the leader line from the anchor ends. */
+  leaderEnd?: Point;
+}
+
+export interface Labelling {
+  fontSize: number;
+  labels: Label[];
+}
+
+export interface Panel extends Size {
+  /** These stay in sight. */
+  points: readonly Rectangle[];
+  /** These are avoided where there is room nearby. */
+  shapes: readonly Rectangle[];
+}
+
+const LINE_EMS = 1.2;
+const SIDE_EMS = 0.2;
+/** Cells in the height of a label. */
+const ROWS = 3;
+const LEAST_CELL_SIZE = 3;
+/** Crowded labels shrink by these steps. */
+const SHRINKAGES = [1, 0.85, 0.7, 0.6, 0.5];
+/** Of the panel: labels shrink to cover no more than the first, and are left off beyond the second. */
+const [EASY_SHARE, MOST_SHARE] = [0.25, 0.5];
+/** Costs, in cells of leader line. The shortest leader that shows is `LEAST_LEADER` long. */
+const [LEAST_LEADER, SHAPE_COST, LEADER_CELL_COST, CROSSING_COST, OFF_CENTRE_COST] = [2, 25, 3, 4, 0.15];
+
+function nearestIn({ left, top, right, bottom }: Rectangle, { x, y }: Point): Point {
+  return { x: clamp(x, left, right), y: clamp(y, top, bottom) };
+}
+
+function widthOf({ ems }: Anchor, fontSize: number): number {
+  return (ems + 2 * SIDE_EMS) * fontSize;
+}
+
+class Placer {
+  private readonly fontSize: number;
+  private readonly cellSize: number;
+  private readonly points: Occupancy;
+  private readonly shapes: Occupancy;
+  private readonly labels: Occupancy;
+  private readonly leaders: Occupancy;
+
+  constructor(panel: Panel, fontSize: number) {
+    this.fontSize = fontSize;
+    this.cellSize = Math.max(LEAST_CELL_SIZE, (LINE_EMS * fontSize) / ROWS);
+    const grid = (covered: readonly Rectangle[] = []): Occupancy => {
+      const occupancy = new Occupancy(panel, this.cellSize);
+      for (const rectangle of covered) occupancy.cover(rectangle);
+      return occupancy;
+    };
+    [this.points, this.shapes, this.labels, this.leaders] = [grid(panel.points), grid(panel.shapes), grid(), grid()];
+  }
+
+  /** Undefined if there is no room. */
+  place(anchor: Anchor): Label | undefined {
+    const { columnCount, rowCount } = this.labels;
+    const columns = Math.ceil(widthOf(anchor, this.fontSize) / this.cellSize);
+    const [x, y] = [anchor.x, anchor.y].map((position) => Math.floor(position / this.cellSize));
+    let best = { cost: Number.POSITIVE_INFINITY, column: 0, row: 0 };
+    // A place costs at least its distance, so the search widens only until it reaches the best cost.
+    for (let reach = 2 * ROWS; ; reach *= 2) {
+      for (let row = Math.max(0, y - reach - ROWS); row <= Math.min(rowCount - ROWS, y + reach); row++) {
+        for (
+          let column = Math.max(0, x - reach - columns);
+          column <= Math.min(columnCount - columns, x + reach);
+          column++
+        ) {
+          const cost = this.costOf(anchor, column, row, columns, best.cost);
+          if (cost < best.cost) best = { cost, column, row };
+        }
+      }
+      if (best.cost <= reach || reach > Math.max(columnCount, rowCount)) break;
+    }
+    if (best.cost === Number.POSITIVE_INFINITY) return undefined;
+    const box = this.boxAt(best.column, best.row, columns);
+    const leaderEnd = nearestIn(box, anchor);
+    this.labels.coverCells(best.column, best.row, columns, ROWS);
+    this.leaders.coverLine(anchor, leaderEnd);
+    return { anchor, box, leaderEnd };
+  }
+
+  private boxAt(column: number, row: number, columns: number): Rectangle {
+    const size = this.cellSize;
+    return { left: column * size, top: row * size, right: (column + columns) * size, bottom: (row + ROWS) * size };
+  }
+
+  /** It stops adding once the cost is past `limit`. */
+  private costOf(anchor: Anchor, column: number, row: number, columns: number, limit: number): number {
+    if (this.labels.countIn(column, row, columns, ROWS) > 0 || this.points.countIn(column, row, columns, ROWS) > 0)
+      return Number.POSITIVE_INFINITY;
+    const box = this.boxAt(column, row, columns);
+    const end = nearestIn(box, anchor);
+    const length = Math.sqrt((end.x - anchor.x) ** 2 + (end.y - anchor.y) ** 2) / this.cellSize;
+    if (length < LEAST_LEADER) return Number.POSITIVE_INFINITY;
+    // Level with its point is best, since a label above or below it may be read as another value's.
+    const offCentre = Math.abs((box.top + box.bottom) / 2 - anchor.y) / this.cellSize;
+    const cost =
+      length +
+      OFF_CENTRE_COST * offCentre +
+      SHAPE_COST * Math.sqrt(this.shapes.countIn(column, row, columns, ROWS) / (columns * ROWS)) +
+      LEADER_CELL_COST * this.leaders.countIn(column, row, columns, ROWS);
+    return cost < limit ? cost + CROSSING_COST * this.labels.countAlong(anchor, end) : cost;
+  }
+}
+
+/** How many of the first anchors' labels cover no more than `share` of the panel. */
+function countWithin(anchors: readonly Anchor[], fontSize: number, { width, height }: Size, share: number): number {
+  let area = 0;
+  const count = anchors.findIndex((anchor) => {
+    area += widthOf(anchor, fontSize) * Math.max(ROWS * LEAST_CELL_SIZE, LINE_EMS * fontSize);
+    return area > share * width * height;
+  });
+  return count < 0 ? anchors.length : count;
+}
+
+/** The anchors that matter most come first. If even the smallest labels do not all fit, the last are left off. */
+export function repelledLabels(anchors: readonly Anchor[], wantedSize: number, panel: Panel): Labelling {
+  let labelling: Labelling = { fontSize: wantedSize, labels: [] };
+  for (const shrinkage of SHRINKAGES) {
+    const fontSize = shrinkage * wantedSize;
+    if (shrinkage !== SHRINKAGES.at(-1) && countWithin(anchors, fontSize, panel, EASY_SHARE) < anchors.length) continue;
+    const placer = new Placer(panel, fontSize);
+    const chosen = anchors.slice(0, countWithin(anchors, fontSize, panel, MOST_SHARE));
+    labelling = { fontSize, labels: chosen.flatMap((anchor) => placer.place(anchor) ?? []) };
+    if (labelling.labels.length === anchors.length) break;
+  }
+  return labelling;
+}
+
+/** Each on its point, moved only to stay within the panel. */
+export function labelsOnPoints(anchors: readonly Anchor[], fontSize: number, panel: Size): Labelling {
+  const labels = anchors.map((anchor) => {
+    const [width, height] = [widthOf(anchor, fontSize), LINE_EMS * fontSize];
+    const left = clamp(anchor.x - width / 2, 0, panel.width - width);
+    const top = clamp(anchor.y - height / 2, 0, panel.height - height);
+    return { anchor, box: { left, top, right: left + width, bottom: top + height } };
+  });
+  return { fontSize, labels };
+}
