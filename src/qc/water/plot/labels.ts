@@ -34,10 +34,14 @@ const ROWS = 3;
 const LEAST_CELL_SIZE = 3;
 /** Crowded labels shrink by these steps. */
 const SHRINKAGES = [1, 0.85, 0.7, 0.6, 0.5];
-/** Of the panel: labels shrink to cover no more than the first, and are left off beyond the second. */
-const [EASY_SHARE, MOST_SHARE] = [0.25, 0.5];
-/** Costs, in cells of leader line. The shortest leader that shows is `LEAST_LEADER` long. */
-const [LEAST_LEADER, SHAPE_COST, LEADER_CELL_COST, CROSSING_COST, OFF_CENTRE_COST] = [2, 25, 3, 4, 0.15];
+/** Labels shrink until they cover no more than this share of the panel. */
+const EASY_SHARE = 0.15;
+/** If even the smallest would cover more, their leaders could not be followed. Only an easy share is then placed. */
+const MOST_SHARE = 0.4;
+/** In cells. A shorter leader would be hidden by its point. */
+const LEAST_LEADER = 2;
+/** What is as bad as one more cell of leader line costs 1. All but `overShape` are for each cell. */
+const COSTS = { offCentre: 0.15, overShape: 60, overLeader: 3, throughLabel: 4, throughPoint: 1, throughShape: 1 };
 
 function nearestIn({ left, top, right, bottom }: Rectangle, { x, y }: Point): Point {
   return { x: clamp(x, left, right), y: clamp(y, top, bottom) };
@@ -111,10 +115,16 @@ class Placer {
     const offCentre = Math.abs((box.top + box.bottom) / 2 - anchor.y) / this.cellSize;
     const cost =
       length +
-      OFF_CENTRE_COST * offCentre +
-      SHAPE_COST * Math.sqrt(this.shapes.countIn(column, row, columns, ROWS) / (columns * ROWS)) +
-      LEADER_CELL_COST * this.leaders.countIn(column, row, columns, ROWS);
-    return cost < limit ? cost + CROSSING_COST * this.labels.countAlong(anchor, end) : cost;
+      COSTS.offCentre * offCentre +
+      COSTS.overShape * Math.sqrt(this.shapes.countIn(column, row, columns, ROWS) / (columns * ROWS)) +
+      COSTS.overLeader * this.leaders.countIn(column, row, columns, ROWS);
+    if (cost >= limit) return cost;
+    return (
+      cost +
+      COSTS.throughLabel * this.labels.countAlong(anchor, end) +
+      COSTS.throughPoint * Math.max(0, this.points.countAlong(anchor, end) - LEAST_LEADER) +
+      COSTS.throughShape * this.shapes.countAlong(anchor, end)
+    );
   }
 }
 
@@ -128,14 +138,17 @@ function countWithin(anchors: readonly Anchor[], fontSize: number, { width, heig
   return count < 0 ? anchors.length : count;
 }
 
-/** The anchors that matter most come first. If even the smallest labels do not all fit, the last are left off. */
+/** The most extreme outliers come first. If even the smallest labels do not all fit, the last are left off. */
 export function repelledLabels(anchors: readonly Anchor[], wantedSize: number, panel: Panel): Labelling {
   let labelling: Labelling = { fontSize: wantedSize, labels: [] };
   for (const shrinkage of SHRINKAGES) {
     const fontSize = shrinkage * wantedSize;
-    if (shrinkage !== SHRINKAGES.at(-1) && countWithin(anchors, fontSize, panel, EASY_SHARE) < anchors.length) continue;
+    const easyCount = countWithin(anchors, fontSize, panel, EASY_SHARE);
+    if (easyCount < anchors.length && shrinkage !== SHRINKAGES.at(-1)) continue;
+    const fitsAll = countWithin(anchors, fontSize, panel, MOST_SHARE) === anchors.length;
     const placer = new Placer(panel, fontSize);
-    const chosen = anchors.slice(0, countWithin(anchors, fontSize, panel, MOST_SHARE));
+    // Those beside the boxes have the least room, so they choose first.
+    const chosen = anchors.slice(0, fitsAll ? undefined : easyCount).reverse();
     labelling = { fontSize, labels: chosen.flatMap((anchor) => placer.place(anchor) ?? []) };
     if (labelling.labels.length === anchors.length) break;
   }
