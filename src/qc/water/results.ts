@@ -1,7 +1,7 @@
 // The results file: its columns, what its cells mean, and its tidied rows.
 import type { Notify } from '../../errors.js';
 import { decimalMark } from '../../table/columns.js';
-import { type DecimalMark, parseNumber } from '../../table/numbers.js';
+import { type DecimalMark, markNeededBy, parseNumber } from '../../table/numbers.js';
 import { DAY, formatDate, MINUTE, parseClockCell } from '../../table/time-cells.js';
 import { type DatedTableOptions, readTimes } from '../../table/times.js';
 import { shortName, tidyUnit } from './parameters.js';
@@ -123,22 +123,34 @@ function readDates(sheet: Sheet<ResultKey>, options: DatedTableOptions): Results
   };
 }
 
+/** A column that holds BDL may be kept as text, and so be saved with another mark than its neighbours. */
+function markOf(sheet: Sheet<ResultKey>, key: ResultKey): DecimalMark {
+  const marks = new Set(sheet.column(key)?.values.map(markNeededBy));
+  if (marks.has('.') || marks.has(',')) return decimalMark(sheet.table, sheet.positionsOf([key]));
+  return marks.has('either') ? decimalMark(sheet.table, sheet.positionsOf(NUMBER_KEYS)) : '.';
+}
+
 export function openResults(path: string, options: DatedTableOptions): ResultsFile {
   // A site may well be called "NaN" or "-".
   const isMissingText = (cell: string): boolean => cell === 'NA' || cell === 'na';
   const missing = { ...Object.fromEntries(FREE_TEXT_KEYS.map((key) => [key, isMissingText])), unit: isMissingUnit };
   const sheet = new Sheet(path, { headings: RESULT_HEADINGS, missing }, options);
-  const mark = options.decimal ?? decimalMark(sheet.table, sheet.positionsOf(NUMBER_KEYS));
-  const number = (cell: string): number | null => finiteNumber(cell, mark);
-  const result = (cell: string): number | Censored | null => (cell === 'BDL' || cell === 'AQL' ? cell : number(cell));
+  const numbers = (key: ResultKey): ResultsFile['depth'] => {
+    const mark = options.decimal ?? markOf(sheet, key);
+    return sheet.parsed(key, (cell) => finiteNumber(cell, mark));
+  };
+  const results = (key: ResultKey): ResultsFile['value'] => {
+    const mark = options.decimal ?? markOf(sheet, key);
+    return sheet.parsed(key, (cell) => (cell === 'BDL' || cell === 'AQL' ? cell : finiteNumber(cell, mark)));
+  };
   return {
     sheet,
     date: readDates(sheet, options),
     time: sheet.parsed('time', clockText),
-    depth: sheet.parsed('depth', number),
-    value: sheet.parsed('value', result),
-    quantitationLimit: sheet.parsed('quantitationLimit', number),
-    qcReference: sheet.parsed('qcReference', result),
+    depth: numbers('depth'),
+    value: results('value'),
+    quantitationLimit: numbers('quantitationLimit'),
+    qcReference: results('qcReference'),
   };
 }
 

@@ -40,11 +40,16 @@ const EASY_SHARE = 0.15;
 const MOST_SHARE = 0.4;
 /** In cells. A shorter leader would be hidden by its point. */
 const LEAST_LEADER = 2;
+/** In cells. Beyond this, any free place is good enough. */
+const FAR_REACH = 48;
 /** What is as bad as one more cell of leader line costs 1. All but `overShape` are for each cell. */
 const COSTS = { offCentre: 0.15, overShape: 60, overLeader: 3, throughLabel: 4, throughPoint: 1, throughShape: 1 };
 
-function nearestIn({ left, top, right, bottom }: Rectangle, { x, y }: Point): Point {
-  return { x: clamp(x, left, right), y: clamp(y, top, bottom) };
+/** The nearest point of the box that is off its corners, which it may share with other labels. */
+function leaderEndOn({ left, top, right, bottom }: Rectangle, { x, y }: Point): Point {
+  const inset = (bottom - top) / ROWS;
+  if (x < left || x > right) return { x: clamp(x, left, right), y: clamp(y, top + inset, bottom - inset) };
+  return { x: clamp(x, left + inset, right - inset), y: clamp(y, top, bottom) };
 }
 
 function widthOf({ ems }: Anchor, fontSize: number): number {
@@ -88,11 +93,12 @@ class Placer {
           if (cost < best.cost) best = { cost, column, row };
         }
       }
-      if (best.cost <= reach || reach > Math.max(columnCount, rowCount)) break;
+      const isFarEnough = reach >= FAR_REACH && Number.isFinite(best.cost);
+      if (best.cost <= reach || isFarEnough || reach > Math.max(columnCount, rowCount)) break;
     }
     if (best.cost === Number.POSITIVE_INFINITY) return undefined;
     const box = this.boxAt(best.column, best.row, columns);
-    const leaderEnd = nearestIn(box, anchor);
+    const leaderEnd = leaderEndOn(box, anchor);
     this.labels.coverCells(best.column, best.row, columns, ROWS);
     this.leaders.coverLine(anchor, leaderEnd);
     return { anchor, box, leaderEnd };
@@ -108,23 +114,20 @@ class Placer {
     if (this.labels.countIn(column, row, columns, ROWS) > 0 || this.points.countIn(column, row, columns, ROWS) > 0)
       return Number.POSITIVE_INFINITY;
     const box = this.boxAt(column, row, columns);
-    const end = nearestIn(box, anchor);
+    const end = leaderEndOn(box, anchor);
     const length = Math.sqrt((end.x - anchor.x) ** 2 + (end.y - anchor.y) ** 2) / this.cellSize;
     if (length < LEAST_LEADER) return Number.POSITIVE_INFINITY;
     // Level with its point is best, since a label above or below it may be read as another value's.
     const offCentre = Math.abs((box.top + box.bottom) / 2 - anchor.y) / this.cellSize;
-    const cost =
+    let cost =
       length +
       COSTS.offCentre * offCentre +
       COSTS.overShape * Math.sqrt(this.shapes.countIn(column, row, columns, ROWS) / (columns * ROWS)) +
       COSTS.overLeader * this.leaders.countIn(column, row, columns, ROWS);
-    if (cost >= limit) return cost;
-    return (
-      cost +
-      COSTS.throughLabel * this.labels.countAlong(anchor, end) +
-      COSTS.throughPoint * Math.max(0, this.points.countAlong(anchor, end) - LEAST_LEADER) +
-      COSTS.throughShape * this.shapes.countAlong(anchor, end)
-    );
+    if (cost < limit) cost += COSTS.throughLabel * this.labels.countAlong(anchor, end);
+    if (cost < limit) cost += COSTS.throughPoint * Math.max(0, this.points.countAlong(anchor, end) - LEAST_LEADER);
+    if (cost < limit) cost += COSTS.throughShape * this.shapes.countAlong(anchor, end);
+    return cost;
   }
 }
 
