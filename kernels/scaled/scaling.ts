@@ -10,7 +10,7 @@ export interface Scaling {
 /** A pixel counts as at most this many scales from the mean, so that no later sum overflows. */
 const FARTHEST = 1e30;
 
-export function standardise(value: number, mean: number, scale: number): number {
+function standardise(value: number, mean: number, scale: number): number {
   const standard = (value - mean) / scale;
   if (Math.abs(standard) <= FARTHEST) return standard;
   return standard > 0 ? FARTHEST : -FARTHEST;

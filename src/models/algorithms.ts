@@ -156,7 +156,7 @@ const TABLE = {
 export type AlgorithmName = keyof typeof TABLE;
 
 export const ALGORITHMS: Readonly<Record<AlgorithmName, Algorithm>> = TABLE;
-export const ALGORITHM_NAMES = Object.keys(TABLE) as AlgorithmName[];
+const ALGORITHM_NAMES = Object.keys(TABLE) as AlgorithmName[];
 
 /** Orfeo ToolBox's names, where they differ. */
 const OTHER_NAMES: Record<string, AlgorithmName> = {

@@ -10,7 +10,7 @@ export interface BackendOptions extends JobOptions {
   backend?: (typeof BACKENDS)[number];
 }
 
-export function suitsAuto({ usable, software }: Device): boolean {
+function suitsAuto({ usable, software }: Device): boolean {
   return usable && !software;
 }
 

@@ -49,7 +49,7 @@ export function isUnreadable(error: unknown): boolean {
   return error instanceof InputError && UNREADABLE.includes(error.code);
 }
 
-export function sentence(text: string): string {
+function sentence(text: string): string {
   return `${text[0].toUpperCase()}${text.slice(1)}.`;
 }
 

@@ -72,7 +72,7 @@ test('classes of one sample get probabilities', async () => {
 
 function solveWith(limits) {
   const data = samplesOf(800, 2);
-  const space = { columns: standardColumns(data.columns, scalingOf(data.columns)), kernel: 'rbf', gamma: 0.5 };
+  const space = { columns: standardColumns(data.columns, scalingOf(data)), kernel: 'rbf', gamma: 0.5 };
   const problem = pairProblem(rowsByClass(data), new Float64Array(800).fill(50));
   return solveDual(space, problem, { tolerance: 1e-4, ...limits });
 }

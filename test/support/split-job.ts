@@ -7,7 +7,7 @@ import { boxes, stripedScene, writeRaster } from './rasters.js';
 
 export const sameBytes = (a, b) => readFileSync(a).equals(readFileSync(b));
 
-export const byPath = (reports) => reports.toSorted((a, b) => a.path.localeCompare(b.path));
+const byPath = (reports) => reports.toSorted((a, b) => a.path.localeCompare(b.path));
 export const readResults = (path) => byPath(readFileSync(path, 'utf8').trim().split('\n').map(JSON.parse));
 
 export async function sceneJob(at) {

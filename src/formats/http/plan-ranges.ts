@@ -13,7 +13,7 @@ export interface RangeLimits {
   wideGapBytes: number;
 }
 
-export const RANGE_LIMITS: RangeLimits = {
+const RANGE_LIMITS: RangeLimits = {
   rangeBytes: 2 ** 20,
   batchBytes: 2 ** 23,
   gapBytes: 2 ** 10,

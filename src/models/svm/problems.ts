@@ -8,7 +8,7 @@ import type { Dataset } from '../learner.js';
 import { INNER_FOLDS } from './platt.js';
 import type { DualProblem } from './smo.js';
 
-export const MAX_SVM_CLASSES = 256;
+const MAX_SVM_CLASSES = 256;
 /** A likeness costs as much as this many bands, besides its own. */
 const OVERHEAD_BANDS = 30;
 /** In likenesses times bands. Scaled up from 20,000 overlapping samples, it is 15 to 45 minutes of one core at C=1. */

@@ -8,9 +8,9 @@ import { observed } from './observed.js';
 import type { Columns, OneHotStep, RandomHotStep } from './step.js';
 
 /** For each column. */
-export const MAX_ONEHOT_CATEGORIES = 1000;
+const MAX_ONEHOT_CATEGORIES = 1000;
 /** Categories times `n_features`, for each column. The model file stores them all. */
-export const MAX_RANDOM_CODES = 1_000_000;
+const MAX_RANDOM_CODES = 1_000_000;
 
 /** UncoverML's mark for a match. */
 const HOT = 0.5;
