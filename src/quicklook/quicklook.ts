@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, messageOf, type Notify, warning } from '../errors.js';
 import { describeIssue } from '../formats/json.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
+import { loadSharp } from '../formats/sharp.js';
 import { checkOptions } from '../options.js';
 import { notifier } from '../pipeline/job.js';
 import type { Window } from '../raster/grid.js';
@@ -67,6 +68,11 @@ function checkQuicklookOptions(options: QuicklookOptions): void {
 
 async function addKey({ canvas, classes }: Drawing, notify: Notify): Promise<Canvas> {
   if (classes.length === 0) return canvas;
+  const absence = await loadSharp('The key').then(() => undefined, messageOf);
+  if (absence) {
+    notify(warning('key-left-off', absence));
+    return canvas;
+  }
   if (classes.length <= MAX_KEY_ENTRIES) return withKey(canvas, classes);
   const excess = `The map has ${formatCount(classes.length)} classes, and a key holds ${MAX_KEY_ENTRIES}`;
   notify(warning('key-left-off', `${excess}, so it is left off. --json lists their colours.`));
@@ -91,7 +97,7 @@ export async function quicklook(options: QuicklookOptions): Promise<QuicklookRes
   if (legend) drawLegend(drawing.canvas, legend);
   const picture = key ? await addKey(drawing, notify) : drawing.canvas;
 
-  const png = await picture.toPng();
+  const png = picture.toPng();
   options.signal?.throwIfAborted();
   await writingOutputs((create) => create(output).write(png));
   return {

@@ -1,4 +1,5 @@
 // The pixels that legends and keys are drawn on: red, green, blue and straight alpha, top row first.
+import { encodePng } from '../formats/png.js';
 import type { Rgb } from '../formats/raster-file.js';
 import type { Window } from '../raster/grid.js';
 
@@ -52,13 +53,7 @@ export class Canvas {
       this.rgba.set(rgba.subarray(4 * y * width, 4 * (y + 1) * width), 4 * y * this.width);
   }
 
-  /** The PNG has an alpha channel only if some pixel needs it. */
-  async toPng(): Promise<Buffer> {
-    const { default: sharp } = await import('sharp');
-    const { width, height, rgba } = this;
-    let isOpaque = true;
-    for (let at = 3; isOpaque && at < rgba.length; at += 4) isOpaque = rgba[at] === 255;
-    const picture = sharp(rgba, { raw: { width, height, channels: 4 } });
-    return (isOpaque ? picture.removeAlpha() : picture).png().toBuffer();
+  toPng(): Uint8Array {
+    return encodePng(this.rgba, this.width, this.height);
   }
 }

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { withFile } from '../errors.js';
+import { loadSharp } from '../formats/sharp.js';
 import { escapeXml } from '../formats/xml-text.js';
 import type { Coverage } from './legend-canvas.js';
 
@@ -30,7 +31,7 @@ const SPACE_EMS = 0.32;
 const MAX_ROW_PIXELS = 32_000;
 
 async function render(markup: string, { height, style }: Font): Promise<Coverage> {
-  const { default: sharp } = await import('sharp');
+  const sharp = await loadSharp('Drawing text');
   const [name, file] = FACES[style];
   const fontfile = createRequire(import.meta.url).resolve(`#fonts/${file}`);
   const { data, info } = await sharp({ text: { text: markup, font: `${name} ${height}px`, fontfile, rgba: true } })

@@ -6,6 +6,7 @@ import { openByteSource } from '../formats/byte-source.js';
 import { readRange } from '../formats/faults.js';
 import type { OutputFile } from '../formats/output-file.js';
 import type { Image, RasterFile } from '../formats/raster-file.js';
+import { loadSharp } from '../formats/sharp.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
 import { rawImage } from '../formats/tiff/storage.js';
 import { isUrl } from '../formats/url.js';
@@ -39,7 +40,7 @@ function greyAndAlpha(rgba: Uint8Array, sampleBytes: number): Uint8Array {
 }
 
 async function decode(path: string, notify: Notify): Promise<Decoded> {
-  const { default: sharp } = await import('sharp');
+  const sharp = await loadSharp(`Reading ${path}`);
   const open = (input: string | Buffer) => sharp(input, { ignoreIcc: true, limitInputPixels: MAX_PICTURE_PIXELS });
   const { format, isPalette, channels } = await open(path).metadata();
   const mayBeOneBand = format === 'png' && (isPalette || channels < 3);

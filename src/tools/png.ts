@@ -1,6 +1,6 @@
 // sharp decodes a PNG to colours, but a raster needs the stored values. Grey pixels and palette indices are stored
 // alike, so such a PNG is relabelled as plain grey, and its palette and transparent value are read here.
-import { gzipSync } from 'node:zlib';
+import { crc32 } from '../formats/png.js';
 import type { Rgb } from '../formats/raster-file.js';
 import { range } from '../math/integers.js';
 
@@ -17,12 +17,6 @@ export interface OneBandPng {
   scale: number;
   nodata?: number;
   palette?: Rgb[];
-}
-
-/** A gzip stream ends with the same checksum, and then the length. Older versions of Node lack `zlib.crc32`. */
-function crc32(bytes: Uint8Array): number {
-  const stream = gzipSync(bytes);
-  return stream.readUInt32LE(stream.length - 8);
 }
 
 function chunksBeforePixels(file: Buffer): { chunks: Map<string, Buffer>; pixelsOffset: number } {

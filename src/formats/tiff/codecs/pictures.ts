@@ -1,12 +1,13 @@
 // JPEG and WebP blocks, through sharp. Colour profiles are ignored, because the samples are data.
 import type { Sharp } from 'sharp';
+import { loadSharp } from '../../sharp.js';
 import type { TiffImage } from '../storage.js';
 import type { Codec } from './codec.js';
 
 const MARKER = { start: 0xffd8, scan: 0xffda, end: 0xffd9, firstApplication: 0xffe0, lastApplication: 0xffef };
 
-async function load(): Promise<typeof import('sharp').default> {
-  return (await import('sharp')).default;
+function load(): ReturnType<typeof loadSharp> {
+  return loadSharp('Decoding JPEG or WebP blocks');
 }
 
 async function decodePicture(picture: Uint8Array, image: TiffImage, adapt: (decoder: Sharp) => Sharp): Promise<Buffer> {
