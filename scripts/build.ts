@@ -1,6 +1,6 @@
 // Builds dist/. Packages under devDependencies that the source imports are bundled; the rest stay external.
 // gpu.js is bundled so that its native `gl` and its old copy of `webgpu` never reach a user's install.
-import { execSync } from 'node:child_process';
+
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -85,10 +85,11 @@ const { metafile } = await build({
   chunkNames: 'chunks/[name]-[hash]',
   splitting: true,
   format: 'esm',
-  // Bundled CommonJS packages require Node.js's own modules.
+  // Bundled CommonJS packages require Node.js's own modules, and sql.js asks for its folder.
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
+  define: { __dirname: '"."' },
   plugins: [requireBuiltins],
   metafile: true,
 });
@@ -104,9 +105,9 @@ await build({
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
 mkdirSync('dist/data');
 writeFileSync('dist/data/esri-wkt.json.gz', packedEsriWkt());
+copyFileSync('node_modules/sql.js/dist/sql-wasm.wasm', 'dist/data/sql.wasm');
 mkdirSync('dist/fonts');
 for (const file of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'ttf/DejaVuSans-Oblique.ttf', 'LICENSE']) {
   copyFileSync(join('node_modules/dejavu-fonts-ttf', file), join('dist/fonts', basename(file)));
 }
 chmodSync('dist/cli.js', 0o755);
-execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });

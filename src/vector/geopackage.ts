@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import initSqlJs, { type Database, type SqlValue } from 'sql.js';
 import { InputError, messageOf } from '../errors.js';
 import { readWholeFile } from '../formats/byte-source.js';
@@ -69,7 +70,8 @@ export async function readGeoPackage(path: string, layerName?: string): Promise<
       `${path} has edits that are still in ${path}-wal. Close it in the program that has it open, or open and close it once.`,
     );
   }
-  const database = new (await initSqlJs()).Database(bytes);
+  const sql = await initSqlJs({ locateFile: () => createRequire(import.meta.url).resolve('#data/sql.wasm') });
+  const database = new sql.Database(bytes);
   try {
     return readLayer(path, database, layerName);
   } catch (error) {
