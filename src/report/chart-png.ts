@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
+import { loadSharp } from '../formats/sharp.js';
 import { clamp } from '../math/integers.js';
 import { renderChart } from './render-chart.js';
 import { loadFonts } from './text.js';
@@ -19,7 +20,7 @@ async function printableSvg(spec: TopLevelSpec): Promise<string> {
 
 /** For a chart that has laid itself out: the PNG has exactly its width and height plus its padding, in pixels. */
 export async function exactChartPng(spec: TopLevelSpec, dotsPerInch: number): Promise<Uint8Array> {
-  const { default: sharp } = await import('sharp');
+  const sharp = await loadSharp('Drawing charts');
   return sharp(Buffer.from(await printableSvg(spec)), { density: SVG_DOTS_PER_INCH, unlimited: true })
     .flatten({ background: '#fff' })
     .withDensity(dotsPerInch)
@@ -29,7 +30,7 @@ export async function exactChartPng(spec: TopLevelSpec, dotsPerInch: number): Pr
 
 /** A Vega-Lite chart as a PNG, on white and in the bundled font. */
 export async function chartPng(spec: TopLevelSpec): Promise<Uint8Array> {
-  const { default: sharp } = await import('sharp');
+  const sharp = await loadSharp('Drawing charts');
   const svg = await printableSvg({ ...spec, padding: SPILL_PIXELS });
   const [width, height] = [/ width="([\d.]+)"/, / height="([\d.]+)"/].map((size) => Number(size.exec(svg)?.[1]));
   const density = SVG_DOTS_PER_INCH * clamp(ENLARGED_PIXELS / Math.max(width, height), 1, 2);

@@ -1,4 +1,5 @@
 import { InputError, type Notify, warning } from '../../../errors.js';
+import { loadSharp } from '../../../formats/sharp.js';
 import { exactChartPng } from '../../../report/chart-png.js';
 import { counted, quoted } from '../../../wording.js';
 import type { Analysis } from '../analysis.js';
@@ -9,7 +10,7 @@ import { layOut } from './layout.js';
 
 /** An SVG would show a colour that it does not know as black, so sharp is asked what the name means. */
 async function rgbOf(fill: string): Promise<string> {
-  const { default: sharp } = await import('sharp');
+  const sharp = await loadSharp('Drawing charts');
   try {
     const create = { width: 1, height: 1, channels: 3, background: fill } as const;
     return `#${(await sharp({ create }).raw().toBuffer()).toString('hex')}`;
