@@ -47,7 +47,7 @@ export const ACCURACY_HEADINGS: Record<AccuracyKey, string> = {
   spikeAccuracy: 'Spike/Check Accuracy',
 };
 
-export const LIMIT_KEYS = ['mdl', 'uql'] as const;
+const LIMIT_KEYS = ['mdl', 'uql'] as const;
 export const RULE_KEYS = [
   'valueRange',
   'fieldDuplicate',
