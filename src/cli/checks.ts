@@ -1,7 +1,7 @@
-import type { CheckedFile } from '../qc/checks.js';
+import { type CheckedFile, describeCheck } from '../qc/checks.js';
 import { counted } from '../wording.js';
 import { EXIT } from './exit.js';
-import { type OutputFlags, printResult } from './terminal.js';
+import { type OutputFlags, printLabelled, printResult } from './terminal.js';
 
 function linesOf({ path, accepted, checks }: CheckedFile): string[] {
   const width = Math.max(...checks.map(({ id }) => id.length));
@@ -14,6 +14,12 @@ function linesOf({ path, accepted, checks }: CheckedFile): string[] {
 }
 
 export function printChecks(flags: OutputFlags, files: readonly CheckedFile[]): void {
-  for (const file of files) printResult(flags, file, () => linesOf(file));
+  for (const file of files) {
+    printResult(flags, file, () => linesOf(file));
+    if (!flags.quiet || flags.json) continue;
+    for (const check of file.checks)
+      if (check.status === 'error' || check.status === 'warning')
+        printLabelled(check.status, describeCheck(file.path, check));
+  }
   if (files.some(({ accepted }) => !accepted)) process.exitCode = EXIT.badData;
 }

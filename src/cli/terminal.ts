@@ -33,7 +33,7 @@ function clearBar(): void {
   isBarShown = false;
 }
 
-function printLabelled(level: keyof typeof COLORS, message: string): void {
+export function printLabelled(level: keyof typeof COLORS, message: string): void {
   clearBar();
   const label = isInteractive && !process.env.NO_COLOR ? `\x1b[${COLORS[level]}m${level}:\x1b[0m` : `${level}:`;
   process.stderr.write(`${label} ${printable(message)}\n`);

@@ -36,11 +36,15 @@ export function itemAt(rowNumbers: ArrayLike<number>, indices: readonly number[]
   return { name, rows: indices.map((index) => rowNumbers[index]), records: indices.map((index) => index + 1) };
 }
 
+export function describeCheck(path: string, { id, message }: Check): string {
+  return `${path}: ${message} (check ${id})`;
+}
+
 /** For a job that goes on to use the files: passes their warnings on, and refuses all their errors at once. */
 export function demandAccepted(files: readonly CheckedFile[], notify: Notify): void {
   const linesOf = (wanted: Check['status']): string[] =>
     files.flatMap(({ path, checks }) =>
-      checks.flatMap(({ id, status, message }) => (status === wanted ? `${path}: ${message} (check ${id})` : [])),
+      checks.filter(({ status }) => status === wanted).map((check) => describeCheck(path, check)),
     );
   for (const line of linesOf('warning')) notify(warning('check-warning', line));
   const errors = linesOf('error');
