@@ -67,21 +67,20 @@ function sortedSample(runs: readonly PairRun[], share: number): Float64Array {
 
 function addRun(tally: Tally, values: Float64Array, { length, weight }: PairRun, low: number, high: number): void {
   let below = 0;
-  let atLow = 0;
+  let upToLow = 0;
   let atHigh = 0;
   for (let i = 0; i < length; i++) {
     const value = values[i];
-    // Sums of comparisons, because a branch on either would go wrong half of the time.
-    const isBelow = +(value < low);
-    below += isBelow;
-    if (isBelow + +(value > high) > 0) continue;
-    if (value === low) atLow++;
-    else if (value === high) atHigh++;
-    else for (let copy = 0; copy < weight; copy++) tally.inside.push(value);
+    // Sums of comparisons, because a branch on any of them would go wrong half of the time.
+    const isLow = +(value <= low);
+    below += +(value < low);
+    upToLow += isLow;
+    atHigh += +(value === high);
+    if (isLow + +(value >= high) === 0) for (let copy = 0; copy < weight; copy++) tally.inside.push(value);
   }
   tally.below += weight * below;
-  tally.atLow += weight * atLow;
-  tally.atHigh += weight * atHigh;
+  tally.atLow += weight * (upToLow - below);
+  if (high > low) tally.atHigh += weight * atHigh;
 }
 
 /** Undefined if the bracket misses the median. */
