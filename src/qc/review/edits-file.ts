@@ -1,0 +1,42 @@
+// Reads the file that the page saves.
+import { createHash } from 'node:crypto';
+import { InputError } from '../../errors.js';
+import { describeIssue } from '../../formats/json.js';
+import { readStored, type StoredFormat } from '../../formats/stored.js';
+import { EDITS_FORMAT, type Edits, editsSchema } from './edits.js';
+import type { Review, Step } from './review.js';
+import { checkedSteps } from './steps.js';
+
+const STORED: StoredFormat = {
+  ...EDITS_FORMAT,
+  noun: 'edits',
+  title: 'a file of edits',
+  remedy: 'Give the file that "Save edits" wrote on the review page.',
+};
+
+/** Of the numbers and not of their file, so a table that is saved in another form keeps it. */
+export function fingerprintOf({ series }: Review): string {
+  const hash = createHash('sha256');
+  for (const { id, times, values } of series.toSorted((a, b) => (a.id < b.id ? -1 : 1))) {
+    // NaN has many bit patterns, and zero two.
+    const plain = values.map((value) => (Number.isNaN(value) ? Infinity : value + 0));
+    hash.update(JSON.stringify([id, times.length]));
+    hash.update(times).update(plain);
+  }
+  return `sha256:${hash.digest('hex')}`;
+}
+
+/** The job takes its settings from the result, makes the review again, and passes both to `stepsToReplay`. */
+export function readEdits(path: string, job: string): Edits {
+  const parsed = editsSchema.safeParse(readStored(path, STORED));
+  if (!parsed.success)
+    throw new InputError('bad-edits', `In ${path}, ${describeIssue(parsed.error)}. ${STORED.remedy}`);
+  if (parsed.data.job === job) return parsed.data;
+  const { job: own } = parsed.data;
+  throw new InputError('bad-edits', `${path} holds edits of ${own} data. Replay it with "landsift ${own} apply".`);
+}
+
+/** For each edit in turn, its steps by the id of their series. */
+export function stepsToReplay(path: string, saved: Edits, review: Review): Map<string, Step>[] {
+  return checkedSteps(path, saved, review, fingerprintOf(review));
+}
