@@ -1,0 +1,67 @@
+// Tables as the zip of workbooks that AquaSensR exports and reads.
+import { strToU8, zipSync } from 'fflate';
+import { InputError } from '../../errors.js';
+import { escapeXml } from '../../formats/xml-text.js';
+import type { Cell } from '../../table/write-csv.js';
+import { formatCount } from '../../wording.js';
+import type { Rows } from './tables.js';
+
+export const ZIP_NAME = 'export.zip';
+
+const SHEET_ROWS = 2 ** 20;
+const SCHEMAS = 'http://schemas.openxmlformats.org';
+const SHEET_SCHEMA = `${SCHEMAS}/spreadsheetml/2006/main`;
+const RELATION_SCHEMA = `${SCHEMAS}/officeDocument/2006/relationships`;
+const SHEET_TYPE = 'application/vnd.openxmlformats-officedocument.spreadsheetml';
+/** A fixed one, so that the same tables give the same bytes. */
+const MODIFIED = new Date(2000, 0, 1);
+
+function relation(kind: string, target: string): string {
+  const link = `<Relationship Id="rId1" Type="${RELATION_SCHEMA}/${kind}" Target="${target}"/>`;
+  return `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${link}</Relationships>`;
+}
+
+const FIXED_PARTS = {
+  '[Content_Types].xml':
+    `<Types xmlns="${SCHEMAS}/package/2006/content-types">` +
+    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>' +
+    `<Override PartName="/xl/workbook.xml" ContentType="${SHEET_TYPE}.sheet.main+xml"/>` +
+    `<Override PartName="/xl/worksheets/sheet1.xml" ContentType="${SHEET_TYPE}.worksheet+xml"/></Types>`,
+  '_rels/.rels': relation('officeDocument', 'xl/workbook.xml'),
+  'xl/_rels/workbook.xml.rels': relation('worksheet', 'worksheets/sheet1.xml'),
+  'xl/workbook.xml':
+    `<workbook xmlns="${SHEET_SCHEMA}" xmlns:r="${RELATION_SCHEMA}">` +
+    '<sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>',
+};
+
+function cellXml(cell: Cell): string {
+  if (typeof cell === 'string') return `<c t="inlineStr"><is><t>${escapeXml(cell)}</t></is></c>`;
+  return Number.isNaN(cell) ? '<c/>' : `<c><v>${cell}</v></c>`;
+}
+
+function workbook(name: string, rows: Rows): Uint8Array {
+  const lines = Array.from(rows, (row) => Buffer.from(`<row>${row.map(cellXml).join('')}</row>`));
+  if (lines.length > SHEET_ROWS) {
+    throw new InputError(
+      'too-large',
+      `${name} would have more than ${formatCount(SHEET_ROWS)} rows, the limit of a sheet. Leave out --zip.`,
+    );
+  }
+  const sheet = Buffer.concat([
+    strToU8(
+      `<worksheet xmlns="${SHEET_SCHEMA}"><cols><col min="1" max="3" width="20" customWidth="1"/></cols><sheetData>`,
+    ),
+    ...lines,
+    strToU8('</sheetData></worksheet>'),
+  ]);
+  const parts = Object.fromEntries(Object.entries(FIXED_PARTS).map(([part, xml]) => [part, strToU8(xml)]));
+  return zipSync({ ...parts, 'xl/worksheets/sheet1.xml': sheet }, { level: 1, mtime: MODIFIED });
+}
+
+/** By name, without the extension. Those that are undefined are left out. */
+export function zippedWorkbooks(tables: Record<string, Rows | undefined>): Uint8Array {
+  const entries = Object.entries(tables).flatMap(([name, rows]) =>
+    rows ? [[`${name}.xlsx`, workbook(`${name}.xlsx`, rows)] as const] : [],
+  );
+  return zipSync(Object.fromEntries(entries), { level: 0, mtime: MODIFIED });
+}
