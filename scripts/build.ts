@@ -1,7 +1,16 @@
 // Builds dist/. Packages under devDependencies that the source imports are bundled; the rest stay external.
 // gpu.js is bundled so that its native `gl` and its old copy of `webgpu` never reach a user's install.
 
-import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
@@ -106,6 +115,13 @@ writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
 mkdirSync('dist/data');
 writeFileSync('dist/data/esri-wkt.json.gz', packedEsriWkt());
 copyFileSync('node_modules/sql.js/dist/sql-wasm.wasm', 'dist/data/sql.wasm');
+// The review page's script, and those with which jobs preview their edits there.
+const BROWSER = { outdir: 'dist/data', bundle: true, minify: true, target: 'es2023', logLevel: 'warning' } as const;
+const previews = readdirSync('src/qc')
+  .map((job) => ({ in: `src/qc/${job}/review-preview.ts`, out: `review-${job}` }))
+  .filter((entry) => existsSync(entry.in));
+await build({ ...BROWSER, entryPoints: { 'review-page': 'src/qc/review/page/main.ts' } });
+await build({ ...BROWSER, entryPoints: previews, globalName: 'reviewJob' });
 mkdirSync('dist/fonts');
 for (const file of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'ttf/DejaVuSans-Oblique.ttf', 'LICENSE']) {
   copyFileSync(join('node_modules/dejavu-fonts-ttf', file), join('dist/fonts', basename(file)));
