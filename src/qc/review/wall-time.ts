@@ -13,10 +13,15 @@ export function formatWallTime(time: number, zone: Zone): string {
   return `${text}${wallTime < time ? '-' : '+'}${offset}`;
 }
 
+/** The last second of the day that starts at `midnight`. */
+export function endOfDay(midnight: number, zone: Zone): number {
+  return (zone.instantsOf(zone.wallTimeOf(midnight) + DAY)[0] ?? midnight + DAY) - 1000;
+}
+
 /** Both ends are included, so a bare date as the end takes in that day. `names` are what the user knows them as. */
 export function parsePeriod(texts: [string, string], names: [string, string], zone: Zone): [from: number, to: number] {
   const [from, to] = texts.map((text, index) => parseTimeOption(text, names[index], zone));
-  const end = to.hasClock ? to.time : (zone.instantsOf(zone.wallTimeOf(to.time) + DAY)[0] ?? to.time + DAY) - 1000;
+  const end = to.hasClock ? to.time : endOfDay(to.time, zone);
   if (end < from.time) throw new InputError('bad-option', `${names[1]} is before ${names[0]}. Swap them.`);
   return [from.time, end];
 }

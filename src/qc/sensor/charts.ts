@@ -52,6 +52,7 @@ function inPeriod({ times, values }: Readings, from: number, to: number): Readin
 
 /** One in each cell of a grid, which is made coarser until there are few enough. */
 function spreadRows(rows: readonly number[], { times, values }: Readings): readonly number[] {
+  if (rows.length <= MOST_MARKERS) return rows;
   const [least, most] = finiteRange(values);
   const [xScale, yScale] = [WIDTH / (times[times.length - 1] - times[0] || 1), HEIGHT / (most - least || 1)];
   let kept = rows;

@@ -11,6 +11,7 @@ import { type Check, type CheckedFile, type CheckItem, checkedFile, itemAt } fro
 import { withSuggestion } from './parameters.js';
 
 const ROWS_SHOWN = 8;
+const ITEMS_SHOWN = 36;
 
 export function openInput(path: string, options: TableOptions, knownNames: readonly string[]): OpenTable {
   const locks = [`~$${basename(path)}`, `.~lock.${basename(path)}#`];
@@ -64,7 +65,8 @@ export function describeRows(rows: readonly number[] = []): string {
 }
 
 export function describeItems(items: readonly CheckItem[], nameOf = (name: string): string => name): string {
-  return listed(items.map(({ name = '', rows }) => `${nameOf(name)} in ${describeRows(rows)}`));
+  const told = items.slice(0, ITEMS_SHOWN).map(({ name = '', rows }) => `${nameOf(name)} in ${describeRows(rows)}`);
+  return `${told.join('; ')}${items.length > told.length ? '; and more' : ''}`;
 }
 
 export function describeFaults(faults: readonly CellFault[]): string {

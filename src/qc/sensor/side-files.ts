@@ -7,10 +7,11 @@ import { rowsWithin } from '../../math/sorted-series.js';
 import { type Columns, describeColumns, findColumn } from '../../table/columns.js';
 import { isMissing, isNumeric } from '../../table/numbers.js';
 import type { OpenTable } from '../../table/read-table.js';
-import { formatTime } from '../../table/time-cells.js';
+import { formatTime, parseDateCell } from '../../table/time-cells.js';
 import { readTimes } from '../../table/times.js';
 import { Zone } from '../../table/zone.js';
 import type { Line } from '../review/review.js';
+import { endOfDay } from '../review/wall-time.js';
 import { findSeries, type SensorData, type SensorSeries } from './data.js';
 import type { Drift } from './drift.js';
 import { openInput, readSideColumns } from './input-checks.js';
@@ -38,6 +39,8 @@ function timesOf(
 interface ParameterRow {
   place: string;
   series: SensorSeries;
+  /** The cells of its times, and those times. */
+  texts: string[];
   times: number[];
   value: number;
 }
@@ -61,13 +64,15 @@ function parameterRows(
     const [place, code, value] = [`${path}, row ${number}`, parameters.codes[row], columns.numbers[0][row]];
     if (Number.isNaN(value)) throw new InputError('bad-cell', `${place}: ${names.at(-1)} is empty. Give a number.`);
     known[code] ??= findSeries(data, parameters.values[code], place);
-    return { place, series: known[code], times: times.map((own) => own[row]), value };
+    const texts = timeColumns.map(({ values, codes }) => values[codes[row]]);
+    return { place, series: known[code], texts, times: times.map((own) => own[row]), value };
   });
 }
 
 export function readDrifts(path: string, data: SensorData, options: SensorReadOptions): Drift[] {
   const rows = parameterRows(path, '--corrections', CORRECTION_COLUMNS.slice(0, 4), data, options);
-  return rows.map(({ place, series, times: [start, end], value }) => {
+  return rows.map(({ place, series, texts, times: [start, last], value }) => {
+    const end = parseDateCell(texts[1])?.clock ? last : endOfDay(last, new Zone(data.tz));
     if (end < start) throw new InputError('bad-cell', `${place}: drift_end is before drift_start. Swap them.`);
     return { parameter: series.name, start, end, reference: value };
   });
