@@ -47,6 +47,8 @@ export interface State extends Choice {
   shape: Shape;
   /** By default, that of the series. */
   color?: string;
+  /** A factor, by default 1. */
+  size?: number;
 }
 
 /** A parameter of an action. */

@@ -120,7 +120,7 @@ export async function applySensorEdits(options: SensorApplyOptions): Promise<Sen
     const reviewed = replay({ id: name, times, values }, opening, steps, (change) => changes.push(change));
     limits[parameter.name] = reviewed.limits;
     const flags = flagReadings({ times, values: reviewed.values }, reviewed.limits, rules);
-    return { ...each, ...reviewed, flags, original: values };
+    return { ...each, ...reviewed, flags, original: withoutRemoved({ values, isRemoved: reviewed.isRemoved }) };
   });
 
   const cleaned = series.map((each) => ({ ...each, values: withoutRemoved(each) }));

@@ -7,13 +7,14 @@ import { finiteRange } from '../../report/thin-points.js';
 import type { Zone } from '../../table/zone.js';
 import type { Line } from '../review/review.js';
 import { FLAG_WORDS, type Readings, TEST_LABELS, TESTS, type Test } from './flags.js';
+import { MARKER_SIZES } from './review.js';
 import type { CorrectedSeries, FlaggedSeries } from './tables.js';
 
 const [WIDTH, HEIGHT] = [720, 220];
 const MOST_MARKERS = 300;
 const TEST_COLORS: Record<Test, string> = { gross: '#E41A1C', spike: '#FF7F00', roc: '#984EA3', flat: '#377EB8' };
 const SHAPES = ['', 'triangle-up', 'M-1-.7L-.7-1L0-.3L.7-1L1-.7L.3 0L1 .7L.7 1L0 .3L-.7 1L-1 .7L-.3 0Z'];
-const SIZES = [0, 45, 70];
+const AREAS = [0, 45, 70];
 
 interface Point {
   time: number;
@@ -80,13 +81,18 @@ function markerLayer(times: Float64Array, { values, flags }: FlaggedSeries, zone
     }),
   ).filter(({ rows }) => rows.length > 0);
   if (kinds.length === 0) return [];
-  const points = kinds.flatMap(({ kind, code, rows }) =>
-    rows.map((row) => ({ time: zone.wallTimeOf(times[row]), value: values[row], kind, size: SIZES[code] })),
+  const points = kinds.flatMap(({ kind, test, code, rows }) =>
+    rows.map((row) => ({
+      time: zone.wallTimeOf(times[row]),
+      value: values[row],
+      kind,
+      size: AREAS[code] * MARKER_SIZES[test] ** 2,
+    })),
   );
   const byKind = (range: string[]): object => ({
     field: 'kind',
     scale: { domain: kinds.map(({ kind }) => kind), range },
-    legend: { title: null, orient: 'bottom', columns: 4 },
+    legend: { title: null, orient: 'bottom', columns: 4, labelLimit: 0, columnPadding: 0, symbolSize: 90 },
   });
   const encoding = {
     color: byKind(kinds.map(({ test }) => TEST_COLORS[test])),

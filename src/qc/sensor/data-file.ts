@@ -10,6 +10,7 @@ import { Zone } from '../../table/zone.js';
 import { counted } from '../../wording.js';
 import { type Check, type CheckedFile, itemAt } from '../checks.js';
 import { type SensorData, type SensorSeries, withRows } from './data.js';
+import { widenedFlags } from './flags-file.js';
 import * as checking from './input-checks.js';
 import { DEFAULT_ZONE, type SensorReadOptions } from './options.js';
 import { parameterNamed, SPELLINGS, spellingOf } from './parameters.js';
@@ -86,7 +87,8 @@ export function readDataFile(
 ): { file: CheckedFile; data: SensorData } {
   const { tz = DEFAULT_ZONE, rules, skipChecks, allowsGaps } = options;
   const zone = new Zone(tz);
-  const table = checking.openInput(path, options, KNOWN_NAMES);
+  const opened = checking.openInput(path, options, KNOWN_NAMES);
+  const table = widenedFlags(opened, options) ?? opened;
   const spellings = table.columns.map(spellingOf);
   const parameters = spellings.map((spelling) => parameterNamed(spelling ?? ''));
   const meanings = table.columns.map(
@@ -99,7 +101,11 @@ export function readDataFile(
   );
 
   const texts = absent.length > 0 ? [] : timeNames.map((name) => meanings.indexOf(name));
-  const columns = readColumns(table, { numbers: found.map(({ index }) => index), texts }, options);
+  const columns = readColumns(
+    table,
+    { numbers: found.map(({ index }) => index), texts },
+    table === opened ? options : { decimal: '.' },
+  );
   if (columns.rowNumbers.length === 0) throw new InputError('empty-file', `${path} has a header but no readings.`);
   const timed = absent.length > 0 ? undefined : readCheckedTimes(table, columns, zone, options);
   const names = found.map(({ index }) => table.columns[index]);

@@ -50,6 +50,13 @@ function resumedRemovals(path: string, data: SensorData, options: SensorReadOpti
   return targets.length > 0 ? [{ action: 'remove', by: 'an earlier review', at, reason, fields: {}, targets }] : [];
 }
 
+/** Those that "sensor apply" needs too, to read the data in the same way. */
+function applyFlags({ removed, sheet, decimal, encoding, dateOrder, skipChecks }: SensorFlagOptions): string[] {
+  const given = Object.entries({ removed, sheet, decimal, encoding, 'date-order': dateOrder });
+  const flags = given.flatMap(([name, value]) => (value === undefined ? [] : `--${name} "${value}"`));
+  return skipChecks ? [...flags, '--skip-checks'] : flags;
+}
+
 export async function flagSensor(options: SensorFlagOptions): Promise<SensorFlagResult> {
   checkSensorOptions(options, ['data', 'dqo', 'output']);
   const { dqo, removed, rules = 'current' } = options;
@@ -83,7 +90,7 @@ export async function flagSensor(options: SensorFlagOptions): Promise<SensorFlag
   const outputs = await folder.write({
     [FLAGS_NAME]: flagLines(Array.from(times, formatTime), series),
     [REPORT_NAME]: await folder.page(report, [FLAGS_NAME, REVIEW_NAME]),
-    [REVIEW_NAME]: renderReview({ ...sensorReview(data, { tz, rules, limits }, overlay), edits }),
+    [REVIEW_NAME]: renderReview({ ...sensorReview(data, { tz, rules, limits }, overlay, applyFlags(options)), edits }),
   });
   return { rowCount: times.length, parameters: series.map(countFlags), outputs };
 }

@@ -20,12 +20,18 @@ const COLORS: Record<Test, string> = {
   flat: PALETTE.blue,
 };
 
+/** Those that are drawn first are larger, so that all the flags of one value show. */
+export const MARKER_SIZES: Record<Test, number> = { gross: 1.6, spike: 1.25, roc: 0.9, flat: 0.9 };
+
 /** Suspect, then fail, for each test and then for the reviewer: the order of the bits in review-preview.ts. */
 const LEGEND: State[] = [
-  ...TESTS.flatMap((test): State[] => [
-    { id: `${test}-suspect`, label: `${TEST_LABELS[test]}: suspect`, shape: 'triangle', color: COLORS[test] },
-    { id: `${test}-fail`, label: `${TEST_LABELS[test]}: fail`, shape: 'cross', color: COLORS[test] },
-  ]),
+  ...TESTS.flatMap((test): State[] => {
+    const look = { color: COLORS[test], size: MARKER_SIZES[test] };
+    return [
+      { id: `${test}-suspect`, label: `${TEST_LABELS[test]}: suspect`, shape: 'triangle', ...look },
+      { id: `${test}-fail`, label: `${TEST_LABELS[test]}: fail`, shape: 'cross', ...look },
+    ];
+  }),
   { id: 'hand-suspect', label: 'By hand: suspect', shape: 'wedge', color: PALETTE.green },
   { id: 'hand-fail', label: 'By hand: fail', shape: 'plus', color: PALETTE.green },
 ];
@@ -58,7 +64,12 @@ function actionsUnder(rules: RuleSet): Action[] {
 }
 
 /** `data` is in time order. A series goes by its current spelling, so edits fit a file of either. */
-export function sensorReview(data: SensorData, settings: SensorSettings, overlay?: Line): Review {
+export function sensorReview(
+  data: SensorData,
+  settings: SensorSettings,
+  overlay?: Line,
+  applyFlags: readonly string[] = [],
+): Review {
   const { path, tz, times } = data;
   return {
     job: 'sensor',
@@ -71,7 +82,7 @@ export function sensorReview(data: SensorData, settings: SensorSettings, overlay
     actions: actionsUnder(settings.rules),
     overlays: overlay && [overlay],
     settings,
-    applyCommand: `landsift sensor apply "${basename(path)}" --edits edits.json -o reviewed`,
+    applyCommand: [`landsift sensor apply "${path}" --edits edits.json`, ...applyFlags, '-o reviewed'].join(' '),
     hasPreview: true,
   };
 }

@@ -17,9 +17,10 @@ export interface SensorFlagCounts extends LevelCounts {
   tests: Record<Test, LevelCounts>;
 }
 
-function countLevels(codes: Uint8Array): LevelCounts {
+/** Values that a review removed keep their flags, and are not counted. */
+function countLevels(codes: Uint8Array, values: Float64Array): LevelCounts {
   const counts = [0, 0, 0];
-  for (let row = 0; row < codes.length; row++) counts[codes[row]]++;
+  for (let row = 0; row < codes.length; row++) if (!Number.isNaN(values[row])) counts[codes[row]]++;
   return { suspect: counts[1], fail: counts[2] };
 }
 
@@ -31,12 +32,12 @@ export function countFlags({ name, values, flags: { gross, spike, roc, flat } }:
     if (Number.isNaN(values[row])) missing++;
   }
   const tests = {
-    gross: countLevels(gross),
-    spike: countLevels(spike),
-    roc: countLevels(roc),
-    flat: countLevels(flat),
+    gross: countLevels(gross, values),
+    spike: countLevels(spike, values),
+    roc: countLevels(roc, values),
+    flat: countLevels(flat, values),
   };
-  return { parameter: name, values: values.length - missing, missing, ...countLevels(worst), tests };
+  return { parameter: name, values: values.length - missing, missing, ...countLevels(worst, values), tests };
 }
 
 export function flagCountTable(counts: readonly SensorFlagCounts[]): Table {

@@ -30,6 +30,13 @@ test('one parameter is flagged by either spelling, and an absent or unknown one 
   await expect(flagSensor(options)).rejects.toThrow(/--overwrite/);
 });
 
+test('flags.csv reads back as data, unless rows are gone', async () => {
+  const [flags] = (await flagSensor({ data: SONDE, dqo: LIMITS, output: at('*') })).outputs;
+  expect({ ...(await readSensorData({ data: flags })), path: SONDE }).toEqual(await readSensorData({ data: SONDE }));
+  const cut = at('*.csv', textOf(flags).replace(/pH_SU.*\n/, ''));
+  await expect(readSensorData({ data: cut })).rejects.toThrow(/"pH_SU" has other times/);
+});
+
 test('the plot of a long series is bounded', () => {
   const times = Float64Array.from({ length: 100_000 }, (_, i) => 60_000 * i);
   const values = times.map((time) => Math.sin(time));

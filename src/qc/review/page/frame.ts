@@ -63,7 +63,8 @@ function multiplesIn([least, most]: Range, step: number): number[] {
 }
 
 export function numberTicks({ domain, pixels }: Scale): Tick[] {
-  const rough = ((domain[1] - domain[0]) * 50) / Math.abs(pixels[1] - pixels[0]);
+  const isUpright = pixels[1] < pixels[0];
+  const rough = ((domain[1] - domain[0]) * (isUpright ? 30 : 55)) / Math.abs(pixels[1] - pixels[0]);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   return multiplesIn(domain, step).map((value) => [value, rounded(value)]);

@@ -2,13 +2,13 @@
 import { PALETTE } from '../review.js';
 import type { Display } from './display.js';
 import { element, part } from './dom.js';
-import { INK, spriteOf } from './paint.js';
+import { INK, type Look, spriteOf } from './paint.js';
 import { FORMER_COLOR, statesIn } from './panel.js';
 
 interface Entry {
   key: string;
   label: string;
-  shape: Parameters<typeof spriteOf>[0];
+  shape: Look['shape'];
   color: string;
 }
 

@@ -79,13 +79,19 @@ const SHAPES: Record<Shape, { path: string; size: number; isStroked?: boolean }>
   star: { path: 'M0-1V1M-.87-.5L.87 .5M.87-.5L-.87 .5', size: 1.3, isStroked: true },
 };
 
+export interface Look {
+  shape: Shape | 'line' | 'tick';
+  color?: string;
+  size?: number;
+}
+
 export interface Sprite {
   canvas: HTMLCanvasElement;
   /** In CSS pixels. */
   side: number;
 }
 
-export function spriteOf(shape: Shape | 'line' | 'tick', color: string, pointSize: number): Sprite {
+export function spriteOf(shape: Look['shape'], color: string, pointSize: number): Sprite {
   const [canvas, side] = [element('canvas'), 2 * Math.ceil(1.5 * pointSize + 2)];
   const pen = freshPen(canvas, side, side);
   Object.assign(pen, { fillStyle: color, strokeStyle: color });

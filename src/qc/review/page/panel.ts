@@ -4,7 +4,7 @@ import { type Line, PALETTE, type ReviewSeries, type View } from '../review.js';
 import type { Display } from './display.js';
 import { element, freshPen } from './dom.js';
 import { type Frame, frameOf, MARGIN, type Range, rangeOver, Scale, timeTicks } from './frame.js';
-import { clipTo, INK, paintAxes, paintLine, paintSideAxis, spriteOf, stamper, titleOf } from './paint.js';
+import { clipTo, INK, type Look, paintAxes, paintLine, paintSideAxis, spriteOf, stamper, titleOf } from './paint.js';
 import { fittedReference } from './pairs.js';
 
 export const OVERLAY_COLOR = '#91bbd6';
@@ -101,21 +101,21 @@ export class Panel {
   private paintTrace(pen: CanvasRenderingContext2D, { series, view, start, end }: Trace): void {
     const { display, frame } = this;
     const [{ times }, { values, states }] = [series, view];
-    const color = display.colorOf(series);
-    const mark = (shape: Parameters<typeof spriteOf>[0], fill: string, isAt: (row: number) => boolean, at = values) => {
-      const stamp = stamper(pen, frame, spriteOf(shape, fill, display.pointSize));
+    const ownColor = display.colorOf(series);
+    const mark = ({ shape, color = ownColor, size = 1 }: Look, isAt: (row: number) => boolean, at = values): void => {
+      const stamp = stamper(pen, frame, spriteOf(shape, color, size * display.pointSize));
       for (let row = start; row < end; row++) if (isAt(row)) stamp(frame.x.pixelOf(times[row]), this.heightOf(at[row]));
     };
     const wasOther = (row: number): boolean => series.values[row] !== values[row] && !Number.isNaN(series.values[row]);
-    if (!display.hidden.has('former')) mark('dot', FORMER_COLOR, wasOther, series.values);
-    if (!display.hidden.has('missing')) mark('tick', color, (row) => Number.isNaN(values[row]));
-    if (series.hasLine) paintLine(pen, frame.x, frame.y, { times, values }, color);
+    if (!display.hidden.has('former')) mark({ shape: 'dot', color: FORMER_COLOR }, wasOther, series.values);
+    if (!display.hidden.has('missing')) mark({ shape: 'tick' }, (row) => Number.isNaN(values[row]));
+    if (series.hasLine) paintLine(pen, frame.x, frame.y, { times, values }, ownColor);
     const isSparse = PIXELS_PER_DOT * (end - start) < frame.x.pixels[1] - frame.x.pixels[0];
-    if (isSparse || !series.hasLine) mark('dot', color, (row) => states[row] === 0 && !Number.isNaN(values[row]));
+    if (isSparse || !series.hasLine) mark({ shape: 'dot' }, (row) => states[row] === 0 && !Number.isNaN(values[row]));
 
     const present = statesIn(states, start, end) & display.shownStates;
     for (const [bit, state] of display.session.review.legend.entries())
-      if (present & (1 << bit)) mark(state.shape, state.color ?? color, (row) => (states[row] & (1 << bit)) !== 0);
+      if (present & (1 << bit)) mark(state, (row) => (states[row] & (1 << bit)) !== 0);
     const stampAnchor = stamper(pen, frame, spriteOf('dot', PALETTE.vermilion, 2.5 * display.pointSize));
     for (const { time, value } of view.anchors ?? []) stampAnchor(frame.x.pixelOf(time), frame.y.pixelOf(value));
   }
