@@ -1,6 +1,6 @@
 // Flagging a year of one-minute data in four parameters, from file to file, against the same tests in NumPy.
 // The peer writes only the flags, checks nothing, and takes its deviations from running sums, which are not exact.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Random } from '../src/math/random.js';
 import { formatTime, MINUTE } from '../src/table/time-cells.js';
 import { race } from './measure.js';
@@ -44,6 +44,7 @@ with open(output, 'w') as file:
         file.writelines(f'{name},{a},{b},{c},{e},{f},{g}\\n' for a, b, c, e, f, g in zip(stamps, values, *words[flags].tolist()))
 `;
 
+mkdirSync(at(''), { recursive: true });
 const data = made('sensor-year.csv', (path) => {
   const random = new Random(1);
   const lines = Array.from({ length: ROW_COUNT }, (_, row) => {

@@ -139,7 +139,7 @@ export async function applySensorEdits(options: SensorApplyOptions): Promise<Sen
   const exported = Object.entries(exportedTables(data, series, limits, rules, formatTime));
   const files = {
     ...Object.fromEntries(exported.map(([name, rows]) => [`${name}.csv`, rows && tables.csvLines(rows)])),
-    [FLAGS_NAME]: tables.flagLines(Array.from(times, formatTime), series),
+    [FLAGS_NAME]: tables.flagLines(tables.stampsOf(times), series),
     [LOG_NAME]: logLines(saved.edits, changes),
   };
   const written = Object.entries(files).flatMap(([name, content]) => (content ? name : []));

@@ -13,7 +13,7 @@ import { type Correction, correctDrift, type Drift, driftApplied } from './drift
 import { checkSensorOptions, givenPaths, type SensorReadOptions } from './options.js';
 import { dataFacts, driftSection } from './report.js';
 import { readDrifts } from './side-files.js';
-import { type CorrectedSeries, correctionRows, csvLines, dataRows, driftRows } from './tables.js';
+import { type CorrectedSeries, correctionRows, csvLines, dataRows, driftRows, stampsOf } from './tables.js';
 import { ZIP_NAME, zippedWorkbooks } from './workbooks.js';
 
 const TABLE_NAMES = ['contdat.csv', 'corrections.csv', 'drift.csv'];
@@ -60,6 +60,8 @@ function checkDriftOptions(options: SensorDriftOptions): void {
 function driftsOf(data: SensorData, options: SensorDriftOptions): Drift[] {
   const { corrections, param, ref, from = '', to = '' } = options;
   const drifts = corrections === undefined ? [] : readDrifts(corrections, data, options);
+  if (corrections !== undefined && drifts.length === 0)
+    options.onNotice?.(warning('no-corrections', `${corrections} has a header but no corrections.`));
   if (param === undefined || ref === undefined) return drifts;
   const [start, end] = parsePeriod([from, to], ['--from', '--to'], new Zone(data.tz));
   return [...drifts, { parameter: findSeries(data, param, '--param').name, start, end, reference: ref }];
@@ -94,7 +96,7 @@ export async function correctSensorDrift(options: SensorDriftOptions): Promise<S
     else warnOfNoRamp(data, drift, folder.notify);
   }
 
-  const [stamps, zone] = [Array.from(data.times, formatTime), new Zone(data.tz)];
+  const [stamps, zone] = [stampsOf(data.times), new Zone(data.tz)];
   const wallStampOf = (time: number): string => formatWallTime(time, zone);
   const report = {
     title: `Drift in ${basename(data.path)}`,

@@ -92,7 +92,7 @@ export function readDataFile(
   const spellings = table.columns.map(spellingOf);
   const parameters = spellings.map((spelling) => parameterNamed(spelling ?? ''));
   const meanings = table.columns.map(
-    (name, index) => parameters[index]?.name ?? TIME_NAMES[matchName(TIME_NAMES, name)[0]],
+    (name, index) => parameters[index]?.name ?? TIME_NAMES[matchName(TIME_NAMES, name.replace(/[\s_]/g, ''))[0]],
   );
   const timeNames = meanings.includes('DateTime') ? ['DateTime'] : ['Date', 'Time'];
   const absent = timeNames.filter((name) => !meanings.includes(name));

@@ -2,7 +2,6 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { warning } from '../../errors.js';
-import { formatTime } from '../../table/time-cells.js';
 import { listed } from '../../wording.js';
 import { demandAccepted } from '../checks.js';
 import { type FolderOptions, OutputFolder, REPORT_NAME } from '../output-folder.js';
@@ -18,7 +17,7 @@ import { dataFacts, flagSections, limitsSection } from './report.js';
 import { sensorReview } from './review.js';
 import { readOverlay, restoreRemoved } from './side-files.js';
 import { countFlags, type SensorFlagCounts } from './summary.js';
-import { flagLines } from './tables.js';
+import { flagLines, stampsOf } from './tables.js';
 
 export const FLAGS_NAME = 'flags.csv';
 
@@ -88,7 +87,7 @@ export async function flagSensor(options: SensorFlagOptions): Promise<SensorFlag
     sections: [...flagSections(data, series, overlay), limitsSection(limits, series, rules)],
   };
   const outputs = await folder.write({
-    [FLAGS_NAME]: flagLines(Array.from(times, formatTime), series),
+    [FLAGS_NAME]: flagLines(stampsOf(times), series),
     [REPORT_NAME]: await folder.page(report, [FLAGS_NAME, REVIEW_NAME]),
     [REVIEW_NAME]: renderReview({ ...sensorReview(data, { tz, rules, limits }, overlay, applyFlags(options)), edits }),
   });

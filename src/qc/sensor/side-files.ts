@@ -115,15 +115,17 @@ export function readOverlay(source: string, data: SensorData, options: SensorRea
   if (table.columns.length !== 2) {
     throw new InputError(
       'bad-table',
-      `${source} should have two columns, a time and then a value (--overlay). It has: ${describeColumns(table)}.`,
+      `${source} should have two columns, times and values (--overlay). It has: ${describeColumns(table)}.`,
     );
   }
-  const name = table.columns[1];
+  const [first] = table.rows;
+  const timeIndex = first?.cells[1].includes(':') ? 1 : 0;
+  const name = table.columns[1 - timeIndex];
   if (!table.hasHeader || isNumeric(name) || isMissing(name))
     throw new InputError('bad-table', `${source} has no header. Add one, such as DateTime,Discharge_cfs.`);
-  const columns = readSideColumns(table, { texts: [0], numbers: [1] }, options);
+  const columns = readSideColumns(table, { texts: [timeIndex], numbers: [1 - timeIndex] }, options);
   const times = timesOf(source, columns, 0, data, options);
-  columns.faults.refuse(source, 'An overlay has a time and then a value in each row.');
+  columns.faults.refuse(source, 'An overlay has a time and a value in each row.');
   const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
   const sorted = (values: Float64Array): Float64Array => Float64Array.from(order, (row) => values[row]);
   const parameter = parameterNamed(spellingOf(name) ?? '');

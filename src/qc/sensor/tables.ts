@@ -1,4 +1,5 @@
 // The tables that the sensor jobs write, as rows of cells with a header. `stamps` has each row's time as text.
+import { DAY, formatDate, formatTime } from '../../table/time-cells.js';
 import { type Cell, csvLine } from '../../table/write-csv.js';
 import type { SensorSeries } from './data.js';
 import { type Correction, driftApplied } from './drift.js';
@@ -18,6 +19,18 @@ export interface FlaggedSeries extends SensorSeries {
 export type ReviewedSeries = FlaggedSeries & Reviewed;
 
 const FLAG_COLUMNS = [...REMOVAL_COLUMNS, ...TESTS.map((test) => `${test}_flag`)];
+
+/** As `formatTime` gives them. A long series has few dates and times of day, and each is formatted once. */
+export function stampsOf(times: Float64Array): string[] {
+  const clocks = new Map<number, string>();
+  let [day, date] = [Number.NaN, ''];
+  return Array.from(times, (time) => {
+    if (Math.floor(time / DAY) !== day) [day, date] = [Math.floor(time / DAY), formatDate(time)];
+    const sinceMidnight = time - day * DAY;
+    if (!clocks.has(sinceMidnight)) clocks.set(sinceMidnight, formatTime(time).slice(date.length));
+    return date + clocks.get(sinceMidnight);
+  });
+}
 
 export function* csvLines(rows: Rows): Generator<string> {
   for (const row of rows) yield csvLine(row);

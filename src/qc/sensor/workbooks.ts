@@ -34,13 +34,21 @@ const FIXED_PARTS = {
     '<sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>',
 };
 
-function cellXml(cell: Cell): string {
-  if (typeof cell === 'string') return `<c t="inlineStr"><is><t>${escapeXml(cell)}</t></is></c>`;
-  return Number.isNaN(cell) ? '<c/>' : `<c><v>${cell}</v></c>`;
+function columnLetters(column: number): string {
+  return (column >= 26 ? columnLetters(Math.floor(column / 26) - 1) : '') + String.fromCharCode(65 + (column % 26));
+}
+
+function rowXml(cells: readonly Cell[], index: number): string {
+  const parts = cells.map((cell, column) => {
+    const place = `${columnLetters(column)}${index + 1}`;
+    if (typeof cell === 'string') return `<c r="${place}" t="inlineStr"><is><t>${escapeXml(cell)}</t></is></c>`;
+    return Number.isNaN(cell) ? '' : `<c r="${place}"><v>${cell}</v></c>`;
+  });
+  return `<row r="${index + 1}">${parts.join('')}</row>`;
 }
 
 function workbook(name: string, rows: Rows): Uint8Array {
-  const lines = Array.from(rows, (row) => Buffer.from(`<row>${row.map(cellXml).join('')}</row>`));
+  const lines = Array.from(rows, (cells, index) => Buffer.from(rowXml(cells, index)));
   if (lines.length > SHEET_ROWS) {
     throw new InputError(
       'too-large',

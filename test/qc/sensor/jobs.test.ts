@@ -6,7 +6,7 @@ import { flagChart } from '../../../src/qc/sensor/charts.js';
 import { flagReadings } from '../../../src/qc/sensor/flags.js';
 import { SENSOR_PARAMETERS } from '../../../src/qc/sensor/parameters.js';
 import { Zone } from '../../../src/table/zone.js';
-import { readJson, scratchFolder } from '../../support/tools.js';
+import { describeWith, readJson, scratchFolder, tool } from '../../support/tools.js';
 import { cellsOf, heeding, LIMITS, SONDE, textOf } from './support.js';
 
 const at = scratchFolder();
@@ -109,4 +109,14 @@ test('edits are refused on other data, and when they are damaged', async () => {
     [({ edits }) => edits[0].targets[0].spans[0].fill('2025-06-01T20:01:00Z'), /no row at/],
   ])
     await expect(apply(change)).rejects.toThrow(message);
+});
+
+describeWith(['gdal'], 'with GDAL', () => {
+  test('an exported workbook opens in another reader', async () => {
+    const output = at('*');
+    await correctSensorDrift({ ...drift, output, zip: true });
+    const workbook = at('*.xlsx', unzipSync(readFileSync(`${output}/export.zip`))['contdat.xlsx']);
+    const lines = tool('ogr2ogr', '-f', 'CSV', '/vsistdout/', workbook).split('\n');
+    expect(lines.slice(2, 4)).toEqual(['2024-06-01 01:00:00,7.25', '2024-06-01 02:00:00,']);
+  });
 });
