@@ -1,1 +1,3 @@
-export {};
+export type { MetDataset } from './dataset.js';
+export * as met from './library.js';
+export { type ProcessMetOptions, type ProcessMetResult, processMet } from './process.js';

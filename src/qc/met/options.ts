@@ -1,0 +1,107 @@
+// The shapes of the options, for callers in plain JavaScript, and the parsers of those that several steps share.
+import * as z from 'zod/mini';
+import { InputError, type Notify } from '../../errors.js';
+import { describeIssue } from '../../formats/json.js';
+import { checkOptions } from '../../options.js';
+import { DAY, HOUR, MINUTE } from '../../table/time-cells.js';
+import { parseTimeOption } from '../../table/times.js';
+import { quoted } from '../../wording.js';
+import type { MetDataset } from './dataset.js';
+
+export interface StepOptions {
+  dataset: MetDataset;
+  onNotice?: Notify;
+}
+
+/** Both ends are included, and a date alone means its whole day. */
+export interface Period {
+  from?: string;
+  to?: string;
+}
+
+const dataset = z.object(
+  { timeName: z.string(), stations: z.array(z.unknown()) },
+  'should be a dataset from met.build or met.open',
+);
+const [text, flag, whole] = [z.string(), z.boolean(), z.int('should be a whole number')];
+
+const SHAPES = {
+  dataset,
+  datasets: z.array(dataset),
+  data: z.union([text, z.array(text)], 'should be a path, or a list of paths'),
+  path: text,
+  output: text,
+  meta: text,
+  site: text,
+  siteId: text,
+  qc: text,
+  ref: text,
+  era5: text,
+  format: text,
+  dld: text,
+  array: whole,
+  year: whole,
+  keepFlags: flag,
+  timeColumn: text,
+  timeFormat: text,
+  tz: text,
+  names: text,
+  units: text,
+  variables: z.array(text),
+  from: text,
+  to: text,
+  step: text,
+  interval: text,
+  label: z.enum(['start', 'end']),
+  closed: z.enum(['left', 'right']),
+  fill: flag,
+  sumRain: flag,
+  cutReference: flag,
+  cutObservations: flag,
+  method: text,
+  keep: z.array(z.number()),
+  points: z.union([text, z.array(z.object({ time: z.number(), variable: text, site: z.optional(text) }))]),
+  k: whole,
+  fit: flag,
+  nMin: whole,
+  x: text,
+  validator: text,
+  reason: text,
+  editedAt: z.number(),
+  pad: flag,
+  plot: flag,
+  imputations: z.array(z.object({ site: text, variable: text, method: text })),
+  form: z.enum(['long', 'wide', 'zip', 'ceda']),
+};
+
+const schema = z.partial(z.object(SHAPES));
+
+export function checkMetOptions(options: object, required: readonly (keyof typeof SHAPES)[] = ['dataset']): void {
+  checkOptions(options);
+  const parsed = schema.safeParse(options);
+  if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
+  const missing = required.find((name) => parsed.data[name] === undefined);
+  if (missing) throw new InputError('bad-option', `The option "${missing}" is missing.`);
+}
+
+const LENGTHS: Record<string, number> = { s: 1000, m: MINUTE, h: HOUR, d: DAY };
+const INTERVAL = /^(\d+(?:\.\d+)?)?\s*(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?)$/;
+
+/** In milliseconds. */
+export function parseInterval(interval: string, flagName: string): { length: number; isInDays: boolean } {
+  const [, count = '1', unit = ''] = INTERVAL.exec(interval.trim().toLowerCase()) ?? [];
+  const length = Math.round(Number(count) * LENGTHS[unit[0]]);
+  if (length > 0) return { length, isInDays: unit[0] === 'd' };
+  throw new InputError(
+    'bad-option',
+    `${flagName} is ${quoted(interval)}. Give a number of sec, min, hour or day, such as "30 min".`,
+  );
+}
+
+export function parsePeriod({ from, to }: Period): [first: number, last: number] {
+  const first = from === undefined ? -Infinity : parseTimeOption(from, '--from').time;
+  const end = to === undefined ? { time: Infinity, hasClock: true } : parseTimeOption(to, '--to');
+  const last = end.hasClock ? end.time : end.time + DAY - 1;
+  if (first > last) throw new InputError('bad-option', `--from ${from} is after --to ${to}. Swap them.`);
+  return [first, last];
+}
