@@ -1,4 +1,5 @@
 // The subcommands of `met` that make one dataset of another.
+import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../errors.js';
 import type { MetDataset } from '../qc/met/dataset.js';
@@ -32,6 +33,16 @@ interface Step<Options> {
   change(met: Library, options: Options & { dataset: MetDataset }): MetDataset;
 }
 
+/** Refuses the output folder before a long dataset is read. */
+async function startStep(inputs: readonly string[], flags: StepFlags): Promise<Library> {
+  const { checkFolder, DATASET_NAMES } = await import('../qc/met/output/save.js');
+  checkFolder(
+    flags,
+    inputs.flatMap((input) => [input, ...DATASET_NAMES.map((name) => join(input, name))]),
+  );
+  return import('../qc/met/library.js');
+}
+
 function stepCommand<Options>({ name, description, options, example, change }: Step<Options>): Command {
   return subcommand<Options & StepFlags>({
     name,
@@ -39,7 +50,7 @@ function stepCommand<Options>({ name, description, options, example, change }: S
     options: { Step: options, ...tableInput(), ...folderOutput() },
     example,
     async run(inputs, flags) {
-      const met = await import('../qc/met/library.js');
+      const met = await startStep(inputs, flags);
       const dataset = change(met, { ...flags, dataset: await openInput(inputs, flags, name === 'era5') });
       printSaved(flags, dataset, await met.save({ ...flags, dataset }));
     },
@@ -64,8 +75,8 @@ function joinCommand(): Command {
     async run(inputs, flags) {
       if (inputs.length < 2)
         throw new InputError('bad-option', `There is nothing to join ${inputs[0]} to. Give two or more datasets.`);
-      const met = await import('../qc/met/library.js');
-      const dataset = met.join({ datasets: await openInputs(inputs, flags) });
+      const met = await startStep(inputs, flags);
+      const dataset = met.join({ ...flags, datasets: await openInputs(inputs, flags) });
       printSaved(flags, dataset, await met.save({ ...flags, dataset }));
     },
   }).alias('stack');
@@ -99,10 +110,8 @@ function imputeCommand(): Command {
     },
     example: 'checked --variables TA --method time --k 20 --plot -o filled',
     async run(inputs, flags) {
-      const [met, { saveWith }] = await Promise.all([
-        import('../qc/met/library.js'),
-        import('../qc/met/output/save.js'),
-      ]);
+      const met = await startStep(inputs, flags);
+      const { saveWith } = await import('../qc/met/output/save.js');
       const { dataset, imputations } = met.impute({ ...flags, dataset: await openInput(inputs, flags) });
       const figures = flags.plot ? await met.plot({ ...flags, dataset, imputations }) : {};
       printSaved(flags, dataset, await saveWith({ ...flags, dataset }, figures), imputations);

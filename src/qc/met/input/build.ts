@@ -39,23 +39,31 @@ export interface BuildOptions extends LoggerOptions {
 
 const LONG_NAMES = ['site', 'var_name', 'value'];
 
-function siteCells(table: OpenTable): string[] {
+/** The sites in a table's own column, if it has one. */
+function sitesNamedIn(table: OpenTable): string[] {
   const column = optionalColumn(table, 'site');
-  return column === undefined ? [] : distinctCells(table, column);
+  const cells = column === undefined ? [] : distinctCells(table, column);
+  const named = [
+    ...new Map(cells.filter((cell) => !isMissing(cell)).map((cell) => [cell.toLowerCase(), cell])).values(),
+  ];
+  if (column === undefined || named.length < 2 || !cells.some(isMissing)) return named;
+  const [{ number }] = filterRows(table, (row) => isMissing(row[column])).rows;
+  throw new InputError(
+    'bad-cell',
+    `${table.path}, row ${number}: the site is missing, and could be ${named.join(' or ')}. Fill that column.`,
+  );
 }
 
 /** A table of one site is taken whole, whatever it calls the site. */
-function rowsAtSite(table: OpenTable, id: string): OpenTable {
-  const cells = siteCells(table);
-  if (cells.filter((cell) => !isMissing(cell)).length < 2) return table;
-  const own = matchName(cells, id).map((index) => cells[index]);
-  if (own.length === 0)
+function rowsAtSite(table: OpenTable, id: string, named = sitesNamedIn(table)): OpenTable {
+  if (named.length < 2) return table;
+  if (matchName(named, id).length === 0)
     throw new InputError(
       'no-such-site',
-      `${table.path} has no rows of site ${id}, only of ${listed(cells)}. Check --site-id.`,
+      `${table.path} has no rows of site ${id}, only of ${listed(named)}. Check --site-id.`,
     );
   const column = findColumn(table, 'site', 'the site');
-  return filterRows(table, (row) => own.includes(row[column]));
+  return filterRows(table, (row) => row[column].toLowerCase() === id.toLowerCase());
 }
 
 function onlyRow(table: AttributeTable, id: string): Attributes {
@@ -90,7 +98,9 @@ function variablesInUse(
       `No column of ${path} is a variable of site ${id} in ${meta.path}. It has: ${listed(names, 40)}. Check --site-id, or list them under name_dt.`,
     );
   }
-  for (const row of used.keys()) {
+  for (const [row, name] of used) {
+    if (matchName([name], nameOf(row)).length === 0)
+      onNotice?.(note('name-matched', `${path}: ${quoted(name)} is taken to be ${nameOf(row)} of the metadata.`));
     const twins = rows.filter((other) => nameOf(other) === nameOf(row)).map((other) => meta.rowNumbers.get(other) ?? 0);
     if (twins.length > 1)
       onNotice?.(
@@ -150,7 +160,8 @@ function buildStation(table: OpenTable, files: SiteFiles, wantedId: string, opti
     ref,
   } = isLong(table) ? readLong(table, layout, options) : { data: readWide(table, layout, options) };
   const data = { times, columns };
-  const meta = [...all.filter((row) => typeOf(row) === 'site').slice(0, 1), timeRow, ...used.keys()];
+  const rows = [...all.filter((row) => typeOf(row) === 'site').slice(0, 1), timeRow, ...used.keys()];
+  const meta = rows.map((row) => ({ ...row, site: id }));
   const station: MetStation = { id, site, meta, data, raw: data, qc, ref };
   if (options.qc !== undefined) {
     const codes = qcAtTimes(readBeside(options.qc, files, station, options, true), times);
@@ -170,12 +181,12 @@ function buildOne(path: string, meta: AttributeTable, sites: AttributeTable, opt
     );
   const [{ table }] = tables;
   const filesFor = (own: OpenTable): SiteFiles => ({ path, names: variablesIn(own), meta, sites });
-  const named = siteCells(table).filter((cell) => !isMissing(cell));
+  const named = sitesNamedIn(table);
   const isNamed = named.length > 1 || named.some((cell) => rowsOfSite(meta, cell).length > 0);
   let ids = options.siteId === undefined ? named : [options.siteId];
   if (options.siteId === undefined && !isNamed) ids = [inferSite(filesFor(table), options.onNotice)];
   const stations = ids.map((id) => {
-    const own = rowsAtSite(table, id);
+    const own = rowsAtSite(table, id, named);
     return buildStation(own, filesFor(own), id, options);
   });
   const timeName = nameOf(stations[0].meta.find((row) => typeOf(row) === 'time') ?? {});
@@ -189,5 +200,5 @@ export function build(options: BuildOptions): MetDataset {
   const form = { ...options, sheet: undefined };
   const [meta, sites] = [readMetadata(options.meta, form), readSites(options.site, form)];
   const datasets = [options.data].flat().map((path) => buildOne(path, meta, sites, options));
-  return datasets.length === 1 ? datasets[0] : join({ datasets });
+  return datasets.length === 1 ? datasets[0] : join({ datasets, onNotice: options.onNotice });
 }

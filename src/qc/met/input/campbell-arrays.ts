@@ -23,6 +23,7 @@ export interface ArrayOptions extends TableOptions {
 
 /** A day of the year that drops by more than this starts a new year. */
 const NEW_YEAR_DROP = 200;
+const WHOLE_NUMBER = /^\d+(\.0)?$/;
 
 /** The labels of each output table, by its id. */
 function readLabels(path: string): Map<number, string[]> {
@@ -70,7 +71,9 @@ function timedRows(path: string, { labels, rows, clock }: LabelledArray, startYe
   const faults = new CellFaults();
   let [year, lastDay] = [startYear, startDay];
   const timed = rows.map(({ number, cells }) => {
-    const [day, hhmm] = clock.map((column) => (/^\d+$/.test(cells[column] ?? '') ? Number(cells[column]) : Number.NaN));
+    const [day, hhmm] = clock.map((column) =>
+      WHOLE_NUMBER.test(cells[column] ?? '') ? Number(cells[column]) : Number.NaN,
+    );
     const isDay = day >= 1 && day <= 366;
     if (!isDay) faults.add('day', 'has no day of the year', number, cells[clock[0]] ?? '');
     if (!(hhmm <= 2400 && hhmm % 100 < 60)) faults.add('hhmm', 'has no time of day', number, cells[clock[1]] ?? '');
@@ -97,7 +100,7 @@ function labelArrays(path: string, lines: Iterable<Row>, dld: string, { onNotice
     const labels =
       definitions.get(Number(id)) ?? [...definitions.values()].find(({ length }) => length === width) ?? [];
     const clock = range(labels.length).filter((i) => labels[i].endsWith('_RTM') && !/^year/i.test(labels[i]));
-    if (/^\d+$/.test(id) && clock.length >= 2) return { id: Number(id), labels, rows, clock };
+    if (WHOLE_NUMBER.test(id) && clock.length >= 2) return { id: Number(id), labels, rows, clock };
     skipped.push(rows);
     return [];
   });

@@ -14,24 +14,28 @@ export interface SiteFiles {
   sites: AttributeTable;
 }
 
+/** Letter case does not tell sites apart. */
 export function siteIdsOf({ rows }: AttributeTable): string[] {
-  return [...new Set(rows.map(({ site = '' }) => site))];
+  return [...new Map(rows.map(({ site = '' }) => [site.toLowerCase(), site])).values()];
 }
 
 export function rowsOfSite({ rows }: AttributeTable, id: string): Attributes[] {
-  return matchName(
-    rows.map(({ site = '' }) => site),
-    id,
-  ).map((index) => rows[index]);
+  return rows.filter(({ site = '' }) => site.toLowerCase() === id.toLowerCase());
+}
+
+/** "Air T", "air_t" and "AirT" are alike, but separators between digits count. */
+function withoutSeparators(name: string): string {
+  return name.replace(/[\s_]+/g, '_').replace(/(?<!\d)_|_(?!\d)/g, '');
 }
 
 /** Each of `names` that the rows list, with the first row that does. An exact spelling goes before a loose one. */
 export function matchRows(rows: readonly Attributes[], names: readonly string[]): Map<Attributes, string> {
   const listedNames = rows.map(nameOf);
+  const looseNames = listedNames.map(withoutSeparators);
   const matches = new Map<Attributes, string>();
   for (const name of names.filter(Boolean)) {
-    const row = rows[matchName(listedNames, name)[0]];
-    if (row && matches.get(row) !== nameOf(row)) matches.set(row, name);
+    const row = rows[matchName(listedNames, name)[0] ?? matchName(looseNames, withoutSeparators(name))[0]];
+    if (row && (!matches.has(row) || name === nameOf(row))) matches.set(row, name);
   }
   return matches;
 }

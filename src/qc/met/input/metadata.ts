@@ -25,6 +25,8 @@ interface Kind {
 
 const ANY: [number, number] = [-Infinity, Infinity];
 
+const OPEN_ENDS = { range_min: /^-inf(inity)?$/i, range_max: /^\+?inf(inity)?$/i };
+
 const METADATA: Kind = {
   title: 'metadata',
   required: ['site', 'name_dt', 'type'],
@@ -62,6 +64,13 @@ function readAttributes(
   if (repeated)
     throw new InputError('bad-table', `${path} has two columns named ${quoted(repeated)}. Give each its own name.`);
 
+  if (table.rows.length === 0) throw new InputError('empty-file', `${path} has a header, but no rows. Check the file.`);
+
+  // R writes a range without an end as Inf.
+  for (const { cells } of table.rows) {
+    for (const [name, infinity] of Object.entries(OPEN_ENDS))
+      if (infinity.test(cells[columns.indexOf(name)] ?? '')) cells[columns.indexOf(name)] = '';
+  }
   const numeric = Object.keys(numbers).filter((name) => columns.includes(name));
   const { numbers: values, faults } = readColumns(
     table,

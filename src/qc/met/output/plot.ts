@@ -1,17 +1,9 @@
 // The figures of an imputation: each point by its method, and the reference as a black line.
 import type { TopLevelSpec } from 'vega-lite';
+import { InputError } from '../../../errors.js';
 import { numberAxis, shortened } from '../../../report/chart-parts.js';
-import { thinnedRows } from '../../../report/thin-points.js';
-import {
-  type Attributes,
-  METHODS,
-  type MetDataset,
-  type MetStation,
-  nameOf,
-  RAW_CODE,
-  unitsOf,
-  variablesOf,
-} from '../dataset.js';
+import { finiteRange, thinnedRows } from '../../../report/thin-points.js';
+import { type Attributes, METHODS, type MetDataset, type MetStation, nameOf, RAW_CODE, unitsOf } from '../dataset.js';
 import { checkMetOptions, type StepOptions } from '../options.js';
 import { atTimes, columnOf, rowsWhere, spanOf, unionOfTimes, valuesAt } from '../series.js';
 import type { Imputation } from '../steps/impute.js';
@@ -47,6 +39,12 @@ interface Point {
   method?: string;
 }
 
+interface Panel {
+  station: MetStation;
+  variable: Attributes;
+  imputation: Imputation;
+}
+
 /** Thinned for each method apart, so that a few imputed points are all shown. */
 function pointsOf({ data, qc }: MetStation, name: string): Point[] {
   const [values, codes] = [columnOf(data, name), qc?.columns.get(name)];
@@ -57,13 +55,21 @@ function pointsOf({ data, qc }: MetStation, name: string): Point[] {
   });
 }
 
+/** A proxy, or a reference in other units, would squash the points. It is drawn through the line that was fitted. */
+function rescalingOf({ station, variable, imputation }: Panel): Imputation['line'] {
+  if (!station.ref || imputation.method !== 'era5') return undefined;
+  const [own, other] = [station.data, station.ref].map((series) => finiteRange(columnOf(series, nameOf(variable))));
+  return other[0] > own[1] || other[1] < own[0] ? imputation.line : undefined;
+}
+
 /** The least and the greatest of each pixel's width. */
-function referenceLine(station: MetStation, variable: Attributes): Point[] {
+function referenceLine(panel: Panel): Point[] {
+  const { station, variable } = panel;
   const own = station.ref?.columns.get(nameOf(variable));
   if (!station.ref || !own) return [];
   const times = unionOfTimes(station.ref.times);
   const values = columnOf(atTimes({ times: station.ref.times, columns: new Map([['', own]]) }, times), '');
-  const scale = referenceScale(station, variable);
+  const { intercept = 0, slope = referenceScale(station, variable) } = rescalingOf(panel) ?? {};
   const stride = Math.ceil(times.length / WIDTH);
   const points: Point[] = [];
   for (let start = 0; start < times.length; start += stride) {
@@ -73,13 +79,13 @@ function referenceLine(station: MetStation, variable: Attributes): Point[] {
       if (values[row] > values[high] || Number.isNaN(values[high])) high = row;
     }
     for (const row of new Set([low, high]))
-      points.push({ time: times[row], value: Number.isNaN(values[row]) ? null : scale * values[row] });
+      points.push({ time: times[row], value: Number.isNaN(values[row]) ? null : intercept + slope * values[row] });
   }
   return points;
 }
 
-function figureOf(title: string, members: readonly [MetStation, Attributes][]): TopLevelSpec {
-  const points = members.map(([station, variable]) => pointsOf(station, nameOf(variable)));
+function figureOf(title: string, members: readonly Panel[]): TopLevelSpec {
+  const points = members.map(({ station, variable }) => pointsOf(station, nameOf(variable)));
   const shown = METHODS.filter((method) => points.some((own) => own.some((point) => point.method === method)));
   const look = (range: string[]) =>
     ({
@@ -89,7 +95,7 @@ function figureOf(title: string, members: readonly [MetStation, Attributes][]): 
       scale: { domain: shown, range: shown.map((method) => range[METHODS.indexOf(method)]) },
       legend: { symbolSize: 90, symbolOpacity: 1 },
     }) as const;
-  const ends = members.flatMap(([{ data }]) => spanOf(data.times));
+  const ends = members.flatMap(({ station }) => spanOf(station.data.times));
   const domain = [Math.min(...ends), Math.max(...ends)];
   const labelExpr = "utcFormat(datum.value, utcFormat(datum.value, '%H%M') == '0000' ? '%Y-%m-%d' : '%H:%M')";
   const x = {
@@ -99,8 +105,8 @@ function figureOf(title: string, members: readonly [MetStation, Attributes][]): 
     scale: { type: 'utc', domain },
     axis: { labelExpr, tickCount: 7, labelFlush: false, labelSeparation: 10 },
   } as const;
-  const lines = members.map(([station, variable]) => referenceLine(station, variable));
-  const panels = members.map(([station, variable], index) => {
+  const lines = members.map(referenceLine);
+  const panels = members.map(({ station, variable }, index) => {
     const y = numberAxis('value', shortened(unitsOf(variable), 28) || null, { padding: 6 });
     const dots = (isRaw: boolean) => ({
       data: { values: points[index].filter(({ method }) => (method === 'raw') === isRaw) },
@@ -113,7 +119,7 @@ function figureOf(title: string, members: readonly [MetStation, Attributes][]): 
       encoding: { x, y },
     };
     const heading = {
-      text: `${shortened(station.id)}: ${shortened(nameOf(variable))}`,
+      text: `${shortened(station.id)}: ${shortened(nameOf(variable))}${rescalingOf(members[index]) ? ', with the reference rescaled by the fit' : ''}`,
       fontSize: 12,
       anchor: 'start',
       frame: 'group',
@@ -127,31 +133,28 @@ function figureOf(title: string, members: readonly [MetStation, Attributes][]): 
   } as TopLevelSpec;
 }
 
-function memberOf({ stations }: MetDataset, { site, variable }: Imputation): [MetStation, Attributes][] {
-  return stations
-    .filter(({ id }) => id === site)
-    .flatMap((station) =>
-      variablesOf(station).flatMap((row): [MetStation, Attributes][] =>
-        nameOf(row) === variable ? [[station, row]] : [],
-      ),
-    );
+function panelOf({ stations }: MetDataset, imputation: Imputation): Panel {
+  const station = stations.find(({ id }) => id === imputation.site);
+  const variable = station?.meta.find((row) => nameOf(row) === imputation.variable);
+  if (station && variable) return { station, variable, imputation };
+  throw new InputError(
+    'bad-option',
+    `The dataset has no ${imputation.variable} at ${imputation.site}. Give the one that came with the imputations.`,
+  );
 }
 
 /** A PNG for each variable and method, with a panel for each site and replicate. The keys are names for their files. */
 export async function plot(options: PlotOptions): Promise<Record<string, Uint8Array>> {
   checkMetOptions(options, ['dataset', 'imputations']);
   const { dataset, imputations, variables = [] } = options;
-  const figures = new Map<string, { title: string; members: [MetStation, Attributes][] }>();
+  const figures = new Map<string, { title: string; members: Panel[] }>();
   for (const imputation of imputations.filter(({ skipped }) => !skipped)) {
-    for (const member of memberOf(dataset, imputation)) {
-      const { variable, method } = imputation;
-      const name = variables.includes(variable) ? variable : member[1].name_icos || variable;
-      const fileName = `plot_${name.replace(/[^\p{L}\p{N}().-]+/gu, '_').slice(0, 60)}_${method}.png`;
-      figures.set(fileName, {
-        title: `${shortened(name)}, imputed by ${method}`,
-        members: [...(figures.get(fileName)?.members ?? []), member],
-      });
-    }
+    const { variable, method } = imputation;
+    const panel = panelOf(dataset, imputation);
+    const name = variables.includes(variable) ? variable : panel.variable.name_icos || variable;
+    const fileName = `plot_${name.replace(/[^\p{L}\p{N}().-]+/gu, '_').slice(0, 60)}_${method}.png`;
+    const members = [...(figures.get(fileName)?.members ?? []), panel];
+    figures.set(fileName, { title: `${shortened(name)}, imputed by ${method}`, members });
   }
   const { chartPng } = await import('../../../report/chart-png.js');
   const files: Record<string, Uint8Array> = {};

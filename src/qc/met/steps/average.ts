@@ -45,7 +45,10 @@ function averageStation(station: MetStation, options: AverageOptions): MetStatio
   const { length, isInDays } = parseInterval(interval, '--interval');
   const [first, last] = spanOf(station.data.times);
   const rounding = isInDays ? DAY : HOUR;
-  const times = regularTimes(first, last, length, rounding * Math.floor(first / rounding));
+  const origin = rounding * Math.floor(first / rounding);
+  // No interval ends at the origin, unless a reading there belongs to the time before it.
+  const endsAfterOrigin = options.label !== 'start' && options.closed !== 'right';
+  const times = regularTimes(endsAfterOrigin ? Math.max(first, origin + length) : first, last, length, origin);
   if (times.length === 0) {
     throw new InputError(
       'empty-period',

@@ -108,14 +108,17 @@ class Imputer {
   private readonly editedAt: number;
 
   constructor(options: ImputeOptions) {
-    const { dataset, variables, points, x } = options;
+    const { dataset, variables, points, x, encoding, dateOrder, onNotice } = options;
     this.options = options;
     this.chosen = chooseVariables(dataset, variables);
     this.covariates = x === undefined ? new Set() : chooseVariables(dataset, [x]);
     this.selection =
       points === undefined
         ? undefined
-        : selectedRows(dataset, typeof points === 'string' ? readPoints(points, options) : points);
+        : selectedRows(
+            dataset,
+            typeof points === 'string' ? readPoints(points, { encoding, dateOrder, onNotice }) : points,
+          );
     this.period = parsePeriod(options);
     this.editedAt = options.editedAt ?? 1000 * Math.floor(Date.now() / 1000);
   }

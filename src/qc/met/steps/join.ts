@@ -1,11 +1,12 @@
 // A full outer join on site and time. Datasets of different sites are thereby stacked.
-import { InputError } from '../../../errors.js';
-import { listed } from '../../../wording.js';
+import { InputError, type Notify, warning } from '../../../errors.js';
+import { counted, listed } from '../../../wording.js';
 import {
   type Attributes,
   labelOf,
   type MetDataset,
   type MetStation,
+  MISSING_CODE,
   nameOf,
   qcAtTimes,
   unitsOf,
@@ -13,12 +14,13 @@ import {
   withTimeName,
 } from '../dataset.js';
 import { checkMetOptions } from '../options.js';
-import { atTimes, columnOf, mapColumns, type Series, unionOfTimes } from '../series.js';
+import { atTimes, columnOf, mapColumns, rowsWhere, type Series, unionOfTimes } from '../series.js';
 import { converterFor } from '../units.js';
 
 export interface JoinOptions {
   /** Where two have a value, the later one's is taken. */
   datasets: MetDataset[];
+  onNotice?: Notify;
 }
 
 const NO_ROWS = { times: new Float64Array(), columns: new Map<string, Float64Array>(), validators: [] };
@@ -71,6 +73,16 @@ function joinStations(first: MetStation, second: MetStation): MetStation {
   return { ...station, qc: { ...mapColumns(data, (_, name) => columnOf(codes, name)), validators } };
 }
 
+/** Values and codes are joined apart, so one dataset's value may fill a gap that the other has coded. */
+function countMiscoded({ data, qc }: MetStation): number {
+  let count = 0;
+  for (const [name, codes] of qc?.columns ?? []) {
+    const values = columnOf(data, name);
+    count += rowsWhere(codes.length, (row) => codes[row] === MISSING_CODE && !Number.isNaN(values[row])).length;
+  }
+  return count;
+}
+
 /** Sorted by site and time. The time column has the first dataset's name. */
 export function join(options: JoinOptions): MetDataset {
   checkMetOptions(options, ['datasets']);
@@ -89,6 +101,12 @@ export function join(options: JoinOptions): MetDataset {
       ref: undefined,
     };
     stations.set(station.id, joinStations(earlier, station));
+  }
+  const countAll = (all: MetStation[]): number => all.reduce((count, station) => count + countMiscoded(station), 0);
+  const miscodedCount = countAll([...stations.values()]) - countAll(datasets.flatMap((dataset) => dataset.stations));
+  if (miscodedCount > 0) {
+    const message = `Code 1 (missing) now stands beside ${counted(miscodedCount, 'value')} from another dataset, which imputation would replace. Run "landsift met qc" first.`;
+    options.onNotice?.(warning('codes-outdated', message));
   }
   // A part that is joined back to its whole brings the whole's log along.
   const edits = new Map(datasets.flatMap((dataset) => dataset.edits).map((edit) => [JSON.stringify(edit), edit]));
