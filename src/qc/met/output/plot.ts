@@ -124,7 +124,10 @@ function figureOf(title: string, members: readonly Panel[]): TopLevelSpec {
       anchor: 'start',
       frame: 'group',
     };
-    return { title: heading, width: WIDTH, height: HEIGHT, layer: [dots(true), line, dots(false)] };
+    // A line that fills its band would hide the points.
+    const isDense = lines[index].length > WIDTH;
+    const layer = isDense ? [line, dots(true), dots(false)] : [dots(true), line, dots(false)];
+    return { title: heading, width: WIDTH, height: HEIGHT, layer };
   });
   const subtitle = lines.some(({ length }) => length > 0) ? 'The black line is the reference.' : undefined;
   return {

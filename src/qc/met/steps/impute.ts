@@ -236,11 +236,9 @@ export function impute(options: ImputeOptions): { dataset: MetDataset; imputatio
       ),
     );
   }
-  if (
-    keep === undefined &&
-    options.method &&
-    imputations.every(({ replacedCount, skipped }) => replacedCount === 0 && !skipped)
-  )
+  const isIdle = ({ method, targetCount, replacedCount }: Imputation): boolean =>
+    (method === 'noneg' ? replacedCount : targetCount) === 0;
+  if (keep === undefined && options.method && imputations.every(isIdle))
     onNotice?.(
       note(
         'nothing-imputed',
