@@ -48,7 +48,8 @@ export interface MetDataset {
 export const METHODS = ['raw', 'missing', 'time', 'regn', 'nightzero', 'noneg', 'zero', 'era5', 'flagged'] as const;
 export type Method = (typeof METHODS)[number];
 
-export const [RAW_CODE, MISSING_CODE] = [0, 1];
+export const RAW_CODE = 0;
+export const MISSING_CODE = 1;
 export const AUTOMATIC = 'auto';
 export const TIMESTAMP = 'TIMESTAMP';
 

@@ -16,7 +16,8 @@ export const DATASET_FORMAT: StoredFormat = {
   remedy: 'Make one with "landsift met build".',
 };
 
-export const [MANIFEST_NAME, LONG_NAME] = ['dataset.json', 'long.csv'];
+export const MANIFEST_NAME = 'dataset.json';
+export const LONG_NAME = 'long.csv';
 export const LAYERS: Layer[] = ['data', 'raw', 'qc', 'ref'];
 export const DATASET_NAMES = [MANIFEST_NAME, ...['meta', 'site', ...LAYERS, 'edits'].map((name) => `${name}.csv`)];
 
