@@ -67,7 +67,7 @@ test('only the command prints or exits', () => {
 });
 
 test('every source file is used', () => {
-  const isEntry = /(^src\/cli\/main|\/index|-worker|\.d|\/page\/main)\.ts$|\/reference\.ts$/;
+  const isEntry = /(^src\/cli\/main|\/index|-worker|\.d|\/page\/main|\/review-preview)\.ts$|\/reference\.ts$/;
   const used = new Set(sources.flatMap(({ imports }) => imports));
   expect(pathsWhere(({ path }) => !used.has(path) && !isEntry.test(path))).toEqual([]);
 });
