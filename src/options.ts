@@ -47,7 +47,8 @@ const SHAPES = {
   queue: z.string(),
   roots: paths,
   parts: paths,
-  settings: z.record(z.string(), z.unknown()),
+  settings: z.union([z.record(z.string(), z.unknown()), z.string()]),
+  dateOrder: z.enum(['dmy', 'mdy', 'ymd'], 'should be dmy, mdy or ymd'),
   grid: z.record(z.string(), z.unknown()),
   classWeights: classValues,
   weightField: z.string(),
@@ -62,9 +63,19 @@ const SHAPES = {
 
 const optionsSchema = z.partial(z.object(SHAPES));
 
-export function checkOptions(options: object, required: readonly (keyof typeof SHAPES)[] = []): void {
-  const parsed = optionsSchema.safeParse(options);
+/** For a job whose options have shapes of their own, besides the shared ones. */
+export function parseOptions<Parsed extends object>(
+  schema: z.ZodMiniType<Parsed>,
+  options: object,
+  required: readonly (keyof Parsed & string)[] = [],
+): Parsed {
+  const parsed = schema.safeParse(options);
   if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
   const missing = required.find((name) => parsed.data[name] === undefined);
   if (missing) throw new InputError('bad-option', `The option "${missing}" is missing.`);
+  return parsed.data;
+}
+
+export function checkOptions(options: object, required: readonly (keyof typeof SHAPES)[] = []): void {
+  parseOptions(optionsSchema, options, required);
 }

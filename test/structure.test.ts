@@ -21,7 +21,7 @@ const LAYERS = [
   ],
   ['pipeline', 'models', 'report'],
   ['raster', 'vector', 'table'],
-  ['formats', 'kernels', 'math', 'errors', 'names', 'options', 'stopwatch', 'version', 'wording'],
+  ['formats', 'kernels', 'math', 'errors', 'flags', 'lists', 'names', 'options', 'stopwatch', 'version', 'wording'],
 ];
 
 const sources = ['src', 'kernels'].flatMap((root) =>

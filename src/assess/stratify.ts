@@ -16,14 +16,14 @@ import { takeCensus } from './census.js';
 import type { DrawnPixel, Stratum } from './census-lane.js';
 import { type ClassMap, classOfCode, openClassMap } from './class-map.js';
 
-/** Give one of `size`, `standardError` and `perClass`. */
+/** Give one of `samples`, `standardError` and `perClass`. */
 export interface StratifyOptions extends SceneOptions, JobOptions {
   map: string;
   /** The GeoJSON file to write. */
   output: string;
   overwrite?: boolean;
   /** The number of points in all. */
-  size?: number;
+  samples?: number;
   /** The standard error of overall accuracy to aim for, which sets the size. 0.01 by default. */
   standardError?: number;
   /** With `standardError`: the user's accuracy expected, for all classes or for each. 0.8 by default. */
@@ -53,18 +53,18 @@ function checkCount(flag: string, count: number): void {
   throw new InputError('bad-option', `${flag} gives ${count}. Give a whole number up to ${formatCount(MAX_POINTS)}.`);
 }
 
-function checkDesign({ size, standardError, perClass, expectedAccuracy, minPerClass }: StratifyOptions): void {
+function checkDesign({ samples: size, standardError, perClass, expectedAccuracy, minPerClass }: StratifyOptions): void {
   const refuse = (problem: string): never => {
     throw new InputError('bad-option', problem);
   };
   if ([size, standardError, perClass].filter((option) => option !== undefined).length > 1)
-    refuse('Give only one of --size, --standard-error and --per-class.');
+    refuse('Give only one of --samples, --standard-error and --per-class.');
   if (expectedAccuracy !== undefined && (size ?? perClass) !== undefined)
     refuse('--expected-accuracy goes with --standard-error.');
   if (minPerClass !== undefined && perClass !== undefined) refuse('Give --min-per-class or --per-class, not both.');
   if (standardError !== undefined && !(standardError > 0 && standardError < 1))
     refuse(`--standard-error is ${standardError}. Give a fraction, such as 0.01.`);
-  checkCount('--size', size ?? 0);
+  checkCount('--samples', size ?? 0);
   checkCount('--min-per-class', minPerClass ?? 0);
 }
 
@@ -99,12 +99,12 @@ function pointCountsFor(strata: readonly ClassStratum[], options: StratifyOption
     return wanted.map((count, i) => Math.min(count, pixelCounts[i]));
   }
 
-  const size = options.size ?? sizeForError(strata, options);
+  const size = options.samples ?? sizeForError(strata, options);
   if (size < FEWEST_POINTS * strata.length) {
     const classes = counted(strata.length, 'class', 'classes');
     throw new InputError(
       'bad-option',
-      `--size is ${size}, and ${options.map} has ${classes}. Give at least two for each.`,
+      `--samples is ${size}, and ${options.map} has ${classes}. Give at least two for each.`,
     );
   }
   if (size > sum(pixelCounts)) tellOfShortage(`${options.map} has`);

@@ -74,6 +74,8 @@ function refuseUnused(options: MethodOptions, algorithm: AlgorithmName): void {
 
 export function chooseMethod(options: MethodOptions): Choice {
   const { regression = false, ridge, grid = {} } = options;
+  if (typeof options.settings === 'string')
+    throw new InputError('bad-option', 'In the options, settings should be an object, such as { max_depth: 5 }.');
   const algorithm = algorithmNamed(options.algorithm ?? (regression ? 'random-forest' : 'gaussian'));
   const rules = rulesOf(algorithm, regression);
   refuseUnused(options, algorithm);

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import type { BenchOptions } from '../bench/bench.js';
+import { refuseFlags } from '../flags.js';
 import { EXIT } from './exit.js';
 import {
   addOptions,
@@ -7,7 +8,6 @@ import {
   parseNumber,
   parseNumbers,
   printOptions,
-  refuseFlags,
   reportOption,
   sceneOptions,
   seedOption,

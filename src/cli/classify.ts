@@ -2,8 +2,8 @@ import { Command, Option } from 'commander';
 import type { ClassifyEachOptions, SceneOutcome } from '../classify/classify-each.js';
 import type { ClassifyTableOptions } from '../classify/classify-table.js';
 import { InputError } from '../errors.js';
+import { refuseFlags } from '../flags.js';
 import { isFolder } from '../formats/output-file.js';
-
 import { classificationLines, totalsLines } from './class-totals.js';
 import { EXIT } from './exit.js';
 import {
@@ -17,7 +17,6 @@ import {
   parseNumber,
   printOptions,
   queueOption,
-  refuseFlags,
   reportOption,
   sceneOptions,
   shardOption,

@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import { describeSettings } from '../classify/tables.js';
 import type { ClusterOptions, ClusterResult } from '../clustering/cluster.js';
 import { clusterTable, describeClustering } from '../clustering/cluster-summary.js';
+import { refuseFlags } from '../flags.js';
 import { KMEANS_RULES } from '../models/kmeans/settings.js';
 import { counted, listed } from '../wording.js';
 import { type LabelFlags, labelOptions, trainingScenes } from './label-options.js';
@@ -13,7 +14,6 @@ import {
   parseList,
   parseNumber,
   printOptions,
-  refuseFlags,
   reportOption,
   sceneOptions,
   seedOption,

@@ -42,7 +42,7 @@ async function init(output: string, flags: Omit<InitLitterOptions, 'output'> & O
 
 async function check(settings: string, flags: Omit<LitterProjectOptions, 'settings'> & OutputFlags): Promise<void> {
   const { checkLitter } = await import('../qc/litter/project.js');
-  printChecks(flags, checkLitter({ ...flags, ...jobHooks(flags), settings }));
+  printChecks(flags, await checkLitter({ ...flags, ...jobHooks(flags), settings }));
 }
 
 async function report(settings: string, flags: Omit<ReportLitterOptions, 'settings'> & OutputFlags): Promise<void> {

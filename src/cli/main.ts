@@ -1,72 +1,10 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { InputError } from '../errors.js';
-// Each command's file declares its options, and loads the library only when it runs.
-import { hideSecrets } from '../formats/url.js';
 import { VERSION } from '../version.js';
-import { assessCommand } from './assess.js';
-import { benchCommand } from './bench.js';
-import { classifyCommand } from './classify.js';
-import { clusterCommand } from './cluster.js';
-import { demoCommand } from './demo.js';
-import { devicesCommand } from './devices.js';
 import { EXIT, interruption, listenForInterruption } from './exit.js';
-import { exportCommand } from './export.js';
-import { infoCommand } from './info.js';
-import { litterCommand } from './litter.js';
-import { mergeCommand } from './merge.js';
-import { metCommand } from './met.js';
-import { mqoCommand } from './mqo.js';
-import { quicklookCommand } from './quicklook.js';
-import { rasterCommand } from './raster.js';
-import { sampleCommand } from './sample.js';
-import { scanCommand } from './scan.js';
-import { sensorCommand } from './sensor.js';
-import { statsCommand } from './stats.js';
-import { stratifyCommand } from './stratify.js';
+import { createProgram } from './program.js';
 import { printError } from './terminal.js';
-import { trainCommand } from './train.js';
-import { waterCommand } from './water.js';
-import { workerCommand } from './worker.js';
-import { workflowCommand } from './workflow.js';
-
-const program = new Command('landsift')
-  .description('Classify large satellite scenes exactly, on SIMD workers or a GPU.')
-  .version(VERSION)
-  .exitOverride()
-  .configureOutput({ outputError: (text, write) => write(hideSecrets(text)) })
-  .addHelpText('after', '\nTo see it work on a generated scene:\n  landsift demo');
-for (const command of [
-  trainCommand,
-  clusterCommand,
-  classifyCommand,
-  assessCommand,
-  stratifyCommand,
-  workflowCommand,
-  sampleCommand,
-  exportCommand,
-  infoCommand,
-  statsCommand,
-  scanCommand,
-  quicklookCommand,
-  rasterCommand,
-  mqoCommand,
-  sensorCommand,
-  waterCommand,
-  metCommand,
-  litterCommand,
-  mergeCommand,
-  workerCommand,
-  devicesCommand,
-  benchCommand,
-
-  demoCommand,
-]) {
-  program.addCommand(command());
-}
-for (const command of program.commands.flatMap((each) => [each, ...each.commands])) {
-  command.copyInheritedSettings(program).showHelpAfterError('Add --help to see the options.');
-}
 
 // A reader that has seen enough, such as head, is no fault, and the outputs are still wanted.
 for (const stream of [process.stdout, process.stderr]) {
@@ -78,7 +16,7 @@ listenForInterruption();
 
 try {
   // UncoverML spells one flag with a single dash.
-  await program.parseAsync(process.argv.map((word) => (word === '-csv' ? '--csvfile' : word)));
+  await createProgram().parseAsync(process.argv.map((word) => (word === '-csv' ? '--csvfile' : word)));
 } catch (error) {
   if (interruption.aborted) {
     printError('Interrupted. Unfinished outputs were removed.');

@@ -1,6 +1,7 @@
 // What the subcommands of `met` share: their options, the opening of their input, and the lines that they print.
 import { Command, Option } from 'commander';
 import { InputError } from '../errors.js';
+import { refuseFlags } from '../flags.js';
 import { isFile, isFolder } from '../formats/output-file.js';
 import type { MetDataset } from '../qc/met/dataset.js';
 import type { BuildOptions } from '../qc/met/input/build.js';
@@ -15,7 +16,6 @@ import {
   parseList,
   parseNumber,
   printOptions,
-  refuseFlags,
   tableFormOptions,
 } from './options.js';
 import { formatTable, jobHooks, type OutputFlags, printResult } from './terminal.js';

@@ -34,13 +34,13 @@ Examples:
   landsift mqo params --pollutant NO2 --term short --csv`;
 
 type TableName = 'summary' | 'by-site' | 'by-type' | 'capture';
-type EvaluateFlags = Omit<MqoOptions, 'data'> & OutputFlags & { strict?: boolean; table?: TableName };
+type EvaluateFlags = Omit<MqoOptions, 'data'> & OutputFlags & { strict?: boolean; print?: TableName };
 
 async function printTable(result: MqoResult, name: TableName, flags: OutputFlags): Promise<void> {
   const { bySiteCsv, csvOf } = await import('../qc/mqo/outputs.js');
   const { summary, bySite, byType, capture } = result;
   const rows = { summary: [{ ...summary, kept: undefined }], 'by-site': bySite, 'by-type': byType, capture }[name];
-  if (!rows) throw new InputError('bad-option', '--table by-type is for the long term. Ask for by-site or summary.');
+  if (!rows) throw new InputError('bad-option', '--print by-type is for the long term. Ask for by-site or summary.');
   const columns = Object.keys(rows[0]).filter((column) => name !== 'summary' || column !== 'kept');
   const csv = name === 'by-site' ? bySiteCsv(result) : csvOf(rows, columns);
   printResult({ json: flags.json }, name === 'summary' ? summary : rows, () => [csv.trimEnd()]);
@@ -51,7 +51,7 @@ async function evaluate(data: string, flags: EvaluateFlags): Promise<void> {
   const { describeVerdict, formatMqi, parameterLines } = await import('../qc/mqo/verdict.js');
   const result = await evaluateMqo({ ...flags, ...jobHooks(flags), data });
   if (flags.strict && !result.summary.mqo) process.exitCode = EXIT.badData;
-  if (flags.table) return printTable(result, flags.table, flags);
+  if (flags.print) return printTable(result, flags.print, flags);
   const over = [...result.bySite].filter(({ mqi }) => mqi > 1).sort((a, b) => b.mqi - a.mqi);
   const worst = listed(
     over.map(({ site, mqi }) => `${site} (${formatMqi(mqi)})`),
@@ -110,7 +110,7 @@ function evaluateCommand(): Command {
   addOptions(command, 'Output', [
     outputFolderOption().makeOptionMandatory(false),
     new Option('--strict', 'exit with 1 if the objective is not met'),
-    new Option('--table <name>', 'print only this table, as CSV').choices(['summary', 'by-site', 'by-type', 'capture']),
+    new Option('--print <name>', 'print only this table, as CSV').choices(['summary', 'by-site', 'by-type', 'capture']),
     new Option('--series', 'also write series.csv, the values that were compared'),
     new Option('--plot-sites <list>', "the sites of the report's time series").argParser(appendList),
     overwriteOption(),

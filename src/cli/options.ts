@@ -2,7 +2,6 @@
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ClassValues } from '../classify/class-values.js';
-import { InputError } from '../errors.js';
 import { shownPath } from '../formats/url.js';
 import type { Window } from '../raster/grid.js';
 
@@ -133,20 +132,6 @@ export function printOptions(): Option[] {
 export function addOptions(command: Command, heading: string, options: readonly Option[]): Command {
   for (const option of options) command.addOption(option.helpGroup(`${heading}:`));
   return command;
-}
-
-/** Refuses flags that would do nothing, so that nobody believes they were applied. */
-export function refuseFlags<Flags extends object>(
-  flags: Flags,
-  names: readonly (keyof Flags & string)[],
-  reason: string,
-): void {
-  const given = names.find((name) => flags[name] !== undefined);
-  if (given)
-    throw new InputError(
-      'bad-option',
-      `--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} ${reason}`,
-    );
 }
 
 export function isTablePath(path: string): boolean {

@@ -1,15 +1,8 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { refuseFlags } from '../flags.js';
 import type { QuicklookOptions, QuicklookResult } from '../quicklook/quicklook.js';
 import { counted, rounded } from '../wording.js';
-import {
-  addOptions,
-  overwriteOption,
-  parseNumber,
-  parseNumbers,
-  printOptions,
-  refuseFlags,
-  sceneOptions,
-} from './options.js';
+import { addOptions, overwriteOption, parseNumber, parseNumbers, printOptions, sceneOptions } from './options.js';
 import { jobHooks, type OutputFlags, printResult } from './terminal.js';
 
 type Attributes = Record<string, string>;

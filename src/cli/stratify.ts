@@ -16,7 +16,7 @@ type Flags = Omit<StratifyOptions, 'map'> & OutputFlags;
 
 const EXAMPLES = `
 Examples:
-  landsift stratify classes.tif --size 500 -o points.geojson
+  landsift stratify classes.tif --samples 500 -o points.geojson
   landsift stratify classes.tif --standard-error 0.01 --expected-accuracy 0.7,0.6,0.9,0.95 -o points.geojson`;
 
 function resultLines({ output, pointCount, classes }: StratifyResult, map: string): string[] {
@@ -45,7 +45,7 @@ export function stratifyCommand(): Command {
     .description('Draw random points in each class of a map, to assess it with')
     .argument('<map>', 'a class map');
   addOptions(command, 'Sample', [
-    new Option('--size <n>', 'number of points in all').argParser(parseNumber),
+    new Option('--samples <n>', 'number of points in all').argParser(parseNumber),
     new Option(
       '--standard-error <fraction>',
       'or size it for this error of overall accuracy (default: 0.01)',

@@ -12,6 +12,7 @@ import {
 } from '../classify/tables.js';
 import type { TrainOptions } from '../classify/train.js';
 import { InputError } from '../errors.js';
+import { refuseFlags } from '../flags.js';
 import { importancesOf } from '../models/model.js';
 import type { Table } from '../report/report.js';
 import { counted, formatCount, listed } from '../wording.js';
@@ -25,7 +26,6 @@ import {
   parseList,
   parseNumber,
   printOptions,
-  refuseFlags,
   reportOption,
   sceneOptions,
   seedOption,

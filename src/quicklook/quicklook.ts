@@ -1,9 +1,8 @@
 import * as z from 'zod/mini';
 import { InputError, messageOf, type Notify, warning } from '../errors.js';
-import { describeIssue } from '../formats/json.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { loadSharp } from '../formats/sharp.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, parseOptions } from '../options.js';
 import { notifier } from '../pipeline/job.js';
 import type { Window } from '../raster/grid.js';
 import { pathsOf } from '../raster/scene.js';
@@ -60,8 +59,7 @@ const shapes = z.partial(
 
 function checkQuicklookOptions(options: QuicklookOptions): void {
   checkOptions(options, ['rasters', 'output']);
-  const { error } = shapes.safeParse(options);
-  if (error) throw new InputError('bad-option', `In the options, ${describeIssue(error)}.`);
+  parseOptions(shapes, options);
   if (options.legendOnly && !options.legend?.length)
     throw new InputError('bad-option', '--legend-only has no text to draw. Give each line with --legend.');
 }

@@ -15,10 +15,11 @@ dt, footer, .figures span { color: #57606a; }
 dd { margin: 0; }
 .figures { display: flex; flex-wrap: wrap; gap: .8rem 2.5rem; margin: 1rem 0; }
 .figures b { display: block; font-size: 1.6rem; line-height: 1.2; }
-.scroll { overflow-x: auto; margin: 1rem 0; }
+.scroll { overflow: auto; margin: 1rem 0; }
+@media screen { .scroll { max-height: 44rem; } }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #e6e9ec; text-align: right; vertical-align: top; white-space: nowrap; }
-th { border-bottom-color: #8c959f; }
+th { border-bottom-color: #8c959f; position: sticky; top: 0; background: #fff; }
 .text { text-align: left; }
 td.text { white-space: normal; min-width: 4rem; }
 figure { display: inline-block; vertical-align: top; max-width: 100%; margin: .6rem 1rem .6rem 0; break-inside: avoid; }

@@ -3,9 +3,9 @@ import type { NdArray } from 'ndarray';
 import * as z from 'zod/mini';
 import type { Plane } from '../../kernels/samples.js';
 import { InputError } from '../errors.js';
-import { describeIssue } from '../formats/json.js';
 import type { Crs, Grid } from '../formats/raster-file.js';
 import { sum } from '../math/matrix.js';
+import { parseOptions } from '../options.js';
 import { withGeoKeys } from '../raster/crs.js';
 import { counted, formatCount } from '../wording.js';
 
@@ -45,8 +45,7 @@ export function checkArray(array: NdArray<Plane>): void {
 }
 
 export function checkPlacement(options: { grid?: Partial<Grid>; bands?: readonly string[] }, bandCount: number): void {
-  const parsed = placementSchema.safeParse(options);
-  if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
+  parseOptions(placementSchema, options);
   const order = 'Check that its axes are [band, y, x].';
   if (bandCount > MAX_BANDS)
     throw new InputError(

@@ -313,7 +313,7 @@ describe('matching classes', () => {
     expect(told(await halves(1, 2, { 1: '2', 2: '1' }))).toMatch(/name of one class .* code of another/);
     // At 60 degrees north, Mercator doubles lengths.
     const mercator = await halves(1, 2, undefined, { epsg: 3857, origin: [0, 8_399_738] });
-    expect(succeed(['stratify', mercator, '--size', 10, '-o', at('*.geojson')]).stderr).toMatch(/areas 3.99 times/);
+    expect(succeed(['stratify', mercator, '--samples', 10, '-o', at('*.geojson')]).stderr).toMatch(/areas 3.99 times/);
   });
 
   test('the table names its axes', async () => {
@@ -464,7 +464,7 @@ describe('strata', () => {
       await writeRaster(at('*.tif'), [codes], { width: 300, tile: 256 }),
     ];
     const draw = (map, ...flags) =>
-      readJson(succeed(['stratify', map, '--size', 207, ...flags, '-o', at('*.geojson')]).output);
+      readJson(succeed(['stratify', map, '--samples', 207, ...flags, '-o', at('*.geojson')]).output);
     const sample = draw(maps[0], '--threads', 1);
     expect(
       [1, 2, 3].map((code) => sample.features.filter(({ properties }) => properties.map_code === code).length),
@@ -472,8 +472,10 @@ describe('strata', () => {
     expect(new Set(sample.features.map(({ geometry }) => String(geometry.coordinates))).size).toBe(207);
     expect(draw(maps[1], '--threads', 3)).toEqual(sample);
     expect(draw(maps[0], '--seed', 2)).not.toEqual(sample);
-    expect(refuse(['stratify', maps[0], '--size', 5, '-o', at('*.geojson')])).toMatch(/at least two for each/);
-    expect(refuse(['stratify', maps[0], '--size', 50, '--per-class', 5, '-o', at('*.geojson')])).toMatch(/only one of/);
+    expect(refuse(['stratify', maps[0], '--samples', 5, '-o', at('*.geojson')])).toMatch(/at least two for each/);
+    expect(refuse(['stratify', maps[0], '--samples', 50, '--per-class', 5, '-o', at('*.geojson')])).toMatch(
+      /only one of/,
+    );
   });
 });
 

@@ -1,11 +1,12 @@
 // The whole analysis of a project, as plain data. The tables and the report are made from it.
 import { InputError, type Notify, note, warning } from '../../errors.js';
+import { compareNames, groupedBy } from '../../lists.js';
 import { matchName, nearestName } from '../../names.js';
 import type { Progress } from '../../pipeline/job.js';
 import { counted, formatCount, quoted } from '../../wording.js';
 import { type BaselineRow, baselineRows, MOST_BASELINE_SURVEYS, SHORTEST_WINDOW, windowsOf } from './baseline.js';
 import { formatDay } from './formats.js';
-import { compareNames, enumerated, groupedBy } from './lists.js';
+import { enumerated } from './lists.js';
 import { analyseLocation, type Location, type LocationSummary, type Series } from './location-statistics.js';
 import { type PowerCurve, powerCurves, seriesSeed } from './power.js';
 import type { Project } from './project.js';

@@ -1,7 +1,7 @@
 // Checks of what library callers pass, since plain JavaScript gets no help from the types.
 import * as z from 'zod/mini';
 import { InputError } from '../../errors.js';
-import { describeIssue } from '../../formats/json.js';
+import { parseOptions } from '../../options.js';
 import { DAY } from '../../table/time-cells.js';
 import { listed, quoted } from '../../wording.js';
 
@@ -12,8 +12,7 @@ export type SampleTimes = ArrayLike<number | Date | null | undefined>;
 
 /** Every key of `shape` is optional, and no other is allowed: a misspelt option would silently change a result. */
 export function checkShape(options: object, shape: z.core.$ZodShape): void {
-  const parsed = z.partial(z.object(shape)).safeParse(options);
-  if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
+  parseOptions(z.partial(z.object(shape)), options);
   const unknown = Object.keys(options).find((key) => !Object.hasOwn(shape, key));
   if (unknown === undefined) return;
   throw new InputError(

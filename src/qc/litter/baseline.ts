@@ -1,8 +1,9 @@
 // How steady a baseline is, by the length of the period that it is taken from.
+
+import { groupedBy } from '../../lists.js';
 import { coefficientOfVariation, sampleMean, scaledMad } from '../../math/dispersion.js';
 import { range } from '../../math/integers.js';
 import { medianOf, quantileOfSorted } from '../../math/quantiles.js';
-import { groupedBy } from './lists.js';
 import { DAYS_PER_YEAR } from './location-statistics.js';
 
 export const SHORTEST_WINDOW = 4;

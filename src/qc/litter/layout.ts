@@ -1,9 +1,10 @@
 // Finds the columns of a data file, in the wide layout or OSPAR's.
+
+import { compareNames } from '../../lists.js';
 import { range } from '../../math/integers.js';
 import { describeColumns } from '../../table/columns.js';
 import type { OpenTable } from '../../table/read-table.js';
 import type { Finding } from './check-list.js';
-import { compareNames } from './lists.js';
 import { columnsNamed } from './names.js';
 
 /** The standard name, which wins, and then OSPAR's. */

@@ -1,27 +1,14 @@
 // Grouping, ordering and wording of lists.
 
-const ALPHABET = new Intl.Collator('en');
+import { groupedBy } from '../../lists.js';
+
 /** Shares that differ only by the order of their sums are ties. */
 const TIE_TOLERANCE = 1e-13;
-
-export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
 
 /** The sets of items that share a key. */
 export function duplicatesAmong<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Item[][] {
   return [...groupedBy(items, keyOf).values()].filter((group) => group.length > 1);
 }
-
-/** Alphabetical, and by case only where nothing else differs. */
-export const compareNames: (a: string, b: string) => number = ALPHABET.compare;
 
 /** Largest first and NaN last. Ties keep their order. */
 export function descending<Item>(items: readonly Item[], sizeOf: (item: Item) => number): Item[] {

@@ -1,14 +1,12 @@
 // Reads and checks the files of a project.
 import * as z from 'zod/mini';
 import { InputError, type Notify } from '../../errors.js';
-import { checkOptions } from '../../options.js';
-import { DATE_ORDERS } from '../../table/time-cells.js';
+import { groupedBy } from '../../lists.js';
+import { checkOptions, parseOptions } from '../../options.js';
 import type { DatedTableOptions } from '../../table/times.js';
 import { type CheckedFile, checkedFile, demandAccepted } from '../checks.js';
-import { checkShape } from './arguments.js';
 import { readDataFile, type SurveyTable } from './data-file.js';
 import { formatDay } from './formats.js';
-import { groupedBy } from './lists.js';
 import { readSettings, type Settings } from './settings.js';
 import { visitKey } from './surveys.js';
 import { type LitterTypes, readTypeFile } from './type-file.js';
@@ -47,10 +45,8 @@ export function checkLitterOptions(options: object, paths: readonly string[], sh
   const given: Record<string, unknown> = { ...options };
   const missing = paths.find((name) => typeof given[name] !== 'string');
   if (missing) throw new InputError('bad-option', `The option "${missing}" should be a path.`);
-  const ownShape = { ...shape, dateOrder: z.enum(DATE_ORDERS) };
-  checkShape(Object.fromEntries(Object.keys(ownShape).map((name) => [name, given[name]])), ownShape);
-  // For other jobs, "settings" are a learner's.
-  checkOptions({ ...given, settings: undefined });
+  checkOptions(options);
+  parseOptions(z.partial(z.object(shape)), options);
 }
 
 function readFiles(
@@ -84,14 +80,14 @@ function checkSettings(path: string, notify: Notify): { checked: CheckedFile; se
 }
 
 /** The checks of a project's settings and, if those are valid, of its type file and its data file. */
-export function checkLitter(options: LitterProjectOptions): CheckedFile[] {
+export async function checkLitter(options: LitterProjectOptions): Promise<CheckedFile[]> {
   checkLitterOptions(options, ['settings']);
   const { checked, settings } = checkSettings(options.settings, (notice) => options.onNotice?.(notice));
   return settings ? [checked, ...readFiles(settings.dataPath, settings.typesPath, options).files] : [checked];
 }
 
 /** The counts of the included types, by location, date and type. */
-export function readLitter(options: ReadLitterOptions): LitterCount[] {
+export async function readLitter(options: ReadLitterOptions): Promise<LitterCount[]> {
   checkLitterOptions(options, ['data', 'types']);
   const { surveys, types } = readProject(options.data, options.types, options).table;
   const visits = groupedBy(surveys, visitKey).values();

@@ -1,8 +1,9 @@
 // The statistics of each region, which are built from those of its locations.
+
+import { compareNames, groupedBy } from '../../lists.js';
 import { regionalKendallTest } from '../../math/kendall.js';
 import { sum } from '../../math/matrix.js';
 import { medianOf } from '../../math/quantiles.js';
-import { compareNames, groupedBy } from './lists.js';
 import { directionOf, type Location, type LocationSummary, type Place, type Summary } from './location-statistics.js';
 
 export interface Region extends Place {

@@ -50,7 +50,8 @@ export interface SettingOverrides extends Partial<PowerSettings> {
 }
 
 /** The period where the settings give none. */
-export const [EARLIEST_DAY, LATEST_DAY] = [Date.UTC(1900, 0, 1) / DAY, Date.UTC(2100, 11, 31) / DAY];
+export const EARLIEST_DAY = Date.UTC(1900, 0, 1) / DAY;
+export const LATEST_DAY = Date.UTC(2100, 11, 31) / DAY;
 
 function between(least: number, most: number): NumberRule {
   return { wording: `a number from ${least} to ${most}`, accepts: (value) => value >= least && value <= most };

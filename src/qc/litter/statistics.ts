@@ -2,6 +2,7 @@
 // NaN, null and undefined are missing values, and a missing result is NaN.
 import * as z from 'zod/mini';
 import { InputError } from '../../errors.js';
+import { groupedBy } from '../../lists.js';
 import { coefficientOfVariation, relativeMad, sampleMean, trimeanOf, varianceToMean } from '../../math/dispersion.js';
 import { range } from '../../math/integers.js';
 import {
@@ -20,7 +21,6 @@ import { type Line, theilSenLine } from '../../math/theil-sen.js';
 import { type ShiftDirection, type Wilcoxon, wilcoxonTest } from '../../math/wilcoxon.js';
 import { counted } from '../../wording.js';
 import { checkList, checkShape, numbersOf, type Sample, type SampleTimes, timesOf } from './arguments.js';
-import { groupedBy } from './lists.js';
 
 export interface MissingValueOptions {
   /** Leave missing values out. By default, one makes the result NaN. */

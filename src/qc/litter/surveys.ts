@@ -1,8 +1,10 @@
 // The checks that compare a data file's records with each other.
+
+import { compareNames, groupedBy } from '../../lists.js';
 import { quoted } from '../../wording.js';
 import type { CheckList, Finding } from './check-list.js';
 import { formatDay } from './formats.js';
-import { compareNames, descending, duplicatesAmong, enumerated, groupedBy } from './lists.js';
+import { descending, duplicatesAmong, enumerated } from './lists.js';
 import { DATA_RULES } from './rules.js';
 
 export interface Survey {

@@ -1,10 +1,11 @@
 // From a station's series as read to the values that are compared: rolling means, filters on time, and daily values.
 // Observations and model are averaged apart, so either may come by the hour or by the day.
 import { InputError, type Notify, note } from '../../errors.js';
+import { refuseFlags } from '../../flags.js';
 import { DAY, HOUR, MINUTE } from '../../table/time-cells.js';
 import type { Calendar } from './calendar.js';
 import type { Station } from './network.js';
-import { type AveragingOptions, refuseOptions } from './options.js';
+import type { AveragingOptions } from './options.js';
 import {
   type AlignedSeries,
   align,
@@ -130,13 +131,13 @@ export class Averaging {
     if (options.daily === 'max8h' && options.rolling !== USUAL_WINDOW && typeof options.rolling === 'number')
       throw new InputError('bad-option', '--daily max8h has a window of 8 hours. With --rolling, pass --daily max.');
     if (!window && !options.daily)
-      refuseOptions(options, ['coverage'], 'is for --rolling and --daily. For sites, pass --min-capture.');
+      refuseFlags(options, ['coverage'], 'is for --rolling and --daily. For sites, pass --min-capture.');
     if (steps.obs === DAY || steps.mod === DAY)
-      refuseOptions(options, ['rolling', 'hour'], `needs hourly data. ${found}.`);
+      refuseFlags(options, ['rolling', 'hour'], `needs hourly data. ${found}.`);
     if (window && [steps.obs, steps.mod].some((step) => step !== HOUR && step !== DAY))
       throw new InputError('bad-option', `${found}, and rolling means need hourly data. Average them to hours first.`);
     if ((steps.obs === DAY) === (steps.mod === DAY)) return;
-    refuseOptions(options, ['pairsOnly'], `needs one time step for both. ${found}.`);
+    refuseFlags(options, ['pairsOnly'], `needs one time step for both. ${found}.`);
     if (!options.daily)
       throw new InputError(
         'unlike-steps',

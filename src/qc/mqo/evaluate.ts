@@ -1,9 +1,10 @@
 // Evaluates an air-quality model against the modelling quality objective.
 import { InputError, type Notify } from '../../errors.js';
+import { refuseFlags } from '../../flags.js';
 import { matchName } from '../../names.js';
 import { listed, quoted } from '../../wording.js';
 import { OutputFolder, REPORT_NAME } from '../output-folder.js';
-import { checkMqoOptions, type RunOptions, refuseOptions } from './options.js';
+import { checkMqoOptions, type RunOptions } from './options.js';
 import { bySiteCsv, csvOf, jsonOf, seriesLines } from './outputs.js';
 import type { PreparedSite, SiteCapture } from './prepare.js';
 import { evaluationReport } from './report.js';
@@ -29,7 +30,7 @@ export type MqoResult = MqoTables & {
 };
 
 function sitesToPlot({ sites, step }: Run, { bySite }: MqoTables, options: MqoOptions): PreparedSite[] {
-  if (step === undefined) refuseOptions(options, ['plotSites'], 'needs a series of hours or days.');
+  if (step === undefined) refuseFlags(options, ['plotSites'], 'needs a series of hours or days.');
   const names = sites.map(({ site }) => site);
   const chosen = options.plotSites?.map((name) => {
     const [index] = matchName(names, name);
@@ -48,7 +49,7 @@ function sitesToPlot({ sites, step }: Run, { bySite }: MqoTables, options: MqoOp
 export async function evaluateMqo(options: MqoOptions): Promise<MqoResult> {
   checkMqoOptions(options, ['data', 'pollutant']);
   const { output } = options;
-  if (output === undefined) refuseOptions(options, ['series', 'plotSites'], 'needs a folder for the outputs. Pass -o.');
+  if (output === undefined) refuseFlags(options, ['series', 'plotSites'], 'needs a folder for the outputs. Pass -o.');
   const folder = output === undefined ? undefined : new OutputFolder({ ...options, output });
   const notify: Notify = folder?.notify ?? ((notice) => options.onNotice?.(notice));
   // An earlier run's series.csv may be this run's input, so it is touched only when asked for.

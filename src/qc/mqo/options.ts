@@ -1,8 +1,7 @@
 // The options that evaluating and sweeping share.
 import * as z from 'zod/mini';
 import { InputError, type Notify } from '../../errors.js';
-import { describeIssue } from '../../formats/json.js';
-import { checkOptions } from '../../options.js';
+import { checkOptions, parseOptions } from '../../options.js';
 import type { DatedTableOptions } from '../../table/times.js';
 import { SITE_TYPES, type SiteType, type Term } from './default-parameters.js';
 import type { ParameterOptions } from './parameters.js';
@@ -117,23 +116,10 @@ const schema = z.partial(
 
 export function checkMqoOptions(options: object, required: readonly ('data' | 'pollutant')[]): void {
   checkOptions(options);
-  const { data, error } = schema.safeParse(options);
-  if (error) throw new InputError('bad-option', `In the options, ${describeIssue(error)}.`);
-  const missing = required.find((name) => data[name] === undefined);
-  if (missing) throw new InputError('bad-option', `The option "${missing}" is missing.`);
+  const data = parseOptions(schema, options, required);
   checkShare('--coverage', data.coverage);
   checkShare('--min-capture', data.minCapture);
   const { rolling } = data;
   if (typeof rolling === 'number' && !(Number.isInteger(rolling) && rolling >= 1 && rolling <= 8784))
     throw new InputError('bad-option', `--rolling is ${rolling}. Give a whole number of hours, from 1 to 8784.`);
-}
-
-/** Refuses options that would do nothing, so that nobody believes they were applied. */
-export function refuseOptions<Options extends object>(
-  options: Options,
-  names: readonly (keyof Options & string)[],
-  reason: string,
-): void {
-  const given = names.find((name) => options[name] !== undefined && options[name] !== false);
-  if (given) throw new InputError('bad-option', `--${given.replace(/[A-Z]/g, '-$&').toLowerCase()} ${reason}`);
 }

@@ -1,5 +1,6 @@
 // From a network as read to the sites that are evaluated: the term, the averaging, and data capture.
 import { InputError, type Notify, note, warning } from '../../errors.js';
+import { refuseFlags } from '../../flags.js';
 import { meanOf } from '../../math/columns.js';
 import { DAY, formatDate } from '../../table/time-cells.js';
 import { counted, formatPercent, listed } from '../../wording.js';
@@ -8,7 +9,7 @@ import { Calendar } from './calendar.js';
 import type { SiteType, Term } from './default-parameters.js';
 import { completePairs } from './indicators.js';
 import type { Network, Station } from './network.js';
-import { type RunOptions, refuseOptions } from './options.js';
+import type { RunOptions } from './options.js';
 import { pollutantKey } from './pollutants.js';
 import { type AlignedSeries, align, filterSeries, LONGEST_SPAN, type Series, yearOf } from './series.js';
 import type { Site } from './tables.js';
@@ -98,7 +99,7 @@ interface Averaged extends Pick<Prepared, 'step' | 'description'> {
 
 function yearlyValues({ stations }: Network, options: RunOptions, term: Term): Averaged {
   const unusable = ['month', 'weekday', 'hour', 'rolling', 'daily', 'coverage', 'minCapture'] as const;
-  refuseOptions(options, unusable, 'needs a series of hours or days, and the data has one value a year.');
+  refuseFlags(options, unusable, 'needs a series of hours or days, and the data has one value a year.');
   const { keeps } = new Calendar(options);
   const series = stations.map(({ obs, mod }) => align(filterSeries(obs, keeps), filterSeries(mod, keeps)));
   const years = [...new Set(series.flatMap(({ times }) => Array.from(times, yearOf)))].sort();
@@ -119,7 +120,7 @@ function warnOfOtherSpan(period: Period, isSeasonal: boolean, notify: Notify): v
 function timedValues(network: Network, options: RunOptions, term: Term, notify: Notify): Averaged {
   if (term === 'short' && (network.isYearly.obs || network.isYearly.mod))
     throw new InputError('bad-option', 'The observations or the model have one value a year. Pass --term long.');
-  if (network.isYearly.obs) refuseOptions(options, ['minCapture'], 'needs observations by the hour or the day.');
+  if (network.isYearly.obs) refuseFlags(options, ['minCapture'], 'needs observations by the hour or the day.');
   const stations = withOneResolution(network);
   const observed = periodOf(stations.map(({ obs }) => obs));
   const [first, last] = periodOf(stations.flatMap(({ obs, mod }) => [obs, mod]));

@@ -1,9 +1,6 @@
 // What the sensor jobs' options share, and the check of their shapes.
 import * as z from 'zod/mini';
-import { InputError } from '../../errors.js';
-import { describeIssue } from '../../formats/json.js';
-import { checkOptions } from '../../options.js';
-import { DATE_ORDERS } from '../../table/time-cells.js';
+import { checkOptions, parseOptions } from '../../options.js';
 import type { DatedTableOptions } from '../../table/times.js';
 import { RULE_SETS, type RuleSet } from './limits.js';
 
@@ -30,7 +27,7 @@ const SHAPES = {
   output: path,
   tz: z.string(),
   rules: z.enum(RULE_SETS, 'should be current or legacy'),
-  dateOrder: z.enum(DATE_ORDERS, 'should be dmy, mdy or ymd'),
+
   skipChecks: z.boolean(),
   zip: z.boolean(),
   param: z.union([z.string(), z.array(z.string())], 'should be a name, or a list of names'),
@@ -42,10 +39,7 @@ const schema = z.partial(z.object(SHAPES));
 
 export function checkSensorOptions(options: object, required: readonly (keyof typeof SHAPES)[]): void {
   checkOptions(options);
-  const parsed = schema.safeParse(options);
-  if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
-  const missing = required.find((name) => parsed.data[name] === undefined);
-  if (missing) throw new InputError('bad-option', `The option "${missing}" is missing.`);
+  parseOptions(schema, options, required);
 }
 
 /** The paths among some options, which no output may replace. */

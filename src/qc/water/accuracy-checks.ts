@@ -1,8 +1,9 @@
 // The 12 checks of an accuracy file.
+
+import { groupedBy } from '../../lists.js';
 import { quoted } from '../../wording.js';
 import type { CheckedFile } from '../checks.js';
 import { type AccuracyFile, type AccuracyKey, RULE_KEYS, ruleNumberText, tidyRule } from './accuracy.js';
-import { groupedBy } from './grouped.js';
 import { shortName } from './parameters.js';
 import {
   type Finding,

@@ -1,9 +1,9 @@
 // The outlier analysis of one parameter, or of all.
 import { InputError, warning } from '../../errors.js';
+import { alphabetical, groupedBy } from '../../lists.js';
 import { matchName } from '../../names.js';
 import { listed, quoted } from '../../wording.js';
 import { type Group, type Grouping, groupsOf } from './boxes.js';
-import { alphabetical, groupedBy } from './grouped.js';
 import type { WaterData } from './inputs.js';
 import { shortName } from './parameters.js';
 import { FIELD_TYPES, type WaterResult } from './results.js';

@@ -1,7 +1,8 @@
 // Groups of values, their boxes, and Tukey's rule for outliers.
+
+import { alphabetical, groupedBy } from '../../lists.js';
 import { quantileOfSorted, sortedValues } from '../../math/quantiles.js';
 import { DAY } from '../../table/time-cells.js';
-import { alphabetical, groupedBy } from './grouped.js';
 import type { ParameterValues, WaterValue } from './values.js';
 
 export const GROUPINGS = ['month', 'site', 'week'] as const;

@@ -1,8 +1,7 @@
 // Checking and loading the two files.
 import * as z from 'zod/mini';
 import { InputError, type Notify, note } from '../../errors.js';
-import { describeIssue } from '../../formats/json.js';
-import { checkOptions } from '../../options.js';
+import { checkOptions, parseOptions } from '../../options.js';
 import type { DatedTableOptions } from '../../table/times.js';
 import { counted } from '../../wording.js';
 import { type CheckedFile, demandAccepted } from '../checks.js';
@@ -58,10 +57,9 @@ const inputsShape = z.object({
   accuracySheet: z.optional(z.string()),
 });
 
-export function checkShape(shape: z.ZodMiniType, options: object): void {
+export function checkShape(shape: z.ZodMiniType<object>, options: object): void {
   checkOptions(options);
-  const parsed = shape.safeParse(options);
-  if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
+  parseOptions(shape, options);
 }
 
 export function noticesOf({ onNotice, warnings }: WaterFileOptions): Notify {

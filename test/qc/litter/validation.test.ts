@@ -51,9 +51,9 @@ describeWith(['shared'], "litteR's validation cases", () => {
     },
   );
 
-  test.each(Object.entries(READ_ANYWAY))('%s is read', (file, expected) => {
+  test.each(Object.entries(READ_ANYWAY))('%s is read', async (file, expected) => {
     const notices = [];
-    const counts = readLitter({
+    const counts = await readLitter({
       data: pathOf(file),
       types: pathOf('types.csv'),
       onNotice: (each) => notices.push(each),
@@ -83,14 +83,16 @@ describeWith(['shared'], "litteR's validation cases", () => {
 });
 
 describe('data files', () => {
-  test('give long rows by location, date and type', () => {
-    const rows = read('date,B,a,location_code\n2020-02-01,1,2,b\n2020-03-01,3,4,A\n2020-03-01,5,6,A\n2020-01-01,7,8,b');
+  test('give long rows by location, date and type', async () => {
+    const rows = await read(
+      'date,B,a,location_code\n2020-02-01,1,2,b\n2020-03-01,3,4,A\n2020-03-01,5,6,A\n2020-01-01,7,8,b',
+    );
     expect(rows.map(({ location, record, type, count }) => `${location}${record}${type}${count}`).join(' ')).toBe(
       'A2a4 A3a6 A2b3 A3b5 b4a8 b4b7 b1a2 b1b1',
     );
   });
 
-  test('tell all faults at once, by record and by row', () => {
+  test('tell all faults at once, by record and by row', async () => {
     const text =
       'Beach survey\n\nlocation_code,date,a,b\nL,2020-01-01,1,x\nL,,1,2\nL,soon,-1,2\n,2020-01-04,1,2\n\nL,2020-02-30,NA,2';
     for (const part of [
@@ -100,25 +102,27 @@ describe('data files', () => {
       'column "b", such as "x", in record 1',
       'negative: column "a" in record 3',
     ])
-      expect(() => read(text)).toThrow(part);
+      await expect(read(text)).rejects.toThrow(part);
   });
 
-  test('read the same however they were saved', () => {
-    const clean = read('location_code,date,a,b\nÎle,2020-01-13,1.5,2\nÎle,2020-04-01,3,4');
+  test('read the same however they were saved', async () => {
+    const clean = await read('location_code,date,a,b\nÎle,2020-01-13,1.5,2\nÎle,2020-04-01,3,4');
     const saved =
       '\ufeffCounts\r\n Beach ID ;SURVEY DATE;A;b\r\nÎle;13/01/2020 23:30;1,5;2\r\n;;;\r\nÎle;1 Apr 2020;3;4\r\n';
-    expect(read(Buffer.from(saved, 'utf16le'))).toEqual(clean);
-    expect(read('Location code,date,a,b\nI\u0302le,2020-01-13,1.5,2\nÎle,2020-04-01,3,4')).toEqual(clean);
-    expect(read('location_code,date,a\nL,01/04/2020,1', { dateOrder: 'mdy' })[0].date).toBe('2020-01-04');
+    expect(await read(Buffer.from(saved, 'utf16le'))).toEqual(clean);
+    expect(await read('Location code,date,a,b\nI\u0302le,2020-01-13,1.5,2\nÎle,2020-04-01,3,4')).toEqual(clean);
+    expect((await read('location_code,date,a\nL,01/04/2020,1', { dateOrder: 'mdy' }))[0].date).toBe('2020-01-04');
   });
 
-  test("prefer the standard names to OSPAR's", () => {
-    const [row] = read('RefNo,location_code,Country,region_code,Survey date,date,a\nr,L,c,R,2001-01-01,2020-01-01,1');
+  test("prefer the standard names to OSPAR's", async () => {
+    const [row] = await read(
+      'RefNo,location_code,Country,region_code,Survey date,date,a\nr,L,c,R,2001-01-01,2020-01-01,1',
+    );
     expect(row).toMatchObject({ location: 'L', region: 'R', date: '2020-01-01' });
   });
 
-  test('with a type in two columns are refused', () => {
-    expect(() => read('location_code,date,a,A\nL,2020-01-01,1,2')).toThrow(/same name: "a"/);
+  test('with a type in two columns are refused', async () => {
+    await expect(read('location_code,date,a,A\nL,2020-01-01,1,2')).rejects.toThrow(/same name: "a"/);
   });
 
   test('warn of codes and regions that look like slips', () => {
@@ -128,7 +132,7 @@ describe('data files', () => {
     expect(table.surveys.map(({ region }) => region)).toEqual(['', 'N', 'N']);
   });
 
-  test('of any cells are read or refused, and never crash', () => {
+  test('of any cells are read or refused, and never crash', async () => {
     const cell = fc.constantFrom(
       '',
       'L',
@@ -144,25 +148,25 @@ describe('data files', () => {
     );
     const heading = fc.constantFrom('location_code', 'date', 'a', 'b', 'region_code', 'RefNo', '');
     const rows = fc.array(fc.array(cell, { minLength: 3, maxLength: 4 }), { maxLength: 3 });
-    const property = fc.property(fc.array(heading, { minLength: 4, maxLength: 4 }), rows, (header, body) => {
+    const property = fc.asyncProperty(fc.array(heading, { minLength: 4, maxLength: 4 }), rows, async (header, body) => {
       let counts = [];
       try {
-        counts = read([header, ...body].join('\n'));
+        counts = await read([header, ...body].join('\n'));
       } catch (error) {
         expect(error).toBeInstanceOf(InputError);
       }
       expect(counts.filter(({ count }) => !(count >= 0))).toEqual([]);
     });
-    fc.assert(property);
+    await fc.assert(property);
   });
 });
 
 describe('projects', () => {
   const data = 'location_code,date,a,b\nL,2020-01-01,1,-2';
 
-  test('have both tables checked together', () => {
+  test('have both tables checked together', async () => {
     const settings = writeProject(at('*'), { data, types: 'type_name,included,G,tc\na,x,1,\nb,x,,' });
-    expect(checkLitter({ settings }).map(findings)).toEqual([
+    expect((await checkLitter({ settings })).map(findings)).toEqual([
       {},
       { 'bad-mark': [1], 'reserved-group': [] },
       { 'negative-count': [1] },
@@ -181,8 +185,8 @@ describe('projects', () => {
     expect(readSettings(path, expect.unreachable)).toMatchObject({ firstDay: 1, lastDay: 30 });
   });
 
-  test('have all bad settings told together', () => {
-    const [checked] = checkLitter({
+  test('have all bad settings told together', async () => {
+    const [checked] = await checkLitter({
       settings: writeProject(at('*'), { data, settings: 'alpha: 2\ncutoff_count_axis: 101' }),
     });
     expect(checked.checks).toMatchObject([

@@ -20,7 +20,7 @@ test('a failed objective is exit 1 only with --strict, and still writes everythi
   expect(headingsOf(output)).toEqual(
     expect.arrayContaining(['Target plot', 'MQI by site', 'Indicators', 'Observed and modelled', 'Time series']),
   );
-  expect(landsift([...failing, '--table', 'by-site'])).toMatchObject({
+  expect(landsift([...failing, '--print', 'by-site'])).toMatchObject({
     status: 0,
     stdout: readFileSync(join(output, 'by-site.csv'), 'utf8'),
   });

@@ -1,8 +1,9 @@
 // Works out the layout of the input, and reads it.
 import { InputError, type Notify, warning } from '../../../errors.js';
+import { refuseFlags } from '../../../flags.js';
 import { counted } from '../../../wording.js';
 import type { Network } from '../network.js';
-import { type InputOptions, refuseOptions } from '../options.js';
+import type { InputOptions } from '../options.js';
 import { type InputKind, kindOf } from './content.js';
 import { readDeltaNetwork } from './delta.js';
 import { readTableNetwork } from './table.js';
@@ -19,7 +20,7 @@ const MISPLACED: Partial<Record<InputKind, string>> = {
 function readStations(options: InputOptions, kind: InputKind, hasRaster: boolean, notify: Notify): Promise<Network> {
   const { data, obs, model } = options;
   if (kind === 'startup') {
-    refuseOptions(options, ['attributes', 'remap', 'tz'], `is for a table, and ${data} is DELTA's startup file.`);
+    refuseFlags(options, ['attributes', 'remap', 'tz'], `is for a table, and ${data} is DELTA's startup file.`);
     if (obs !== undefined && model !== undefined)
       return readDeltaNetwork(options, { obs, mod: hasRaster ? undefined : model }, notify);
     throw new InputError(
@@ -27,9 +28,9 @@ function readStations(options: InputOptions, kind: InputKind, hasRaster: boolean
       `${data} is DELTA's startup file. Pass --obs and --model too, each a folder of station files, a yearly file or a CDF.`,
     );
   }
-  refuseOptions(options, ['obs'], "is for DELTA's startup.ini. To name a table's column, pass --remap obs=COLUMN.");
+  refuseFlags(options, ['obs'], "is for DELTA's startup.ini. To name a table's column, pass --remap obs=COLUMN.");
   if (!hasRaster)
-    refuseOptions(
+    refuseFlags(
       options,
       ['model'],
       `must be a raster, since ${data} is a table. To name its column, pass --remap mod=COLUMN.`,
@@ -58,7 +59,7 @@ export async function readNetwork(given: InputOptions, notify: Notify): Promise<
   if (MISPLACED[kind]) throw new InputError('bad-option', `${data} ${MISPLACED[kind]}.`);
   const hasRaster = model !== undefined && (await kindOf(model)) === 'raster';
   if (!hasRaster)
-    refuseOptions(options, ['bands', 'modelStart', 'modelStep'], 'is for a raster that is given to --model.');
+    refuseFlags(options, ['bands', 'modelStart', 'modelStep'], 'is for a raster that is given to --model.');
   let network = await readStations(options, kind, hasRaster, notify);
   if (hasRaster) network = await (await import('./raster-model.js')).withRasterModel(network, model, options, notify);
   warnOfCodes(network, notify);

@@ -1,10 +1,12 @@
 // The times of a table's rows: from dates, from years, or from mqor's columns for each part.
+
+import { refuseFlags } from '../../../flags.js';
 import type { Columns, TextColumn } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
 import { DAY, parseClockCell, parseDateCell } from '../../../table/time-cells.js';
 import { readTimes } from '../../../table/times.js';
 import { Zone } from '../../../table/zone.js';
-import { type InputOptions, refuseOptions } from '../options.js';
+import type { InputOptions } from '../options.js';
 import { yearOf } from '../series.js';
 import { hourReader, timesFromParts, wholeNumber } from './rows.js';
 import type { Part } from './table-layout.js';
@@ -37,7 +39,7 @@ function timesFromDates(columns: Columns, date: TextColumn, texts: TextColumns, 
     (cell) => isMissing(cell) || /^\d+([.,]0+)?$/.test(cell) || !parseClockCell(cell),
   );
   if (separate && holdsHours) {
-    refuseOptions(options, ['tz'], `is for times such as 16:00. The hours in ${separate.name} are taken as written.`);
+    refuseFlags(options, ['tz'], `is for times such as 16:00. The hours in ${separate.name} are taken as written.`);
     const clockAt = hourReader(columns, separate);
     return readTimes(options.data, columns, { date, zone: 'as written' }, options).times.map(
       (day, row) => day + clockAt(row),
@@ -65,7 +67,7 @@ export function readTableTimes(columns: Columns, texts: TextColumns, options: In
     // Yearly means are often dated 1 January.
     return { times, isYearly: times.every((time) => time === Date.UTC(yearOf(time), 0)) };
   }
-  refuseOptions(
+  refuseFlags(
     options,
     ['tz'],
     'is for a column of dates and times. Years, months, days and hours are taken as written.',

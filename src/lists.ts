@@ -10,7 +10,14 @@ export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) 
   return groups;
 }
 
-/** Regardless of case, and the same on every machine. */
+let alphabet: Intl.Collator | undefined;
+
+/** Alphabetical, by case only where nothing else differs, and the same on every machine. */
+export function compareNames(a: string, b: string): number {
+  alphabet ??= new Intl.Collator('en');
+  return alphabet.compare(a, b);
+}
+
 export function alphabetical(names: Iterable<string>): string[] {
-  return [...names].sort(new Intl.Collator('en').compare);
+  return [...names].sort(compareNames);
 }
