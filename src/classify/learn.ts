@@ -24,7 +24,7 @@ import { resolvePriors } from './priors.js';
 import { type Recipe, trainingSet, usesSignatures } from './recipe.js';
 import { SampleStore, type Samples } from './sample-store.js';
 import type { SampleBatch, TrainingData } from './training-data.js';
-import { type RegressionValidation, type Validation, validate } from './validation.js';
+import { type RegressionValidation, type Tested, type Validation, validate } from './validation.js';
 
 export interface LearnOptions extends MethodOptions, ValidationOptions, ReportOptions, JobOptions {
   /** Refuse a singular covariance and a class without valid pixels, instead of warning. */
@@ -135,23 +135,23 @@ async function assessCandidates(
   trials: Parameters<typeof validate>[1],
   pipeline: Pipeline,
   path: string,
-): Promise<[Settings, Pick<TrainResult, 'validation' | 'regressionValidation' | 'search'>]> {
+): Promise<[Settings, Pick<TrainResult, 'validation' | 'regressionValidation' | 'search'>, Tested?]> {
   const sign = trials.recipe.classes.length > 0 ? -1 : 1;
   const ranked = (await validate(candidates, trials, pipeline, path)).sort((a, b) => sign * (a.score - b.score));
-  const { settings, score: _score, foldScores: _foldScores, ...validations } = ranked[0];
+  const { settings, score: _score, foldScores: _foldScores, tested, ...validations } = ranked[0];
   const search = ranked.map(({ settings: all, score, foldScores }) => ({
     settings: Object.fromEntries(searched.map((name) => [name, all[name]])),
     score,
     foldScores,
   }));
-  return [settings, searched.length > 0 ? { ...validations, search } : validations];
+  return [settings, searched.length > 0 ? { ...validations, search } : validations, tested];
 }
 
 export async function learn(
   data: TrainingData,
   choice: Choice,
   options: LearnOptions,
-): Promise<{ result: TrainResult; plotted: PlottedSamples }> {
+): Promise<{ result: TrainResult; plotted: PlottedSamples; tested?: Tested }> {
   const {
     holdout,
     folds = choice.searched.length > 0 && holdout === undefined ? SEARCH_FOLDS : undefined,
@@ -183,13 +183,15 @@ export async function learn(
     );
   }
 
+  let tested: Tested | undefined;
   const result = await withPipeline('fit', { ...options, backend: 'cpu' }, async (pipeline) => {
     const unit = data.unit === 'row' ? 'row' : 'polygon';
     const split =
       isValidated && splitSamples(samples as Required<Samples>, recipe.classes, unit, { holdout, folds, seed }, notify);
-    const [settings, scores] = split
+    const [settings, scores, heldOut] = split
       ? await assessCandidates(choice, { samples, recipe, split }, pipeline, path)
       : [recipe.settings, {}];
+    tested = heldOut;
     const best = { ...recipe, settings };
     if (sums) {
       const model = signatureModel(sums.signatures(recipe.classes, bands), { ...best, strict: options.strict }, notify);
@@ -203,6 +205,7 @@ export async function learn(
   const inModel = (sample: Float64Array): number[] => bands.map(({ position }) => sample[position]);
   return {
     result,
+    tested,
     plotted: new Map(recipe.classes.map(({ label, code }) => [code, reservoirs[label]?.items.map(inModel) ?? []])),
   };
 }

@@ -52,9 +52,9 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
     );
   }
 
-  const { result, plotted } = await learn(data, choice, options);
+  const { result, ...plots } = await learn(data, choice, options);
   options.signal?.throwIfAborted();
   if (output !== undefined) await writeModel(result.model, output, { overwrite });
-  await reporter.write(async () => (await import('./train-report.js')).trainReport(result, data, plotted, output));
+  await reporter.write(async () => (await import('./train-report.js')).trainReport(result, data, plots, output));
   return result;
 }

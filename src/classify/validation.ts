@@ -26,9 +26,11 @@ export interface Outcome {
   foldScores: number[];
   validation?: Validation;
   regressionValidation?: RegressionValidation;
+  /** For regression, and only for the best so far: all held-out samples. */
+  tested?: Tested;
 }
 
-interface Tested {
+export interface Tested {
   truths: Float64Array;
   predictions: Float64Array;
 }
@@ -45,12 +47,14 @@ function outcomeOf(
 ): Outcome {
   if (classes.length === 0) {
     const foldRmses = tests.map(({ truths, predictions }) => fitScores(truths, predictions).rmse);
-    const scores = fitScores(
-      joined(tests.map(({ truths }) => truths)),
-      joined(tests.map(({ predictions }) => predictions)),
-    );
+    const tested = {
+      truths: joined(tests.map(({ truths }) => truths)),
+      predictions: joined(tests.map(({ predictions }) => predictions)),
+    };
+    const scores = fitScores(tested.truths, tested.predictions);
     return {
       settings,
+      tested,
       score: scores.rmse,
       foldScores: foldRmses,
       regressionValidation: { method, ...scores, groupCount, foldRmses },
@@ -89,7 +93,13 @@ export async function validate(
     tasks: candidates.flatMap((settings) => range(foldCount).map((fold): Trial => ({ settings, fold }))),
     onResult({ predictions }: Pick<Tested, 'predictions'>, { settings, fold }) {
       tests.push({ truths: truthsByFold[fold], predictions });
-      if (tests.length === foldCount) outcomes.push(outcomeOf(settings, tests.splice(0), recipe, split));
+      if (tests.length < foldCount) return;
+      const [best, latest] = [
+        outcomes.find(({ tested }) => tested),
+        outcomeOf(settings, tests.splice(0), recipe, split),
+      ];
+      if (best) delete (latest.score < best.score ? best : latest).tested;
+      outcomes.push(latest);
     },
     sizeOf: () => 1,
     unit: 'steps',

@@ -48,9 +48,9 @@ export async function drawSubject(
 /** Draws a PNG in memory. */
 export async function drawRaster(
   options: DrawOptions,
-): Promise<{ png: Uint8Array; width: number; height: number; classes: DrawnClass[] }> {
+): Promise<{ png: Uint8Array; width: number; height: number } & Pick<Drawing, 'classes' | 'ranges'>> {
   const subject = await openSubject(options, notifier(options));
   const size = pictureSize(subject.scene.grid, options.size);
-  const { canvas, classes } = await drawSubject(subject, size, options);
-  return { png: canvas.toPng(), ...size, classes };
+  const { canvas, classes, ranges } = await drawSubject(subject, size, options);
+  return { png: canvas.toPng(), ...size, classes, ranges };
 }

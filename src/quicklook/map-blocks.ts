@@ -1,13 +1,14 @@
 import type { Block } from '../report/report.js';
 import { classLabel } from '../report/tables.js';
+import { rounded } from '../wording.js';
 import { type DrawOptions, drawRaster } from './draw-raster.js';
 
-/** A map and the key of any classes, for a report. */
+/** A map and its key, for a report. */
 export async function mapBlocks(
   path: string,
   { size, bands, nodata, mask, threads, signal, asClasses = true }: Omit<DrawOptions, 'rasters'>,
 ): Promise<Block[]> {
-  const { png, classes } = await drawRaster({
+  const { png, classes, ranges } = await drawRaster({
     rasters: [path],
     asClasses,
     size,
@@ -17,8 +18,12 @@ export async function mapBlocks(
     threads,
     signal,
   });
+  const shades = ranges.flatMap(([black, white]) => [
+    { name: `${rounded(black, 4)} or less`, color: '#000000' },
+    { name: `${rounded(white, 4)} or more`, color: '#ffffff' },
+  ]);
   return [
     { kind: 'map', description: `Map of ${path}`, png },
-    { kind: 'key', entries: classes.map((item) => ({ name: classLabel(item), color: item.color })) },
+    { kind: 'key', entries: [...shades, ...classes.map((item) => ({ name: classLabel(item), color: item.color }))] },
   ];
 }

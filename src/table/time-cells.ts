@@ -31,6 +31,8 @@ const [FIRST_SERIAL, LAST_SERIAL] = [10_000, 80_000];
 const CLOCK =
   /^(\d\d?)(?::(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 const DATE_THEN_CLOCK = /^(.*?\d)(?:T|,?\s+(?:at\s+)?)(\d\d?(?::\d|\s*[ap]\.?\s?m).*)$/i;
+/** Loggers write millions of these, so they have a short way of their own. */
+const ISO_STAMP = /^(\d{4})-(\d\d)-(\d\d)[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?(Z)?$/;
 const PACKED = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)?(\d\d)?(Z?))?$/;
 const NUMBERS = /^(\d{1,4})([-/. ])\s?(\d\d?)\2\s?(\d{1,4})\.?$/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
@@ -99,6 +101,14 @@ function serialTime(text: string): number {
 
 /** A date, with or without a clock time. Undefined if it is none in any order. */
 export function parseDateCell(text: string): DateCell | undefined {
+  const [, year, month, day, hour, minute, second = 0, utc] = ISO_STAMP.exec(text) ?? [];
+  const midnight = year ? dayOf(Number(year), Number(month), Number(day)) : Number.NaN;
+  if (Number.isNaN(midnight)) return parseAnyDateCell(text);
+  const time = Number(hour) * HOUR + Number(minute) * MINUTE + 1000 * Number(second);
+  return { days: inAnyOrder(midnight), clock: { time, offset: utc ? 0 : undefined } };
+}
+
+function parseAnyDateCell(text: string): DateCell | undefined {
   const serial = serialTime(text);
   if (serial >= FIRST_SERIAL * DAY && serial < LAST_SERIAL * DAY) {
     const time = serial % DAY;

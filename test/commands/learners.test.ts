@@ -441,3 +441,11 @@ test('a table with decimal commas comes out with points in every column of numbe
   succeed(['classify', table, '--model', model, '-o', output]);
   expect(readFileSync(output, 'utf8')).toBe('x,y,note,predicted\n0.5,1.25,"a,b",1.25\n1.5,2.5,"1,2",2.5\n');
 });
+
+test("a regression's reports plot the best candidate's held-out samples, and give the map a scale", () => {
+  const [report, mapReport] = [at('*.html'), at('*.html')];
+  const { output } = train('dt', '--regression', '--grid', 'max_depth=1,4,1', '--folds', 3, '--report', report);
+  expect(readFileSync(report, 'utf8')).toContain('aria-label="Held-out samples"');
+  classify(output, '--report', mapReport);
+  expect(readFileSync(mapReport, 'utf8')).toMatch(/1 or less.*3 or more/);
+});
