@@ -9,7 +9,8 @@ import { createPredictor, regressorOf } from '../models/predictor.js';
 import { checkOptions } from '../options.js';
 import { type JobOptions, notifier } from '../pipeline/job.js';
 import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
-import { commaColumns, findColumn } from '../table/columns.js';
+import { findColumn } from '../table/columns.js';
+import { commaColumns } from '../table/decimal-marks.js';
 import { parseNumber } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
 import { type Cell, csvLine } from '../table/write-csv.js';
@@ -126,7 +127,7 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   const { table: path, output, signal } = options;
   const classifier = await openClassifier(options);
   const { model } = classifier;
-  const table = readTable(path, options);
+  const table = readTable(path, options, options.columns ?? model.bands);
   const columns = bandColumns(table, model, options.columns);
   const pixels = tablePixels(table, columns, options, 'Mend the cells, or leave them empty.');
   checkOutputs([output], [path, ...classifier.paths], options.overwrite, 'CSV');

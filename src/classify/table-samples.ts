@@ -44,6 +44,10 @@ function classColumn(table: Table, tableCount: number, { field, regression }: Ta
   );
 }
 
+export function namedColumns({ field, weightField, columns, excludeColumns }: TableSampleOptions): string[] {
+  return [field, weightField, columns, excludeColumns].flatMap((names) => names ?? []);
+}
+
 export function bandColumns(
   table: Table,
   classIndex: number | undefined,
@@ -146,7 +150,7 @@ function readBatch(
 export function openTableSamples(paths: readonly string[], options: TableSampleOptions): TrainingData {
   const labels = new Labels();
   const sources = paths.map((path) => {
-    const table = readTable(path, options);
+    const table = readTable(path, options, namedColumns(options));
     if (table.rows.length === 0)
       throw new InputError('bad-table', `${table.path} has a header but no rows. Check the file.`);
     const classIndex = classColumn(table, paths.length, options);

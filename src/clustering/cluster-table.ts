@@ -2,7 +2,7 @@
 
 import { Labels } from '../classify/labels.js';
 import { tablePixels } from '../classify/table-pixels.js';
-import { bandColumns, labelOfRow, type TableSampleOptions } from '../classify/table-samples.js';
+import { bandColumns, labelOfRow, namedColumns, type TableSampleOptions } from '../classify/table-samples.js';
 import { InputError, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { notifier } from '../pipeline/job.js';
@@ -15,7 +15,7 @@ import { Lottery, lotsOf } from './lottery.js';
 
 export function openClusterTable(path: string, options: TableSampleOptions): ClusterSource {
   const notify = notifier(options);
-  const table = readTable(path, options);
+  const table = readTable(path, options, namedColumns(options));
   if (table.rows.length === 0) throw new InputError('bad-table', `${path} has a header but no rows. Check the file.`);
   const classIndex = options.field === undefined ? undefined : findColumn(table, options.field, '--field');
   const columns = bandColumns(table, classIndex, options, notify);

@@ -8,7 +8,7 @@ import type { Block, Report, Section, Table } from './report.js';
 const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2328; background: #fff; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.7rem; margin-bottom: .5rem; }
-h1, dd, li, td.text { overflow-wrap: anywhere; }
+h1, dd, li { overflow-wrap: anywhere; }
 h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px solid #d0d7de; padding-bottom: .2rem; break-after: avoid; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .1rem 1rem; }
 dt, footer, .figures span { color: #57606a; }

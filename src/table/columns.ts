@@ -1,11 +1,11 @@
 // Finding a table's columns by name, and reading them as numbers.
 import { InputError } from '../errors.js';
-import { range } from '../math/integers.js';
 import { matchName } from '../names.js';
 import { listed, quoted } from '../wording.js';
+import { decimalMark, NumberReader } from './decimal-marks.js';
 import { CellFaults } from './faults.js';
-import { type DecimalMark, isMissing, markNeededBy, parseNumber } from './numbers.js';
-import type { OpenTable, Table, TableOptions } from './read-table.js';
+import { isMissing } from './numbers.js';
+import type { OpenTable, TableOptions } from './read-table.js';
 
 export function describeColumns({ columns }: OpenTable): string {
   return listed(columns.filter(Boolean), 40);
@@ -25,43 +25,6 @@ export function findColumn(table: OpenTable, name: string, flag: string): number
     'no-such-field',
     `${table.path} has no column ${quoted(name)} (${flag}). It has: ${describeColumns(table)}.`,
   );
-}
-
-/** The mark of the first cell in these columns that tells. */
-export function decimalMark({ path, delimiter, rows }: OpenTable, columns: readonly number[]): DecimalMark {
-  let ambiguous: { cell: string; rowNumber: number } | undefined;
-  let hint: DecimalMark | undefined;
-  for (const { number, cells } of rows) {
-    for (const column of columns) {
-      const mark = markNeededBy(cells[column]);
-      // A workbook's real numbers have points, whatever its text has.
-      if (mark === '.' || (mark && !delimiter && cells[column].includes('.'))) return '.';
-      if (mark === ',' && delimiter) return mark;
-      if (mark === ',') hint = mark;
-      // Where commas part the cells, a point is the decimal mark.
-      else if (mark && !(delimiter === ',' && cells[column].includes('.')))
-        ambiguous ??= { cell: cells[column], rowNumber: number };
-    }
-  }
-  if (hint) return hint;
-  if (!ambiguous) return '.';
-  throw new InputError(
-    'ambiguous-number',
-    `${path}, row ${ambiguous.rowNumber}: in ${quoted(ambiguous.cell)} the mark could be a decimal mark or could part thousands. ` +
-      'Pass --decimal . or --decimal , to say which mark is the decimal one.',
-  );
-}
-
-/** The columns of numbers that have decimal commas. The mark of `known`, which hold numbers, speaks for the others. */
-export function commaColumns(table: Table, known: readonly number[], options: TableOptions): number[] {
-  const hasCommas = (options.decimal ?? decimalMark(table, known)) === ',';
-  const mayHaveCommas = options.decimal === undefined && table.delimiter === ';';
-  return range(table.columns.length).filter((column) => {
-    const cells = table.rows.map((row) => row.cells[column]);
-    const isMarked = (cell: string): boolean =>
-      hasCommas ? cell.includes(',') : mayHaveCommas && markNeededBy(cell) === ',';
-    return cells.some(isMarked) && cells.every((cell) => isMissing(cell) || parseNumber(cell, ',') !== undefined);
-  });
 }
 
 /** A column's distinct cells, and for each row the index of its own. A long table's names and dates repeat. */
@@ -112,15 +75,22 @@ export interface ColumnChoice {
   texts?: readonly number[];
   /** Other rows are passed over, and take no memory. */
   keeps?: (cells: readonly string[]) => boolean;
+  /** The file's format has decimal points, so 12.345 needs no --decimal. A spreadsheet may still have saved commas. */
+  hasPoints?: boolean;
 }
 
 /** Takes some columns as numbers and some as text, in one pass. The caller adds its own faults, and refuses them. */
 export function readColumns(
   table: OpenTable,
-  { numbers = [], texts = [], keeps }: ColumnChoice,
+  { numbers = [], texts = [], keeps, hasPoints = false }: ColumnChoice,
   options: TableOptions,
 ): Columns {
-  const mark = options.decimal ?? decimalMark(table, numbers);
+  // A workbook's real numbers come with the mark that --decimal names.
+  const readers = numbers.map((column) =>
+    table.delimiter
+      ? new NumberReader(hasPoints || (table.delimiter === ',' && options.decimal !== ','))
+      : new NumberReader(true, options.decimal ?? decimalMark(table, [column])),
+  );
   const faults = new CellFaults();
   const dictionaries = texts.map(() => new Dictionary());
   let rowNumbers = new Int32Array();
@@ -138,7 +108,7 @@ export function readColumns(
     rowNumbers[count] = number;
     for (let i = 0; i < numbers.length; i++) {
       const cell = cells[numbers[i]];
-      const value = parseNumber(cell, mark) ?? Number.NaN;
+      const value = readers[i].read(cell, count) ?? Number.NaN;
       planes[i][count] = Number.isFinite(value) ? value : Number.NaN;
       if (!Number.isFinite(value) && !isMissing(cell))
         faults.add(table.columns[numbers[i]], 'has no number', number, cell);
@@ -146,6 +116,8 @@ export function readColumns(
     for (let i = 0; i < texts.length; i++) codes[i][count] = dictionaries[i].codeOf(cells[texts[i]]);
     count++;
   }
+  const marks = readers.map(({ mark }) => mark);
+  for (const [i, reader] of readers.entries()) reader.settle(planes[i], rowNumbers, table, marks, options);
   return {
     rowNumbers: rowNumbers.subarray(0, count),
     numbers: planes.map((plane) => plane.subarray(0, count)),

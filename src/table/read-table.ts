@@ -1,12 +1,12 @@
 // The one reader of users' tables: a workbook, or delimited text in whatever form a spreadsheet or a program saved it.
-import { InputError, type Notify } from '../errors.js';
+import { InputError, type Notify, warning } from '../errors.js';
 import { WHOLE_FILE_LIMIT_BYTES } from '../formats/byte-source.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
-import { matchName } from '../names.js';
-import { counted } from '../wording.js';
+import { counted, listed } from '../wording.js';
 import { delimitedRows } from './delimited.js';
+import { firstRowOfTable, lacksRowNames, unitsRowOf } from './header.js';
 import { type DecimalMark, isMissing, isNumeric } from './numbers.js';
-import { commonest, filledWidth, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
+import { filledWidth, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
 import { openBytes, type ReadBytes, textPieces } from './text-pieces.js';
 import { workbookRows } from './workbook.js';
 
@@ -56,23 +56,6 @@ export function openRows(path: string, options: TableOptions, delimiter?: string
   return rowsIn(path, openBytes(path), options, delimiter);
 }
 
-/** Titles and notes above a table fill fewer cells than its rows do. */
-function firstRowOfTable(preview: readonly Row[], knownNames: readonly string[]): Row {
-  const knownCounts = preview.map(({ cells }) => {
-    // Matching is slow, and most cells are numbers.
-    const words = cells.filter((cell) => !isNumeric(cell) || knownNames.includes(cell));
-    return words.length > 0 ? knownNames.filter((name) => matchName(words, name).length > 0).length : 0;
-  });
-  const mostKnown = Math.max(...knownCounts);
-  if (mostKnown > 1) return preview[knownCounts.indexOf(mostKnown)];
-  const filledCounts = preview.map(({ cells }) => cells.filter(Boolean).length);
-  const usual = commonest(filledCounts).value;
-  const isTitle = ({ cells }: Row, index: number): boolean =>
-    !cells.every((cell) => cell === '' || isNumeric(cell)) &&
-    (filledCounts[index] === 1 ? usual > 1 && cells[0] !== '' : filledCounts[index] < usual - 1);
-  return preview.find((row, index) => !isTitle(row, index)) ?? preview[0];
-}
-
 /** Spreadsheets pad rows with empty cells. A last column with data but no name still counts. */
 function widthOf(rows: Iterable<Row>, first: Row): number {
   let width = filledWidth(first.cells);
@@ -84,11 +67,28 @@ function widthOf(rows: Iterable<Row>, first: Row): number {
 }
 
 /** Makes a table of rows that are open. `knownNames` are columns that it may have, by which its header is found. */
-export function tableOf(path: string, { delimiter, rows: all }: Rows, knownNames: readonly string[] = []): OpenTable {
+export function tableOf(
+  path: string,
+  { delimiter, rows: all }: Rows,
+  knownNames: readonly string[] = [],
+  notify?: Notify,
+): OpenTable {
   const preview: Row[] = [];
   for (const row of all) if (preview.push(row) === PREVIEW_ROWS) break;
-  const first = firstRowOfTable(preview, knownNames);
+  const found = firstRowOfTable(preview, knownNames);
+  const body = preview.filter(({ number }) => number > found.number);
+  // Between commas, a decimal comma would give a cell too many as well.
+  const first = delimiter !== ',' && lacksRowNames(found, body) ? { ...found, cells: ['', ...found.cells] } : found;
   const hasHeader = !first.cells.every((cell) => isMissing(cell) || isNumeric(cell));
+  const units = hasHeader ? unitsRowOf(body) : undefined;
+  if (units)
+    notify?.(
+      warning(
+        'units-row',
+        `${path}: passed over row ${units.number} (${listed(units.cells.filter(Boolean), 5)}), which seems to hold units.`,
+      ),
+    );
+  const start = (units ?? first).number + Number(hasHeader);
   const width = widthOf(all, first);
   const fitted = ({ number, cells }: Row): Row => {
     if (filledWidth(cells) > width) {
@@ -101,8 +101,7 @@ export function tableOf(path: string, { delimiter, rows: all }: Rows, knownNames
     return { number, cells: Array.from({ length: width }, (_, column) => cells[column] ?? '') };
   };
   function* rows(): Generator<Row> {
-    for (const row of all)
-      if (row.number >= first.number + Number(hasHeader)) yield row.cells.length === width ? row : fitted(row);
+    for (const row of all) if (row.number >= start) yield row.cells.length === width ? row : fitted(row);
   }
   const columns = fitted(first).cells.map((cell, index) => (hasHeader ? cell : `column${index + 1}`));
   return { path, delimiter, hasHeader, columns, rows: { [Symbol.iterator]: rows } };
@@ -110,13 +109,13 @@ export function tableOf(path: string, { delimiter, rows: all }: Rows, knownNames
 
 /** For a table that may be long: `readColumns` then takes what is wanted of it. */
 export function openTable(path: string, options: TableOptions = {}, knownNames?: readonly string[]): OpenTable {
-  return tableOf(path, openRows(path, options), knownNames);
+  return tableOf(path, openRows(path, options), knownNames, options.onNotice);
 }
 
 /** Holds every cell. */
 export function readTable(path: string, options: TableOptions = {}, knownNames?: readonly string[]): Table {
   const read = openBytes(path);
   checkFitsInMemory(path, read);
-  const table = tableOf(path, rowsIn(path, read, options), knownNames);
+  const table = tableOf(path, rowsIn(path, read, options), knownNames, options.onNotice);
   return { ...table, rows: [...table.rows] };
 }

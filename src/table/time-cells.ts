@@ -28,12 +28,38 @@ export const MONTHS = 'january february march april may june july august septemb
 /** As numbers, Excel's days from 1927 to 2119. Smaller ones are more likely years or counts. */
 const [FIRST_SERIAL, LAST_SERIAL] = [10_000, 80_000];
 
+/** Those that mean one thing. CST, BST and IST do not. */
+const ZONE_HOURS: Record<string, number> = {
+  Z: 0,
+  UTC: 0,
+  GMT: 0,
+  WET: 0,
+  WEST: 1,
+  CET: 1,
+  CEST: 2,
+  EET: 2,
+  EEST: 3,
+  EST: -5,
+  EDT: -4,
+  MST: -7,
+  MDT: -6,
+  PST: -8,
+  PDT: -7,
+};
+
 const CLOCK =
-  /^(\d\d?)(?::(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+  /^(\d\d?)(?::(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?\s*([a-z]{1,4})??\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 const DATE_THEN_CLOCK = /^(.*?\d)(?:T|,?\s+(?:at\s+)?)(\d\d?(?::\d|\s*[ap]\.?\s?m).*)$/i;
 /** Loggers write millions of these, so they have a short way of their own. */
 const ISO_STAMP = /^(\d{4})-(\d\d)-(\d\d)[T ]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?(Z)?$/;
 const PACKED = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)?(\d\d)?(Z?))?$/;
+const OTHER_SPELLINGS: [RegExp, string][] = [
+  // An hour alone, dots in a time, and SAS's colon before one.
+  [/^(\d{4}-\d\d-\d\d[T ]\d\d)$/, '$1:00'],
+  [/^(\S{8,10} \d\d?)\.(\d\d)\.(\d\d)$/, '$1:$2:$3'],
+  [/^(\S{8,10} \d\d?)\.(\d\d)$/, '$1:$2'],
+  [/^(\d\d[A-Za-z]{3}\d{2,4}):/, '$1 '],
+];
 const NUMBERS = /^(\d{1,4})([-/. ])\s?(\d\d?)\2\s?(\d{1,4})\.?$/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 
@@ -87,8 +113,10 @@ function clockOfText(text: string): Clock | undefined {
   const [minute, second] = [Number(minutes ?? 0), Number(seconds.replace(',', '.'))];
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
   const time = hour * HOUR + minute * MINUTE + Math.round(1000 * second);
+  const zoneOffset = zone === undefined ? undefined : HOUR * ZONE_HOURS[zone.toUpperCase()];
+  if (Number.isNaN(zoneOffset) || (sign && zoneOffset)) return undefined;
   if (minute > 59 || second >= 60 || time > DAY || (half && Number(hours) > 12)) return undefined;
-  if (!sign) return { time, offset: zone ? 0 : undefined };
+  if (!sign) return { time, offset: zoneOffset };
   return { time, offset: Number(`${sign}1`) * (Number(zoneHours) * HOUR + Number(zoneMinutes) * MINUTE) };
 }
 
@@ -117,7 +145,8 @@ function parseAnyDateCell(text: string): DateCell | undefined {
   const unpacked = text.replace(PACKED, (_, year, month, day, hour, minute = '00', second = '00', zone) =>
     hour ? `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}` : `${year}-${month}-${day}`,
   );
-  const [, date = unpacked, clockText] = DATE_THEN_CLOCK.exec(unpacked) ?? [];
+  const spelt = OTHER_SPELLINGS.reduce((cell, [pattern, usual]) => cell.replace(pattern, usual), unpacked);
+  const [, date = spelt, clockText] = DATE_THEN_CLOCK.exec(spelt) ?? [];
   const [days, clock] = [daysOf(date), clockText === undefined ? undefined : clockOfText(clockText)];
   if (DATE_ORDERS.every((order) => Number.isNaN(days[order])) || (clockText !== undefined && !clock)) return undefined;
   return { days, clock };

@@ -58,7 +58,7 @@ function chooseOrder(
   const choices = readings(cells[open])
     .map((day, index) => `${formatDate(day)} (${best[index]})`)
     .join(' or ');
-  const problem = `${path}, row ${rowNumbers[date.codes.indexOf(open)]}: ${quoted(date.values[open])} could be ${choices}, and no row tells`;
+  const problem = `${path}, row ${rowNumbers[date.codes.indexOf(open)]}: ${quoted(date.values[open])} could be ${choices}, and ${Math.max(...counts) < cells.filter(Boolean).length ? 'other rows disagree' : 'no row tells'}`;
   if (!usualOrder || !best.includes(usualOrder))
     throw new InputError('ambiguous-date', `${problem}. Pass --date-order to say which.`);
   onNotice?.(

@@ -32,7 +32,10 @@ function chooseSheet(path: string, sheets: readonly Attributes[], { sheet, onNot
   const shown = sheets.filter(({ state = 'visible' }) => state === 'visible');
   if (shown.length > 1)
     onNotice?.(
-      note('first-sheet', `${path}: read the sheet ${quoted(shown[0].name ?? '')}, the first of ${shown.length}.`),
+      note(
+        'first-sheet',
+        `${path}: read the sheet ${quoted(shown[0].name ?? '')}, the first of ${listed(shown.map(({ name = '' }) => name))}. --sheet picks another.`,
+      ),
     );
   return shown[0] ?? sheets[0];
 }

@@ -35,6 +35,10 @@ test.each([
   ['under a title, with empty rows and columns', `Survey 2024,,,\n,,,\n${CLEAN.replaceAll('\n', ',\n\n')}`],
   ['with spaces and capitals', CLEAN.replace('site,red,nir', ' Site , RED,Nir\u00a0').replace(',30', ', 30 ')],
   ['with thousands parted', CLEAN.replace('1200', '"1,200.0"')],
+  ['under a title of two cells', `Period:,June 2024\n${CLEAN}`],
+  ['with a row of units', CLEAN.replace('\n', '\n,%,W/m2\n')],
+  ['with a mark for each column', 'site;red;nir\nforêt – est;0,5;1200.0\nlac;-1,25;30.00\n'],
+  ["from R's write.table", 'site\tred\tnir\n1\tforêt – est\t0.5\t1200\n2\tlac\t-1.25\t30\n'],
   ['with row names from R', '"","site","red","nir"\n"1","forêt – est",0.5,1200\n"2","lac",-1.25,30\n'],
 ])('a table reads the same %s', (_, content) => {
   expect(read(content)).toEqual([
@@ -109,4 +113,17 @@ test('known names find the header under notes of any width', () => {
     columns: ['Site', 'Red', 'Nir'],
     rows: [{ number: 3 }],
   });
+});
+
+test('a column that does not tell its mark follows a later cell, --decimal or the others, and thousands are guessed aloud', () => {
+  const nirOf = (rows, options = {}) => {
+    const codes = [];
+    const found = read(`site;red;nir\n${rows}`, { ...options, onNotice: ({ code }) => codes.push(code) });
+    return [found[0][1], found[0][2], ...codes];
+  };
+  expect(nirOf('a;20,1;22.125\nb;1;22.5')).toEqual([20.1, 22.125]);
+  expect(nirOf('a;20,1;22,125')).toEqual([20.1, 22.125]);
+  expect(nirOf('a;20,1;22.125\nb;1;980')).toEqual([20.1, 22_125]);
+  expect(nirOf('a;20,1;22.125')).toEqual([20.1, 22_125, 'thousands-guessed']);
+  expect(nirOf('a;20,1;22.125', { decimal: '.' })).toEqual([20.1, 22.125]);
 });

@@ -67,6 +67,8 @@ export class Averaging {
   private readonly calendar: Calendar;
   private readonly steps: Record<Side, number>;
   private readonly window: number | undefined;
+  /** Windows run to here at every site, so that absent rows count as blank ones do. */
+  private readonly end: number;
 
   constructor(stations: readonly Station[], options: AveragingOptions, calendar: Calendar, notify: Notify) {
     const { rolling, daily } = options;
@@ -75,6 +77,8 @@ export class Averaging {
     const [obs, mod] = (['obs', 'mod'] as const).map((side) => sideStep(stations.map((station) => station[side])));
     this.steps = { obs: obs ?? mod ?? DAY, mod: mod ?? obs ?? DAY };
     this.window = rolling === true || daily === 'max8h' ? USUAL_WINDOW : rolling || undefined;
+    const last = stations.reduce((latest, { obs }) => Math.max(latest, obs.times.at(-1) ?? latest), -Infinity);
+    this.end = daily ? startOfDay(last) + DAY - 1 : last;
     this.step = daily ? DAY : Math.max(this.steps.obs, this.steps.mod);
     this.check();
     const rolled = this.window ? `${this.window}-hour rolling means` : `${describeStep(this.step)} values`;
@@ -118,7 +122,7 @@ export class Averaging {
     const { calendar, window } = this;
     let series = step === DAY ? byDay(given) : given;
     // Before the filters, so that a period's first windows reach back past its start.
-    if (window && step !== DAY) series = rollingMeanOf(series, window, coverage);
+    if (window && step !== DAY) series = rollingMeanOf(series, window, coverage, this.end);
     if (calendar.isFilter) series = filterSeries(series, calendar.keeps);
     if (!daily || step === DAY) return series;
     const stepsInDay = ((calendar.hours?.size ?? 24) * HOUR) / step;

@@ -16,6 +16,7 @@ import type { Site } from './tables.js';
 
 /** The guidance asks this of a site. */
 export const USUAL_CAPTURE = 0.75;
+const PAIRED_SHARE = 0.9;
 const OZONE_SEASON = ['4-9'];
 
 export interface PreparedSite extends Site {
@@ -193,6 +194,18 @@ function meanAlone(values: Float64Array): Float64Array {
   return Float64Array.of(meanOf(values.filter((value) => !Number.isNaN(value))));
 }
 
+/** Each side's mean is over its own times, so a winter without observations would count against the model. */
+function warnOfUnpaired(sites: readonly PreparedSite[], notify: Notify): void {
+  const countOf = (values: Float64Array): number => values.filter((value) => !Number.isNaN(value)).length;
+  const uneven = sites.filter(({ series, n }) => n < PAIRED_SHARE * Math.max(countOf(series.obs), countOf(series.mod)));
+  if (uneven.length === 0) return;
+  const problem = `The observed and modelled means are over quite different times at ${listed(
+    uneven.map(({ site }) => site),
+    10,
+  )}`;
+  notify(warning('unpaired-means', `${problem}. To average only the times that both have, pass --pairs-only.`));
+}
+
 export function prepare(network: Network, options: RunOptions, notify: Notify): Prepared {
   const { stations, isYearly } = network;
   const term = chooseTerm(network, options, notify);
@@ -209,8 +222,9 @@ export function prepare(network: Network, options: RunOptions, notify: Notify): 
   const [observed, modelled] = (['obs', 'mod'] as const).map((side) =>
     describePeriod(periodOf(stations.map((station) => station[side]))),
   );
-  const advice = ` at one time. The observations cover ${observed}, and the model ${modelled}. Check the filters and the files`;
+  const advice = ` at one time. The observations cover ${observed}, and the model ${modelled}. ${options.daily ? 'A daily value needs 75% of its hours (--coverage). ' : ''}Check the filters and the files`;
   const sites = keepCaptured(keepPaired(all, notify, advice), expectedSteps, options.minCapture, notify);
+  if (term === 'long' && !isUntimed) warnOfUnpaired(sites, notify);
   const kept = new Set(sites);
   const capture = all.map((each) => {
     const { site, type, n } = each;

@@ -116,7 +116,10 @@ export function evaluationReport(
   }
   sections.push({
     heading: 'By site',
-    blocks: [textBlock('Click a heading to sort by it.'), table(bySite, SITE_COLUMNS[tables.term])],
+    blocks: [
+      textBlock('Click a heading to sort by it.'),
+      table(bySite, [...new Set(['site', 'type', 'mqi', ...SITE_COLUMNS[tables.term]])]),
+    ],
   });
   if (run.step !== undefined) {
     const meaning = `The share of the period's steps that have both values. The guidance asks for ${USUAL_CAPTURE}.`;

@@ -58,10 +58,11 @@ export function align(obs: Series, mod: Series): AlignedSeries {
   return { times: times.slice(0, count), obs: left.slice(0, count), mod: right.slice(0, count) };
 }
 
-/** For times that are whole hours apart. Each window ends at its own hour, and absent hours are missing. */
-export function rollingMeanOf({ times, values }: Series, window: number, coverage: number): Series {
+/** For times that are whole hours apart. Each window ends at its own hour, and absent hours are missing,
+ * those up to `until` too. */
+export function rollingMeanOf({ times, values }: Series, window: number, coverage: number, until = -Infinity): Series {
   if (times.length === 0) return NO_SERIES;
-  const length = (times[times.length - 1] - times[0]) / HOUR + 1;
+  const length = Math.floor((Math.max(times[times.length - 1], until) - times[0]) / HOUR) + 1;
   const hourly = new Float64Array(length).fill(Number.NaN);
   for (let i = 0; i < times.length; i++) hourly[(times[i] - times[0]) / HOUR] = values[i];
   const needed = neededCount(coverage, window);

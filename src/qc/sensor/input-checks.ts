@@ -1,9 +1,9 @@
 // What the checks of the data file and of the limits file share.
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { InputError, warning } from '../../errors.js';
+import { warning } from '../../errors.js';
 import { firstRowFrom } from '../../math/sorted-series.js';
-import { type Columns, readColumns } from '../../table/columns.js';
+import type { Columns } from '../../table/columns.js';
 import type { CellFault } from '../../table/faults.js';
 import { type OpenTable, openTable, type TableOptions } from '../../table/read-table.js';
 import { listed, quoted } from '../../wording.js';
@@ -20,21 +20,6 @@ export function openInput(path: string, options: TableOptions, knownNames: reado
     options.onNotice?.(warning('file-open', message));
   }
   return openTable(path, options, knownNames);
-}
-
-/** For a table beside the data. It may have another decimal mark, so --decimal speaks only where its own cells do not. */
-export function readSideColumns(
-  table: OpenTable,
-  wanted: Parameters<typeof readColumns>[1],
-  { decimal }: TableOptions,
-): Columns {
-  try {
-    return readColumns(table, wanted, {});
-  } catch (error) {
-    if (decimal && error instanceof InputError && error.code === 'ambiguous-number')
-      return readColumns(table, wanted, { decimal });
-    throw error;
-  }
 }
 
 export function passed(id: string, message: string): Check {

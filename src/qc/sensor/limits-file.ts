@@ -1,6 +1,8 @@
 // Reads and checks a file of data quality objectives: a row for each parameter and level.
+
 import { matchName } from '../../names.js';
 import type { Columns, TextColumn } from '../../table/columns.js';
+import { readColumns } from '../../table/columns.js';
 import { listed, quoted } from '../../wording.js';
 import { type Check, type CheckedFile, type CheckItem, itemAt } from '../checks.js';
 import * as checking from './input-checks.js';
@@ -116,7 +118,7 @@ export function readLimitsFile(
   const absent = LIMITS_COLUMNS.filter((name) => !has(name));
   const [textNames, limitNames] = [['Parameter', 'Flag'].filter(has), LIMIT_NAMES.filter(has)];
   const numbers = limitNames.map(indexOf);
-  const columns = checking.readSideColumns(table, { texts: textNames.map(indexOf), numbers }, options);
+  const columns = readColumns(table, { texts: textNames.map(indexOf), numbers }, options);
   const rows = rowsOf(columns, textNames, limitNames);
   const find = finderOver(rows, columns.rowNumbers);
 

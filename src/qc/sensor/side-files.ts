@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { InputError } from '../../errors.js';
 import { isFile } from '../../formats/output-file.js';
 import { rowsWithin } from '../../math/sorted-series.js';
-import { type Columns, describeColumns, findColumn } from '../../table/columns.js';
+import { type Columns, describeColumns, findColumn, readColumns } from '../../table/columns.js';
 import { isMissing, isNumeric } from '../../table/numbers.js';
 import type { OpenTable } from '../../table/read-table.js';
 import { formatTime, parseDateCell } from '../../table/time-cells.js';
@@ -14,7 +14,7 @@ import type { Line } from '../review/review.js';
 import { endOfDay } from '../review/wall-time.js';
 import { findSeries, type SensorData, type SensorSeries } from './data.js';
 import type { Drift } from './drift.js';
-import { openInput, readSideColumns } from './input-checks.js';
+import { openInput } from './input-checks.js';
 import type { SensorReadOptions } from './options.js';
 import { parameterNamed, spellingOf } from './parameters.js';
 
@@ -55,7 +55,7 @@ function parameterRows(
 ): ParameterRow[] {
   const table = open(path, options, names);
   const indices = names.map((name) => findColumn(table, name, flag));
-  const columns = readSideColumns(table, { texts: indices.slice(0, -1), numbers: indices.slice(-1) }, options);
+  const columns = readColumns(table, { texts: indices.slice(0, -1), numbers: indices.slice(-1) }, options);
   const [parameters, ...timeColumns] = columns.texts;
   const times = timeColumns.map((_, index) => timesOf(path, columns, index + 1, data, options));
   columns.faults.refuse(path, 'Mend those cells.');
@@ -123,7 +123,7 @@ export function readOverlay(source: string, data: SensorData, options: SensorRea
   const name = table.columns[1 - timeIndex];
   if (!table.hasHeader || isNumeric(name) || isMissing(name))
     throw new InputError('bad-table', `${source} has no header. Add one, such as DateTime,Discharge_cfs.`);
-  const columns = readSideColumns(table, { texts: [timeIndex], numbers: [1 - timeIndex] }, options);
+  const columns = readColumns(table, { texts: [timeIndex], numbers: [1 - timeIndex] }, options);
   const times = timesOf(source, columns, 0, data, options);
   columns.faults.refuse(source, 'An overlay has a time and a value in each row.');
   const order = [...times.keys()].sort((a, b) => times[a] - times[b]);

@@ -1,6 +1,6 @@
 // The results file: its columns, what its cells mean, and its tidied rows.
 import type { Notify } from '../../errors.js';
-import { decimalMark } from '../../table/columns.js';
+import { decimalMark } from '../../table/decimal-marks.js';
 import { type DecimalMark, markNeededBy, parseNumber } from '../../table/numbers.js';
 import { DAY, formatDate, MINUTE, parseClockCell } from '../../table/time-cells.js';
 import { type DatedTableOptions, readTimes } from '../../table/times.js';

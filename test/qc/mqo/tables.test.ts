@@ -187,3 +187,30 @@ test('warns of parameters for another averaging time or unit, and of unlikely va
   expect(notices['other-unit']).toMatch(/is in ppb, and/);
   expect(await sitesOf({ ...input, nodata: -9999 })).toEqual(['b']);
 });
+
+test('absent rows at the end of a series count as blank ones do', async () => {
+  // With 17 hours of windows from the rows, the 18th comes from the hour after them.
+  const rows = range(41).map((hour) => `a,${stamp(hour)},${hour},${hour + 1}`);
+  const blanks = range(7).map((hour) => `a,${stamp(41 + hour)},,`);
+  const [absent, blank] = [rows, [...rows, ...blanks]].map((each) => ({
+    ...table('site,date,obs,mod', each),
+    daily: 'max8h',
+    pollutant: 'O3',
+  }));
+  expect((await evaluated(absent)).bySite).toEqual((await evaluated(blank)).bySite);
+});
+
+test('local midnights stay days across a change of the clocks', async () => {
+  const days = ['03-29T23:00Z', '03-30T23:00Z', '03-31T22:00Z'].map((time, i) => `a,2024-${time},${i},2`);
+  const { capture } = await evaluated({ ...table('site,date,obs,mod', days), pollutant: 'PM10', tz: 'Europe/Rome' });
+  expect(capture).toMatchObject([{ n: 3, expected_steps: 3 }]);
+});
+
+test.each([
+  ['offsets-ignored', {}, 'site,date,obs,mod', 'a,2024-01-01 01:00+01:00,1,2', 'a,2024-01-01 02:00Z,1,2'],
+  ['other-unit', {}, 'site,obs,mod,unit', 'a,1,2,mg/m3'],
+  ['monthly-rows', {}, 'site,year,month,obs,mod', 'a,2024,1,1,2', 'a,2024,2,1,2'],
+  ['unpaired-means', { term: 'long' }, 'site,date,obs,mod', 'a,2024-01-02,,9', 'a,2024-01-03,1,1', 'a,2024-01-04,1,1'],
+])('a warning tells of %s', async (code, options, ...rows) => {
+  expect(Object.keys((await evaluated({ ...table(...rows), ...options })).notices)).toContain(code);
+});

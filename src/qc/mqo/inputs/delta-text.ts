@@ -13,7 +13,7 @@ import { indexOfPollutant } from '../pollutants.js';
 import type { Series } from '../series.js';
 import { firstRows, openDeltaRows } from './delta-rows.js';
 import { type DeltaSource, stationFinder, yearlySeries } from './delta-source.js';
-import { gathered, sortByTime, TIME_PARTS, timesFromParts, wholeNumber, withFormatMark } from './rows.js';
+import { gathered, sortByTime, TIME_PARTS, timesFromParts, wholeNumber } from './rows.js';
 import type { DeltaStation } from './startup.js';
 
 const STATION_FILE = /\.(csv|tsv|txt|xlsx)$/i;
@@ -54,7 +54,7 @@ function readYearly(
   const {
     faults,
     numbers: [values],
-  } = readColumns(table, { numbers }, withFormatMark(table, numbers, options));
+  } = readColumns(table, { numbers, hasPoints: true }, options);
   const seen = new Set<string>();
   for (const {
     number,
@@ -68,7 +68,7 @@ function readYearly(
 }
 
 function readHourly(path: string, opened: Rows, options: InputOptions): Series | undefined {
-  const table = tableOf(path, opened, TIME_PARTS);
+  const table = tableOf(path, opened, TIME_PARTS, options.onNotice);
   const texts = TIME_PARTS.flatMap((part) => matchName(table.columns, part)[0] ?? []);
   if (texts.length < TIME_PARTS.length) {
     const problem = `${path} should start with year;month;day;hour;SPECIES, or with YearlyAvg;YEAR;SPECIES`;
@@ -76,7 +76,7 @@ function readHourly(path: string, opened: Rows, options: InputOptions): Series |
   }
   const numbers = [indexOfPollutant(table.columns, options.pollutant)];
   if (numbers[0] < 0) return undefined;
-  const columns = readColumns(table, { numbers, texts }, withFormatMark(table, numbers, options));
+  const columns = readColumns(table, { numbers, texts, hasPoints: true }, options);
   const [year, month, day, hour] = columns.texts;
   const times = timesFromParts(columns, { year, month, day, hour });
   const rows = columns.rowNumbers.map((_, row) => row);

@@ -1,25 +1,9 @@
-// What mqor's and DELTA's tables share: times in parts, the decimal mark, and rows that must be put in order.
-import { InputError } from '../../../errors.js';
-import { type Columns, decimalMark, type TextColumn } from '../../../table/columns.js';
-import { type DecimalMark, isMissing, parseNumber } from '../../../table/numbers.js';
-import type { OpenTable, TableOptions } from '../../../table/read-table.js';
+import type { Columns, TextColumn } from '../../../table/columns.js';
+import { isMissing, parseNumber } from '../../../table/numbers.js';
 import { dayOf, formatTime, HOUR, parseClockCell } from '../../../table/time-cells.js';
 
 export const TIME_PARTS = ['year', 'month', 'day', 'hour'] as const;
 export type TimeParts = Partial<Record<(typeof TIME_PARTS)[number], TextColumn>>;
-
-/** These formats have decimal points, so 12.345 needs no --decimal. A spreadsheet may still have saved commas. */
-export function withFormatMark(table: OpenTable, columns: readonly number[], options: TableOptions): TableOptions {
-  if (options.decimal) return options;
-  let decimal: DecimalMark = '.';
-  try {
-    decimal = decimalMark(table, columns);
-  } catch (error) {
-    if (!(error instanceof InputError && error.code === 'ambiguous-number')) throw error;
-    for (const { cells } of table.rows) if (columns.some((column) => cells[column].includes(','))) throw error;
-  }
-  return { ...options, decimal };
-}
 
 /** NaN unless the cell is a whole number in that range. */
 export function wholeNumber(cell: string, least: number, most: number): number {

@@ -8,7 +8,7 @@ import { listed, quoted } from '../../../wording.js';
 import { type InputOptions, ROLES, type Role } from '../options.js';
 import type { TIME_PARTS } from './rows.js';
 
-export type Part = Role | (typeof TIME_PARTS)[number];
+export type Part = Role | 'unit' | (typeof TIME_PARTS)[number];
 
 /** The first that a table has is taken. */
 export const USUAL_NAMES: Record<Part, string[]> = {
@@ -21,6 +21,7 @@ export const USUAL_NAMES: Record<Part, string[]> = {
   time: ['time'],
   lon: ['lon', 'longitude'],
   lat: ['lat', 'latitude'],
+  unit: ['unit', 'units'],
   year: ['year'],
   month: ['month'],
   day: ['day'],

@@ -1,5 +1,6 @@
 // The times of a table's rows: from dates, from years, or from mqor's columns for each part.
 
+import { warning } from '../../../errors.js';
 import { refuseFlags } from '../../../flags.js';
 import type { Columns, TextColumn } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
@@ -22,6 +23,11 @@ export interface TableTimes {
 function toStandardTime(times: Float64Array, zone: Zone): void {
   const first = times.find(Number.isFinite);
   if (first === undefined) return;
+  // Local midnights are days, also in summer.
+  if (times.every((time) => Number.isNaN(time) || zone.wallTimeOf(time) % DAY === 0)) {
+    times.set(times.map((time) => (Number.isNaN(time) ? time : zone.wallTimeOf(time))));
+    return;
+  }
   const offsets = [0, 6].map((month) => Date.UTC(yearOf(first), month)).map((time) => zone.wallTimeOf(time) - time);
   const offset = Math.min(...offsets);
   for (let row = 0; row < times.length; row++) times[row] += offset;
@@ -55,6 +61,13 @@ function timesFromDates(columns: Columns, date: TextColumn, texts: TextColumns, 
     options,
   );
   if (isShifted) toStandardTime(times, zone);
+  if (!zone && new Set(clocks.flatMap((clock) => clock?.offset ?? [])).size > 1)
+    options.onNotice?.(
+      warning(
+        'offsets-ignored',
+        `${options.data} has times with different offsets from UTC, and they are taken as written. To apply the offsets, pass --tz.`,
+      ),
+    );
   return times;
 }
 
@@ -72,6 +85,13 @@ export function readTableTimes(columns: Columns, texts: TextColumns, options: In
     ['tz'],
     'is for a column of dates and times. Years, months, days and hours are taken as written.',
   );
+  if (!date && texts.month && !texts.day && texts.month.values.length > 1)
+    options.onNotice?.(
+      warning(
+        'monthly-rows',
+        `${options.data} has months but no days. Its rows are taken as daily values; for their mean, pass --term long.`,
+      ),
+    );
   const parts = date ? { year: date } : { ...texts, hour: texts.day && (texts.hour ?? texts.time) };
   return { times: timesFromParts(columns, parts), isYearly: date !== undefined || !texts.month };
 }

@@ -19,12 +19,12 @@ import { NO_SERIES } from '../series.js';
 import { type Attributes, readAttributes } from './attributes.js';
 import { Conditions, STATION_FIELDS } from './conditions.js';
 import { joinAttributes, type UntypedStation } from './join.js';
-import { gathered, sortByTime, withFormatMark } from './rows.js';
+import { gathered, sortByTime } from './rows.js';
 import { knownNames, type Layout, layoutOf, type Part } from './table-layout.js';
 import { readTableTimes, type TextColumns } from './table-times.js';
 import { usualType } from './usual-type.js';
 
-const TEXT_PARTS: Part[] = ['site', 'type', 'date', 'time', 'year', 'month', 'day', 'hour', 'lon', 'lat'];
+const TEXT_PARTS: Part[] = ['site', 'type', 'date', 'time', 'year', 'month', 'day', 'hour', 'lon', 'lat', 'unit'];
 const MISSING_CODE = -999;
 
 type RowTest = ((cells: readonly string[]) => boolean) | undefined;
@@ -46,8 +46,8 @@ function readRows(table: OpenTable, layout: Layout, meets: RowTest, options: Inp
     (pollutant === undefined || hasPollutant(cells[pollutant])) && (!meets || meets(cells));
   const numbers = [layout.obs, layout.mod ?? []].flat();
   const parts = TEXT_PARTS.filter((part) => layout[part] !== undefined);
-  const form = isMqorFile(table, layout) ? withFormatMark(table, numbers, options) : options;
-  const columns = readColumns(table, { numbers, texts: parts.map((part) => layout[part] as number), keeps }, form);
+  const texts = parts.map((part) => layout[part] as number);
+  const columns = readColumns(table, { numbers, texts, keeps, hasPoints: isMqorFile(table, layout) }, options);
   if (isWanted.size > 0 && ![...isWanted.values()].includes(true)) {
     const problem = `${table.path} has no rows for ${quoted(options.pollutant)}`;
     throw new InputError(
@@ -159,9 +159,11 @@ export async function readTableNetwork(options: InputOptions, notify: Notify): P
   let attributes: Attributes | undefined;
   let read: UntypedStation[] = [];
   let isYearly = false;
+  let units: string[] = [];
   await gatheringProblems([
     () => {
       const [columns, texts] = readRows(table, layout, meetsRow, options);
+      units = texts.unit?.values.filter((unit) => !isMissing(unit)) ?? [];
       const found = readTableTimes(columns, texts, options);
       [read, isYearly] = [stationsOf(columns, texts, found.times, table.path), found.isYearly];
     },
@@ -182,7 +184,7 @@ export async function readTableNetwork(options: InputOptions, notify: Notify): P
     stations,
     isYearly: { obs: isYearly, mod: isYearly },
     guess: guessTerm(read, isMqorFile(table, layout), isYearly),
-    units: joined.units,
+    units: [...new Set([...joined.units, ...units])],
     paths: [options.data, options.attributes ?? []].flat(),
   };
 }
