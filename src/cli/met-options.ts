@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 import { isFile, isFolder } from '../formats/output-file.js';
 import type { MetDataset } from '../qc/met/dataset.js';
 import type { BuildOptions } from '../qc/met/input/build.js';
-import type { Imputation } from '../qc/met/steps/impute.js';
+import type { Imputation } from '../qc/met/steps/imputer.js';
 import type { FolderOptions } from '../qc/output-folder.js';
 import { counted, formatCount, rounded } from '../wording.js';
 import {
@@ -179,6 +179,7 @@ export function printSaved(
   { stations }: MetDataset,
   outputs: string[],
   imputations?: Imputation[],
+  advice: string[] = [],
 ): void {
   const { output } = flags;
   const sites = stations.map(({ id, data }) => ({
@@ -193,5 +194,6 @@ export function printSaved(
   printResult(flags, { output, sites, imputations, outputs }, () => [
     ...(imputations ? imputationLines(imputations) : []),
     `Wrote ${output}: ${sizes.join(', ')}.`,
+    ...advice,
   ]);
 }

@@ -4,6 +4,7 @@ import type { WriteOptions } from '../qc/met/output/export.js';
 import type { ProcessMetOptions } from '../qc/met/process.js';
 import { counted } from '../wording.js';
 import { folderOutput, loggerOptions, methodOptions, printSaved, siteOptions, subcommand } from './met-options.js';
+import { reviewCommands, suggestReview } from './met-review.js';
 import { stepCommands } from './met-steps.js';
 import { viewCommands } from './met-views.js';
 import { overwriteOption, printOptions } from './options.js';
@@ -35,7 +36,7 @@ function processCommand(): Command {
     async run(data, flags) {
       const { processMet } = await import('../qc/met/process.js');
       const { dataset, outputs, imputations } = await processMet({ ...flags, data });
-      printSaved(flags, dataset, outputs, imputations);
+      printSaved(flags, dataset, outputs, imputations, suggestReview(flags.output, imputations));
     },
   });
 }
@@ -120,7 +121,14 @@ export function metCommand(): Command {
   const command = new Command('met')
     .description('Check and gap-fill weather station data')
     .addHelpText('after', `\nExample:\n  landsift met process ${PROCESS_EXAMPLE}`);
-  for (const each of [processCommand(), readCommand(), buildCommand(), ...stepCommands(), ...viewCommands()])
+  for (const each of [
+    processCommand(),
+    readCommand(),
+    buildCommand(),
+    ...stepCommands(),
+    ...reviewCommands(),
+    ...viewCommands(),
+  ])
     command.addCommand(each);
   return command;
 }

@@ -79,6 +79,10 @@ export function unitsOf(row: Attributes): string {
   return row.units_dt || row.units_local || '';
 }
 
+export function isEra5Rain(row: Attributes): boolean {
+  return row.name_era5?.toLowerCase() === 'tp';
+}
+
 export function numberIn(row: Attributes, column: string): number {
   return row[column] ? Number(row[column]) : Number.NaN;
 }

@@ -6,6 +6,8 @@ export { exportTable } from './output/export.js';
 export { plot } from './output/plot.js';
 export { save } from './output/save.js';
 export { summarise } from './output/summary.js';
+export { applyEdits } from './review/apply.js';
+export { review } from './review/page.js';
 export { average } from './steps/average.js';
 export { convertUnits, toRates } from './steps/convert.js';
 export { addEra5 } from './steps/era5.js';

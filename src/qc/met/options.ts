@@ -68,6 +68,7 @@ const SHAPES = {
   validator: text,
   reason: text,
   editedAt: z.number(),
+  edits: text,
   pad: flag,
   plot: flag,
   imputations: z.array(z.object({ site: text, variable: text, method: text })),

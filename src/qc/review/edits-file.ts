@@ -14,15 +14,27 @@ const STORED: StoredFormat = {
   remedy: 'Give the file that "Save edits" wrote on the review page.',
 };
 
+/** NaN has many bit patterns, and zero two. */
+function plainNumbers(values: Float64Array): Float64Array {
+  const plain = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) plain[row] = Number.isNaN(values[row]) ? Infinity : values[row] + 0;
+  return plain;
+}
+
 /** Of the numbers and not of their file, so a table that is saved in another form keeps it. */
-export function fingerprintOf({ series }: Review): string {
+export function fingerprintOf({ series, context }: Review): string {
   const hash = createHash('sha256');
-  for (const { id, times, values } of series.toSorted((a, b) => (a.id < b.id ? -1 : 1))) {
-    // NaN has many bit patterns, and zero two.
-    const plain = values.map((value) => (Number.isNaN(value) ? Infinity : value + 0));
+  for (const { id, times, values, states } of series.toSorted((a, b) => (a.id < b.id ? -1 : 1))) {
     hash.update(JSON.stringify([id, times.length]));
-    hash.update(times).update(plain);
+    hash.update(times).update(plainNumbers(values));
+    if (states) hash.update(states);
   }
+  const outline = JSON.stringify(context, (_, value: unknown) => {
+    if (!(value instanceof Float64Array || value instanceof Uint32Array)) return value;
+    hash.update(value instanceof Float64Array ? plainNumbers(value) : value);
+    return value.length;
+  });
+  hash.update(outline ?? '');
   return `sha256:${hash.digest('hex')}`;
 }
 

@@ -49,6 +49,8 @@ export interface State extends Choice {
   color?: string;
   /** A factor, by default 1. */
   size?: number;
+  /** Its values were not observed, so the reference is not fitted to them. */
+  isEstimate?: boolean;
 }
 
 /** A parameter of an action. */
@@ -67,6 +69,8 @@ export interface Action extends Choice {
   fields?: Field[];
   /** Offers to apply it at the same instants in all series of the site. */
   canLink?: boolean;
+  /** It may leave some of the points alone, so the page says how many changed. */
+  countsChanges?: boolean;
   /** Its tab is then shown as checked. */
   checksTab?: boolean;
   /** What the page shows of it, unless the job has its own preview. */
@@ -94,6 +98,10 @@ export interface Review {
   overlays?: Line[];
   /** Whatever the job needs to replay edits, such as its options. It is copied into the edits file. */
   settings?: Record<string, unknown>;
+  /** What else the job's preview reads, as JSON and arrays like the series'. It counts as part of the data. */
+  context?: unknown;
+  /** Whether an edit of one series may read another, so that any edit may change any view. */
+  seriesInteract?: boolean;
   /** Those with which the page opens. */
   edits?: Edit[];
   /** The command that replays the saved file, to be shown. */
@@ -119,5 +127,13 @@ export interface View {
   fields?: Record<string, FieldValue>;
 }
 
-/** It refuses an edit by throwing. */
-export type Preview = (series: ReviewSeries, steps: readonly Step[], review: Review) => View;
+/** An edit's steps, by the id of their series. */
+export type EditSteps = ReadonlyMap<string, Step>;
+
+/** `steps` are the series' own, and `history` has those of every edit. It refuses an edit by throwing. */
+export type Preview = (
+  series: ReviewSeries,
+  steps: readonly Step[],
+  review: Review,
+  history: readonly EditSteps[],
+) => View;

@@ -185,7 +185,7 @@ describeWith(['shared'], 'the whole workflow agrees with metamet', () => {
       );
       for (const fit of fits.filter(ofRun)) {
         const spline = imputations.find((each) => each.variable === fit.var_name)?.spline;
-        expect(spline).toMatchObject({ n: Number(fit.n), k: Number(fit.k)});
+        expect(spline).toMatchObject({ n: Number(fit.n), k: Number(fit.k) });
         // mgcv stops its search early, so ours is no worse.
         expect(spline?.gcv).toBeLessThanOrEqual(Number(fit.gcv) * (1 + EXACT));
         expect(spline?.gcv).toBeGreaterThan(Number(fit.gcv) * (1 - 1e-4));

@@ -6,7 +6,7 @@ import { finiteRange, thinnedRows } from '../../../report/thin-points.js';
 import { type Attributes, METHODS, type MetDataset, type MetStation, nameOf, RAW_CODE, unitsOf } from '../dataset.js';
 import { checkMetOptions, type StepOptions } from '../options.js';
 import { atTimes, columnOf, rowsWhere, spanOf, unionOfTimes, valuesAt } from '../series.js';
-import type { Imputation } from '../steps/impute.js';
+import type { Imputation } from '../steps/imputer.js';
 import { referenceScale } from '../steps/methods.js';
 
 export interface PlotOptions extends StepOptions {

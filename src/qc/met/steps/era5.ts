@@ -7,6 +7,7 @@ import type { DatedTableOptions } from '../../../table/times.js';
 import { counted, listed, quoted } from '../../../wording.js';
 import {
   type Attributes,
+  isEra5Rain,
   type MetDataset,
   type MetStation,
   mapStations,
@@ -42,10 +43,6 @@ export interface Era5Options extends StepOptions, DatedTableOptions, Pick<BinOpt
   cutReference?: boolean;
   /** Cuts the observations to its span. */
   cutObservations?: boolean;
-}
-
-export function isEra5Rain(row: Attributes): boolean {
-  return row.name_era5?.toLowerCase() === 'tp';
 }
 
 /** With a column for each variable, on a regular grid, and with rain in mm/s. */

@@ -5,6 +5,7 @@ import { fitSmoothingSpline } from '../../../math/smoothing-spline.js';
 import { counted } from '../../../wording.js';
 import {
   type Attributes,
+  isEra5Rain,
   labelOf,
   type Method,
   type MetStation,
@@ -17,7 +18,6 @@ import {
 import { isNight } from '../night.js';
 import { columnOf, countPresent, rowsWhere, valuesAt } from '../series.js';
 import { converterFor, isRate } from '../units.js';
-import { isEra5Rain } from './era5.js';
 
 export interface Task {
   station: MetStation;

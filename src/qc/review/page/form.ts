@@ -1,6 +1,6 @@
 // The form that turns a selection into an edit.
 import { formatTime } from '../../../table/time-cells.js';
-import { counted } from '../../../wording.js';
+import { counted, formatCount } from '../../../wording.js';
 import type { Edit } from '../edits.js';
 import type { Action } from '../review.js';
 import { formatWallTime } from '../wall-time.js';
@@ -54,9 +54,11 @@ export function setUpForm(display: Display): () => void {
   part('apply').onclick = () =>
     attempt(() => {
       const edit = editOf(display, chosen(), readFields());
-      session.replace([...session.edits, edit]);
+      let outcome = '';
+      if (chosen().countsChanges) outcome = `, of which ${formatCount(session.addCounting(edit))} changed`;
+      else session.replace([...session.edits, edit]);
       display.select([]);
-      return `${describeEdit(session, edit)}.`;
+      return `${describeEdit(session, edit)}${outcome}.`;
     });
   // What was entered for points serves the next ones too.
   return () => showAction(chosen().scope === 'points' ? readFields() : undefined);

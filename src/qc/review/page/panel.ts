@@ -67,9 +67,8 @@ export class Panel {
 
     const { x, y } = this.frame;
     const pen = freshPen(this.canvas, width, height);
-    const title = titleOf(
-      traces.length === 1 ? traces[0].series : { label: display.tab, unit: traces[0]?.series.unit },
-    );
+    const unit = [...new Set(traces.flatMap(({ series }) => series.unit || []))].join(', ');
+    const title = titleOf(traces.length === 1 ? traces[0].series : { label: display.tab, unit });
     const heading = [this.site, `Times in ${display.zone.name}`].filter(Boolean).join('  ·  ');
     paintAxes(pen, this.frame, timeTicks(x, display.zone), title, heading);
     const overlayScale = overlay && !sharesScale ? new Scale(rangeOver([inPeriod(overlay)]), y.pixels) : y;
@@ -89,10 +88,14 @@ export class Panel {
 
   private referencesOf(traces: readonly Trace[]): Line[] {
     if (this.display.hidden.has('reference')) return [];
+    const { legend } = this.display.session.review;
+    const estimates = legend.reduce((bits, { isEstimate }, bit) => (isEstimate ? bits | (1 << bit) : bits), 0);
+    const observed = ({ values, states }: View): Float64Array =>
+      values.map((value, row) => (states[row] & estimates ? Number.NaN : value));
     return traces.flatMap(({ series, view }) => {
       if (!series.reference) return [];
       if (!this.display.fitsReference) return { ...series, values: series.reference };
-      const values = this.fits.get(view) ?? fittedReference(series.reference, view.values);
+      const values = this.fits.get(view) ?? fittedReference(series.reference, observed(view));
       this.fits.set(view, values);
       return { ...series, values };
     });

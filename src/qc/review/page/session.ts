@@ -12,7 +12,7 @@ export class Session {
   private readonly earlier: (readonly Edit[])[] = [];
   private saved: readonly Edit[];
   private readonly steps = new WeakMap<Edit, Map<string, Step>>();
-  private readonly views = new Map<ReviewSeries, { steps: Step[]; view: View }>();
+  private readonly views = new Map<ReviewSeries, { causes: object[]; view: View }>();
 
   constructor(review: Review, preview: Preview) {
     this.review = review;
@@ -39,11 +39,14 @@ export class Session {
   }
 
   viewOf(series: ReviewSeries, edits = this.edits): View {
-    const steps = edits.flatMap((edit) => this.stepsOf(edit).get(series.id) ?? []);
+    const history = edits.map((edit) => this.stepsOf(edit));
+    const steps = history.flatMap((each) => each.get(series.id) ?? []);
+    const causes = this.review.seriesInteract ? history : steps;
     const known = this.views.get(series);
-    if (known?.steps.length === steps.length && known.steps.every((step, i) => step === steps[i])) return known.view;
-    const view = this.preview(series, steps, this.review);
-    this.views.set(series, { steps, view });
+    if (known?.causes.length === causes.length && known.causes.every((each, i) => each === causes[i]))
+      return known.view;
+    const view = this.preview(series, steps, this.review, history);
+    this.views.set(series, { causes, view });
     return view;
   }
 
@@ -54,6 +57,20 @@ export class Session {
     this.earlier.push(this.edits);
     this.edits = edits;
     this.onChange();
+  }
+
+  /** Adds an edit, and counts the selected points whose value or state it changed. */
+  addCounting(edit: Edit): number {
+    const steps = this.stepsOf(edit);
+    const touched = this.review.series.filter(({ id }) => steps.has(id));
+    const former = touched.map((series) => this.viewOf(series));
+    this.replace([...this.edits, edit]);
+    return touched.reduce((count, series, index) => {
+      const [before, after] = [former[index], this.viewOf(series)];
+      const isChanged = (row: number): boolean =>
+        !Object.is(before.values[row], after.values[row]) || before.states[row] !== after.states[row];
+      return count + (steps.get(series.id)?.rows.filter(isChanged).length ?? 0);
+    }, 0);
   }
 
   startOver(): void {
