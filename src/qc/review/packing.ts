@@ -1,5 +1,6 @@
 // A review as JSON, with nothing lost. Long arrays are stored once each, and readings with few decimals as the steps
 // between whole numbers, which are short and compress well.
+import { InputError } from '../../errors.js';
 import type { Review } from './review.js';
 
 export interface PageData {
@@ -17,6 +18,8 @@ interface Packed {
 
 const SCALES = [1, 10, 100, 1e3, 1e4, 1e5, 1e6];
 const LARGEST_WHOLE = 2 ** 52;
+/** A little under the longest string that Node.js and Chromium hold. */
+const MAX_CHARACTERS = 500_000_000;
 
 function isWholeAt(scale: number, values: Float64Array | Uint32Array): boolean {
   for (let i = 0; i < values.length; i++) {
@@ -57,7 +60,12 @@ export function pack(data: PageData): string {
     if (!arrays.includes(value)) arrays.push(value);
     return { packedArray: arrays.indexOf(value) };
   });
-  return [outline, ...arrays.map((values) => JSON.stringify(packed(values)))].join('\n');
+  const lines = [outline, ...arrays.map((values) => JSON.stringify(packed(values)))];
+  if (lines.reduce((length, line) => length + line.length, 0) <= MAX_CHARACTERS) return lines.join('\n');
+  throw new InputError(
+    'too-large',
+    'The numbers of the review page would take over 500 MB, more than a browser can open. Take a shorter period or fewer variables.',
+  );
 }
 
 export function unpack(text: string): PageData {

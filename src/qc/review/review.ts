@@ -36,7 +36,7 @@ export interface ReviewSeries extends Line {
   reference?: Float64Array;
 }
 
-export type Shape = 'dot' | 'ring' | 'triangle' | 'wedge' | 'square' | 'diamond' | 'cross' | 'plus' | 'star';
+export type Shape = 'dot' | 'ring' | 'triangle' | 'wedge' | 'square' | 'diamond' | 'cross' | 'plus' | 'star' | 'tick';
 
 export interface Choice {
   id: string;

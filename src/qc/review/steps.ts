@@ -53,9 +53,10 @@ export function stepsOf(review: Review, edit: Edit): Map<string, Step> {
 /** The steps of each edit of a file, which `name` names. Edits that were made on other data are refused. */
 export function checkedSteps(name: string, saved: Edits, review: Review, fingerprint: string): Map<string, Step>[] {
   if (saved.job !== review.job || saved.fingerprint !== fingerprint) {
+    const rest = review.context ? ', or their codes, observations, reference or site' : '';
     throw new InputError(
       'other-data',
-      `${name} was made on other data (${saved.title}): the series, times or values differ. ` +
+      `${name} was made on other data (${saved.title}): the series, times or values differ${rest}. ` +
         'Use the data that was reviewed, read in the same way.',
     );
   }

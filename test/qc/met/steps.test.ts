@@ -312,3 +312,10 @@ describe('imputation', () => {
     }
   });
 });
+
+test('a column of ERA5 without values is warned of', () => {
+  const { notices, onNotice } = collecting();
+  const dataset = builder(at)('T', ['00:00,1', '01:00,2'], ['T,air,,,,,t2m']);
+  met.addEra5({ dataset, era5: at('*.csv', 'time,t2m\n2024-01-01 00:00,\n2024-01-01 01:00,\n'), onNotice });
+  expect(notices.map(({ message }) => message)).toEqual([expect.stringContaining('has no values of t2m')]);
+});

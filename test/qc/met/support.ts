@@ -53,3 +53,35 @@ export function builder(at) {
     });
   };
 }
+
+export const halfHour = (row) => Date.UTC(2025, 0, 10) + row * 1_800_000;
+
+/**
+ * Two days at two sites, with the last row first, after range QC. T1 lacks rows 40 to 43 and is out of range in row 70,
+ * T2 lacks rows 60 to 63, and Sun rows 10 to 59. Only the temperatures have a reference.
+ */
+export function twoStations(at) {
+  const table = (header, cellsOf) => {
+    const lines = ['Darwin', 'Boulder'].flatMap((site, index) =>
+      Array.from({ length: 96 }, (_, row) => {
+        const wave = 28 - 25 * index + 4 * Math.sin((row * Math.PI) / 24);
+        return [site, new Date(halfHour(row)).toISOString(), ...cellsOf(row, wave)].join();
+      }).reverse(),
+    );
+    return at('*.csv', `site,time,${header}\n${lines.join('\n')}\n`);
+  };
+  const readings = (row, wave) => [
+    row >= 40 && row < 44 ? '' : (row === 70 ? 99 : wave + 0.3 * Math.sin(row * row)).toFixed(2),
+    row >= 60 && row < 64 ? '' : (wave + 1 + 0.3 * Math.cos(row * row)).toFixed(2),
+    row >= 10 && row < 60 ? '' : 100 + row,
+  ];
+  const meta = ['time,time,,,,,,', 'T1,air,degC,-40,50,,,TA', 'T2,air,degC,-40,50,,,TA', 'Sun,flux,W/m2,,,,,SW_IN'];
+  const metaLines = ['Darwin', 'Boulder'].flatMap((site) => meta.map((line) => `${site},${line}\n`));
+  const dataset = met.build({
+    data: table('T1,T2,Sun', readings),
+    ref: table('T1,T2', (_, wave) => [0.8 * wave, 0.8 * wave]),
+    meta: at('*.csv', `${META_HEADER}\n${metaLines.join('')}`),
+    site: at('*.csv', 'site,lon,lat\nDarwin,130.8,-12.5\nBoulder,-105.3,40\n'),
+  });
+  return met.applyQc({ dataset });
+}

@@ -1,12 +1,11 @@
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { readEdits, stepsToReplay } from '../../../src/qc/review/edits-file.js';
+import { met } from '../../../src/qc/index.js';
 import { MARGIN } from '../../../src/qc/review/page/frame.js';
-import { renderReview } from '../../../src/qc/review/render.js';
 import { describeWith, scratchFolder, succeed, tool } from '../../support/tools.js';
+import { csvRows, twoStations } from '../met/support.js';
 import { cellsOf, LIMITS, SONDE } from '../sensor/support.js';
-import { stationsReview } from './stations.js';
 
 const at = scratchFolder();
 
@@ -153,34 +152,78 @@ describeWith(['browser'], 'in a browser', () => {
     await expect.poll(period).toEqual(['31 23', '03 00']);
   });
 
-  test('sites, replicates and imputations, with no script of the job', async () => {
-    const review = stationsReview();
-    await open(at('stations.html', renderReview(review)));
-    expect(await text('h1')).toBe(review.title);
-    expect([await texts('[role=tab]'), await page.locator('#panels .plot').count()]).toEqual([['TA', 'RH'], 2]);
+  test('weather data are imputed and edited, and "met apply" writes what the page showed', async () => {
+    const [folder, html] = [at('<b>two stations'), at('weather.html')];
+    await met.save({ dataset: twoStations(at), output: folder });
+    succeed(['met', 'review', folder, '-o', html]);
+    // Notes the last view that the page is given of each series. Its script takes the preview once the data is unpacked.
+    await page.addInitScript(() => {
+      globalThis.seen = {};
+      const Stream = DecompressionStream;
+      globalThis.DecompressionStream = class extends Stream {
+        constructor(format) {
+          super(format);
+          const { preview } = globalThis.reviewJob;
+          const noting = (series, ...rest) =>
+            Object.assign(globalThis.seen, { [series.id]: preview(series, ...rest) })[series.id];
+          globalThis.reviewJob = { preview: noting };
+        }
+      };
+    });
+    await open(html);
+    expect(await text('h1')).toBe('Review of <b>two stations');
+    expect([await texts('[role=tab]'), await page.locator('#panels .plot').count()]).toEqual([['TA', 'SW_IN'], 2]);
 
-    await press('TA_2');
-    await drag([0, 0], [1, 1.1]);
+    const lassoAll = () => drag([0, 0], [1, 0], [1, 1.1], [0, 1.1]);
+    await press('Lasso');
+    await press('T2');
+    await lassoAll();
     expect(await text('#selected')).toBe('96 points selected');
-    await page.getByLabel('k', { exact: true }).fill('51');
-    expect(await apply('gap')).toBe('k should be at most 50.');
-    await page.getByLabel('Method').selectOption('regn');
-    await apply('gap');
-    // Raw values were protected, so only the gap has changed its state.
-    await press('Regression');
-    await drag([0, 0], [1, 1.1]);
-    expect(await text('#selected')).toBe('92 points selected');
+    expect(await page.getByLabel('Knots').inputValue()).toBe('10');
+    await page.getByLabel('Knots').fill('51');
+    expect(await apply('gap')).toBe('Knots (k) should be at most 50.');
+    await page.getByLabel('Knots').fill('12');
+    await page.getByLabel('0 raw').uncheck();
+    expect(await apply('gap')).toMatch(/^T1 at Darwin cannot be imputed by time: it has 0 values to go by/);
+    await page.getByLabel('0 raw').check();
+    await page.getByLabel('Method').selectOption('zero');
+    expect(await apply('a slip')).toBe('Impute: 96 points of T1, of which 5 changed.');
+    await press('Undo');
+    expect(await texts('#legend button')).not.toContain('Zero');
+    await lassoAll();
+    await page.getByLabel('Method').selectOption('time');
+    expect(await apply('gap')).toBe('Impute: 96 points of T1, of which 5 changed.');
 
+    await page.selectOption('#action', 'remove');
+    await drag([0.1, 0], [0.2, 0], [0.2, 1], [0.1, 1]);
+    expect(await apply('door open')).toBe('Remove: 10 points of T1, of which 10 changed.');
+    await press('T1');
+    await press('T2');
+    await lassoAll();
+    await page.selectOption('#action', 'impute');
+    await page.getByLabel('Method').selectOption('regn');
+    await page.selectOption('[name=x]', 'T1');
+    expect(await apply('twin')).toBe('Impute: 96 points of T2, of which 4 changed.');
+    // The line of T2 was fitted without those ten, and must follow when they come back.
+    await page.getByLabel('Take back').nth(1).click();
     await page.selectOption('#action', 'check');
     await apply('');
-    expect(await texts('[role=tab]')).toEqual(['TA ✓', 'RH']);
+    expect(await texts('[role=tab]')).toEqual(['TA ✓', 'SW_IN']);
     await page.click('summary');
-    await page.getByLabel('92 pairs at the same times').waitFor();
+    await page.getByLabel('96 pairs at the same times').waitFor();
 
-    const path = await save();
-    const [imputed, checked] = stepsToReplay(path, readEdits(path, 'stations'), review);
-    expect([...imputed.keys(), checked.size]).toEqual(['Moor/TA_1', 4]);
-    expect(imputed.get('Moor/TA_1').edit.fields).toEqual({ method: 'regn', keep: ['raw'], x: 'RH_1' });
+    const { output, changeCount, checked } = succeed(['met', 'apply', folder, '--edits', await save()]);
+    expect(output).toMatch(/two stations_qc_by_Ada_on_\d{4}-\d\d-\d\d$/);
+    expect([changeCount, checked]).toEqual([9, ['TA']]);
+    const written = csvRows(`${output}/long.csv`).sort((a, b) => a.TIMESTAMP.localeCompare(b.TIMESTAMP));
+    for (const name of ['T1', 'T2']) {
+      const shown = await page.evaluate((id) => {
+        const { values, states } = globalThis.seen[id];
+        return [...values].map((value, row) => [value, Math.log2(states[row])]);
+      }, `Darwin/${name}`);
+      const rows = written.filter((row) => row.site === 'Darwin' && row.var_name === name);
+      expect(rows.map(({ value, qc }) => [Number(value), Number(qc)])).toEqual(shown);
+    }
 
     await page.setInputFiles('#file', 'fixtures/review/edits-version-1.json');
     await page.getByText('was made on other data').waitFor();

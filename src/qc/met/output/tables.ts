@@ -83,6 +83,7 @@ function longRowWriter(
   const { id, data, qc } = station;
   const name = nameOf(variable);
   const [values, codes, references] = [columnOf(data, name), qc?.columns.get(name), ref?.columns.get(name)];
+  const allCodes = [...(qc?.columns.values() ?? [])];
   return (row) => {
     if (!isBrief) lines.text(id);
     lines.time(data.times[row]);
@@ -90,9 +91,10 @@ function longRowWriter(
     lines.number(values[row]);
     lines.number(codes ? codes[row] : Number.NaN);
     if (isBrief) return;
-    // Automatic QC signs only what it changed.
+    // A row's validator answers for its codes other than 0. With none, a person has restored or passed the row.
     const validator = qc?.validators[row] ?? '';
-    lines.text(validator === AUTOMATIC && codes?.[row] === RAW_CODE ? '' : validator);
+    const isForOthers = validator === AUTOMATIC || (validator !== '' && allCodes.some((each) => each[row] > RAW_CODE));
+    lines.text(isForOthers && codes?.[row] === RAW_CODE ? '' : validator);
     lines.number(references ? references[row] : Number.NaN);
     lines.text(variable.type ?? '');
     lines.text(variable.name_icos ?? '');

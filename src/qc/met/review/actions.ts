@@ -4,7 +4,7 @@ import { METHODS, type Method } from '../dataset.js';
 
 const LOOKS: Record<Method, Omit<State, 'id'>> = {
   raw: { label: 'Raw', shape: 'dot', size: 1.15 },
-  missing: { label: 'Missing', shape: 'cross', size: 0.7 },
+  missing: { label: 'Missing', shape: 'tick' },
   time: { label: 'Spline in time', shape: 'triangle', isEstimate: true },
   regn: { label: 'Line on a covariate', shape: 'square', isEstimate: true },
   nightzero: { label: 'Zero at night', shape: 'wedge', isEstimate: true },
@@ -27,7 +27,7 @@ export const METHOD_OF_ACTION: Record<string, Method | undefined> = {
 export const CHECK = 'check';
 
 export function actionsWith(covariates: readonly string[]): Action[] {
-  const methods = METHODS.map((id) => ({ id, label: `${id}: ${LOOKS[id].label.toLowerCase()}` }));
+  const methods = METHODS.map((id) => ({ id, label: `${LOOKS[id].label} (${id})` }));
   const codes = METHODS.map((id, code) => ({ id, label: `${code} ${id}` }));
   const choices = covariates.map((id) => ({ id, label: id }));
   const onlyFor = (method: Method): Pick<Field, 'onlyIf'> => ({ onlyIf: { field: 'method', is: method } });

@@ -77,7 +77,7 @@ function logOf(edit: Edit, changes: readonly MetEdit[]): Change[] {
     const entry = (what: string, to: Change['to']): Change => ({ edit, series, what, from: '', to });
     if (edit.action === CHECK) return entry('checked', 'yes');
     const count = changes.filter(({ site, variable }) => seriesId(site, variable) === series).length;
-    const fields = Object.entries(edit.fields).map(([id, value]) => entry(id, [value].flat().join(' ')));
+    const fields = Object.entries(edit.fields).map(([id, value]) => entry(id, [value].flat().join(' ') || 'none'));
     return [...fields, entry('points changed', count)];
   });
 }

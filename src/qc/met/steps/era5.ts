@@ -21,6 +21,7 @@ import { checkMetOptions, type StepOptions } from '../options.js';
 import {
   atTimes,
   columnOf,
+  countPresent,
   describeSpan,
   mapColumns,
   paddedTimes,
@@ -68,6 +69,11 @@ function readEra5(variables: readonly Attributes[], options: Era5Options): Serie
     { timeColumn, timeFormat: '', names: new Map(wanted.map((name) => [name, name])) },
     form,
   );
+  const empty = wanted.filter((name) => countPresent(columnOf(read, name)) === 0);
+  if (empty.length > 0) {
+    const message = `${path} has no values of ${listed(empty)}, so no gap can be filled from there. Check the file.`;
+    onNotice?.(warning('no-reference', message));
+  }
   const step = stepOf(read.times, path);
   const padded = atTimes(read, paddedTimes(read.times, step));
   const columnFor = (row: Attributes): Float64Array => {

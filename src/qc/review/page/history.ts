@@ -23,7 +23,7 @@ export function showHistory(session: Session): void {
         return 'That edit was taken back.';
       });
     const button = element('button', { title: 'Take this edit back', ariaLabel: 'Take back', onclick }, '×');
-    const fields = Object.entries(edit.fields).map(([id, value]) => `${id}: ${value}`);
+    const fields = Object.entries(edit.fields).map(([id, value]) => `${id}: ${String(value) || 'none'}`);
     const details = [edit.by, edit.reason, ...(fields.length < 5 ? fields : [])].filter(Boolean).join(' · ');
     return element('li', {}, button, describeEdit(session, edit), element('small', {}, details));
   });

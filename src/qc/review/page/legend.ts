@@ -3,7 +3,7 @@ import { PALETTE } from '../review.js';
 import type { Display } from './display.js';
 import { element, part } from './dom.js';
 import { INK, type Look, spriteOf } from './paint.js';
-import { FORMER_COLOR, statesIn } from './panel.js';
+import { FORMER_COLOR, isBareGap, statesIn } from './panel.js';
 
 interface Entry {
   key: string;
@@ -24,7 +24,7 @@ function entriesOf(display: Display): Entry[] {
     if (present & (1 << bit)) entries.push({ key: `state ${id}`, label, shape, color });
   if (tabSeries.some(({ reference }) => reference))
     entries.push({ key: 'reference', label: 'Reference', shape: 'line', color: PALETTE.black });
-  if (views.some(({ values }) => values.includes(Number.NaN)))
+  if (views.some((view, i) => view.values.some((_, row) => isBareGap(tabSeries[i], view, row))))
     entries.push({ key: 'missing', label: 'No value', shape: 'tick', color: INK });
   if (tabSeries.some(({ values }, i) => values.some((old, row) => old !== views[i].values[row] && !Number.isNaN(old))))
     entries.push({ key: 'former', label: 'Before the edits', shape: 'dot', color: FORMER_COLOR });

@@ -67,7 +67,7 @@ export function paintLine(pen: Pen, x: Scale, y: Scale, line: Pick<Line, 'times'
 
 /** SVG paths round the origin, about 1 in radius. */
 const CIRCLE = 'M1 0A1 1 0 1 0-1 0A1 1 0 1 0 1 0';
-const SHAPES: Record<Shape, { path: string; size: number; isStroked?: boolean }> = {
+const SHAPES: Record<Exclude<Shape, 'tick'>, { path: string; size: number; isStroked?: boolean }> = {
   dot: { path: CIRCLE, size: 0.5 },
   ring: { path: CIRCLE, size: 1.3, isStroked: true },
   triangle: { path: 'M0-1.1L1 .7H-1Z', size: 1.2 },
@@ -80,7 +80,7 @@ const SHAPES: Record<Shape, { path: string; size: number; isStroked?: boolean }>
 };
 
 export interface Look {
-  shape: Shape | 'line' | 'tick';
+  shape: Shape | 'line';
   color?: string;
   size?: number;
 }

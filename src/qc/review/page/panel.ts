@@ -11,6 +11,8 @@ export const OVERLAY_COLOR = '#91bbd6';
 export const FORMER_COLOR = '#c4c4c4';
 /** With at least this many pixels to a point, a line shows its points. */
 const PIXELS_PER_DOT = 3;
+/** Beyond this a reference fills its band, and goes behind the points so as not to hide them. */
+const DENSE_POINTS_PER_PIXEL = 4;
 
 /** A series as it is in the panel: `start` to before `end` are the rows in the period. */
 export interface Trace {
@@ -75,8 +77,13 @@ export class Panel {
     if (overlay) paintSideAxis(pen, this.frame, overlayScale, titleOf(overlay), 'right');
     clipTo(pen, this.frame);
     if (overlay) paintLine(pen, x, overlayScale, overlay, OVERLAY_COLOR);
+    const paintReferences = (): void => {
+      for (const reference of references) paintLine(pen, x, y, reference, PALETTE.black);
+    };
+    const isDense = traces.some(({ start, end }) => end - start > DENSE_POINTS_PER_PIXEL * width);
+    if (isDense) paintReferences();
     for (const trace of traces) this.paintTrace(pen, trace);
-    for (const reference of references) paintLine(pen, x, y, reference, PALETTE.black);
+    if (!isDense) paintReferences();
     for (const trace of traces) this.paintSelection(pen, trace);
   }
 
@@ -111,7 +118,7 @@ export class Panel {
     };
     const wasOther = (row: number): boolean => series.values[row] !== values[row] && !Number.isNaN(series.values[row]);
     if (!display.hidden.has('former')) mark({ shape: 'dot', color: FORMER_COLOR }, wasOther, series.values);
-    if (!display.hidden.has('missing')) mark({ shape: 'tick' }, (row) => Number.isNaN(values[row]));
+    if (!display.hidden.has('missing')) mark({ shape: 'tick' }, (row) => isBareGap(series, view, row));
     if (series.hasLine) paintLine(pen, frame.x, frame.y, { times, values }, ownColor);
     const isSparse = PIXELS_PER_DOT * (end - start) < frame.x.pixels[1] - frame.x.pixels[0];
     if (isSparse || !series.hasLine) mark({ shape: 'dot' }, (row) => states[row] === 0 && !Number.isNaN(values[row]));
@@ -128,6 +135,11 @@ export class Panel {
     for (const row of this.display.selection.get(series) ?? [])
       stamp(this.frame.x.pixelOf(series.times[row]), this.heightOf(view.values[row]));
   }
+}
+
+/** A missing value that no state stands for. Where no line is drawn, a state's mark is the point itself. */
+export function isBareGap({ hasLine }: ReviewSeries, view: View, row: number): boolean {
+  return Number.isNaN(view.values[row]) && (hasLine === true || view.states[row] === 0);
 }
 
 /** The bits of the states that some of these rows are in. */
