@@ -1,6 +1,7 @@
 // A penalised natural cubic spline whose smoothness is chosen by generalised cross-validation (GCV).
 // Its coefficients are its values at the knots. The points are gone through once, so that each trial of the
-// smoothness costs only as much as there are knots.
+// smoothness costs only as much as there are knots. It uses no exp, log or power: Node.js and browsers round those
+// differently, and the review page must come to the same digits as the command.
 import { meanOf } from './columns.js';
 import { symmetricEigen } from './eigen.js';
 import { clamp, range } from './integers.js';
@@ -25,10 +26,10 @@ export interface SmoothingSpline {
   gcv: number;
 }
 
-/** How far the search for log lambda goes beyond where the penalty starts and stops to matter. */
-const SEARCH_MARGIN = 20;
-const SEARCH_STEP = 0.1;
-const REFINEMENTS = 8;
+/** The factor by which the search for lambda goes beyond where the penalty starts and stops to matter. */
+const SEARCH_MARGIN = 5e8;
+const SEARCH_RATIO = 1.1;
+const REFINEMENTS = 13;
 
 /** The interval between knots that holds x, or the nearest. */
 function intervalOf(knots: readonly number[], x: number): number {
@@ -112,16 +113,16 @@ function normalEquations(
   return { gram: sandwich(basis, inner), moments: apply(basis, [...sums]) };
 }
 
-/** The least of a function that may have several dips: a wide grid, then ever finer ones round the best. */
+/** The least of a function that may have several dips: a wide geometric grid, then ever finer ones round the best. */
 function searchMinimum(score: (x: number) => number, from: number, to: number): number {
   let [best, least] = [to, Infinity];
   let [low, high] = [from, to];
-  for (let round = 0, step = SEARCH_STEP; round < REFINEMENTS; round++, step /= 10) {
-    for (let x = low; x <= high; x += step) {
+  for (let round = 0, ratio = SEARCH_RATIO; round < REFINEMENTS; round++, ratio = Math.sqrt(Math.sqrt(ratio))) {
+    for (let x = low; x < high; x *= ratio) {
       const found = score(x);
       if (found < least) [best, least] = [x, found];
     }
-    [low, high] = [best - step, best + step];
+    [low, high] = [best / ratio, best * ratio];
   }
   return best;
 }
@@ -148,15 +149,16 @@ export function fitSmoothingSpline(xs: Float64Array, ys: Float64Array, knotCount
   const whitened = solveLower(factor, moments);
   const components = axes.map(({ vector }) => dot(vector, whitened));
   const leastSquares = Math.max(0, dot(centred, centred) - dot(components, components));
-  const trial = (logLambda: number): { shares: number[]; edf: number; gcv: number } => {
-    const shares = costs.map((cost) => 1 / (1 + Math.exp(logLambda) * cost));
+  const trial = (lambda: number): { shares: number[]; edf: number; gcv: number } => {
+    const shares = costs.map((cost) => 1 / (1 + lambda * cost));
     const edf = shares.reduce((total, share) => total + share);
-    const squares = shares.reduce((total, share, i) => total + ((1 - share) * components[i]) ** 2, leastSquares);
-    return { shares, edf, gcv: (count * squares) / (count - edf) ** 2 };
+    const lost = shares.map((share, i) => (1 - share) * components[i]);
+    const squares = leastSquares + dot(lost, lost);
+    return { shares, edf, gcv: (count * squares) / ((count - edf) * (count - edf)) };
   };
-  const [lowest, highest] = [costs[knotCount - 1], costs.find((cost) => cost > 0) ?? 1].map((cost) => -Math.log(cost));
+  const [lowest, highest] = [costs[knotCount - 1], costs.find((cost) => cost > 0) ?? 1].map((cost) => 1 / cost);
   const { shares, edf, gcv } = trial(
-    searchMinimum((x) => trial(x).gcv, lowest - SEARCH_MARGIN, highest + SEARCH_MARGIN),
+    searchMinimum((x) => trial(x).gcv, lowest / SEARCH_MARGIN, highest * SEARCH_MARGIN),
   );
 
   const shrunk = components.map((component, i) => shares[i] * component);
