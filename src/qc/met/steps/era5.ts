@@ -7,6 +7,7 @@ import type { DatedTableOptions } from '../../../table/times.js';
 import { counted, listed, quoted } from '../../../wording.js';
 import {
   type Attributes,
+  isEra5Rain,
   type MetDataset,
   type MetStation,
   mapStations,
@@ -20,6 +21,7 @@ import { checkMetOptions, type StepOptions } from '../options.js';
 import {
   atTimes,
   columnOf,
+  countPresent,
   describeSpan,
   mapColumns,
   paddedTimes,
@@ -42,10 +44,6 @@ export interface Era5Options extends StepOptions, DatedTableOptions, Pick<BinOpt
   cutReference?: boolean;
   /** Cuts the observations to its span. */
   cutObservations?: boolean;
-}
-
-export function isEra5Rain(row: Attributes): boolean {
-  return row.name_era5?.toLowerCase() === 'tp';
 }
 
 /** With a column for each variable, on a regular grid, and with rain in mm/s. */
@@ -71,6 +69,11 @@ function readEra5(variables: readonly Attributes[], options: Era5Options): Serie
     { timeColumn, timeFormat: '', names: new Map(wanted.map((name) => [name, name])) },
     form,
   );
+  const empty = wanted.filter((name) => countPresent(columnOf(read, name)) === 0);
+  if (empty.length > 0) {
+    const message = `${path} has no values of ${listed(empty)}, so no gap can be filled from there. Check the file.`;
+    onNotice?.(warning('no-reference', message));
+  }
   const step = stepOf(read.times, path);
   const padded = atTimes(read, paddedTimes(read.times, step));
   const columnFor = (row: Attributes): Float64Array => {
