@@ -1,8 +1,7 @@
 // The shapes of the options, for callers in plain JavaScript, and the parsers of those that several steps share.
 import * as z from 'zod/mini';
 import { InputError, type Notify } from '../../errors.js';
-import { describeIssue } from '../../formats/json.js';
-import { checkOptions } from '../../options.js';
+import { checkOptions, parseOptions } from '../../options.js';
 import { DAY, HOUR, MINUTE } from '../../table/time-cells.js';
 import { parseTimeOption } from '../../table/times.js';
 import { quoted } from '../../wording.js';
@@ -79,10 +78,7 @@ const schema = z.partial(z.object(SHAPES));
 
 export function checkMetOptions(options: object, required: readonly (keyof typeof SHAPES)[] = ['dataset']): void {
   checkOptions(options);
-  const parsed = schema.safeParse(options);
-  if (!parsed.success) throw new InputError('bad-option', `In the options, ${describeIssue(parsed.error)}.`);
-  const missing = required.find((name) => parsed.data[name] === undefined);
-  if (missing) throw new InputError('bad-option', `The option "${missing}" is missing.`);
+  parseOptions(schema, options, required);
 }
 
 const LENGTHS: Record<string, number> = { s: 1000, m: MINUTE, h: HOUR, d: DAY };

@@ -20,7 +20,7 @@ function allowed(code: string): string {
 }
 
 export function renderReview(review: Review): string {
-  const scripts = [...(review.hasPreview ? [bundled(review.job)] : []), bundled('page')];
+  const scripts = [bundled(review.job), bundled('page')];
   const policy = [
     "default-src 'none'",
     `script-src ${scripts.map(allowed).join(' ')}`,

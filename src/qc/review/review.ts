@@ -73,15 +73,6 @@ export interface Action extends Choice {
   countsChanges?: boolean;
   /** Its tab is then shown as checked. */
   checksTab?: boolean;
-  /** What the page shows of it, unless the job has its own preview. */
-  effect?: {
-    blanks?: boolean;
-    /** The state that the points take, or the field that names it. */
-    state?: string;
-    stateField?: string;
-    /** The field that lists the states whose points are left alone. */
-    protectField?: string;
-  };
 }
 
 export interface Review {
@@ -106,8 +97,6 @@ export interface Review {
   edits?: Edit[];
   /** The command that replays the saved file, to be shown. */
   applyCommand: string;
-  /** Whether the job has a `review-preview.ts` that exports a `preview`, which the build bundles for the page. */
-  hasPreview?: boolean;
 }
 
 /** An edit's part in one series. */

@@ -83,6 +83,5 @@ export function sensorReview(
     overlays: overlay && [overlay],
     settings,
     applyCommand: [`landsift sensor apply "${path}" --edits edits.json`, ...applyFlags, '-o reviewed'].join(' '),
-    hasPreview: true,
   };
 }

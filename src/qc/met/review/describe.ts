@@ -117,6 +117,5 @@ export function metReview(dataset: MetDataset, scope: ReviewScope, applyFlags: r
     context: parts.map(({ context }) => context),
     seriesInteract: true,
     applyCommand: [`landsift met apply "${path}"`, ...applyFlags, '--edits edits.json'].join(' '),
-    hasPreview: true,
   };
 }

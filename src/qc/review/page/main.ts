@@ -1,6 +1,6 @@
 // The review page's script.
 import { type PageData, unpack } from '../packing.js';
-import { plainPreview } from '../plain-preview.js';
+
 import type { Preview } from '../review.js';
 import { setUpControls, showPeriod, showTabs } from './controls.js';
 import { Display } from './display.js';
@@ -24,7 +24,7 @@ async function embeddedData(): Promise<PageData> {
 }
 
 function start({ review, fingerprint }: PageData): void {
-  const session = new Session(review, review.hasPreview ? reviewJob.preview : plainPreview);
+  const session = new Session(review, reviewJob.preview);
   const display = new Display(session);
   const [renewForm, drawScatter] = [setUpForm(display), setUpScatter(display)];
   let panels: Panel[] = [];
