@@ -5,7 +5,7 @@ import { InputError } from '../errors.js';
 import { refuseFlags } from '../flags.js';
 import { isFolder } from '../formats/output-file.js';
 import { classificationLines, totalsLines } from './class-totals.js';
-import { EXIT } from './exit.js';
+import { exitForBadData } from './exit.js';
 import {
   addOptions,
   backendOption,
@@ -50,9 +50,10 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
   );
   refuseFlags(
     flags,
-    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting', 'cog', 'shard', 'queue'],
+    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting', 'cog'],
     'is for rasters. For a table, see --columns.',
   );
+  refuseFlags(flags, ['shard', 'queue'], 'is for rasters. Leave it out.');
   if (flags.backend === 'gpu')
     throw new InputError('bad-option', 'Tables are classified on the CPU. Leave out --backend gpu.');
   const { classifyTable } = await import('../classify/classify-table.js');
@@ -89,7 +90,7 @@ async function runOnEach(rasters: string[], flags: Flags): Promise<void> {
       `${done} classified, ${skipped} skipped, ${failed} failed.`,
       ...wroteLines(flags.report),
     ]);
-  if (failed > 0) process.exitCode = EXIT.badData;
+  if (failed > 0) exitForBadData(flags);
 }
 
 async function run(inputs: string[], flags: Flags): Promise<void> {

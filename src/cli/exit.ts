@@ -3,6 +3,11 @@ import { stopRequestsOn } from '../formats/http/stop-signal.js';
 
 export const EXIT = { done: 0, badData: 1, couldNotRun: 2 };
 
+/** Open MPI kills all ranks once one exits with a fault, so a rank's findings must not be one. */
+export function exitForBadData({ shard }: { shard?: string }): void {
+  if (shard === undefined || process.env.OMPI_COMM_WORLD_RANK === undefined) process.exitCode = EXIT.badData;
+}
+
 const controller = new AbortController();
 
 /** Aborts on Ctrl-C, or when a scheduler or a closing terminal ends the process. */

@@ -89,7 +89,7 @@ function reportCommand(): Command {
     new Option('--power', 'also simulate the chance of showing a reduction'),
     new Option('--no-power', 'do not, whatever the settings say'),
     new Option('--simulations <n>', 'for each estimate of power (default: 100)').argParser(parseNumber),
-    new Option('--alpha <level>', 'of the simulated test (default: 0.05)').argParser(parseNumber),
+    new Option('--significance <level>', 'of the simulated test (default: 0.05)').argParser(parseNumber),
     new Option('--effect-step <percent>', 'between the reductions (default: 10)').argParser(parseNumber),
     new Option('--min-surveys <n>', 'that a location needs for power (default: 16)').argParser(parseNumber),
     seedOption(),

@@ -16,7 +16,9 @@ listenForInterruption();
 
 try {
   // UncoverML spells one flag with a single dash.
-  await createProgram().parseAsync(process.argv.map((word) => (word === '-csv' ? '--csvfile' : word)));
+  const words = process.argv.slice(2).map((word) => (word === '-csv' ? '--csvfile' : word));
+  // Commander's own help command looks only one level down.
+  await createProgram().parseAsync(words[0] === 'help' ? [...words.slice(1), '--help'] : words, { from: 'user' });
 } catch (error) {
   if (interruption.aborted) {
     printError('Interrupted. Unfinished outputs were removed.');

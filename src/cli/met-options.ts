@@ -62,7 +62,7 @@ export function siteOptions(isMandatory: boolean): Option[] {
   ];
 }
 
-export function formOptions(): Option[] {
+function formOptions(): Option[] {
   return [
     new Option('--tz <zone>', "zone of the data's times, such as +01:00 (default: UTC)"),
     dateOrderOption(),

@@ -103,7 +103,7 @@ function buildCommand(): Command {
       Station: [
         ...siteOptions(true),
         new Option('--qc <file>', 'QC codes, laid out like the data'),
-        new Option('--ref <file>', 'reference values, laid out like the data'),
+        new Option('--reference <file>', 'reference values, laid out like the data'),
       ],
       Reading: loggerOptions(),
       ...folderOutput(),

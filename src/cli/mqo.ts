@@ -34,7 +34,7 @@ Examples:
   landsift mqo params --pollutant NO2 --term short --csv`;
 
 type TableName = 'summary' | 'by-site' | 'by-type' | 'capture';
-type EvaluateFlags = Omit<MqoOptions, 'data'> & OutputFlags & { strict?: boolean; print?: TableName };
+type EvaluateFlags = Omit<MqoOptions, 'data'> & OutputFlags & { requirePass?: boolean; print?: TableName };
 
 async function printTable(result: MqoResult, name: TableName, flags: OutputFlags): Promise<void> {
   const { bySiteCsv, csvOf } = await import('../qc/mqo/outputs.js');
@@ -50,7 +50,7 @@ async function evaluate(data: string, flags: EvaluateFlags): Promise<void> {
   const { evaluateMqo } = await import('../qc/mqo/evaluate.js');
   const { describeVerdict, formatMqi, parameterLines } = await import('../qc/mqo/verdict.js');
   const result = await evaluateMqo({ ...flags, ...jobHooks(flags), data });
-  if (flags.strict && !result.summary.mqo) process.exitCode = EXIT.badData;
+  if (flags.requirePass && !result.summary.mqo) process.exitCode = EXIT.badData;
   if (flags.print) return printTable(result, flags.print, flags);
   const over = [...result.bySite].filter(({ mqi }) => mqi > 1).sort((a, b) => b.mqi - a.mqi);
   const worst = listed(
@@ -109,7 +109,7 @@ function evaluateCommand(): Command {
   addRunOptions(command, [curveOption()]);
   addOptions(command, 'Output', [
     outputFolderOption().makeOptionMandatory(false),
-    new Option('--strict', 'exit with 1 if the objective is not met'),
+    new Option('--require-pass', 'exit with 1 if the objective is not met'),
     new Option('--print <name>', 'print only this table, as CSV').choices(['summary', 'by-site', 'by-type', 'capture']),
     new Option('--series', 'also write series.csv, the values that were compared'),
     new Option('--plot-sites <list>', "the sites of the report's time series").argParser(appendList),

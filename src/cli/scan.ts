@@ -1,10 +1,11 @@
 import { Command, Option } from 'commander';
+import { withPartPaths } from '../pipeline/shard.js';
 import type { FileReport } from '../scan/findings.js';
 import type { ScanSummary } from '../scan/outcome.js';
 import type { Rules } from '../scan/rules.js';
 import type { ScanOptions } from '../scan/scan.js';
 import { counted, formatCount } from '../wording.js';
-import { EXIT } from './exit.js';
+import { exitForBadData } from './exit.js';
 import {
   addOptions,
   overwriteOption,
@@ -92,9 +93,14 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { scan } = await import('../scan/scan.js');
   const summary = await scan({ ...flags, ...jobHooks(flags, 'files'), paths, expect: rulesOf(flags), onFile });
   const list = summary.refetch.length > 0 ? ['', 'Fetch again:', ...summary.refetch, ''] : [];
-  if (!json) printResult(flags, summary, () => [...list, summaryLine(summary), ...wroteLines(flags.report)]);
+  if (!json)
+    printResult(flags, summary, () => [
+      ...list,
+      summaryLine(summary),
+      ...wroteLines(withPartPaths(flags, ['report']).report),
+    ]);
   else if (!quiet) printNote(summaryLine(summary));
-  if (summary.counts.error > 0) process.exitCode = EXIT.badData;
+  if (summary.counts.error > 0) exitForBadData(flags);
 }
 
 export function scanCommand(): Command {

@@ -89,7 +89,15 @@ async function writeWhole({ parts, path }: Whole, options: MapMergeOptions): Pro
 }
 
 function planWholes(all: readonly OpenPart[], output: string): Whole[] {
+  const isToFolder = isFolder(output) || /[/\\]$/.test(output);
   const maps = [...new Set(all.map(({ map }) => map))];
+  if (maps.length > 1 && !isToFolder) {
+    const firsts = listed(maps.flatMap((map) => all.find((part) => part.map === map)?.path ?? []));
+    throw new InputError(
+      'part-mismatch',
+      `These are parts of different maps: ${firsts}. Merge one map at a time, or give -o a folder, ending in a slash.`,
+    );
+  }
   const groups = maps.map((map) =>
     inOrder(
       all.filter((part) => part.map === map),
@@ -99,15 +107,8 @@ function planWholes(all: readonly OpenPart[], output: string): Whole[] {
   const stranger = groups.find(([{ job }]) => job !== all[0].job);
   if (stranger) inOrder([all[0], stranger[0]], DIFFERENCES);
   for (const parts of groups) checkCover(parts);
-  const isToFolder = isFolder(output) || /[/\\]$/.test(output);
-  if (!isToFolder && groups.length === 1) return [{ parts: groups[0], path: output }];
-  if (!isToFolder) {
-    const firsts = listed(groups.map(([{ path }]) => path));
-    throw new InputError(
-      'part-mismatch',
-      `These are parts of different maps: ${firsts}. Merge one map at a time, or give -o a folder, ending in a slash.`,
-    );
-  }
+
+  if (!isToFolder) return [{ parts: groups[0], path: output }];
   return groups.map((parts) => {
     const { fileName, thumbnailFactor, path: first } = parts[0];
     const name = fileName ? parse(fileName).name : parse(first).name.replace(/\.part-\d+-of-\d+$/, '');

@@ -1,18 +1,34 @@
 // Where a queued job's files lie, and which of them a worker may touch.
-import { lstatSync, realpathSync } from 'node:fs';
+import { lstatSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { checkScheme, InputError } from '../errors.js';
 import { dataFileOf } from '../formats/envi/files.js';
 import { isFolder, isWithin } from '../formats/output-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
 import { isUrl } from '../formats/url.js';
+import { digestOf } from '../raster/map-part.js';
 import { listed } from '../wording.js';
 
 const PARTS_FOLDER = /^\..*\.[\da-f]{32}\.parts$/;
 
+/** Scenes' long names often differ only at their ends. */
+function shortName(name: string): string {
+  return name.length > 60 ? `${name.slice(0, 28)}-${digestOf(name)}` : name;
+}
+
 /** Beside the output, which is where all machines can write. */
 export function partsFolderOf(output: string, job: string): string {
-  return join(dirname(resolve(output)), `.${basename(output).slice(0, 60)}.${job}.parts`);
+  return join(dirname(resolve(output)), `.${shortName(basename(output))}.${job}.parts`);
+}
+
+/** Also those that abandoned runs left for that output. */
+export function removeParts(output: string): void {
+  const folder = dirname(resolve(output));
+  for (const name of readdirSync(folder)) {
+    const path = join(folder, name);
+    const isOwn = PARTS_FOLDER.test(name) && path === partsFolderOf(output, name.split('.').at(-2) ?? '');
+    if (isOwn) rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+  }
 }
 
 export function modelIn(folder: string): string {

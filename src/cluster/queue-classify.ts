@@ -1,5 +1,5 @@
 // Classifies a scene on a queue's workers. A task is a shard, and the submitter copies the parts' tiles.
-import { rmSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import type { ClassifyOptions } from '../classify/classify.js';
 import { planDigest, type ScenePlan } from '../classify/scene-plan.js';
 import { type TileMaker, type Written, writeScene } from '../classify/write-scene.js';
@@ -16,7 +16,7 @@ import { digestOf } from '../raster/map-part.js';
 import { VERSION } from '../version.js';
 import { openPart, tileIndices, tilesOf } from './map-parts.js';
 import { type ClassifyTask, type ClassifyTaskResult, classifyResultSchema } from './messages.js';
-import { absolute, modelIn, partsFolderOf, partsIn } from './places.js';
+import { absolute, modelIn, partsFolderOf, partsIn, removeParts } from './places.js';
 import { Submitter } from './submitter.js';
 
 /** Enough windows for a worker's cores, and few enough for a lost task to cost little. */
@@ -122,11 +122,12 @@ export async function writeSceneOnQueue(
   options: ClassifyOptions,
 ): Promise<Written> {
   const digest = await planDigest(plan);
-  // The digest only samples the files. Their dates tell of any edit since an earlier run.
+  // The digest only samples the files. Their dates and versions tell of any edit since an earlier run.
   const dates = plan.inputs.map((path) =>
     isUrl(path) || plan.job.classifier.paths.includes(path) ? 0 : statSync(path).mtimeMs,
   );
-  const run = digestOf([digest, dates, absolute(outputs[0])]);
+  const versions = [...plan.job.bands, ...plan.job.masks].map(({ image }) => image.remote?.version);
+  const run = digestOf([digest, dates, versions, absolute(outputs[0])]);
   const folder = partsFolderOf(outputs[0], run);
   return Submitter.with(url, options, async (submitter) => {
     try {
@@ -135,8 +136,14 @@ export async function writeSceneOnQueue(
       const tasks = tasksOf(plan, options, digest, folder);
       const results = await runTasks(plan, tasks, run, submitter, options);
       return await writeScene(plan, outputs, tilesFromParts(tasks, results, options.signal), options);
+    } catch (error) {
+      if (!(error instanceof InputError && error.code === 'not-found' && error.message.includes(folder))) throw error;
+      throw new InputError(
+        'part-missing',
+        `The parts of ${outputs[0]} have gone, as when another run for that map ends. Submit one at a time.`,
+      );
     } finally {
-      if (!options.signal?.aborted) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+      if (!options.signal?.aborted) removeParts(outputs[0]);
     }
   });
 }

@@ -68,7 +68,7 @@ export function checkOutputs(
     if (format && isForeign) {
       throw new InputError(
         'bad-option',
-        `${path} would be a ${format} file, which its extension denies. Give it another.`,
+        `${path} would be a ${format} file, but its extension says otherwise. ${format === 'GeoTIFF' ? 'End it in .tif; for a picture, see "landsift quicklook"' : 'Give it another'}.`,
       );
     }
     const status = statusOf(path);

@@ -1,9 +1,10 @@
 // The folder into which a table job writes its files and its report.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Notice, Notify } from '../errors.js';
+import { InputError, type Notice, type Notify, warning } from '../errors.js';
 import { checkOutputs, makeFolder, writingOutputs } from '../formats/output-file.js';
 import type { Report } from '../report/report.js';
+import { listed } from '../wording.js';
 
 export const REPORT_NAME = 'report.html';
 const CHARACTERS_PER_WRITE = 2 ** 20;
@@ -16,7 +17,7 @@ export interface FolderOptions {
   onNotice?: Notify;
 }
 
-/** Whole, or as lines or other pieces that are made as they are written. Undefined removes an earlier run's file. */
+/** Whole, or as lines or other pieces that are made as they are written. Undefined if this run has no such file. */
 export type Content = string | Uint8Array | Iterable<string> | undefined;
 
 export class OutputFolder {
@@ -42,6 +43,11 @@ export class OutputFolder {
   check(names: readonly string[], inputs: readonly string[]): void {
     const { output, overwrite } = this.options;
     this.inputs = inputs;
+    if (/\.(csv|html?|xlsx|docx|png|json)$/i.test(output) && !existsSync(output))
+      throw new InputError(
+        'bad-option',
+        `-o is a folder here, and ${output} looks like a file. Leave out its extension.`,
+      );
     if (!existsSync(output)) return;
     makeFolder(output);
     checkOutputs(
@@ -56,13 +62,17 @@ export class OutputFolder {
     return (await import('../report/html.js')).renderPage(report, this.warnings, dataNames);
   }
 
-  /** All appear, or none. Gives their paths. */
-  async write(files: Readonly<Record<string, Content>>): Promise<string[]> {
+  /**
+   * All appear, or none. Gives their paths. A file that this run does not have may be the user's own, and stays,
+   * unless the folder `isDataset`, which must be whole.
+   */
+  async write(files: Readonly<Record<string, Content>>, { isDataset = false } = {}): Promise<string[]> {
     const { output, signal } = this.options;
     makeFolder(output);
     this.check(Object.keys(files), this.inputs);
     await writingOutputs(async (create) => {
       for (const [name, content] of Object.entries(files)) {
+        if (content === undefined && !isDataset) continue;
         const file = create(this.pathOf(name));
         if (content === undefined) file.withdraw();
         for (const piece of piecesOf(content ?? '')) {
@@ -74,6 +84,11 @@ export class OutputFolder {
         file.close();
       }
     });
+    const leftovers = Object.keys(files).filter((name) => files[name] === undefined && existsSync(this.pathOf(name)));
+    if (leftovers.length > 0)
+      this.notify(
+        warning('outputs-outdated', `${output} still has ${listed(leftovers)}, which this run did not write.`),
+      );
     return Object.keys(files).flatMap((name) => (files[name] === undefined ? [] : this.pathOf(name)));
   }
 }

@@ -52,7 +52,7 @@ for (const button of document.querySelectorAll('th button')) button.onclick = ()
   heading.ariaSort = sign > 0 ? 'ascending' : 'descending';
 };`;
 
-export function escaped(text: string): string {
+function escaped(text: string): string {
   return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 

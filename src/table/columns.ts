@@ -4,7 +4,7 @@ import { matchName } from '../names.js';
 import { listed, quoted } from '../wording.js';
 import { decimalMark, NumberReader } from './decimal-marks.js';
 import { CellFaults } from './faults.js';
-import { isMissing } from './numbers.js';
+import { isMissing, isNumeric } from './numbers.js';
 import type { OpenTable, TableOptions } from './read-table.js';
 
 export function describeColumns({ columns }: OpenTable): string {
@@ -111,7 +111,14 @@ export function readColumns(
       const value = readers[i].read(cell, count) ?? Number.NaN;
       planes[i][count] = Number.isFinite(value) ? value : Number.NaN;
       if (!Number.isFinite(value) && !isMissing(cell))
-        faults.add(table.columns[numbers[i]], 'has no number', number, cell);
+        faults.add(
+          table.columns[numbers[i]],
+          isNumeric(cell) && value !== Infinity
+            ? 'has another decimal mark than its other cells (see --decimal), so no number'
+            : 'has no number',
+          number,
+          cell,
+        );
     }
     for (let i = 0; i < texts.length; i++) codes[i][count] = dictionaries[i].codeOf(cells[texts[i]]);
     count++;

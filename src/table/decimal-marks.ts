@@ -1,5 +1,5 @@
 // Which mark is the decimal one. Each column has its own, since columns get pasted together from several sources.
-import { InputError, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { quoted } from '../wording.js';
 import { type DecimalMark, isMissing, markNeededBy, parseNumber } from './numbers.js';
@@ -48,6 +48,17 @@ export function commaColumns(table: Table, known: readonly number[], options: Ta
   });
 }
 
+/** `cell` is like 1.234, and was read as over a thousand with little to go by. */
+export function warnOfThousands(path: string, rowNumber: number, cell: string, notify?: Notify): void {
+  const reading = `${path}, row ${rowNumber}: ${quoted(cell)} and its like were read as thousands, since other cells have the other decimal mark`;
+  notify?.(
+    warning(
+      'thousands-guessed',
+      `${reading}. If they are decimals, use one mark, or pass --decimal for a whole column of them.`,
+    ),
+  );
+}
+
 /** Reads one column's numbers in a single pass. Those like 1,234 wait until the mark is known. */
 export class NumberReader {
   /** From the first cell that tells. */
@@ -55,8 +66,10 @@ export class NumberReader {
   private readonly trustsPoints: boolean;
   /** By the mark in them, the indices of the cells that wait. They are read as thousands meanwhile. */
   private readonly waiting: Record<DecimalMark, number[]> = { '.': [], ',': [] };
-  private first?: { cell: string; index: number };
-  private hasPlainNumbers = false;
+  /** By the mark in it, the first cell like 1,234. */
+  private readonly doubtful: Partial<Record<DecimalMark, { cell: string; index: number }>> = {};
+  /** Of the other cells. Thousands are no surprise among hundreds. */
+  private largest = 0;
 
   /** With `trustsPoints`, 1.234 tells that the point is the decimal mark. */
   constructor(trustsPoints: boolean, mark?: DecimalMark) {
@@ -65,21 +78,18 @@ export class NumberReader {
   }
 
   read(cell: string, index: number): number | undefined {
-    if (this.mark) return parseNumber(cell, this.mark);
-    const needed = markNeededBy(cell);
-    if (needed === undefined) {
-      const value = parseNumber(cell, '.');
-      this.hasPlainNumbers ||= value !== undefined;
-      return value;
+    const usual = this.mark && parseNumber(cell, this.mark);
+    const needed = this.mark && !(Math.abs(usual ?? 0) >= 1000) ? this.mark : markNeededBy(cell);
+    const inCell = needed === 'either' && cell.includes('.') ? '.' : ',';
+    if (needed === 'either' && (this.mark || inCell === ',' || !this.trustsPoints)) {
+      this.doubtful[inCell] ??= { cell, index };
+      if (!this.mark) this.waiting[inCell].push(index);
+      return usual ?? parseNumber(cell, OTHER[inCell]);
     }
-    const inCell = cell.includes('.') ? '.' : ',';
-    if (needed !== 'either' || (inCell === '.' && this.trustsPoints)) {
-      this.mark = needed === 'either' ? '.' : needed;
-      return parseNumber(cell, this.mark);
-    }
-    this.first ??= { cell, index };
-    this.waiting[inCell].push(index);
-    return parseNumber(cell, OTHER[inCell]);
+    if (needed) this.mark ??= needed === 'either' ? '.' : needed;
+    const value = usual ?? parseNumber(cell, this.mark ?? '.');
+    this.largest = Math.max(this.largest, Math.abs(value ?? 0));
+    return value;
   }
 
   /** Mends the values that waited. `others` are the marks of the table's other columns. */
@@ -90,14 +100,14 @@ export class NumberReader {
     others: readonly (DecimalMark | undefined)[],
     options: TableOptions,
   ): void {
-    if (!this.first) return;
-    const { cell, index } = this.first;
-    const inCell = cell.includes('.') ? '.' : ',';
+    const inCell = this.doubtful['.'] ? '.' : ',';
+    const first = this.doubtful[inCell];
+    if (!first) return;
     const mark = this.mark ?? options.decimal ?? (others.includes(inCell) ? inCell : others.find(Boolean));
-    if (!mark) throw ambiguity(table.path, rowNumbers[index], cell);
-    for (const each of this.waiting[mark]) values[each] /= 1000;
-    if (this.mark || options.decimal || mark === inCell || this.hasPlainNumbers || table.delimiter === ',') return;
-    const reading = `${table.path}, row ${rowNumbers[index]}: ${quoted(cell)} and its like were read as thousands, by the other columns' marks`;
-    options.onNotice?.(warning('thousands-guessed', `${reading}. If they are decimals, pass --decimal ${inCell}`));
+    if (!mark) throw ambiguity(table.path, rowNumbers[first.index], first.cell);
+    for (const index of this.waiting[mark]) values[index] /= 1000;
+    const guess = this.doubtful[OTHER[mark]];
+    if (guess && mark !== options.decimal && this.largest < 100)
+      warnOfThousands(table.path, rowNumbers[guess.index], guess.cell, options.onNotice);
   }
 }

@@ -66,6 +66,16 @@ function widthOf(rows: Iterable<Row>, first: Row): number {
   return width;
 }
 
+/** How many columns at the left are wholly empty. */
+function marginOf(rows: Iterable<Row>, first: Row): number {
+  let margin = first.cells.findIndex(Boolean);
+  for (const { number, cells } of rows) {
+    if (margin === 0) break;
+    if (number > first.number) margin = Math.min(margin, cells.findIndex(Boolean));
+  }
+  return margin;
+}
+
 /** Makes a table of rows that are open. `knownNames` are columns that it may have, by which its header is found. */
 export function tableOf(
   path: string,
@@ -89,7 +99,7 @@ export function tableOf(
       ),
     );
   const start = (units ?? first).number + Number(hasHeader);
-  const width = widthOf(all, first);
+  const [width, margin] = [widthOf(all, first), marginOf(all, first)];
   const fitted = ({ number, cells }: Row): Row => {
     if (filledWidth(cells) > width) {
       throw new InputError(
@@ -98,10 +108,11 @@ export function tableOf(
           'Give every column a name, and put quotation marks round cells that hold the delimiter.',
       );
     }
-    return { number, cells: Array.from({ length: width }, (_, column) => cells[column] ?? '') };
+    return { number, cells: Array.from({ length: width - margin }, (_, column) => cells[margin + column] ?? '') };
   };
   function* rows(): Generator<Row> {
-    for (const row of all) if (row.number >= start) yield row.cells.length === width ? row : fitted(row);
+    for (const row of all)
+      if (row.number >= start) yield row.cells.length === width && margin === 0 ? row : fitted(row);
   }
   const columns = fitted(first).cells.map((cell, index) => (hasHeader ? cell : `column${index + 1}`));
   return { path, delimiter, hasHeader, columns, rows: { [Symbol.iterator]: rows } };

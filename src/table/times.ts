@@ -1,5 +1,5 @@
 // A table's column of dates, with or without one of clock times, as instants.
-import { InputError, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../errors.js';
 import { quoted } from '../wording.js';
 import type { Columns, TextColumn } from './columns.js';
 import { isMissing } from './numbers.js';
@@ -38,6 +38,26 @@ export interface Times {
   hasClock: boolean;
 }
 
+/** One mistyped date would otherwise swap day and month in all the others. */
+function warnOfLoneWitness(
+  path: string,
+  cells: readonly (DateCell | undefined)[],
+  order: DateOrder,
+  date: TextColumn,
+  rowNumbers: Int32Array,
+  notify?: Notify,
+): void {
+  const other = order === 'mdy' ? 'dmy' : 'mdy';
+  const readings = cells.flatMap((cell, index) =>
+    cell && Number.isFinite(cell.days[order]) && cell.days[order] !== cell.days[other] ? index : [],
+  );
+  const witnesses = readings.filter((index) => Number.isNaN(cells[index]?.days[other]));
+  if (order === 'ymd' || witnesses.length !== 1 || readings.length < 4) return;
+  const [witness] = witnesses;
+  const problem = `${path}: the dates were read as ${order} only because of row ${rowNumbers[date.codes.indexOf(witness)]} (${quoted(date.values[witness])})`;
+  notify?.(warning('ambiguous-date', `${problem}. Check that row, or pass --date-order.`));
+}
+
 /** One order for the whole column: the one that reads the most of it. */
 function chooseOrder(
   path: string,
@@ -52,7 +72,10 @@ function chooseOrder(
   const best = DATE_ORDERS.filter((_, index) => counts[index] === Math.max(...counts));
   const readings = (cell?: DateCell): number[] => best.map((order) => cell?.days[order] ?? Number.NaN);
   const open = cells.findIndex((cell) => new Set(readings(cell).filter(Number.isFinite)).size > 1);
-  if (open < 0) return best[0];
+  if (open < 0) {
+    warnOfLoneWitness(path, cells, best[0], date, rowNumbers, onNotice);
+    return best[0];
+  }
   // Wherever dates have dots, the day comes first.
   if (best.includes('dmy') && /^\d\d?\./.test(date.values[open])) return 'dmy';
   const choices = readings(cells[open])
@@ -85,7 +108,10 @@ function placeFirstPasses(repeated: readonly Repeated[], times: Float64Array): v
   for (const night of nights) {
     const steps = night.map(({ wallTime }, index) => (index > 0 ? wallTime - night[index - 1].wallTime : 1));
     const least = steps.reduce((a, b) => Math.min(a, b));
-    if (least <= 0) for (const { row, earlier } of night.slice(0, steps.indexOf(least))) times[row] = earlier;
+    // Rows that were sorted by the clock have each time twice running.
+    const firstPass =
+      least < 0 ? night.slice(0, steps.indexOf(least)) : night.filter((_, index) => steps[index + 1] === 0);
+    for (const { row, earlier } of firstPass) times[row] = earlier;
   }
 }
 

@@ -154,7 +154,8 @@ export async function predict(run: Run): Promise<WorkflowResult> {
     ? await writeMaps(run, covariates, only, model, files)
     : await predictRecords(run, covariates, model, kinds, shapefile);
   const outputs = isRaster ? pathsOfMaps(files) : [shapefile];
-  await writeFiles(run, new Map(summaries.map((path) => [path, summaryOf(run, model, covariates, outputs)])));
+  const wholes = run.shard ? pathsOfMaps(mapFilesOf({ ...run, shard: undefined }, kinds)) : outputs;
+  await writeFiles(run, new Map(summaries.map((path) => [path, summaryOf(run, model, covariates, wholes)])));
   if (!run.shard) tellOfLeftovers(run, MAP_SUFFIXES, outputs);
   return { outputs: [...outputs, ...summaries], predictedCount };
 }

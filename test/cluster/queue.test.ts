@@ -118,6 +118,19 @@ describeWith(['redis'], 'a queue', () => {
     expect(second.seen.stderr.match(/Finished part/g)).toHaveLength(6);
   });
 
+  test('does not resume from a remote scene that has changed, and clears the old parts', async () => {
+    const redis = await startRedis();
+    const { run, worker } = await stuckMidTask(redis);
+    await run.stop('SIGKILL');
+    await worker.stop();
+    web.reset().validatorsOf = () => ({ etag: '"another"' });
+    startWorker(redis.url);
+    const queue = queueOf(redis);
+    await until(async () => expect(await queue.getCompletedCount()).toBe(8));
+    const { stderr } = await expectWhole(submit(redis.url, { raster: sceneUrl, folder: run.folder }));
+    expect(stderr).not.toContain('earlier run');
+  });
+
   test('outlives a Redis server that restarts empty', async () => {
     const redis = await startRedis();
     const run = submit(redis.url);

@@ -162,6 +162,12 @@ describeWith(['gdal'], 'a merged cloud-optimised GeoTIFF', () => {
 });
 
 describeWith(['mpi'], 'mpirun -n 2', () => {
+  test('gets no failure from a rank that finds damage, since it would end the others', () => {
+    const command = ['scan', tree.archive, '--shard', 'auto', '-o', at('*.jsonl')];
+    const { status, stdout } = landsift(command, { OMPI_COMM_WORLD_RANK: '0', OMPI_COMM_WORLD_SIZE: '1' });
+    expect({ status, stdout }).toEqual({ status: 0, stdout: expect.stringContaining('6 with errors') });
+  });
+
   test('writes numbered parts of every map', async () => {
     const cwd = at('*');
     mkdirSync(cwd);

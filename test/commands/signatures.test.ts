@@ -114,8 +114,8 @@ describe('a trained model', () => {
 
   test.each([
     ['a.txt', [], /does not tell the format/],
-    ['a.sig', ['--format', 'arcgis'], /extension denies/],
-    ['a.json', ['--format', 'grass'], /extension denies/],
+    ['a.sig', ['--format', 'arcgis'], /extension says otherwise/],
+    ['a.json', ['--format', 'grass'], /extension says otherwise/],
   ])('export refuses %s %j', (name, flags, message) => {
     expect(refuse(['export', model, ...flags, '-o', at(name)])).toMatch(message);
     expect(existsSync(at(name))).toBe(false);

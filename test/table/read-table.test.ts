@@ -36,6 +36,7 @@ test.each([
   ['with spaces and capitals', CLEAN.replace('site,red,nir', ' Site , RED,Nir\u00a0').replace(',30', ', 30 ')],
   ['with thousands parted', CLEAN.replace('1200', '"1,200.0"')],
   ['under a title of two cells', `Period:,June 2024\n${CLEAN}`],
+  ['from column C', CLEAN.replace(/^(?=.)/gm, ',,')],
   ['with a row of units', CLEAN.replace('\n', '\n,%,W/m2\n')],
   ['with a mark for each column', 'site;red;nir\nforêt – est;0,5;1200.0\nlac;-1,25;30.00\n'],
   ["from R's write.table", 'site\tred\tnir\n1\tforêt – est\t0.5\t1200\n2\tlac\t-1.25\t30\n'],
@@ -125,5 +126,7 @@ test('a column that does not tell its mark follows a later cell, --decimal or th
   expect(nirOf('a;20,1;22,125')).toEqual([20.1, 22.125]);
   expect(nirOf('a;20,1;22.125\nb;1;980')).toEqual([20.1, 22_125]);
   expect(nirOf('a;20,1;22.125')).toEqual([20.1, 22_125, 'thousands-guessed']);
+  expect(nirOf('a;7,5;1\nb;8.125;2')).toEqual([7.5, 1, 'thousands-guessed']);
+  expect(nirOf('a;1;7.5\nb;2;6,454')).toEqual([1, 7.5, 'thousands-guessed']);
   expect(nirOf('a;20,1;22.125', { decimal: '.' })).toEqual([20.1, 22.125]);
 });

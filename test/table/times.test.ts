@@ -97,7 +97,12 @@ test('one row settles the order for all, and without one the user must', () => {
   expect(() => read(['13/06/2024', '06/13/2024'])).toThrow('has no date');
   const codes = [];
   expect(read(['01/06/2024'], { usualOrder: 'mdy' }, { onNotice: ({ code }) => codes.push(code) })).toEqual([january]);
-  expect(codes).toEqual(['ambiguous-date']);
+  read(
+    ['01/02/2020', '01/05/2020', '01/08/2020', '01/13/2021'],
+    {},
+    { onNotice: ({ message }) => codes.push(message) },
+  );
+  expect(codes).toEqual(['ambiguous-date', expect.stringContaining('as mdy only because of row 5')]);
 });
 
 test('all bad cells are told together, and missing ones only if they matter', () => {
@@ -124,6 +129,7 @@ test('a skipped wall time is a fault, and a repeated hour that is gone through t
   expect(hoursOf(twice)).toEqual(['04:30', '05:00', '05:30', '06:00', '06:30', '07:00']);
   expect(hoursOf(twice.toReversed())).toEqual(hoursOf(twice).reverse());
   expect(hoursOf(['0:00', '1:00', '1:00', '2:00'])).toEqual(['04:00', '05:00', '06:00', '07:00']);
+  expect(hoursOf(twice.toSorted())).toEqual(['04:30', '05:00', '06:00', '05:30', '06:30', '07:00']);
   expect(hoursOf(['0:30', '1:30', '2:30'])).toEqual(['04:30', '06:30', '07:30']);
   expect(read(['2024-06-01 12:00+02:00'], { zone: 'as written' })).toEqual(['2024-06-01T12:00:00Z']);
 });

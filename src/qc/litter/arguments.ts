@@ -12,6 +12,8 @@ export type SampleTimes = ArrayLike<number | Date | null | undefined>;
 
 /** Every key of `shape` is optional, and no other is allowed: a misspelt option would silently change a result. */
 export function checkShape(options: object, shape: z.core.$ZodShape): void {
+  if (Object.getPrototypeOf(options ?? 0) !== Object.prototype)
+    throw new InputError('bad-option', `Give the options as an object, with any of: ${listed(Object.keys(shape))}.`);
   parseOptions(z.partial(z.object(shape)), options);
   const unknown = Object.keys(options).find((key) => !Object.hasOwn(shape, key));
   if (unknown === undefined) return;

@@ -82,7 +82,7 @@ export function baselineBlocks(analysis: Analysis): Block[] {
 }
 
 export function powerBlocks(analysis: Analysis): Block[] {
-  const { power, simulations, alpha, minSurveys } = analysis.settings;
+  const { power, simulations, significance, minSurveys } = analysis.settings;
   if (!power) return [textBlock('Not run. Pass --power, or set module_power: true.')];
   if (analysis.powers.length === 0) return [textBlock(`No location has the ${minSurveys} surveys that it needs.`)];
   const header = [
@@ -98,7 +98,7 @@ export function powerBlocks(analysis: Analysis): Block[] {
   return [
     textBlock(
       `Power is the share of ${counted(simulations, 'simulation')} (seed ${analysis.seed}) in which a one-sided Wilcoxon ` +
-        `test at level ${alpha} finds n reduced counts to be below the baseline, which is the mean count. Most of a ` +
+        `test at level ${significance} finds n reduced counts to be below the baseline, which is the mean count. Most of a ` +
         'skewed series lies below its mean already, so its power is high even for a small reduction.',
     ),
     ...plotted(analysis.powers, analysis, (subject) => powerChart(titleOf(subject), subject.curves)),

@@ -23,14 +23,14 @@ export function seriesSeed(seed: number, location: string, series: string): numb
 
 /** By ascending reduction. The baseline is the mean count. */
 export function powerCurves(counts: Float64Array, settings: PowerSettings, seed: number): PowerCurve[] {
-  const { simulations, alpha, effectStep } = settings;
+  const { simulations, significance, effectStep } = settings;
   const baseline = sampleMean(counts);
   const random = new Random(seed);
   const powerOf = (reduced: Float64Array, surveyCount: number): number => {
     const draws = new Float64Array(surveyCount);
     let detections = 0;
     for (let run = 0; run < simulations; run++)
-      if (wilcoxonTest(drawFromSorted(reduced, random, draws), baseline, 'less').p < alpha) detections++;
+      if (wilcoxonTest(drawFromSorted(reduced, random, draws), baseline, 'less').p < significance) detections++;
     return detections / simulations;
   };
   // What is left of the counts goes from one step to one step short of all.

@@ -51,7 +51,7 @@ const SHAPE = {
   baseline: z.boolean(),
   power: z.boolean(),
   simulations: z.number(),
-  alpha: z.number(),
+  significance: z.number(),
   effectStep: z.number(),
   minSurveys: z.number(),
   logLevel: z.enum(LOG_LEVELS),

@@ -15,7 +15,7 @@ export interface PowerSettings {
   /** For each number of surveys and each reduction. By default 100. */
   simulations: number;
   /** The test's level. By default 0.05. */
-  alpha: number;
+  significance: number;
   /** Between reductions, in per cent. By default 10. */
   effectStep: number;
   /** The fewest surveys that a location needs. By default 16. */
@@ -59,7 +59,11 @@ function between(least: number, most: number): NumberRule {
 
 const POWER_RULES: Record<keyof PowerSettings, NumberRule & { flag: string }> = {
   simulations: { flag: '--simulations', ...countFrom(1, 100_000) },
-  alpha: { flag: '--alpha', wording: 'a number above 0 and below 1', accepts: (value) => value > 0 && value < 1 },
+  significance: {
+    flag: '--significance',
+    wording: 'a number above 0 and below 1',
+    accepts: (value) => value > 0 && value < 1,
+  },
   effectStep: { flag: '--effect-step', ...between(1, 50) },
   minSurveys: { flag: '--min-surveys', ...countFrom(2) },
 };
@@ -154,7 +158,7 @@ export function readSettings(path: string, notify: Notify): Settings {
     baseline: entries.module_baseline?.boolean() ?? false,
     power: entries.module_power?.boolean() ?? false,
     simulations: entries.number_of_simulations?.number(POWER_RULES.simulations) ?? 100,
-    alpha: entries.alpha?.number(POWER_RULES.alpha) ?? 0.05,
+    significance: entries.alpha?.number(POWER_RULES.significance) ?? 0.05,
     effectStep: entries.resolution_effect_size?.number(POWER_RULES.effectStep) ?? 10,
     minSurveys: entries.min_surveys?.number(POWER_RULES.minSurveys) ?? 16,
   };

@@ -10,7 +10,7 @@ import { columnsNamed, plainName } from './names.js';
 import { TYPE_RULES } from './rules.js';
 
 /** The group of all included types. */
-export const TOTAL = 'TC';
+const TOTAL = 'TC';
 const REQUIRED = ['type_name', 'included'];
 /** R writes an empty cell as NA. */
 const UNMARKED = ['', 'na'];

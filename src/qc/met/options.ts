@@ -34,7 +34,7 @@ const SHAPES = {
   site: text,
   siteId: text,
   qc: text,
-  ref: text,
+  reference: text,
   era5: text,
   format: text,
   dld: text,

@@ -66,7 +66,7 @@ export function checkParameters(parameters: MqoParameters): void {
     checkParameter(name, parameters?.[name]);
 }
 
-export function shortTimeName(time: AveragingTime): string {
+function shortTimeName(time: AveragingTime): string {
   return time === MAX_8H ? 'max8h' : time;
 }
 

@@ -43,7 +43,12 @@ function timeAxis(zone: Zone) {
 }
 
 function outline({ times, values }: Readings, zone: Zone): Point[] {
-  return outlineRows(times, values, WIDTH).map((row) => ({ time: zone.wallTimeOf(times[row]), value: values[row] }));
+  // When the clocks go back the line waits, or the two passes would be drawn as one zigzag.
+  let time = -Infinity;
+  return outlineRows(times, values, WIDTH).map((row) => {
+    time = Math.max(time + 1, zone.wallTimeOf(times[row]));
+    return { time, value: values[row] };
+  });
 }
 
 function inPeriod({ times, values }: Readings, from: number, to: number): Readings {

@@ -80,7 +80,8 @@ export function sensorReview(
     }),
     legend: LEGEND,
     actions: actionsUnder(settings.rules),
-    overlays: overlay && [overlay],
+    // The page offers the data's own series anyway.
+    overlays: overlay && !data.series.some(({ values }) => values === overlay.values) ? [overlay] : undefined,
     settings,
     applyCommand: [`landsift sensor apply "${path}" --edits edits.json`, ...applyFlags, '-o reviewed'].join(' '),
   };

@@ -19,9 +19,9 @@ export interface PlotStyle {
   /** The size of labels in millimetres, when `bssize` is 11. */
   labsize: number;
   /** The colour of the boxes: a CSS name or "#rrggbb". */
-  fill: string;
+  color: string;
   /** Their opacity. */
-  alpha: number;
+  opacity: number;
   /** Their width, as a share of the slot. */
   width: number;
   /** The size of the title, relative to the base font. */
@@ -55,7 +55,7 @@ export interface WaterOutliersOptions extends ReadWaterOptions, Partial<PlotStyl
 /** For each number: its flag, default, least and most. */
 const NUMBERS = {
   labsize: ['--labsize', 3, 0.5, 20],
-  alpha: ['--alpha', 0.8, 0, 1],
+  opacity: ['--opacity', 0.8, 0, 1],
   width: ['--width', 0.8, 0.01, 1],
   ttlsize: ['--ttlsize', 1.2, 0.1, 5],
   bssize: ['--bssize', 11, 2, 72],
@@ -76,7 +76,7 @@ const shape = z.object({
   param: text,
   from: text,
   to: text,
-  fill: text,
+  color: text,
   outputFile: text,
   repel: flag,
   plots: flag,
@@ -108,9 +108,9 @@ export function styleOf(options: Partial<PlotStyle>): PlotStyle {
   return {
     type: options.type ?? 'box',
     repel: options.repel ?? true,
-    fill: options.fill ?? 'lightgrey',
+    color: options.color ?? 'lightgrey',
     labsize: number('labsize'),
-    alpha: number('alpha'),
+    opacity: number('opacity'),
     width: number('width'),
     ttlsize: number('ttlsize'),
     bssize: number('bssize'),

@@ -1,6 +1,6 @@
 // The results file: its columns, what its cells mean, and its tidied rows.
 import type { Notify } from '../../errors.js';
-import { decimalMark } from '../../table/decimal-marks.js';
+import { decimalMark, warnOfThousands } from '../../table/decimal-marks.js';
 import { type DecimalMark, markNeededBy, parseNumber } from '../../table/numbers.js';
 import { DAY, formatDate, MINUTE, parseClockCell } from '../../table/time-cells.js';
 import { type DatedTableOptions, readTimes } from '../../table/times.js';
@@ -124,10 +124,20 @@ function readDates(sheet: Sheet<ResultKey>, options: DatedTableOptions): Results
 }
 
 /** A column that holds BDL may be kept as text, and so be saved with another mark than its neighbours. */
-function markOf(sheet: Sheet<ResultKey>, key: ResultKey): DecimalMark {
+function findMark(sheet: Sheet<ResultKey>, key: ResultKey): DecimalMark {
   const marks = new Set(sheet.column(key)?.values.map(markNeededBy));
   if (marks.has('.') || marks.has(',')) return decimalMark(sheet.table, sheet.positionsOf([key]));
   return marks.has('either') ? decimalMark(sheet.table, sheet.positionsOf(NUMBER_KEYS)) : '.';
+}
+
+function markOf(sheet: Sheet<ResultKey>, key: ResultKey, { onNotice }: DatedTableOptions): DecimalMark {
+  const mark = findMark(sheet, key);
+  const { values = [], codes } = sheet.column(key) ?? {};
+  // The column holds many parameters, so their sizes tell nothing.
+  const guess = values.findIndex((cell) => markNeededBy(cell) === 'either' && !cell.includes(mark));
+  if (codes && guess >= 0)
+    warnOfThousands(sheet.path, sheet.columns.rowNumbers[codes.indexOf(guess)], values[guess], onNotice);
+  return mark;
 }
 
 export function openResults(path: string, options: DatedTableOptions): ResultsFile {
@@ -136,11 +146,11 @@ export function openResults(path: string, options: DatedTableOptions): ResultsFi
   const missing = { ...Object.fromEntries(FREE_TEXT_KEYS.map((key) => [key, isMissingText])), unit: isMissingUnit };
   const sheet = new Sheet(path, { headings: RESULT_HEADINGS, missing }, options);
   const numbers = (key: ResultKey): ResultsFile['depth'] => {
-    const mark = options.decimal ?? markOf(sheet, key);
+    const mark = options.decimal ?? markOf(sheet, key, options);
     return sheet.parsed(key, (cell) => finiteNumber(cell, mark));
   };
   const results = (key: ResultKey): ResultsFile['value'] => {
-    const mark = options.decimal ?? markOf(sheet, key);
+    const mark = options.decimal ?? markOf(sheet, key, options);
     return sheet.parsed(key, (cell) => (cell === 'BDL' || cell === 'AQL' ? cell : finiteNumber(cell, mark)));
   };
   return {

@@ -15,7 +15,7 @@ const MOST_FAULTS_TOLD = 10;
 /** Merge keys can refer to their own block. */
 const DEEPEST_MERGE = 8;
 
-export const ANY_NUMBER: NumberRule = { wording: 'a number', accepts: () => true };
+const ANY_NUMBER: NumberRule = { wording: 'a number', accepts: () => true };
 
 interface Source extends YamlFile {
   path: string;

@@ -36,7 +36,7 @@ for f in (np.mean, np.median):
   });
 
   test('power, within the error of simulating', () => {
-    const curves = powerCurves(Float64Array.from(COUNTS), { simulations: 3000, alpha: 0.05, effectStep: 25 }, 1);
+    const curves = powerCurves(Float64Array.from(COUNTS), { simulations: 3000, significance: 0.05, effectStep: 25 }, 1);
     // Without ties, p < 0.05 is V <= 17 for 12 values, and V <= 130 for 28 (tables of the signed rank test).
     const expected = python(
       `x = np.array(args['counts']); random = np.random.default_rng(1); result = []
@@ -76,14 +76,16 @@ describe('a report', () => {
     const settings = project();
     await run(settings, dirname(settings), { baseline: true });
     await expect(run(settings, dirname(settings))).rejects.toThrow(/exists.*--overwrite/);
-    await run(settings, dirname(settings), { overwrite: true });
-    expect(readdirSync(dirname(settings))).not.toContain('baseline.csv');
+    const messages = [];
+    await run(settings, dirname(settings), { overwrite: true, onNotice: ({ message }) => messages.push(message) });
+    expect(readdirSync(dirname(settings))).toContain('baseline.csv');
+    expect(messages.join()).toContain('still has baseline.csv');
   });
 
   test.each([
     [{ from: '2030-01-01' }, /no survey from 2030-01-01 to 2100-12-31: its surveys run from 2018-01-10/],
     [{ from: '2020-01-01', to: '2019-01-01' }, /ends before it starts/],
-    [{ alpha: 0.1 }, /Add --power/],
+    [{ significance: 0.1 }, /Add --power/],
     [{ power: true, simulations: 0.5 }, /--simulations is 0.5/],
     [{ power: 'yes' }, /In the options, power .*boolean/],
   ])('with %j is refused, and leaves nothing', async (options, message) => {

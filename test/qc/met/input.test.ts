@@ -153,7 +153,7 @@ describe('building', () => {
 
   test('takes codes and a reference beside the data', () => {
     const table = (cell) => at('*.csv', `Time,AirT,validator\n13/06/2024 01:00,${cell},Ann\n`);
-    const dataset = met.build({ ...STATION, qc: table(8), ref: table(1.5) });
+    const dataset = met.build({ ...STATION, qc: table(8), reference: table(1.5) });
     expect([column(dataset, 'AirT', 'qc').slice(0, 2), column(dataset, 'AirT', 'ref')]).toEqual([
       [Number.NaN, 8],
       [1.5],

@@ -9,10 +9,10 @@ const EXAMPLE = ['fixtures/mqo/short.csv', '--attributes', 'fixtures/mqo/attribu
 const headingsOf = (folder) =>
   [...readFileSync(join(folder, 'report.html'), 'utf8').matchAll(/<h2>(.*?)</g)].map(([, text]) => text);
 
-test('a failed objective is exit 1 only with --strict, and still writes everything', () => {
+test('a failed objective is exit 1 only with --require-pass, and still writes everything', () => {
   const output = scratch('*');
   const failing = ['mqo', 'evaluate', ...EXAMPLE, '--params', 'beta=0.1,u_rv=0.1'];
-  const { status, stdout, stderr } = landsift([...failing, '--strict', '-o', output]);
+  const { status, stdout, stderr } = landsift([...failing, '--require-pass', '-o', output]);
   expect(stderr).toMatch(/^note: Evaluating the short term.*\n$/);
   expect(status).toBe(1);
   expect(stdout).toContain(`FAIL: MQI90 = ${readJson(join(output, 'summary.json')).mqi_90.toFixed(3)}`);
@@ -77,7 +77,7 @@ describeWith(['shared'], 'the built command', () => {
       'PM10',
       '-o',
       output,
-      '--strict',
+      '--require-pass',
     ]);
     expect(stdout).toMatch(/^PASS: MQI90 = 0.171/);
     expectRecord(readJson(join(output, 'summary.json')), readJson(at('mixed-long/expected/pm10-summary.json')));

@@ -75,7 +75,7 @@ test.each([
   [{ from: '05/01/2024', to: '2024-06-01' }, 'YYYY-MM-DD'],
   [{ from: '2024-02-30', to: '2024-06-01' }, 'YYYY-MM-DD'],
   [{ group: 'year' }, 'group should be one of month, site, week'],
-  [{ alpha: 2 }, '--alpha is 2'],
+  [{ opacity: 2 }, '--opacity is 2'],
   [{ results: { rows: 3 } }, 'should be a path'],
   [{ outputFile: 'a/b' }, 'plain file name'],
   [{ outputFile: 'a.zip' }, '--format is word'],

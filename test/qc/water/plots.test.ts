@@ -119,6 +119,6 @@ test.each([
 
 test('refuses a colour that it does not know, and a figure with no room', async () => {
   const draw = (options) => drawPlot(crowded(1), styleOf(options), () => {});
-  await expect(draw({ fill: 'gray80' })).rejects.toThrow('--fill is "gray80"');
+  await expect(draw({ color: 'gray80' })).rejects.toThrow('--color is "gray80"');
   await expect(draw({ figHeight: 1, bssize: 40 })).rejects.toThrow('no room');
 });

@@ -34,7 +34,7 @@ export interface BuildOptions extends LoggerOptions {
   /** A wide table of QC codes. */
   qc?: string;
   /** A wide table of reference values. */
-  ref?: string;
+  reference?: string;
 }
 
 const LONG_NAMES = ['site', 'var_name', 'value'];
@@ -167,8 +167,8 @@ function buildStation(table: OpenTable, files: SiteFiles, wantedId: string, opti
     const codes = qcAtTimes(readBeside(options.qc, files, station, options, true), times);
     station.qc = { ...codes, ...mapColumns(data, (_, name) => columnOf(codes, name)) };
   }
-  if (options.ref !== undefined)
-    station.ref = mapColumns(readBeside(options.ref, files, station, options, false), (values) => values);
+  if (options.reference !== undefined)
+    station.ref = mapColumns(readBeside(options.reference, files, station, options, false), (values) => values);
   return station;
 }
 
@@ -190,7 +190,14 @@ function buildOne(path: string, meta: AttributeTable, sites: AttributeTable, opt
     return buildStation(own, filesFor(own), id, options);
   });
   const timeName = nameOf(stations[0].meta.find((row) => typeOf(row) === 'time') ?? {});
-  const sources = [path, options.meta, options.site, options.qc ?? [], options.ref ?? [], options.dld ?? []].flat();
+  const sources = [
+    path,
+    options.meta,
+    options.site,
+    options.qc ?? [],
+    options.reference ?? [],
+    options.dld ?? [],
+  ].flat();
   return withTimeName({ timeName, stations, edits: [], sources }, timeName);
 }
 

@@ -60,17 +60,20 @@ export function saveWith(options: SaveOptions, others: Readonly<Record<string, C
     rowCounts[layer] = stations.reduce((count, station) => count + (station[layer]?.times.length ?? 0), 0);
     tables[`${layer}.csv`] = lines && withinLimit(folder.pathOf(`${layer}.csv`), lines);
   }
-  return folder.write({
-    // The first file appears last, so a folder with a manifest is whole.
-    [MANIFEST_NAME]: formatStored(DATASET_FORMAT, { timeName, rowCounts }),
-    'meta.csv': attributeCells(stations.flatMap(({ meta }) => meta)).map(csvLine),
-    'site.csv': attributeCells(stations.map(({ site }) => site)).map(csvLine),
-    ...tables,
-    'edits.csv': edits.length > 0 ? withinLimit(folder.pathOf('edits.csv'), editLines(edits)) : undefined,
-    // An earlier run's would no longer agree with the dataset.
-    [LONG_NAME]: undefined,
-    ...others,
-  });
+  return folder.write(
+    {
+      // The first file appears last, so a folder with a manifest is whole.
+      [MANIFEST_NAME]: formatStored(DATASET_FORMAT, { timeName, rowCounts }),
+      'meta.csv': attributeCells(stations.flatMap(({ meta }) => meta)).map(csvLine),
+      'site.csv': attributeCells(stations.map(({ site }) => site)).map(csvLine),
+      ...tables,
+      'edits.csv': edits.length > 0 ? withinLimit(folder.pathOf('edits.csv'), editLines(edits)) : undefined,
+      // An earlier run's would no longer agree with the dataset.
+      [LONG_NAME]: undefined,
+      ...others,
+    },
+    { isDataset: true },
+  );
 }
 
 export async function save(options: SaveOptions): Promise<string[]> {

@@ -70,7 +70,7 @@ export function layerLines(
   return blocks.length > 0 ? wideLines(header, blocks) : undefined;
 }
 
-export const LONG_COLUMNS = ['site', TIMESTAMP, 'var_name', 'value', 'qc', 'validator', 'ref', 'type', 'name_icos'];
+const LONG_COLUMNS = ['site', TIMESTAMP, 'var_name', 'value', 'qc', 'validator', 'ref', 'type', 'name_icos'];
 
 /** Adds a variable's row to `lines`. The brief form has the time, the name, the value and the code. */
 function longRowWriter(

@@ -19,7 +19,7 @@ export const total: Reducer = (values) => {
   for (let i = 0; i < values.length; i++) sum += values[i];
   return sum;
 };
-export const mean: Reducer = (values) => total(values) / values.length;
+const mean: Reducer = (values) => total(values) / values.length;
 export const median: Reducer = (values) =>
   values.every((value) => value === values[0]) ? values[0] : medianOf(values);
 

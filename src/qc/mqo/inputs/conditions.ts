@@ -25,7 +25,7 @@ function numberIn(text: string): number {
   return parseNumber(text, text.includes('.') ? '.' : ',') ?? parseNumber(text, '.') ?? Number.NaN;
 }
 
-export class Condition {
+class Condition {
   readonly name: string;
   private readonly text: string;
   private readonly operator: string;

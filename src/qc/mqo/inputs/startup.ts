@@ -47,7 +47,7 @@ export interface Startup {
   stations: DeltaStation[];
 }
 
-export function sectionName({ cells }: Row): string | undefined {
+function sectionName({ cells }: Row): string | undefined {
   return /^\[\s*(\w+)\s*\]/.exec(cells[0])?.[1].toUpperCase();
 }
 

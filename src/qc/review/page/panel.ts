@@ -7,7 +7,7 @@ import { type Frame, frameOf, MARGIN, type Range, rangeOver, Scale, timeTicks } 
 import { clipTo, INK, type Look, paintAxes, paintLine, paintSideAxis, spriteOf, stamper, titleOf } from './paint.js';
 import { fittedReference } from './pairs.js';
 
-export const OVERLAY_COLOR = '#91bbd6';
+const OVERLAY_COLOR = '#91bbd6';
 export const FORMER_COLOR = '#c4c4c4';
 /** With at least this many pixels to a point, a line shows its points. */
 const PIXELS_PER_DOT = 3;

@@ -76,7 +76,7 @@ function titleLayers({ title, unit, height, gap, tickWidth }: Frame): object[] {
   ];
 }
 
-export function outlierChart(layout: PlotLayout, isLog: boolean, { fill, alpha }: PlotStyle): TopLevelSpec {
+export function outlierChart(layout: PlotLayout, isLog: boolean, { color: fill, opacity }: PlotStyle): TopLevelSpec {
   const { frame, boxes, dots, outliers, labels, fontSize } = layout;
   const line = { type: 'rule', stroke: INK, strokeWidth: LINE_WIDTH };
   const circle = (radius: number): object => ({ type: 'circle', opacity: 1, size: (2 * radius) ** 2 });
@@ -95,7 +95,7 @@ export function outlierChart(layout: PlotLayout, isLog: boolean, { fill, alpha }
     axesLayer(frame, isLog),
     layer(boxes, line, { x: 'x', y: 'whiskerTop', y2: 'top' }),
     layer(boxes, line, { x: 'x', y: 'bottom', y2: 'whiskerBottom' }),
-    layer(boxes, { ...line, type: 'rect', fill, fillOpacity: alpha }, corners),
+    layer(boxes, { ...line, type: 'rect', fill, fillOpacity: opacity }, corners),
     layer(boxes, { ...line, strokeWidth: 2 * LINE_WIDTH }, { x: 'left', x2: 'right', y: 'median' }),
     layer(dots, { ...circle(DOT_RADIUS), fill: '#000', fillOpacity: 0.5 }, { x: 'x', y: 'y' }),
     layer(leaders, { ...line, stroke: LEADER_GREY, strokeWidth: 0.5 * POINT }, { x: 'x', y: 'y', x2: 'x2', y2: 'y2' }),

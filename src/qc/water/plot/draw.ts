@@ -9,19 +9,22 @@ import { DOTS_PER_INCH } from './frame.js';
 import { layOut } from './layout.js';
 
 /** An SVG would show a colour that it does not know as black, so sharp is asked what the name means. */
-async function rgbOf(fill: string): Promise<string> {
+async function rgbOf(color: string): Promise<string> {
   const sharp = await loadSharp('Drawing charts');
   try {
-    const create = { width: 1, height: 1, channels: 3, background: fill } as const;
+    const create = { width: 1, height: 1, channels: 3, background: color } as const;
     return `#${(await sharp({ create }).raw().toBuffer()).toString('hex')}`;
   } catch {
-    throw new InputError('bad-option', `--fill is ${quoted(fill)}. Give a CSS colour such as lightblue or "#add8e6".`);
+    throw new InputError(
+      'bad-option',
+      `--color is ${quoted(color)}. Give a CSS colour such as lightblue or "#add8e6".`,
+    );
   }
 }
 
 /** One parameter's plot, as a PNG. */
 export async function drawPlot(analysis: Analysis, style: PlotStyle, notify: Notify): Promise<Uint8Array> {
-  const fill = await rgbOf(style.fill);
+  const color = await rgbOf(style.color);
   const layout = await layOut(analysis, style);
   if (layout.unlabelledCount > 0) {
     const message =
@@ -29,5 +32,5 @@ export async function drawPlot(analysis: Analysis, style: PlotStyle, notify: Not
       'Raise --fig-width and --fig-height, or lower --labsize.';
     notify(warning('labels-left-off', message));
   }
-  return exactChartPng(outlierChart(layout, analysis.isLog, { ...style, fill }), DOTS_PER_INCH);
+  return exactChartPng(outlierChart(layout, analysis.isLog, { ...style, color }), DOTS_PER_INCH);
 }
