@@ -1,5 +1,5 @@
 // Times the statistics of long series, and the report of a large generated project.
-// Usage: npm run build && npx tsx bench/litter.ts
+
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,6 +9,7 @@ import { mannKendall, medcouple, theilSen } from '../src/qc/index.js';
 import { DAY, formatDate } from '../src/table/time-cells.js';
 import { csvLine } from '../src/table/write-csv.js';
 import { race } from './measure.js';
+import { PYTHON } from './scenes.js';
 
 const VALUE_COUNT = 20_000;
 const [LOCATION_COUNT, SURVEY_COUNT, TYPE_COUNT] = [300, 40, 120];
@@ -28,6 +29,22 @@ function timeStatistics(kind: string, draw: () => number): void {
     job();
     console.log(`${name}, ${VALUE_COUNT} ${kind} values: ${(process.cpuUsage(start).user / 1e6).toFixed(2)} s`);
   }
+}
+
+/** SciPy holds every pair, so the race is on half as many values. */
+function raceTheilSen(folder: string): void {
+  const path = join(folder, 'values.json');
+  writeFileSync(path, JSON.stringify(range(VALUE_COUNT / 2).map(() => Math.exp(random.normal()))));
+  const peer = 'import json, sys, scipy.stats; scipy.stats.theilslopes(json.load(open(sys.argv[1])))';
+  const ours = `import('./dist/qc.js').then(({ theilSen }) => { const y = require(process.argv[1]); theilSen([...y.keys()], y) })`;
+  const contenders = [
+    { name: 'SciPy', command: [PYTHON, '-c', peer, path] },
+    { name: 'landsift', command: [process.execPath, '--input-type=commonjs', '-e', ours, path] },
+  ];
+  for (const { name, seconds, peakMegabytes } of race(contenders, 3))
+    console.log(
+      `Theil-Sen of ${VALUE_COUNT / 2} values, ${name}: ${seconds.toFixed(2)} s, ${peakMegabytes.toFixed(0)} MB`,
+    );
 }
 
 function writeProject(folder: string): string {
@@ -58,6 +75,7 @@ timeStatistics('tied', () => Math.floor(Math.exp(random.normal())));
 
 const folder = mkdtempSync(join(tmpdir(), 'landsift-litter-'));
 try {
+  raceTheilSen(folder);
   const report = [process.execPath, 'dist/cli.js', 'litter', 'report', writeProject(folder), '--overwrite'];
   const contenders = Object.entries({ report: [], 'with baseline and power': ['--baseline', '--power'] }).map(
     ([name, flags]) => ({ name, command: [...report, ...flags, '-o', join(folder, name)] }),

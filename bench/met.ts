@@ -1,4 +1,4 @@
-// A year of one-minute data with 20 variables, half of them filled by the spline: `npx tsx bench/met.ts [FOLDER]`.
+// A year of one-minute data with 20 variables, half of them filled by the spline: `npm run bench:met [-- FOLDER]`.
 // The peer does the same with pandas and SciPy, and writes only long.csv.
 import { createReadStream, mkdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

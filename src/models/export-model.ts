@@ -49,7 +49,7 @@ function chooseFormat({ output, format }: ExportModelOptions): FormatName {
   if (implied && implied !== chosen) {
     throw new InputError(
       'bad-option',
-      `${output} would be a file for ${FORMATS[chosen].program}, which its extension denies. Give it another.`,
+      `${output} would be a file for ${FORMATS[chosen].program}, but its extension says otherwise. Give it another.`,
     );
   }
   return chosen;

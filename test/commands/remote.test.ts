@@ -99,7 +99,7 @@ describe('remote results equal local ones, and hold no secret', () => {
     'classify $scene --model $model --mask $mask -o out.tif --json',
     'classify $scene --each --model $model -o maps --report report.html',
     'assess $map --labels $map --mask $mask -o matrix.csv --report report.html --json',
-    'stratify $map --size 30 -o points.geojson',
+    'stratify $map --samples 30 -o points.geojson',
     'quicklook $scene -o out.png --json',
     'raster clip $scene --polygons $areas -o out.tif',
     'raster stack $band $map -o out.tif',

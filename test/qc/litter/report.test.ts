@@ -76,10 +76,9 @@ describe('a report', () => {
     const settings = project();
     await run(settings, dirname(settings), { baseline: true });
     await expect(run(settings, dirname(settings))).rejects.toThrow(/exists.*--overwrite/);
-    const messages = [];
-    await run(settings, dirname(settings), { overwrite: true, onNotice: ({ message }) => messages.push(message) });
+    const { messages } = await run(settings, dirname(settings), { overwrite: true });
     expect(readdirSync(dirname(settings))).toContain('baseline.csv');
-    expect(messages.join()).toContain('still has baseline.csv');
+    expect(messages).toContain('still has baseline.csv');
   });
 
   test.each([

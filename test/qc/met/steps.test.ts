@@ -127,7 +127,7 @@ describe('averaging', () => {
     const options = {
       data: table([1, 1, 1, 1, 1, 1]),
       qc: table([0, 0, 7, 7, 2, 0]),
-      ref: table([1, 2, 3, 4, 100, 0]),
+      reference: table([1, 2, 3, 4, 100, 0]),
     };
     const averaged = met.average({ dataset: made('T', [], ['T'], options), interval: '5 min' });
     expect([column(averaged, 'T', 'qc'), column(averaged, 'T', 'ref'), averaged.stations[0].qc?.validators]).toEqual([

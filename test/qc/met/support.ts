@@ -79,7 +79,7 @@ export function twoStations(at) {
   const metaLines = ['Darwin', 'Boulder'].flatMap((site) => meta.map((line) => `${site},${line}\n`));
   const dataset = met.build({
     data: table('T1,T2,Sun', readings),
-    ref: table('T1,T2', (_, wave) => [0.8 * wave, 0.8 * wave]),
+    reference: table('T1,T2', (_, wave) => [0.8 * wave, 0.8 * wave]),
     meta: at('*.csv', `${META_HEADER}\n${metaLines.join('')}`),
     site: at('*.csv', 'site,lon,lat\nDarwin,130.8,-12.5\nBoulder,-105.3,40\n'),
   });
