@@ -47,9 +47,7 @@ const SHAPES = {
   queue: z.string(),
   roots: paths,
   parts: paths,
-  settings: z.union([z.record(z.string(), z.unknown()), z.string()]),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd'], 'should be dmy, mdy or ymd'),
-  grid: z.record(z.string(), z.unknown()),
   classWeights: classValues,
   weightField: z.string(),
   clusters: z.number(),
@@ -78,4 +76,14 @@ export function parseOptions<Parsed extends object>(
 
 export function checkOptions(options: object, required: readonly (keyof typeof SHAPES)[] = []): void {
   parseOptions(optionsSchema, options, required);
+}
+
+/** Other jobs have other things under these names. */
+const learnerSchema = z.partial(
+  z.object({ settings: z.record(z.string(), z.unknown()), grid: z.record(z.string(), z.array(z.unknown())) }),
+);
+
+export function checkLearnerOptions(options: object): void {
+  checkOptions(options);
+  parseOptions(learnerSchema, options);
 }

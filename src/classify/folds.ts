@@ -3,9 +3,9 @@ import { InputError, type Notify, warning } from '../errors.js';
 import { range } from '../math/integers.js';
 import { sum } from '../math/matrix.js';
 import { Random } from '../math/random.js';
+import { rowsByClass } from '../models/dataset.js';
 import { describeClass, type TrainingClass } from '../models/model.js';
 import { counted, listed } from '../wording.js';
-import { rowsByClass } from './recipe.js';
 import type { Samples } from './sample-store.js';
 
 export interface ValidationOptions {

@@ -1,5 +1,6 @@
 // From open training data to a model: read the samples, validate the candidates, and fit the best.
 import { InputError, type Notify, note } from '../errors.js';
+import { finiteRange } from '../math/columns.js';
 import { Reservoir } from '../math/reservoir.js';
 import { chooseColors } from '../models/colors.js';
 import type { Model, TrainingBand } from '../models/model.js';
@@ -11,7 +12,6 @@ import { notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
 import type { Samples as PlottedSamples } from '../report/model-sections.js';
 import type { ReportOptions } from '../report/report-writer.js';
-import { finiteRange } from '../report/thin-points.js';
 import { counted, listed, rounded } from '../wording.js';
 import { checkSeparability } from './check-separability.js';
 import { valuePerClass } from './class-values.js';

@@ -1,5 +1,7 @@
 // Checks which algorithm is to learn, and how, before any sample is read.
+
 import { InputError } from '../errors.js';
+import { refuseFlags } from '../flags.js';
 import { type AlgorithmName, algorithmNamed, rulesOf } from '../models/algorithms.js';
 import { resolveSettings, type Settings, type SettingValue, settingName } from '../models/settings.js';
 import { formatCount } from '../wording.js';
@@ -42,28 +44,25 @@ export interface Choice {
 const MAX_CANDIDATES = 10_000;
 
 function refuseUnused(options: MethodOptions, algorithm: AlgorithmName): void {
-  const refuse = (flags: Record<string, unknown>, reason: string): void => {
-    const flag = Object.keys(flags).find((name) => flags[name] !== undefined && flags[name] !== false);
-    if (flag) throw new InputError('bad-option', `--${flag} ${reason}`);
-  };
-  const { priors, ridge, classWeights, weightField, perClass, balance, classCodes } = options;
+  const { ridge, perClass } = options;
   const takesPriors = algorithm === 'gaussian' || algorithm === 'mahalanobis';
   if (options.regression)
-    refuse(
-      { priors, 'class-weights': classWeights, balance, 'class-codes': classCodes },
+    refuseFlags(
+      options,
+      ['priors', 'classWeights', 'balance', 'classCodes'],
       'is for classes. Leave it out, or --regression.',
     );
-  if (!takesPriors) refuse({ ridge }, `is for gaussian and mahalanobis, not ${algorithm}. Leave it out.`);
-  if (usesSignatures({ algorithm })) {
-    const flags = { 'class-weights': classWeights, 'weight-field': weightField, 'per-class': perClass, balance };
-    refuse(
-      flags,
+  if (!takesPriors) refuseFlags(options, ['ridge'], `is for gaussian and mahalanobis, not ${algorithm}. Leave it out.`);
+  if (usesSignatures({ algorithm }))
+    refuseFlags(
+      options,
+      ['classWeights', 'weightField', 'perClass', 'balance'],
       `is not for ${algorithm}, which sums all samples up alike. ${takesPriors ? 'See --priors' : 'Leave it out'}.`,
     );
-  }
   if (!takesPriors)
-    refuse(
-      { priors },
+    refuseFlags(
+      options,
+      ['priors'],
       `is for gaussian and mahalanobis, not ${algorithm}. ${usesSignatures({ algorithm }) ? 'Leave it out' : 'See --class-weights'}.`,
     );
   if (ridge !== undefined && !(ridge >= 0 && Number.isFinite(ridge)))
@@ -74,8 +73,6 @@ function refuseUnused(options: MethodOptions, algorithm: AlgorithmName): void {
 
 export function chooseMethod(options: MethodOptions): Choice {
   const { regression = false, ridge, grid = {} } = options;
-  if (typeof options.settings === 'string')
-    throw new InputError('bad-option', 'In the options, settings should be an object, such as { max_depth: 5 }.');
   const algorithm = algorithmNamed(options.algorithm ?? (regression ? 'random-forest' : 'gaussian'));
   const rules = rulesOf(algorithm, regression);
   refuseUnused(options, algorithm);
@@ -89,8 +86,6 @@ export function chooseMethod(options: MethodOptions): Choice {
   if (twice)
     throw new InputError('bad-option', `The setting ${twice} is given twice. Give it once, with --set or --grid.`);
 
-  const lone = Object.keys(grid).find((name) => !Array.isArray(grid[name]));
-  if (lone) throw new InputError('bad-option', `In the options, grid.${lone} should be an array of the values to try.`);
   const count = Object.values(grid).reduce((product, { length }) => product * length, 1);
   if (count === 0)
     throw new InputError('bad-option', '--grid has a setting with no values. Give some, as in max_depth=5,10,none.');

@@ -1,9 +1,9 @@
 // How a model is made from samples. The final model and those of the folds follow the same recipe.
+
 import type { Notify } from '../errors.js';
-import { range } from '../math/integers.js';
 import { sum } from '../math/matrix.js';
 import { ALGORITHMS } from '../models/algorithms.js';
-import { pickRows } from '../models/dataset.js';
+import { pickRows, rowsByClass } from '../models/dataset.js';
 import type { Method } from '../models/fit.js';
 import type { Dataset } from '../models/learner.js';
 import type { Model, TrainingClass } from '../models/model.js';
@@ -21,13 +21,6 @@ export interface Recipe extends Method {
 
 export function usesSignatures({ algorithm }: Pick<Method, 'algorithm'>): boolean {
   return ALGORITHMS[algorithm].family === 'signatures';
-}
-
-/** The rows of each class. For regression, all are one. */
-export function rowsByClass({ targets, classCount }: Dataset, rows: Iterable<number> = targets.keys()): number[][] {
-  const lists = range(Math.max(1, classCount)).map((): number[] => []);
-  for (const row of rows) lists[classCount > 0 ? targets[row] : 0].push(row);
-  return lists;
 }
 
 /** Those of `rows` that the recipe learns from, in their order. */

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { checkOutputs } from '../formats/output-file.js';
 import { MAX_BANDS, writeModel } from '../models/model-file.js';
-import { checkOptions } from '../options.js';
+import { checkLearnerOptions } from '../options.js';
 import { ReportWriter } from '../report/report-writer.js';
 import { counted } from '../wording.js';
 import { checkValidation } from './folds.js';
@@ -36,7 +36,7 @@ async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
 
 /** Trains a model on labelled scenes or on tables. */
 export async function train(given: TrainOptions): Promise<TrainResult> {
-  checkOptions(given);
+  checkLearnerOptions(given);
   checkValidation(given);
   const choice = chooseMethod(given);
   const reporter = new ReportWriter(given);

@@ -1,5 +1,7 @@
 // Hold-out and k-fold validation of one or more sets of settings, a fold to a worker.
+
 import { type Accuracy, accuracyOf } from '../math/accuracy.js';
+import { concatenated } from '../math/columns.js';
 import { type FitScores, fitScores } from '../math/fit-scores.js';
 import { range } from '../math/integers.js';
 import { matrixOf } from '../math/matrix.js';
@@ -35,10 +37,6 @@ export interface Tested {
   predictions: Float64Array;
 }
 
-function joined(arrays: readonly Float64Array[]): Float64Array {
-  return Float64Array.from(arrays.flatMap((array) => [...array]));
-}
-
 function outcomeOf(
   settings: Settings,
   tests: readonly Tested[],
@@ -48,8 +46,8 @@ function outcomeOf(
   if (classes.length === 0) {
     const foldRmses = tests.map(({ truths, predictions }) => fitScores(truths, predictions).rmse);
     const tested = {
-      truths: joined(tests.map(({ truths }) => truths)),
-      predictions: joined(tests.map(({ predictions }) => predictions)),
+      truths: concatenated(tests.map(({ truths }) => truths)),
+      predictions: concatenated(tests.map(({ predictions }) => predictions)),
     };
     const scores = fitScores(tested.truths, tested.predictions);
     return {

@@ -1,4 +1,5 @@
 // Joins the parts of maps by copying their tiles.
+
 import { join, parse } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { Plane } from '../../kernels/samples.js';
@@ -6,6 +7,7 @@ import { InputError } from '../errors.js';
 import { checkOutputs, isFolder, makeFolder, writingOutputs } from '../formats/output-file.js';
 import type { EncodedTile } from '../formats/tiff/encode-tiles.js';
 import type { TiffDescription } from '../formats/tiff/writer.js';
+import { groupedBy } from '../lists.js';
 import { withPipeline } from '../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput } from '../tools/raster-output.js';
 import { listed } from '../wording.js';
@@ -90,20 +92,15 @@ async function writeWhole({ parts, path }: Whole, options: MapMergeOptions): Pro
 
 function planWholes(all: readonly OpenPart[], output: string): Whole[] {
   const isToFolder = isFolder(output) || /[/\\]$/.test(output);
-  const maps = [...new Set(all.map(({ map }) => map))];
+  const maps = [...groupedBy(all, ({ map }) => map).values()];
   if (maps.length > 1 && !isToFolder) {
-    const firsts = listed(maps.flatMap((map) => all.find((part) => part.map === map)?.path ?? []));
+    const firsts = listed(maps.map(([{ path }]) => path));
     throw new InputError(
       'part-mismatch',
       `These are parts of different maps: ${firsts}. Merge one map at a time, or give -o a folder, ending in a slash.`,
     );
   }
-  const groups = maps.map((map) =>
-    inOrder(
-      all.filter((part) => part.map === map),
-      DIFFERENCES,
-    ),
-  );
+  const groups = maps.map((parts) => inOrder(parts, DIFFERENCES));
   const stranger = groups.find(([{ job }]) => job !== all[0].job);
   if (stranger) inOrder([all[0], stranger[0]], DIFFERENCES);
   for (const parts of groups) checkCover(parts);

@@ -1,9 +1,10 @@
 // Where a queued job's files lie, and which of them a worker may touch.
+
 import { lstatSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { checkScheme, InputError } from '../errors.js';
 import { dataFileOf } from '../formats/envi/files.js';
-import { isFolder, isWithin } from '../formats/output-file.js';
+import { absolute, isFolder, isWithin } from '../formats/output-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
 import { isUrl } from '../formats/url.js';
 import { digestOf } from '../raster/map-part.js';
@@ -38,11 +39,6 @@ export function modelIn(folder: string): string {
 /** The task's part of each map. */
 export function partsIn(folder: string, index: number, layers: readonly string[]): string[] {
   return ['map', ...layers].map((map) => join(folder, `${map}-${index}.tif`));
-}
-
-/** As another machine, with another working folder, must name it. */
-export function absolute(path: string): string {
-  return isUrl(path) ? path : resolve(path);
 }
 
 /** With every link followed. What does not exist keeps its name. */

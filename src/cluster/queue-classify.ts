@@ -4,7 +4,7 @@ import type { ClassifyOptions } from '../classify/classify.js';
 import { planDigest, type ScenePlan } from '../classify/scene-plan.js';
 import { type TileMaker, type Written, writeScene } from '../classify/write-scene.js';
 import { InputError } from '../errors.js';
-import { isFile, makeFolder, writingOutputs } from '../formats/output-file.js';
+import { absolute, isFile, makeFolder, writingOutputs } from '../formats/output-file.js';
 import { isUrl } from '../formats/url.js';
 import { clamp, range } from '../math/integers.js';
 import { sum } from '../math/matrix.js';
@@ -16,7 +16,7 @@ import { digestOf } from '../raster/map-part.js';
 import { VERSION } from '../version.js';
 import { openPart, tileIndices, tilesOf } from './map-parts.js';
 import { type ClassifyTask, type ClassifyTaskResult, classifyResultSchema } from './messages.js';
-import { absolute, modelIn, partsFolderOf, partsIn, removeParts } from './places.js';
+import { modelIn, partsFolderOf, partsIn, removeParts } from './places.js';
 import { Submitter } from './submitter.js';
 
 /** Enough windows for a worker's cores, and few enough for a lost task to cost little. */

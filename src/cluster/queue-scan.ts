@@ -1,5 +1,6 @@
 // Checks a scan's files on a queue's workers, in batches.
 import { extname } from 'node:path';
+import { absolute } from '../formats/output-file.js';
 import { isUrl } from '../formats/url.js';
 import type { JobOptions } from '../pipeline/job.js';
 import { digestOf } from '../raster/map-part.js';
@@ -9,7 +10,6 @@ import type { FileReport } from '../scan/findings.js';
 import type { FoundFile } from '../scan/walk.js';
 import { VERSION } from '../version.js';
 import { MOST_TASK_FILES, type ScanTask, scanResultSchema } from './messages.js';
-import { absolute } from './places.js';
 import { Submitter } from './submitter.js';
 
 const BATCH = { files: MOST_TASK_FILES, bytes: 2 ** 27 };

@@ -3,6 +3,7 @@
 import { findEmptyClasses, type LeftOutClass } from '../classify/empty-classes.js';
 import { assignCodes, type LabelledClass } from '../classify/labels.js';
 import { InputError, type Notify, note, warning } from '../errors.js';
+import { concatenated } from '../math/columns.js';
 import { clamp } from '../math/integers.js';
 import { FREE } from '../models/kmeans/points.js';
 import { describeClass } from '../models/model.js';
@@ -45,16 +46,6 @@ function findPlace({ places }: Drawn, place: Place): number {
     else high = middle;
   }
   return -1;
-}
-
-function joinColumns(parts: readonly Float64Array[]): Float64Array {
-  const joined = new Float64Array(parts.reduce((total, { length }) => total + length, 0));
-  let at = 0;
-  for (const part of parts) {
-    joined.set(part, at);
-    at += part.length;
-  }
-  return joined;
 }
 
 /** The classes that have a sample. `met` holds their labels. */
@@ -120,7 +111,7 @@ async function addLabels(
     ...drawnLabels.map((label) => indexByLabel.get(label) ?? FREE),
     ...added.flatMap(([{ length }], index) => new Array<number>(length).fill(index)),
   ]);
-  const columns = drawn.columns.map((column, band) => joinColumns([column, ...added.map((own) => own[band])]));
+  const columns = drawn.columns.map((column, band) => concatenated([column, ...added.map((own) => own[band])]));
   return { columns, labels, classes, leftOut };
 }
 

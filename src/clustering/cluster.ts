@@ -11,7 +11,7 @@ import { KMEANS_RULES, type KMeansSettings, MAX_CLUSTERS } from '../models/kmean
 import type { Model } from '../models/model.js';
 import { MAX_BANDS, writeModel } from '../models/model-file.js';
 import { countFrom, resolveSettings, type SettingValue } from '../models/settings.js';
-import { checkOptions } from '../options.js';
+import { checkLearnerOptions } from '../options.js';
 import { threadCount } from '../pipeline/job.js';
 import type { CropOptions } from '../raster/crop.js';
 import { type ReportOptions, ReportWriter } from '../report/report-writer.js';
@@ -89,7 +89,7 @@ async function openSource(options: ClusterOptions): Promise<ClusterSource> {
 
 /** Fits k-means to a random sample of scenes or of a table. `classify` applies the model. */
 export async function cluster(given: ClusterOptions): Promise<ClusterResult> {
-  checkOptions(given);
+  checkLearnerOptions(given);
   const plan = planSample(given);
   const settings = resolveSettings(given.settings ?? {}, KMEANS_RULES, 'k-means') as KMeansSettings;
   const reporter = new ReportWriter(given);

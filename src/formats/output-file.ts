@@ -3,6 +3,7 @@
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSync, writeSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { checkLocal, InputError, withFile } from '../errors.js';
+import { isUrl } from './url.js';
 
 function statusOf(path: string): Stats | undefined {
   try {
@@ -18,6 +19,11 @@ export function isFolder(path: string): boolean {
 
 export function isFile(path: string): boolean {
   return statusOf(path)?.isFile() ?? false;
+}
+
+/** The same from any working folder. A URL stays as it is. */
+export function absolute(path: string): string {
+  return isUrl(path) ? path : resolve(path);
 }
 
 export function isWithin(root: string, path: string): boolean {

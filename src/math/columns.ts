@@ -64,3 +64,30 @@ export function tiesOf(values: Float64Array): Tie[] {
   }
   return ties;
 }
+
+export function withoutNaN(values: Float64Array): Float64Array {
+  return values.filter((value) => !Number.isNaN(value));
+}
+
+/** The least and greatest finite values of the columns, or 0 and 0 if there are none. */
+export function finiteRange(...columns: Float64Array[]): [least: number, most: number] {
+  let [least, most] = [Infinity, -Infinity];
+  for (const column of columns) {
+    for (let i = 0; i < column.length; i++) {
+      if (!Number.isFinite(column[i])) continue;
+      least = Math.min(least, column[i]);
+      most = Math.max(most, column[i]);
+    }
+  }
+  return least <= most ? [least, most] : [0, 0];
+}
+
+export function concatenated(parts: readonly Float64Array[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((total, { length }) => total + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}

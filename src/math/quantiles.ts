@@ -1,10 +1,9 @@
 // Sample quantiles, by Hyndman and Fan's numbers. No values give NaN.
+import { withoutNaN } from './columns.js';
 
 /** A sorted copy, without NaN. */
 export function sortedValues(values: ArrayLike<number>): Float64Array {
-  return Float64Array.from(values)
-    .filter((value) => !Number.isNaN(value))
-    .sort();
+  return withoutNaN(Float64Array.from(values)).sort();
 }
 
 /** At a position from 0, which may lie between two values. */

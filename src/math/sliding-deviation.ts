@@ -1,4 +1,5 @@
 // The sample standard deviation of a window that slides along a series. NaN is left out.
+import { withoutNaN } from './columns.js';
 
 /**
  * Takes constant time a value. The window is a queue of two parts: the older has its moments stored for every tail,
@@ -80,7 +81,7 @@ function productError(a: number, b: number): number {
 
 /** To the last bit, as R's `sd` gives it with its long doubles. It goes through the window, so it is for near ties. */
 export function preciseDeviation(window: Float64Array): number {
-  const values = window.filter((value) => !Number.isNaN(value));
+  const values = withoutNaN(window);
   const mean = values[0] + values.reduce((sum, value) => sum + (value - values[0]), 0) / values.length;
   let [squares, lost] = [0, 0];
   for (const value of values) {

@@ -1,3 +1,4 @@
+import { range } from '../math/integers.js';
 import type { Dataset, Learner } from './learner.js';
 
 /** In memory that threads share, so that a worker gets it without a copy. */
@@ -40,4 +41,11 @@ export function inOnePart<Settings, Parameters>(
 /** The indices of the classes that have samples, ascending. */
 export function classesWithSamples({ targets }: Dataset): number[] {
   return [...new Set(targets)].sort((a, b) => a - b);
+}
+
+/** The rows of each class. For regression, all are one. */
+export function rowsByClass({ targets, classCount }: Dataset, rows: Iterable<number> = targets.keys()): number[][] {
+  const lists = range(Math.max(1, classCount)).map((): number[] => []);
+  for (const row of rows) lists[classCount > 0 ? targets[row] : 0].push(row);
+  return lists;
 }

@@ -1,7 +1,8 @@
 // Lays a report out as one HTML file, with nothing to fetch. Its only script sorts tables.
-import { createHash } from 'node:crypto';
+
 import type { Notice } from '../errors.js';
 import { VERSION } from '../version.js';
+import { hashSource, pageHtml } from './page.js';
 import { renderChart } from './render-chart.js';
 import type { Block, Report, Section, Table } from './report.js';
 
@@ -34,7 +35,7 @@ th[aria-sort=ascending]::after { content: ' ▲'; }
 th[aria-sort=descending]::after { content: ' ▼'; }
 footer { margin-top: 3rem; font-size: .85rem; }`;
 
-const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+const POLICY = ['img-src data:', "style-src 'unsafe-inline'"];
 
 /** Cells without a number go last, either way. */
 const SORT_SCRIPT = `
@@ -115,25 +116,13 @@ export async function renderPage(
   const sorts = report.sections.some(({ blocks }) =>
     blocks.some((block) => block.kind === 'table' && block.isSortable),
   );
-  const policy = sorts
-    ? `${POLICY}; script-src 'sha256-${createHash('sha256').update(SORT_SCRIPT).digest('base64')}'`
-    : POLICY;
-  return `<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="${policy}">
-<title>${escaped(report.title)}</title>
-<style>${STYLE}</style>
-</head>
-<body>
+  const policy = sorts ? [...POLICY, `script-src ${hashSource(SORT_SCRIPT)}`] : POLICY;
+  const body = `
 <h1>${escaped(report.title)}</h1>
 <dl>${facts.join('')}</dl>
 ${told.length > 0 ? `<ul class="warnings" aria-label="Warnings">${told.join('')}</ul>` : ''}
 ${sections.join('\n')}
 <footer>Made by landsift ${VERSION}. The numbers are in ${links.join(', ')}.</footer>
-${sorts ? `<script>${SORT_SCRIPT}</script>\n` : ''}</body>
-</html>
-`;
+${sorts ? `<script>${SORT_SCRIPT}</script>\n` : ''}`;
+  return pageHtml({ title: escaped(report.title), style: STYLE, body, policy });
 }

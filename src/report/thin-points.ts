@@ -1,19 +1,8 @@
 // Chooses the points that a chart draws when there are too many. A point with a NaN is never drawn.
-import { binEdges, binOf } from '../../kernels/histogram/bins.js';
-import { Random } from '../math/random.js';
 
-/** The least and greatest finite values of the columns, or 0 and 0 if there are none. */
-export function finiteRange(...columns: Float64Array[]): [least: number, most: number] {
-  let [least, most] = [Infinity, -Infinity];
-  for (const column of columns) {
-    for (let i = 0; i < column.length; i++) {
-      if (!Number.isFinite(column[i])) continue;
-      least = Math.min(least, column[i]);
-      most = Math.max(most, column[i]);
-    }
-  }
-  return least <= most ? [least, most] : [0, 0];
-}
+import { binEdges, binOf } from '../../kernels/histogram/bins.js';
+import { finiteRange } from '../math/columns.js';
+import { Random } from '../math/random.js';
 
 /** Equal bins over the columns' values. */
 export function edgesOver(columns: Float64Array[], binCount: number): Float64Array {

@@ -70,6 +70,12 @@ class Dictionary {
   }
 }
 
+/** `value` is what the column's own mark made of the cell. */
+function problemOf(cell: string, value: number): string {
+  const hasOtherMark = Number.isNaN(value) && isNumeric(cell);
+  return hasOtherMark ? 'has another decimal mark than its other cells (see --decimal), so no number' : 'has no number';
+}
+
 export interface ColumnChoice {
   numbers?: readonly number[];
   texts?: readonly number[];
@@ -111,14 +117,7 @@ export function readColumns(
       const value = readers[i].read(cell, count) ?? Number.NaN;
       planes[i][count] = Number.isFinite(value) ? value : Number.NaN;
       if (!Number.isFinite(value) && !isMissing(cell))
-        faults.add(
-          table.columns[numbers[i]],
-          isNumeric(cell) && value !== Infinity
-            ? 'has another decimal mark than its other cells (see --decimal), so no number'
-            : 'has no number',
-          number,
-          cell,
-        );
+        faults.add(table.columns[numbers[i]], problemOf(cell, value), number, cell);
     }
     for (let i = 0; i < texts.length; i++) codes[i][count] = dictionaries[i].codeOf(cells[texts[i]]);
     count++;

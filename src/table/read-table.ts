@@ -1,4 +1,5 @@
 // The one reader of users' tables: a workbook, or delimited text in whatever form a spreadsheet or a program saved it.
+
 import { InputError, type Notify, warning } from '../errors.js';
 import { WHOLE_FILE_LIMIT_BYTES } from '../formats/byte-source.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
@@ -6,7 +7,7 @@ import { counted, listed } from '../wording.js';
 import { delimitedRows } from './delimited.js';
 import { firstRowOfTable, lacksRowNames, unitsRowOf } from './header.js';
 import { type DecimalMark, isMissing, isNumeric } from './numbers.js';
-import { filledWidth, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
+import { filledWidth, firstRows, type Row, type Rows } from './rows.js';
 import { openBytes, type ReadBytes, textPieces } from './text-pieces.js';
 import { workbookRows } from './workbook.js';
 
@@ -83,8 +84,7 @@ export function tableOf(
   knownNames: readonly string[] = [],
   notify?: Notify,
 ): OpenTable {
-  const preview: Row[] = [];
-  for (const row of all) if (preview.push(row) === PREVIEW_ROWS) break;
+  const preview = firstRows({ rows: all });
   const found = firstRowOfTable(preview, knownNames);
   const body = preview.filter(({ number }) => number > found.number);
   // Between commas, a decimal comma would give a cell too many as well.

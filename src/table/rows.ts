@@ -32,3 +32,9 @@ export function commonest(values: readonly number[]): { value: number; share: nu
   const [value, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
   return { value, share: count / values.length };
 }
+
+export function firstRows({ rows }: Rows, count = PREVIEW_ROWS): Row[] {
+  const first: Row[] = [];
+  for (const row of rows) if (first.push(row) === count) break;
+  return first;
+}

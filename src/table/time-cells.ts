@@ -166,3 +166,7 @@ export function formatTime(time: number): string {
 export function formatDate(time: number): string {
   return formatTime(time).slice(0, 10);
 }
+
+export function startOfDay(time: number): number {
+  return Math.floor(time / DAY) * DAY;
+}

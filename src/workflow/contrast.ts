@@ -1,7 +1,9 @@
 // Tells the targets from other points by logistic regression. The shift map and the target search both start here.
+
 import { drawPixels } from '../clustering/draw-pixels.js';
 import { PLACE_LENGTH } from '../clustering/lottery.js';
 import { InputError } from '../errors.js';
+import { concatenated } from '../math/columns.js';
 import { range } from '../math/integers.js';
 import type { Point, Window } from '../raster/grid.js';
 import { methodOf } from './config/arguments.js';
@@ -45,7 +47,7 @@ export function pointsCsv({ positions }: Points, label: string): string {
 }
 
 export function joinColumns(first: Columns, second: Columns): Columns {
-  return first.map((column, index) => Float64Array.from([...column, ...second[index]]));
+  return first.map((column, index) => concatenated([column, second[index]]));
 }
 
 /** A model of the classes "query" and "training", which weigh the same. */

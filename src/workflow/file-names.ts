@@ -1,10 +1,9 @@
-import { resolve } from 'node:path';
-import { isUrl, shownPath } from '../formats/url.js';
+import { absolute } from '../formats/output-file.js';
+import { shownPath } from '../formats/url.js';
 
 /** Each file's name, with as many of its folders as tell it from the others: "dem.tif", but "geo/k.tif" and "rad/k.tif". */
 export function distinctNames(paths: readonly string[]): Map<string, string> {
-  const placeOf = (path: string): string => (isUrl(path) ? path : resolve(path));
-  const places = [...new Set(paths.map(placeOf))];
+  const places = [...new Set(paths.map(absolute))];
   const partsOf = (place: string): string[] => shownPath(place).split(/[/\\]/);
   const tailOf = (place: string, length: number): string => partsOf(place).slice(-length).join('/');
   const nameOf = (place: string): string => {
@@ -16,5 +15,5 @@ export function distinctNames(paths: readonly string[]): Map<string, string> {
     // URLs may differ in their queries alone.
     return `${tailOf(place, 1)} (${namesakes.indexOf(place) + 1})`;
   };
-  return new Map(paths.map((path) => [path, nameOf(placeOf(path))]));
+  return new Map(paths.map((path) => [path, nameOf(absolute(path))]));
 }

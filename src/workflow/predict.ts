@@ -1,6 +1,8 @@
 // The step that applies a learnt model, to rasters or to the records of a shapefile.
+
 import { isDeepStrictEqual } from 'node:util';
 import { InputError, warning } from '../errors.js';
+import { withoutNaN } from '../math/columns.js';
 import { range } from '../math/integers.js';
 import { formatSetting } from '../models/settings.js';
 import { matchName } from '../names.js';
@@ -128,7 +130,7 @@ async function predictRecords(
   }));
   const fields = [...list.map(({ origin }) => origin), ...kinds.map(fieldNameOf), ...(labels ? ['label'] : [])];
   await writeFiles(run, new Map([[path, { crs: layer.crs, fields, features }]]));
-  return predictions.values.filter((value) => !Number.isNaN(value)).length;
+  return withoutNaN(predictions.values).length;
 }
 
 export async function predict(run: Run): Promise<WorkflowResult> {

@@ -1,6 +1,7 @@
 // What is done to the targets before a regression is fitted.
+
 import { InputError } from '../errors.js';
-import { meanOf, tiesOf, varianceOf } from '../math/columns.js';
+import { finiteRange, meanOf, tiesOf, varianceOf } from '../math/columns.js';
 import { normalQuantile } from '../math/normal.js';
 import { counted, rounded } from '../wording.js';
 import { bandwidthOf, type KdeTable, kdeTable } from './kde-table.js';
@@ -80,12 +81,10 @@ export function fitTargetTransform(name: TargetTransformName, values: Float64Arr
       return { name, mean: meanOf(values), deviation: Math.sqrt(varianceOf(values)) || 1 };
     case 'log':
       return fitLog(values);
-    case 'logistic':
-      return {
-        name,
-        least: values.reduce((a, b) => Math.min(a, b)),
-        greatest: values.reduce((a, b) => Math.max(a, b)),
-      };
+    case 'logistic': {
+      const [least, greatest] = finiteRange(values);
+      return { name, least, greatest };
+    }
     case 'rank':
       return fitRank(values);
     case 'kde':

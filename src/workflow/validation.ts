@@ -1,5 +1,7 @@
 // The ways in which learning checks a model: k folds, withheld targets, feature ranks and permutation importance.
+
 import { InputError, warning } from '../errors.js';
+import { concatenated } from '../math/columns.js';
 import { range } from '../math/integers.js';
 import { spreadOf } from '../math/moments.js';
 import { counted, listed } from '../wording.js';
@@ -41,7 +43,7 @@ export async function validateInFolds(
     scores: meanOfFolds(results.map(({ scores }) => scores)),
     tested: order.map((sample) => targets.rows[training.rows[sample]]),
     truths: pickValues(training.data.targets, order),
-    predictions: Float64Array.from(results.flatMap(({ predictions }) => [...predictions])),
+    predictions: concatenated(results.map(({ predictions }) => predictions)),
   };
 }
 

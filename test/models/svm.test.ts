@@ -4,7 +4,7 @@ import { decisionScorer } from '../../kernels/svm/decisions.js';
 import { abilitiesOf } from '../../src/models/abilities.js';
 import { scalingOf } from '../../src/models/scaling.js';
 import { svmLearner } from '../../src/models/svm/learner.js';
-import { pairProblem, rowsByClass } from '../../src/models/svm/problems.js';
+import { pairProblem, rowsOfPresentClasses } from '../../src/models/svm/problems.js';
 import { solveDual } from '../../src/models/svm/smo.js';
 import { apply, parseDamaged, pixelsOf, samplesOf, scoresOf, sklearn, train, worstGap } from '../support/learners.js';
 import { describeWith } from '../support/tools.js';
@@ -73,7 +73,7 @@ test('classes of one sample get probabilities', async () => {
 function solveWith(limits) {
   const data = samplesOf(800, 2);
   const space = { columns: standardColumns(data.columns, scalingOf(data)), kernel: 'rbf', gamma: 0.5 };
-  const problem = pairProblem(rowsByClass(data), new Float64Array(800).fill(50));
+  const problem = pairProblem(rowsOfPresentClasses(data), new Float64Array(800).fill(50));
   return solveDual(space, problem, { tolerance: 1e-4, ...limits });
 }
 

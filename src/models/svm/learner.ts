@@ -11,7 +11,7 @@ import { classesWithSamples, weightsOf } from '../dataset.js';
 import type { Dataset, Learner } from '../learner.js';
 import { scalingOf } from '../scaling.js';
 import { fitSigmoid, heldOutDecisions } from './platt.js';
-import { countMachines, pairProblem, pairsOf, regressionProblem, rowsByClass } from './problems.js';
+import { countMachines, pairProblem, pairsOf, regressionProblem, rowsOfPresentClasses } from './problems.js';
 import { type DualProblem, type DualSolution, solveDual } from './smo.js';
 
 interface SvmSettings {
@@ -71,7 +71,7 @@ export const svmLearner: Learner<SvmSettings, SvmParameters, Machine> = {
     const { C, tol, probability, epsilon = 0 } = settings;
     const space = spaceOf(data, scalingOf(data), settings);
     const costs = weightsOf(data).map((weight) => weight * C);
-    const pairs = data.classCount > 0 ? pairsOf(rowsByClass(data)) : undefined;
+    const pairs = data.classCount > 0 ? pairsOf(rowsOfPresentClasses(data)) : undefined;
     const solve = (problem: DualProblem): DualSolution => solveDual(space, problem, { tolerance: tol });
     return (index) => {
       const problem = pairs ? pairProblem(pairs[index], costs) : regressionProblem(data.targets, epsilon, costs);

@@ -1,9 +1,11 @@
 // Classification and regression, each as a problem for the one solver.
+
 import { pairCount } from '../../../kernels/svm/reference.js';
 import { InputError } from '../../errors.js';
 import { range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
 import { counted, formatCount } from '../../wording.js';
+import { rowsByClass } from '../dataset.js';
 import type { Dataset } from '../learner.js';
 import { INNER_FOLDS } from './platt.js';
 import type { DualProblem } from './smo.js';
@@ -15,10 +17,8 @@ const OVERHEAD_BANDS = 30;
 const MAX_WORK = 4e12;
 
 /** For each class that has any, ascending, the rows of its samples. */
-export function rowsByClass({ targets, classCount }: Dataset): number[][] {
-  const rows = range(classCount).map((): number[] => []);
-  for (let row = 0; row < targets.length; row++) rows[targets[row]].push(row);
-  return rows.filter(({ length }) => length > 0);
+export function rowsOfPresentClasses(data: Dataset): number[][] {
+  return rowsByClass(data).filter(({ length }) => length > 0);
 }
 
 /** In the order of the machines. */
@@ -56,7 +56,7 @@ export function regressionProblem(targets: Float64Array, epsilon: number, costs:
 /** Gives the number of machines, or refuses what would take hours. */
 export function countMachines(data: Dataset, hasProbabilities: boolean): number {
   const { columns, targets, classCount } = data;
-  const classes = classCount > 0 ? rowsByClass(data) : [];
+  const classes = classCount > 0 ? rowsOfPresentClasses(data) : [];
   if (classes.length > MAX_SVM_CLASSES) {
     throw new InputError(
       'too-large',

@@ -1,11 +1,13 @@
 // The charts of the report that the shared kinds do not cover.
+
+import { finiteRange } from '../../math/columns.js';
 import { range } from '../../math/integers.js';
 import { loessAt } from '../../math/loess.js';
 import type { Line } from '../../math/theil-sen.js';
 import { BLUE, categoryAxis, categoryKeys, INK, numberAxis, shortened, titled } from '../../report/chart-parts.js';
 import { cloudChart } from '../../report/distribution-charts.js';
 import type { Chart } from '../../report/report.js';
-import { finiteRange, thinnedRows } from '../../report/thin-points.js';
+import { thinnedRows } from '../../report/thin-points.js';
 import { DAY } from '../../table/time-cells.js';
 import { counted } from '../../wording.js';
 import type { Windows } from './baseline.js';

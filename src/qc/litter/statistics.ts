@@ -1,8 +1,10 @@
 // The statistics of src/math as the library exports them: on plain arrays, with their arguments checked.
 // NaN, null and undefined are missing values, and a missing result is NaN.
+
 import * as z from 'zod/mini';
 import { InputError } from '../../errors.js';
 import { groupedBy } from '../../lists.js';
+import { withoutNaN } from '../../math/columns.js';
 import { coefficientOfVariation, relativeMad, sampleMean, trimeanOf, varianceToMean } from '../../math/dispersion.js';
 import { range } from '../../math/integers.js';
 import {
@@ -49,7 +51,7 @@ const TREND = {
 function sampleOf(values: Sample, options: MissingValueOptions, shape: z.core.$ZodShape = MISSING): Float64Array {
   checkShape(options, shape);
   const numbers = numbersOf(values, 'values');
-  return options.dropMissing ? numbers.filter((value) => !Number.isNaN(value)) : numbers;
+  return options.dropMissing ? withoutNaN(numbers) : numbers;
 }
 
 function seriesOf(values: Sample, times?: SampleTimes): [values: Float64Array, times: Float64Array] {

@@ -2,7 +2,7 @@
 // Observations and model are averaged apart, so either may come by the hour or by the day.
 import { InputError, type Notify, note } from '../../errors.js';
 import { refuseFlags } from '../../flags.js';
-import { DAY, HOUR, MINUTE } from '../../table/time-cells.js';
+import { DAY, HOUR, MINUTE, startOfDay } from '../../table/time-cells.js';
 import type { Calendar } from './calendar.js';
 import type { Station } from './network.js';
 import type { AveragingOptions } from './options.js';
@@ -14,7 +14,6 @@ import {
   neededCount,
   rollingMeanOf,
   type Series,
-  startOfDay,
   stepOf,
   USUAL_COVERAGE,
   USUAL_WINDOW,

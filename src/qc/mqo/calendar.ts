@@ -1,11 +1,10 @@
 // Filters on time: a period, and choices of year, month, weekday and hour.
 import { InputError } from '../../errors.js';
 import { range } from '../../math/integers.js';
-import { DAY, HOUR, MONTHS } from '../../table/time-cells.js';
+import { DAY, HOUR, MONTHS, startOfDay } from '../../table/time-cells.js';
 import { parseTimeOption } from '../../table/times.js';
 import { quoted } from '../../wording.js';
 import type { CalendarOptions, Choices } from './options.js';
-import { startOfDay } from './series.js';
 
 interface Field {
   least: number;

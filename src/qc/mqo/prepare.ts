@@ -1,7 +1,8 @@
 // From a network as read to the sites that are evaluated: the term, the averaging, and data capture.
+
 import { InputError, type Notify, note, warning } from '../../errors.js';
 import { refuseFlags } from '../../flags.js';
-import { meanOf } from '../../math/columns.js';
+import { meanOf, withoutNaN } from '../../math/columns.js';
 import { DAY, formatDate } from '../../table/time-cells.js';
 import { counted, formatPercent, listed } from '../../wording.js';
 import { Averaging } from './averaging.js';
@@ -191,12 +192,12 @@ function keepCaptured(
 }
 
 function meanAlone(values: Float64Array): Float64Array {
-  return Float64Array.of(meanOf(values.filter((value) => !Number.isNaN(value))));
+  return Float64Array.of(meanOf(withoutNaN(values)));
 }
 
 /** Each side's mean is over its own times, so a winter without observations would count against the model. */
 function warnOfUnpaired(sites: readonly PreparedSite[], notify: Notify): void {
-  const countOf = (values: Float64Array): number => values.filter((value) => !Number.isNaN(value)).length;
+  const countOf = (values: Float64Array): number => withoutNaN(values).length;
   const uneven = sites.filter(({ series, n }) => n < PAIRED_SHARE * Math.max(countOf(series.obs), countOf(series.mod)));
   if (uneven.length === 0) return;
   const problem = `The observed and modelled means are over quite different times at ${listed(

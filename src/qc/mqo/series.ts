@@ -1,5 +1,5 @@
 // Time series and their averaging. Times are wall times in milliseconds, ascending and distinct. NaN is missing.
-import { DAY, HOUR } from '../../table/time-cells.js';
+import { DAY, HOUR, startOfDay } from '../../table/time-cells.js';
 import type { Pairs } from './indicators.js';
 
 export interface Series {
@@ -17,10 +17,6 @@ export const USUAL_COVERAGE = 0.75;
 export const LONGEST_SPAN = 100 * 366 * DAY;
 
 export const NO_SERIES: Series = { times: new Float64Array(), values: new Float64Array() };
-
-export function startOfDay(time: number): number {
-  return Math.floor(time / DAY) * DAY;
-}
 
 export function yearOf(time: number): number {
   return new Date(time).getUTCFullYear();

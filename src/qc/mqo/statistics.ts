@@ -1,6 +1,7 @@
 // Every statistic on plain arrays, exported as `mqo`. Null, undefined and NaN are missing, and incomplete pairs are dropped.
+
 import { InputError } from '../../errors.js';
-import { meanOf } from '../../math/columns.js';
+import { meanOf, withoutNaN } from '../../math/columns.js';
 import { range } from '../../math/integers.js';
 import { formatTime, HOUR } from '../../table/time-cells.js';
 import type { Term } from './default-parameters.js';
@@ -38,7 +39,7 @@ function pairsOf(obs: Values, mod: Values): Pairs {
 }
 
 function present(values: Values): Float64Array {
-  return numbersOf(values).filter((value) => !Number.isNaN(value));
+  return withoutNaN(numbersOf(values));
 }
 
 export function mean(values: Values): number {

@@ -1,9 +1,10 @@
 // Lays a review out as one HTML file that fetches nothing. The page's script is bundled from ./page by the build.
-import { createHash } from 'node:crypto';
+
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { gzipSync } from 'node:zlib';
 import { escapeXml } from '../../formats/xml-text.js';
+import { hashSource, pageHtml } from '../../report/page.js';
 import { fingerprintOf } from './edits-file.js';
 import { BODY, STYLE } from './layout.js';
 import { pack } from './packing.js';
@@ -15,34 +16,19 @@ function bundled(name: string): string {
   return readFileSync(createRequire(import.meta.url).resolve(`#data/review-${name}.js`), 'utf8');
 }
 
-function allowed(code: string): string {
-  return `'sha256-${createHash('sha256').update(code).digest('base64')}'`;
-}
-
 export function renderReview(review: Review): string {
   const scripts = [bundled(review.job), bundled('page')];
   const policy = [
-    "default-src 'none'",
-    `script-src ${scripts.map(allowed).join(' ')}`,
-    `style-src ${allowed(STYLE)}`,
+    `script-src ${scripts.map(hashSource).join(' ')}`,
+    `style-src ${hashSource(STYLE)}`,
     "base-uri 'none'",
     "form-action 'none'",
   ];
   // In base 64, users' text cannot be taken for markup.
   const data = gzipSync(pack({ review, fingerprint: fingerprintOf(review) }), { level: 1 }).toString('base64');
-  return `<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}">
-<title>${escapeXml(review.title)}</title>
-<style>${STYLE}</style>
-</head>
-<body>${BODY}
+  const body = `${BODY}
 <script type="text/plain" id="data">${data}</script>
 ${scripts.map((script) => `<script>${script}</script>`).join('\n')}
-</body>
-</html>
 `;
+  return pageHtml({ title: escapeXml(review.title), style: STYLE, body, policy });
 }

@@ -1,9 +1,9 @@
 // The flag plot and the drift plot. However long a series is, they draw a bounded number of points.
 import type { TopLevelSpec } from 'vega-lite';
+import { finiteRange } from '../../math/columns.js';
 import { outlineRows, rowsWithin } from '../../math/sorted-series.js';
 import { numberAxis, shortened, titled } from '../../report/chart-parts.js';
 import type { Chart } from '../../report/report.js';
-import { finiteRange } from '../../report/thin-points.js';
 import type { Zone } from '../../table/zone.js';
 import type { Line } from '../review/review.js';
 import { FLAG_WORDS, type Readings, TEST_LABELS, TESTS, type Test } from './flags.js';

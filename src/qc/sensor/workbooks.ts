@@ -1,7 +1,9 @@
 // Tables as the zip of workbooks that AquaSensR exports and reads.
-import { strToU8, zipSync } from 'fflate';
+
+import { strToU8 } from 'fflate';
 import { InputError } from '../../errors.js';
 import { escapeXml } from '../../formats/xml-text.js';
+import { zipOf } from '../../formats/zip.js';
 import type { Cell } from '../../table/write-csv.js';
 import { formatCount } from '../../wording.js';
 import type { Rows } from './tables.js';
@@ -13,8 +15,6 @@ const SCHEMAS = 'http://schemas.openxmlformats.org';
 const SHEET_SCHEMA = `${SCHEMAS}/spreadsheetml/2006/main`;
 const RELATION_SCHEMA = `${SCHEMAS}/officeDocument/2006/relationships`;
 const SHEET_TYPE = 'application/vnd.openxmlformats-officedocument.spreadsheetml';
-/** A fixed one, so that the same tables give the same bytes. */
-const MODIFIED = new Date(2000, 0, 1);
 
 function relation(kind: string, target: string): string {
   const link = `<Relationship Id="rId1" Type="${RELATION_SCHEMA}/${kind}" Target="${target}"/>`;
@@ -63,7 +63,7 @@ function workbook(name: string, rows: Rows): Uint8Array {
     strToU8('</sheetData></worksheet>'),
   ]);
   const parts = Object.fromEntries(Object.entries(FIXED_PARTS).map(([part, xml]) => [part, strToU8(xml)]));
-  return zipSync({ ...parts, 'xl/worksheets/sheet1.xml': sheet }, { level: 1, mtime: MODIFIED });
+  return zipOf({ ...parts, 'xl/worksheets/sheet1.xml': sheet }, 1);
 }
 
 /** By name, without the extension. Those that are undefined are left out. */
@@ -71,5 +71,5 @@ export function zippedWorkbooks(tables: Record<string, Rows | undefined>): Uint8
   const entries = Object.entries(tables).flatMap(([name, rows]) =>
     rows ? [[`${name}.xlsx`, workbook(`${name}.xlsx`, rows)] as const] : [],
   );
-  return zipSync(Object.fromEntries(entries), { level: 0, mtime: MODIFIED });
+  return zipOf(Object.fromEntries(entries));
 }

@@ -1,5 +1,7 @@
 // The job: read, analyse, draw and write.
+
 import type { Notify } from '../../errors.js';
+import { zipOf } from '../../formats/zip.js';
 import { type Content, OutputFolder } from '../output-folder.js';
 import { type Analysis, analyse } from './analysis.js';
 import type { Grouping, WaterBox } from './boxes.js';
@@ -14,7 +16,7 @@ import {
 } from './options.js';
 import { boxLines, bundleName, pngNames, valueLines } from './outputs.js';
 import type { ParameterValues, WaterValue } from './values.js';
-import type { Figure } from './word.js';
+import { type Figure, wordDocument } from './word.js';
 
 export interface WaterParameterOutliers extends ParameterValues {
   boxes: WaterBox[];
@@ -56,14 +58,9 @@ async function drawFigures(
 }
 
 /** The content of the Word or zip file, or of each PNG. */
-async function packed(
-  format: Format,
-  figures: readonly Figure[],
-  names: readonly string[],
-  style: PlotStyle,
-): Promise<Uint8Array[]> {
+function packed(format: Format, figures: readonly Figure[], names: readonly string[], style: PlotStyle): Uint8Array[] {
   if (format === 'png') return figures.map(({ png }) => png);
-  const { wordDocument, zipOf } = await import('./word.js');
+
   if (format === 'word') return [wordDocument('Outlier analysis', figures, style.figWidth, style.figHeight)];
   return [zipOf(Object.fromEntries(figures.map(({ png }, index) => [names[index], png])))];
 }
@@ -91,7 +88,7 @@ export async function findWaterOutliers(options: WaterOutliersOptions): Promise<
   const folder = new OutputFolder({ ...options, output });
   folder.check([...Object.keys(files), ...plotNames], [data.results.path, data.accuracy.path]);
   if (format) {
-    const contents = await packed(format, await drawFigures(analyses, style, notify, options), pictures, style);
+    const contents = packed(format, await drawFigures(analyses, style, notify, options), pictures, style);
     for (const [index, name] of plotNames.entries()) files[name] = contents[index];
   }
   return { group, parameters, outputs: await folder.write(files) };

@@ -1,8 +1,9 @@
 // The results file: its columns, what its cells mean, and its tidied rows.
+
 import type { Notify } from '../../errors.js';
 import { decimalMark, warnOfThousands } from '../../table/decimal-marks.js';
 import { type DecimalMark, markNeededBy, parseNumber } from '../../table/numbers.js';
-import { DAY, formatDate, MINUTE, parseClockCell } from '../../table/time-cells.js';
+import { formatDate, MINUTE, parseClockCell, startOfDay } from '../../table/time-cells.js';
 import { type DatedTableOptions, readTimes } from '../../table/times.js';
 import { shortName, tidyUnit } from './parameters.js';
 import { isMissingUnit, Sheet } from './sheet.js';
@@ -117,7 +118,7 @@ function readDates(sheet: Sheet<ResultKey>, options: DatedTableOptions): Results
   const { times } = readTimes(sheet.path, sheet.columns, { date, zone: 'as written' }, options);
   const texts = new Map<number, string | null>();
   return (record) => {
-    const day = Math.floor(times[record] / DAY) * DAY;
+    const day = startOfDay(times[record]);
     if (!texts.has(day)) texts.set(day, formatDate(day) || null);
     return texts.get(day) ?? null;
   };

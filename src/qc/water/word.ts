@@ -1,6 +1,8 @@
 // A Word document of figures: the few parts of Office Open XML that it takes, in a zip archive.
-import { strToU8, type Zippable, zipSync } from 'fflate';
+
+import { strToU8 } from 'fflate';
 import { escapeXml } from '../../formats/xml-text.js';
+import { zipOf } from '../../formats/zip.js';
 import { clamp } from '../../math/integers.js';
 
 export interface Figure {
@@ -38,13 +40,6 @@ const STYLES = `<w:styles xmlns:w="${WORD}">
 
 const RULE = `<w:p><w:pPr><w:pBdr><w:bottom w:val="single" w:sz="6" w:space="1" w:color="808080"/></w:pBdr>
 <w:spacing w:after="160"/></w:pPr></w:p>`;
-
-/** The same files give the same bytes. PNGs are compressed already. */
-export function zipOf(files: Readonly<Record<string, Uint8Array>>): Uint8Array {
-  const entries: Zippable = {};
-  for (const [name, bytes] of Object.entries(files)) entries[name] = [bytes, { level: name.endsWith('.png') ? 0 : 6 }];
-  return zipSync(entries, { mtime: new Date(2000, 0, 1) });
-}
 
 function xmlPart(xml: string): Uint8Array {
   return strToU8(`<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n${xml}`);

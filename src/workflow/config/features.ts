@@ -1,10 +1,10 @@
 // The feature sets: which covariates each has, and how they are transformed.
 
 import { readdirSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { withFile } from '../../errors.js';
 import { readWholeFile } from '../../formats/byte-source.js';
-import { isFile, isFolder } from '../../formats/output-file.js';
+import { absolute, isFile, isFolder } from '../../formats/output-file.js';
 import { decodeText } from '../../formats/text.js';
 import { isUrl, shownPath } from '../../formats/url.js';
 import { countFrom, POSITIVE, SHARE } from '../../models/settings.js';
@@ -120,10 +120,9 @@ function readRasters(files: Entry): string[] {
       listFile ? rastersInList(list, listFile) : [],
     ].flat();
   });
-  const placeOf = (path: string): string => (isUrl(path) ? path : resolve(path));
-  const distinct = new Map(paths.map((path) => [placeOf(path), path]));
+  const distinct = new Map(paths.map((path) => [absolute(path), path]));
   // Signing a URL anew must not change the order.
-  return [...distinct.values()].sort(byLowerCase((path: string) => shownPath(placeOf(path))));
+  return [...distinct.values()].sort(byLowerCase((path: string) => shownPath(absolute(path))));
 }
 
 /** UncoverML's manual has the shapefile beside `features`, with the transforms inside it. `outerShapefile` is that. */

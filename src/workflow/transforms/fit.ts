@@ -1,12 +1,13 @@
 // Fits each step of a plan to what the steps before it leave.
 import { InputError, type Notify, note } from '../../errors.js';
+import { withoutNaN } from '../../math/columns.js';
 import { MAX_BANDS } from '../../models/limits.js';
 import { counted, formatCount, listed, quoted } from '../../wording.js';
 import { applySteps, namesAfter } from './apply.js';
 import { fitGaus } from './gaus.js';
 import { fitOneHot, fitRandomHot } from './hot.js';
 import { fitNearest } from './nearest.js';
-import { deviationsOf, meansOf, observed } from './observed.js';
+import { deviationsOf, meansOf } from './observed.js';
 import type { ImputerName, StepSpec, TransformPlan } from './plan.js';
 import type { Columns, StandardiseStep, Step } from './step.js';
 import { fitWhiten } from './whiten.js';
@@ -88,7 +89,7 @@ function fitStage(stage: Stage, columns: Columns, names: readonly string[], noti
       return fitStandardise(columns, names, notify);
     case 'log':
     case 'sqrt': {
-      const minimums = columns.map((column) => observed(column).reduce((least, value) => Math.min(least, value)));
+      const minimums = columns.map((column) => withoutNaN(column).reduce((least, value) => Math.min(least, value)));
       return { name: stage.name, minimums, stabilizer: stage.stabilizer ?? DEFAULT_STABILIZER };
     }
     case 'whiten':

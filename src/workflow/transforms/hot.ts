@@ -1,10 +1,10 @@
 // Encodings of categories. A value's category is its whole part.
 import { InputError } from '../../errors.js';
+import { withoutNaN } from '../../math/columns.js';
 import { range } from '../../math/integers.js';
 import type { Vector } from '../../math/matrix.js';
 import { Random, seedFor } from '../../math/random.js';
 import { counted, formatCount, quoted } from '../../wording.js';
-import { observed } from './observed.js';
 import type { Columns, OneHotStep, RandomHotStep } from './step.js';
 
 /** For each column. */
@@ -18,7 +18,7 @@ const UNSEEN = -1;
 const MISSING = -2;
 
 function categoriesOf(column: Float64Array): number[] {
-  return [...new Set(observed(column).map(Math.trunc))].sort((a, b) => a - b);
+  return [...new Set(withoutNaN(column).map(Math.trunc))].sort((a, b) => a - b);
 }
 
 export function fitOneHot(columns: Columns, names: readonly string[]): OneHotStep {

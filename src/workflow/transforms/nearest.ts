@@ -1,9 +1,9 @@
 // Imputation from the nearest complete training rows. Only the columns that a row has enter its distances.
 import { InputError } from '../../errors.js';
-import { meanOf } from '../../math/columns.js';
+import { meanOf, withoutNaN } from '../../math/columns.js';
 import { Reservoir } from '../../math/reservoir.js';
 import { formatCount, quoted } from '../../wording.js';
-import { incompleteRows, observed } from './observed.js';
+import { incompleteRows } from './observed.js';
 import type { Columns, NearestStep } from './step.js';
 
 const DONOR_COUNT = 500;
@@ -13,7 +13,7 @@ export function fitNearest(columns: Columns, names: readonly string[]): NearestS
   const sample = new Reservoir<number>(DONOR_COUNT);
   for (const [row, isIncomplete] of incompleteRows(columns).entries()) if (!isIncomplete) sample.offer(() => row);
   if (sample.items.length === 0) {
-    const counts = columns.map((column) => observed(column).length);
+    const counts = columns.map((column) => withoutNaN(column).length);
     const sparsest = counts.indexOf(Math.min(...counts));
     throw new InputError(
       'no-complete-rows',

@@ -1,19 +1,15 @@
 // Statistics of columns that have missing values.
-import { gramMatrix, meanOf, varianceOf } from '../../math/columns.js';
+import { gramMatrix, meanOf, varianceOf, withoutNaN } from '../../math/columns.js';
 import { matrixOf, type Vector } from '../../math/matrix.js';
 import type { Columns } from './step.js';
 
-export function observed(column: Float64Array): Float64Array {
-  return column.filter((value) => !Number.isNaN(value));
-}
-
 export function meansOf(columns: Columns): number[] {
-  return columns.map((column) => meanOf(observed(column)));
+  return columns.map((column) => meanOf(withoutNaN(column)));
 }
 
 /** With divisor n. Exactly 0 for a constant column. */
 export function deviationsOf(columns: Columns): number[] {
-  return columns.map((column) => Math.sqrt(varianceOf(observed(column))));
+  return columns.map((column) => Math.sqrt(varianceOf(withoutNaN(column))));
 }
 
 /** Each entry is a mean over the rows that have both columns, so the whole may have negative eigenvalues. */

@@ -1,7 +1,9 @@
 // Opens a logger's file, in any of the four formats, as tables with one header row.
+
 import { InputError } from '../../../errors.js';
 import { type OpenTable, openRows, tableOf } from '../../../table/read-table.js';
 import type { Row, Rows } from '../../../table/rows.js';
+import { firstRows } from '../../../table/rows.js';
 import { parseDateCell } from '../../../table/time-cells.js';
 import { quoted } from '../../../wording.js';
 import { TIMESTAMP } from '../dataset.js';
@@ -25,12 +27,6 @@ export interface LoggerTable {
 
 /** Rows of titles that may have been put above a logger's own first line. */
 const TITLE_ROWS = 5;
-
-function headOf(rows: Iterable<Row>, count: number): Row[] {
-  const head: Row[] = [];
-  for (const row of rows) if (head.push(row) === count) break;
-  return head;
-}
 
 /** `header` starts with the names. The lines of units and statistics follow, unless they are empty. */
 function toa5Table(path: string, { delimiter, rows: all }: Rows, [names, ...next]: readonly Row[]): OpenTable {
@@ -72,7 +68,7 @@ export function openLogger(path: string, options: LoggerOptions, knownNames: rea
   if (options.format === 'campbell' || options.dld !== undefined)
     return openArrays(path, options).map((array) => ({ format: 'campbell', ...array }));
   const opened = openRows(path, options);
-  const head = headOf(opened.rows, TITLE_ROWS + 4);
+  const head = firstRows(opened, TITLE_ROWS + 4);
   const start = head.findIndex(({ cells }) => cells[0].toUpperCase() === 'TOA5');
   if (start >= 0) return [{ format: 'toa5', table: toa5Table(path, opened, head.slice(start + 1)) }];
   if (head.some(({ cells }) => cells[0].toLowerCase() === 'conventions' && cells.includes('BADC-CSV')))

@@ -1,8 +1,9 @@
 // The figures of an imputation: each point by its method, and the reference as a black line.
 import type { TopLevelSpec } from 'vega-lite';
 import { InputError } from '../../../errors.js';
+import { finiteRange } from '../../../math/columns.js';
 import { numberAxis, shortened } from '../../../report/chart-parts.js';
-import { finiteRange, thinnedRows } from '../../../report/thin-points.js';
+import { thinnedRows } from '../../../report/thin-points.js';
 import { type Attributes, METHODS, type MetDataset, type MetStation, nameOf, RAW_CODE, unitsOf } from '../dataset.js';
 import { checkMetOptions, type StepOptions } from '../options.js';
 import { atTimes, columnOf, rowsWhere, spanOf, unionOfTimes, valuesAt } from '../series.js';

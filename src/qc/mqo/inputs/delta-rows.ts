@@ -1,6 +1,7 @@
 // The rows of DELTA's text files, without their comments.
+
 import { openRows, type TableOptions } from '../../../table/read-table.js';
-import { filledWidth, PREVIEW_ROWS, type Row, type Rows } from '../../../table/rows.js';
+import { filledWidth, firstRows, type Row, type Rows } from '../../../table/rows.js';
 
 /** DELTA's own, then those that a spreadsheet may have put in its place. */
 const DELIMITERS = [';', '\t', ',', '|'];
@@ -13,12 +14,6 @@ function withoutComments({ delimiter, rows }: Rows): Rows {
     for (const row of rows) if (row.cells[0] !== '' && row.cells[0][0] !== '#' && row.cells[0][0] !== ';') yield row;
   }
   return { delimiter, rows: { [Symbol.iterator]: kept } };
-}
-
-export function firstRows({ rows }: Rows): Row[] {
-  const first: Row[] = [];
-  for (const row of rows) if (first.push(row) === PREVIEW_ROWS) break;
-  return first;
 }
 
 /** Their rows are of several widths, so the delimiter cannot be told from that, as it is for tables. */
