@@ -1,11 +1,11 @@
 // Makes sound GeoTIFFs of every layout and codec with GDAL, and a seeded, damaged copy of each for every kind of damage.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { generateLandscape, HEIGHT, WIDTH } from '../src/demo/landscape.js';
 import { openByteSource } from '../src/formats/byte-source.js';
 import { TAG } from '../src/formats/tiff/tags.js';
+import { generateLandscape, HEIGHT, WIDTH } from '../src/jobs/demo/landscape.js';
+import { listImages, type StoredImage } from '../src/jobs/scan/tiff-blocks.js';
 import { Random } from '../src/math/random.js';
-import { listImages, type StoredImage } from '../src/scan/tiff-blocks.js';
 import { run } from './measure.js';
 
 const CODECS = ['NONE', 'DEFLATE', 'LZW', 'ZSTD', 'PACKBITS', 'JPEG', 'WEBP', 'LERC'];

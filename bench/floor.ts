@@ -1,12 +1,12 @@
 // The least that a job could take, and what a GPU would be fed. One thread, in this process.
 // Usage: npm run bench:floor
 import type { Gpu } from '../kernels/gpu.js';
-import { openClassifier } from '../src/classify/classifier.js';
-import { ClassifyLane } from '../src/classify/classify-lane.js';
 import { openByteSource } from '../src/formats/byte-source.js';
 import { openRaster } from '../src/formats/open-raster.js';
 import { CODECS } from '../src/formats/tiff/codecs/codecs.js';
 import { storedRowBytes, type TiffImage } from '../src/formats/tiff/storage.js';
+import { openClassifier } from '../src/jobs/classify/classifier.js';
+import { ClassifyLane } from '../src/jobs/classify/classify-lane.js';
 import { createPredictor } from '../src/models/predictor.js';
 import { planWindows } from '../src/pipeline/windows.js';
 import { pixelCountOf, wholeWindow } from '../src/raster/grid.js';

@@ -1,12 +1,12 @@
 // The accuracy of landsift's learners and of scikit-learn's, on the very same folds.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { splitSamples } from '../src/classify/folds.js';
-import { assignCodes } from '../src/classify/labels.js';
-import { SampleStore } from '../src/classify/sample-store.js';
-import { openSceneSamples } from '../src/classify/scene-samples.js';
-import { openTableSamples } from '../src/classify/table-samples.js';
-import { type TrainOptions, train } from '../src/classify/train.js';
+import { splitSamples } from '../src/jobs/train/folds.js';
+import { SampleStore } from '../src/jobs/train/sample-store.js';
+import { type TrainOptions, train } from '../src/jobs/train/train.js';
+import { assignCodes } from '../src/labels/labels.js';
+import { openSceneSamples } from '../src/labels/scene-samples.js';
+import { openTableSamples } from '../src/labels/table-samples.js';
 
 const REFERENCE = '../shared/reference';
 

@@ -3,9 +3,9 @@ import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Submitter } from '../src/cluster/submitter.js';
+import { VERSION } from '../src/base/version.js';
+import { Submitter } from '../src/distributed/queue/submitter.js';
 import { range } from '../src/math/integers.js';
-import { VERSION } from '../src/version.js';
 import { median, race, run } from './measure.js';
 import { at, deflatedScene, LANDSIFT, made, model } from './scenes.js';
 

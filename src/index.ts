@@ -1,29 +1,18 @@
 // The library. Everything exported here is promised for every later release.
-export { type AssessOptions, type AssessResult, assess } from './assess/assess.js';
-export { type StratifyOptions, type StratifyResult, stratify } from './assess/stratify.js';
-export type { ClassValues } from './classify/class-values.js';
-export { type ClassifyOptions, type ClassifyResult, classify } from './classify/classify.js';
-export { type ClassifyEachOptions, classifyEach, type SceneOutcome } from './classify/classify-each.js';
-export { type ClassifyTableOptions, type ClassifyTableResult, classifyTable } from './classify/classify-table.js';
-export type { TrainResult } from './classify/learn.js';
-export { type SampleOptions, type SampleSummary, sample } from './classify/sample.js';
-export { type TrainOptions, train } from './classify/train.js';
-export type { TrainingScene } from './classify/training-scenes.js';
-export { type MergeOptions, type MergeResult, merge } from './cluster/merge.js';
-export { type WorkerOptions, worker } from './cluster/worker.js';
-export { type ClusterOptions, type ClusterResult, cluster } from './clustering/cluster.js';
-export { InputError, type Notice } from './errors.js';
-export { type ExportModelOptions, exportModel } from './models/export-model.js';
-export type { Model } from './models/model.js';
-export { readModel, writeModel } from './models/model-file.js';
-export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';
-export type { Progress } from './pipeline/job.js';
-export { type QuicklookOptions, type QuicklookResult, quicklook } from './quicklook/quicklook.js';
-export { info, type RasterInfo } from './raster/info.js';
-export type { FileReport, Finding } from './scan/findings.js';
-export type { ScanSummary } from './scan/outcome.js';
-export { type ScanOptions, scan } from './scan/scan.js';
-export { type StatsOptions, type StatsResult, stats } from './statistics/statistics.js';
+
+export { InputError, type Notice } from './base/errors.js';
+export { type AssessOptions, type AssessResult, assess } from './jobs/assess/assess.js';
+export { type StratifyOptions, type StratifyResult, stratify } from './jobs/assess/stratify.js';
+export { type ClassifyOptions, type ClassifyResult, classify } from './jobs/classify/classify.js';
+export { type ClassifyEachOptions, classifyEach, type SceneOutcome } from './jobs/classify/classify-each.js';
+export { type ClassifyTableOptions, type ClassifyTableResult, classifyTable } from './jobs/classify/classify-table.js';
+export { type ClusterOptions, type ClusterResult, cluster } from './jobs/cluster/cluster.js';
+export { type MergeOptions, type MergeResult, merge } from './jobs/merge/merge.js';
+export { type QuicklookOptions, type QuicklookResult, quicklook } from './jobs/quicklook/quicklook.js';
+export type { FileReport, Finding } from './jobs/scan/findings.js';
+export type { ScanSummary } from './jobs/scan/outcome.js';
+export { type ScanOptions, scan } from './jobs/scan/scan.js';
+export { type StatsOptions, type StatsResult, stats } from './jobs/stats/statistics.js';
 export {
   fromSamples,
   type RasterWindow,
@@ -32,13 +21,25 @@ export {
   toSamples,
   type WriteArrayOptions,
   writeArray,
-} from './tools/arrays.js';
-export { type ClipOptions, type ConvertOptions, clip, convert } from './tools/copy.js';
-export { type GeoreferenceOptions, georeference } from './tools/georeference.js';
-export { type MajorityOptions, majority } from './tools/majority.js';
-export { type RasterizeOptions, rasterize } from './tools/rasterize.js';
-export { type ReclassOptions, reclass } from './tools/reclass.js';
-export type { RasterSummary } from './tools/run-tool.js';
-export { type CovariateDiagnostics, type CovdiagOptions, covdiag } from './workflow/covdiag.js';
-export type { WorkflowResult } from './workflow/run.js';
-export { type WorkflowOptions, workflow } from './workflow/workflow.js';
+} from './jobs/tools/arrays.js';
+export { type ClipOptions, type ConvertOptions, clip, convert } from './jobs/tools/copy.js';
+export { type GeoreferenceOptions, georeference } from './jobs/tools/georeference.js';
+export { type MajorityOptions, majority } from './jobs/tools/majority.js';
+export { type RasterizeOptions, rasterize } from './jobs/tools/rasterize.js';
+export { type ReclassOptions, reclass } from './jobs/tools/reclass.js';
+export type { RasterSummary } from './jobs/tools/run-tool.js';
+export type { TrainResult } from './jobs/train/learn.js';
+export { type SampleOptions, type SampleSummary, sample } from './jobs/train/sample.js';
+export { type TrainOptions, train } from './jobs/train/train.js';
+export { type WorkerOptions, worker } from './jobs/worker/worker.js';
+export { type CovariateDiagnostics, type CovdiagOptions, covdiag } from './jobs/workflow/covdiag/covdiag.js';
+export type { WorkflowResult } from './jobs/workflow/run.js';
+export { type WorkflowOptions, workflow } from './jobs/workflow/workflow.js';
+export type { ClassValues } from './labels/class-values.js';
+export type { TrainingScene } from './labels/training-scenes.js';
+export { type ExportModelOptions, exportModel } from './models/export-model.js';
+export type { Model } from './models/model.js';
+export { readModel, writeModel } from './models/model-file.js';
+export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';
+export type { Progress } from './pipeline/job.js';
+export { info, type RasterInfo } from './raster/info.js';

@@ -3,9 +3,9 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { createProgram } from '../src/cli/program.js';
 import * as library from '../src/index.js';
+import { readWorkflowModel } from '../src/jobs/workflow/model/model-file.js';
 import * as qc from '../src/qc/index.js';
 import { readEdits } from '../src/qc/review/edits-file.js';
-import { readWorkflowModel } from '../src/workflow/model-file.js';
 
 function commandsOf(command, parents = []) {
   const words = [...parents, command.name()];

@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { InputError } from '../errors.js';
-import { VERSION } from '../version.js';
-import { EXIT, interruption, listenForInterruption } from './exit.js';
+import { InputError } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
 import { createProgram } from './program.js';
-import { printError } from './terminal.js';
+import { EXIT, interruption, listenForInterruption } from './terminal/exit.js';
+import { printError } from './terminal/terminal.js';
 
 // A reader that has seen enough, such as head, is no fault, and the outputs are still wanted.
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,30 +1,30 @@
 // Each command's file declares its options, and loads the library only when it runs.
 import { Command } from 'commander';
-import { hideSecrets } from '../formats/url.js';
-import { VERSION } from '../version.js';
-import { assessCommand } from './assess.js';
-import { benchCommand } from './bench.js';
-import { classifyCommand } from './classify.js';
-import { clusterCommand } from './cluster.js';
-import { demoCommand } from './demo.js';
-import { devicesCommand } from './devices.js';
-import { exportCommand } from './export.js';
-import { infoCommand } from './info.js';
-import { litterCommand } from './litter.js';
-import { mergeCommand } from './merge.js';
-import { metCommand } from './met.js';
-import { mqoCommand } from './mqo.js';
-import { quicklookCommand } from './quicklook.js';
-import { rasterCommand } from './raster.js';
-import { sampleCommand } from './sample.js';
-import { scanCommand } from './scan.js';
-import { sensorCommand } from './sensor.js';
-import { statsCommand } from './stats.js';
-import { stratifyCommand } from './stratify.js';
-import { trainCommand } from './train.js';
-import { waterCommand } from './water.js';
-import { workerCommand } from './worker.js';
-import { workflowCommand } from './workflow.js';
+import { hideSecrets } from '../base/url.js';
+import { VERSION } from '../base/version.js';
+import { assessCommand } from './commands/assess.js';
+import { benchCommand } from './commands/bench.js';
+import { classifyCommand } from './commands/classify.js';
+import { clusterCommand } from './commands/cluster.js';
+import { demoCommand } from './commands/demo.js';
+import { devicesCommand } from './commands/devices.js';
+import { exportCommand } from './commands/export.js';
+import { infoCommand } from './commands/info.js';
+import { litterCommand } from './commands/litter.js';
+import { mergeCommand } from './commands/merge.js';
+import { metCommand } from './commands/met/met.js';
+import { mqoCommand } from './commands/mqo/mqo.js';
+import { quicklookCommand } from './commands/quicklook.js';
+import { rasterCommand } from './commands/raster.js';
+import { sampleCommand } from './commands/sample.js';
+import { scanCommand } from './commands/scan.js';
+import { sensorCommand } from './commands/sensor.js';
+import { statsCommand } from './commands/stats.js';
+import { stratifyCommand } from './commands/stratify.js';
+import { trainCommand } from './commands/train.js';
+import { waterCommand } from './commands/water.js';
+import { workerCommand } from './commands/worker.js';
+import { workflowCommand } from './commands/workflow.js';
 
 export function createProgram(): Command {
   const program = new Command('landsift')

@@ -1,6 +1,6 @@
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
-import { InputError, withFile } from '../errors.js';
-import { formatCount } from '../wording.js';
+import { InputError, withFile } from '../base/errors.js';
+import { formatCount } from '../base/wording.js';
 
 /** What tells one version of a remote file from another. */
 export interface FileVersion {

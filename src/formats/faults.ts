@@ -1,6 +1,6 @@
 // The two ways in which a file can fail to be read: it is damaged, or it is sound but landsift cannot decode it.
-import { InputError } from '../errors.js';
-import { formatCount } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { formatCount } from '../base/wording.js';
 import type { ByteSource } from './byte-source.js';
 
 /** Where in a file a fault lies. Bands count from 1, and blocks from 0. */

@@ -1,5 +1,5 @@
 import type { core } from 'zod/mini';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { readWholeFile } from './byte-source.js';
 import { describeContent } from './signature.js';
 import { decodeText } from './text.js';

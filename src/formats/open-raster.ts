@@ -1,4 +1,5 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
+import { isUrl } from '../base/url.js';
 import type { ByteSource } from './byte-source.js';
 import { dataFileOf, headerOf, isEnviData } from './envi/files.js';
 import { readEnvi } from './envi/read-envi.js';
@@ -11,7 +12,6 @@ import { applySidecars } from './sidecars.js';
 import { CONTENT, describeContent } from './signature.js';
 import { TiffBlockReader } from './tiff/block-reader.js';
 import { readTiff } from './tiff/read-tiff.js';
-import { isUrl } from './url.js';
 
 export const TIFF_EXTENSION = /\.(tiff?|gtiff?|btf)$/i;
 export const JP2_EXTENSION = /\.(jp2|j2k|j2c|jpc)$/i;

@@ -1,8 +1,9 @@
 // Opens the bytes of a raster, in a file or at a URL. The HTTP code loads only for a URL.
+
+import { isUrl } from '../base/url.js';
 import { type ByteSource, openByteSource } from './byte-source.js';
 import { stopSignal } from './http/stop-signal.js';
 import type { Image } from './raster-file.js';
-import { isUrl } from './url.js';
 
 export async function openSource(path: string): Promise<ByteSource> {
   if (!isUrl(path)) return openByteSource(path);

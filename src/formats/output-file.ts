@@ -2,8 +2,8 @@
 
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSync, writeSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { checkLocal, InputError, withFile } from '../errors.js';
-import { isUrl } from './url.js';
+import { checkLocal, InputError, withFile } from '../base/errors.js';
+import { isUrl } from '../base/url.js';
 
 function statusOf(path: string): Stats | undefined {
   try {

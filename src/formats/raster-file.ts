@@ -1,7 +1,7 @@
 // What every raster format gives the layers above. All but the reader is plain data, which can be sent to a worker.
 import type { DataType } from '../../kernels/samples.js';
 import type { PlaneTargets } from '../../kernels/unpack/reference.js';
-import type { Notice } from '../errors.js';
+import type { Notice } from '../base/errors.js';
 import type { Remote } from './byte-source.js';
 import type { Jp2Storage } from './jp2/codestream.js';
 import type { GeoKeys } from './tiff/geo-keys.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 
 /** sharp's compiled parts are optional packages, so an install may lack them. `purpose` starts the message. */
 export async function loadSharp(purpose: string): Promise<typeof import('sharp').default> {

@@ -1,14 +1,14 @@
 // What lies beside a raster and describes it. As in GDAL, .aux.xml overrides the file, which overrides a world file.
 
 import { parse } from 'node:path';
-import { messageOf, warning } from '../errors.js';
+import { messageOf, warning } from '../base/errors.js';
+import { isUrl } from '../base/url.js';
 import { readWholeFile } from './byte-source.js';
 import { isFile } from './output-file.js';
 import type { RasterFile } from './raster-file.js';
 import { decodeText } from './text.js';
 import { parseNodata } from './tiff/gdal-metadata.js';
 import { movedTransform, transformOf } from './transform.js';
-import { isUrl } from './url.js';
 import { crsFromWkt } from './wkt.js';
 import type { XmlElement } from './xml-tree.js';
 

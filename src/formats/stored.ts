@@ -1,6 +1,6 @@
 // What landsift stores as JSON has the name of its format and a version, which is checked when it is opened.
 import * as z from 'zod/mini';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { WHOLE_FILE_LIMIT_BYTES } from './byte-source.js';
 import { readJson } from './json.js';
 

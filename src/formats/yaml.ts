@@ -1,5 +1,5 @@
 import { type Document, LineCounter, parseDocument } from 'yaml';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { readWholeFile } from './byte-source.js';
 import { describeContent } from './signature.js';
 import { decodeText } from './text.js';

@@ -1,7 +1,7 @@
 // The algorithms, with their settings and what each can do. This is only data, so that --help can show it.
-import { InputError } from '../errors.js';
-import { nearestName } from '../names.js';
-import { quoted } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { nearestName } from '../base/names.js';
+import { quoted } from '../base/wording.js';
 import {
   countFrom,
   countOrShare,

@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { checkOptions } from '../base/options.js';
+import { listed, quoted, rounded } from '../base/wording.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { sum } from '../math/matrix.js';
-import { checkOptions } from '../options.js';
-import { listed, quoted, rounded } from '../wording.js';
 import { describeClass, type GaussianModel, type Model } from './model.js';
 import { parseModel, readModel } from './model-file.js';
 import { arcgis } from './signatures/arcgis.js';

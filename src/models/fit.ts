@@ -1,5 +1,5 @@
 // From samples to the parameters of an algorithm that learns from the samples themselves.
-import type { Notify } from '../errors.js';
+import type { Notify } from '../base/errors.js';
 import type { AlgorithmName } from './algorithms.js';
 import { balanced, sharedColumn, weightsOf } from './dataset.js';
 import { knnLearner } from './knn/learner.js';

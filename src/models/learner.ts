@@ -1,7 +1,7 @@
 // What every algorithm implements, apart from those that need only the classes' signatures.
 import type { Layers } from '../../kernels/layers.js';
 import type { Pixels } from '../../kernels/samples.js';
-import type { Notify } from '../errors.js';
+import type { Notify } from '../base/errors.js';
 
 export interface Shape {
   bandCount: number;

@@ -1,7 +1,7 @@
 // The stored form of a model. docs/model-file.md describes it, and fixtures/models keeps a sample of every version.
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../kernels/verdict.js';
-import { InputError, type Notify } from '../errors.js';
+import { InputError, type Notify } from '../base/errors.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { describeIssue } from '../formats/json.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';

@@ -1,8 +1,9 @@
 // Mends singular covariances, and leaves all others exactly as they are. Every test and every remedy is relative to
 // the band's own variance, so the result does not depend on the bands' scales.
+
+import { counted, listed } from '../base/wording.js';
 import { range } from '../math/integers.js';
 import { cholesky, type Matrix, matrixOf, solveLowerTransposed, sum, type Vector } from '../math/matrix.js';
-import { counted, listed } from '../wording.js';
 
 /** A band is dependent if the bands before it leave less than this share of its variance: float32 rounding, no more. */
 export const DEPENDENT_SHARE = 1e-10;

@@ -1,7 +1,7 @@
 // An algorithm's settings, which have scikit-learn's names. Their values may come as text, from a command line.
-import { InputError } from '../errors.js';
-import { nearestName } from '../names.js';
-import { formatCount, listed, quoted } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { nearestName } from '../base/names.js';
+import { formatCount, listed, quoted } from '../base/wording.js';
 
 export type SettingValue = number | string | boolean | readonly number[];
 export type Settings = Readonly<Record<string, SettingValue>>;

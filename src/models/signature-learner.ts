@@ -1,8 +1,8 @@
 // The classes' signatures, which every classifier keeps, and the algorithms that need nothing else.
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { listed } from '../base/wording.js';
 import { sum } from '../math/matrix.js';
 import { Moments } from '../math/moments.js';
-import { listed } from '../wording.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
 import { describeClass, type GaussianModelClass, type Model, type TrainingBand, type TrainingClass } from './model.js';

@@ -1,5 +1,5 @@
-import { InputError, warning } from '../errors.js';
-import { quoted } from '../wording.js';
+import { InputError, warning } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
 import { type Device, type DeviceList, findDevices, mayHaveHardwareGpu } from './devices.js';
 import { type JobOptions, notifier } from './job.js';
 

@@ -1,7 +1,7 @@
 // Opens a WebGPU device for gpu.js. This sets globals and loads a graphics driver, so only worker processes do it.
 import gpuJs, { GPU, type IKernelRunShortcut } from 'gpu.js';
 import { type DeviceValues, GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../../kernels/gpu.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../base/errors.js';
 import { checked, compileShader, createPipeline, dispatch, upload } from './gpu-shader.js';
 import { type AdapterRequest, gpuFailure } from './protocol.js';
 

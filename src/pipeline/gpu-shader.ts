@@ -1,9 +1,9 @@
 // WGSL on the device, for what gpu.js cannot express.
 import { type GpuShader, SHADER_WORKGROUP } from '../../kernels/gpu.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../base/errors.js';
+import { stopwatch } from '../base/stopwatch.js';
 import { roundUp } from '../math/integers.js';
 import { sum } from '../math/matrix.js';
-import { stopwatch } from '../stopwatch.js';
 import { gpuFailure } from './protocol.js';
 
 /** Each part starts on a word. */

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { InputError, type Notify } from '../errors.js';
+import { InputError, type Notify } from '../base/errors.js';
 
 export interface Progress {
   /** The raster or table being worked on. For a file per band, the first. */

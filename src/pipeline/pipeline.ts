@@ -1,8 +1,8 @@
 // Runs a job's windows on workers, and hands their results back in order. Progress, cancellation, errors and the
 // fall-back from a lost GPU live here.
 
-import { InputError, warning } from '../errors.js';
-import { shownPath } from '../formats/url.js';
+import { InputError, warning } from '../base/errors.js';
+import { shownPath } from '../base/url.js';
 import { sum } from '../math/matrix.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
 import { type BackendOptions, chooseDevice } from './backend.js';

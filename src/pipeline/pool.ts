@@ -1,4 +1,4 @@
-import { stopwatch } from '../stopwatch.js';
+import { stopwatch } from '../base/stopwatch.js';
 import { type AdapterRequest, errorOf, GPU_LANES, type Reply } from './protocol.js';
 import type { Spawn, WorkerHandle } from './spawn.js';
 

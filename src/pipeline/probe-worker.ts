@@ -1,7 +1,7 @@
 // The process that lists adapters, or tests one.
 import { passesKnownAnswerTest } from '../../kernels/gaussian/known-answer.js';
 import { summarisesCorrectly } from '../../kernels/summary/known-answer.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../base/errors.js';
 import type { Probe, ProbeTask } from './devices.js';
 import { gpuOn, requestAdapter } from './gpu-device.js';
 import { type AdapterRequest, gpuFailure } from './protocol.js';

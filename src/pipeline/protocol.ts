@@ -1,6 +1,6 @@
 // What passes between the pipeline and its workers.
-import { InputError } from '../errors.js';
-import type { Usage } from '../stopwatch.js';
+import { InputError } from '../base/errors.js';
+import type { Usage } from '../base/stopwatch.js';
 
 /** Which adapter to ask Dawn for. Empty for its first choice. */
 export interface AdapterRequest {

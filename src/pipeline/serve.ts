@@ -1,7 +1,7 @@
 // The worker's side of the pipeline.
 import { parentPort } from 'node:worker_threads';
 import type { Gpu } from '../../kernels/gpu.js';
-import { stopwatch } from '../stopwatch.js';
+import { stopwatch } from '../base/stopwatch.js';
 import type { OpenGpu } from './gpu-device.js';
 import { faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
 

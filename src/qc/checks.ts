@@ -1,5 +1,5 @@
 // The named checks of an input table. All that can run do, so that a file's problems are told together.
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
 
 /** What a check found in one column, or of one kind. */
 export interface CheckItem {

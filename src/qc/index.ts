@@ -1,5 +1,5 @@
 // The exports of landsift/qc. Each is promised for good.
-export { InputError, type Notice } from '../errors.js';
+export { InputError, type Notice } from '../base/errors.js';
 export type { Check, CheckedFile, CheckItem } from './checks.js';
 export * from './litter/exports.js';
 export * from './met/exports.js';

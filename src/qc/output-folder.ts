@@ -1,10 +1,10 @@
 // The folder into which a table job writes its files and its report.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError, type Notice, type Notify, warning } from '../errors.js';
+import { InputError, type Notice, type Notify, warning } from '../base/errors.js';
+import { listed } from '../base/wording.js';
 import { checkOutputs, makeFolder, writingOutputs } from '../formats/output-file.js';
 import type { Report } from '../report/report.js';
-import { listed } from '../wording.js';
 
 export const REPORT_NAME = 'report.html';
 const CHARACTERS_PER_WRITE = 2 ** 20;

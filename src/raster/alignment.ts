@@ -1,5 +1,5 @@
 // How another raster's pixels line up with a scene's grid.
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import type { Grid, RasterFile } from '../formats/raster-file.js';
 import { describeGrid, sharesCrs } from './crs.js';
 import { type Point, toMap, toPixel } from './grid.js';

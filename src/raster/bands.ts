@@ -1,9 +1,9 @@
 // Naming the bands of a stack of files, and picking some of them.
 import { parse } from 'node:path';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
+import { counted, listed, quoted } from '../base/wording.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { range } from '../math/integers.js';
-import { counted, listed, quoted } from '../wording.js';
 
 export interface FileBand {
   file: RasterFile;

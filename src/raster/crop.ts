@@ -1,4 +1,4 @@
-import { InputError, type Notify, note } from '../errors.js';
+import { InputError, type Notify, note } from '../base/errors.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { describeGrid } from './crs.js';
 import {

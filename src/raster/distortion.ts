@@ -1,4 +1,4 @@
-import { type Notify, warning } from '../errors.js';
+import { type Notify, warning } from '../base/errors.js';
 import type { Grid } from '../formats/raster-file.js';
 import { RADIANS_PER_DEGREE } from './area.js';
 import { type Point, pixelArea, toMap } from './grid.js';

@@ -1,7 +1,8 @@
 // Pixel positions count from the top-left corner of the top-left pixel, so that pixel's centre is (0.5, 0.5).
+
+import { rounded } from '../base/wording.js';
 import type { Grid, Transform } from '../formats/raster-file.js';
 import { movedControlPoints, movedTransform } from '../formats/transform.js';
-import { rounded } from '../wording.js';
 
 export type Point = readonly [x: number, y: number];
 

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
 import { type ByteSource, openByteSource } from '../formats/byte-source.js';
 import { openRaster } from '../formats/open-raster.js';
 import { isFile } from '../formats/output-file.js';

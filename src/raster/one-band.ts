@@ -1,4 +1,4 @@
-import { InputError, type Notify } from '../errors.js';
+import { InputError, type Notify } from '../base/errors.js';
 import type { FileBand } from './bands.js';
 import { openBands, type Scene, type SceneOptions, stackBands } from './scene.js';
 

@@ -2,13 +2,13 @@
 
 import { bytesPerSample } from '../../kernels/samples.js';
 import { canBeInvalid } from '../../kernels/validity/simd.js';
-import { InputError, type Notify, note, warning } from '../errors.js';
+import { InputError, type Notify, note, warning } from '../base/errors.js';
+import { listed, rounded } from '../base/wording.js';
 import { checkDecodable, openRaster } from '../formats/open-raster.js';
 import { isFile } from '../formats/output-file.js';
 import type { Grid, Image, RasterFile } from '../formats/raster-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
 import { sum } from '../math/matrix.js';
-import { listed, rounded } from '../wording.js';
 import { type Alignment, align, covers, gridMismatch, hasSameExtent, isSameGrid, overlaps } from './alignment.js';
 import { type FileBand, listBands, pickBands } from './bands.js';
 import { describePixelSize, pixelArea } from './grid.js';

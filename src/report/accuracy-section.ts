@@ -1,5 +1,5 @@
+import { formatCount, formatPercent } from '../base/wording.js';
 import type { Accuracy } from '../math/accuracy.js';
-import { formatCount, formatPercent } from '../wording.js';
 import { heatMap } from './charts.js';
 import { type Block, tableBlock, textBlock } from './report.js';
 import { accuracyTable, classLabel, confusionTable, formatKappa } from './tables.js';

@@ -1,6 +1,7 @@
 // Charts of values that belong to names: bars, lines and matrices. A null value leaves a gap.
+
+import { rounded } from '../base/wording.js';
 import { clamp } from '../math/integers.js';
-import { rounded } from '../wording.js';
 import { BLUE, categoryAxis, categoryKeys, INK, numberAxis, smallMultiples, type Titles } from './chart-parts.js';
 import type { Chart } from './report.js';
 

@@ -1,7 +1,7 @@
 // Lays a report out as one HTML file, with nothing to fetch. Its only script sorts tables.
 
-import type { Notice } from '../errors.js';
-import { VERSION } from '../version.js';
+import type { Notice } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
 import { hashSource, pageHtml } from './page.js';
 import { renderChart } from './render-chart.js';
 import type { Block, Report, Section, Table } from './report.js';

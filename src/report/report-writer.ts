@@ -1,9 +1,9 @@
 // A job's link to its report. It is light: the chart library loads only when a report is written.
 
 import { basename } from 'node:path';
-import type { Notice, Notify } from '../errors.js';
+import type { Notice, Notify } from '../base/errors.js';
+import { withoutSecrets } from '../base/url.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
-import { withoutSecrets } from '../formats/url.js';
 import type { Report } from './report.js';
 
 export interface ReportOptions {

@@ -1,7 +1,8 @@
 // Tables that the terminal and the reports both show.
+
+import { formatArea, formatCount, formatPercent } from '../base/wording.js';
 import type { Accuracy, NamedClass } from '../math/accuracy.js';
 import type { AreaAdjusted, Estimate } from '../math/area-adjusted.js';
-import { formatArea, formatCount, formatPercent } from '../wording.js';
 import type { Table } from './report.js';
 
 const UNKNOWN = 'n/a';

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { withFile } from '../errors.js';
+import { withFile } from '../base/errors.js';
 import { loadSharp } from '../formats/sharp.js';
 import { escapeXml } from '../formats/xml-text.js';
 import type { Coverage } from './legend-canvas.js';

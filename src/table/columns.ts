@@ -1,7 +1,7 @@
 // Finding a table's columns by name, and reading them as numbers.
-import { InputError } from '../errors.js';
-import { matchName } from '../names.js';
-import { listed, quoted } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { matchName } from '../base/names.js';
+import { listed, quoted } from '../base/wording.js';
 import { decimalMark, NumberReader } from './decimal-marks.js';
 import { CellFaults } from './faults.js';
 import { isMissing, isNumeric } from './numbers.js';

@@ -1,7 +1,7 @@
 // Which mark is the decimal one. Each column has its own, since columns get pasted together from several sources.
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
 import { range } from '../math/integers.js';
-import { quoted } from '../wording.js';
 import { type DecimalMark, isMissing, markNeededBy, parseNumber } from './numbers.js';
 import type { OpenTable, Table, TableOptions } from './read-table.js';
 

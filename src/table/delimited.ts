@@ -1,6 +1,6 @@
 // Rows from delimited text, which comes and is parsed in pieces of whole lines.
 import Papa from 'papaparse';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { commonest, hasContent, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
 import { ROW_LIMIT } from './text-pieces.js';
 

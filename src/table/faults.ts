@@ -1,6 +1,6 @@
 // Cells that cannot be read. They are gathered, so that all of a table's problems are told at once.
-import { InputError } from '../errors.js';
-import { counted, listed, quoted } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { counted, listed, quoted } from '../base/wording.js';
 
 export interface CellFault {
   column: string;

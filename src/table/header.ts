@@ -1,5 +1,5 @@
 // Finds a table's header among the titles and notes above it, from its first rows.
-import { matchName } from '../names.js';
+import { matchName } from '../base/names.js';
 import { isMissing, isNumeric } from './numbers.js';
 import { commonest, filledWidth, type Row } from './rows.js';
 import { parseDateCell } from './time-cells.js';

@@ -1,9 +1,9 @@
 // The one reader of users' tables: a workbook, or delimited text in whatever form a spreadsheet or a program saved it.
 
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { counted, listed } from '../base/wording.js';
 import { WHOLE_FILE_LIMIT_BYTES } from '../formats/byte-source.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
-import { counted, listed } from '../wording.js';
 import { delimitedRows } from './delimited.js';
 import { firstRowOfTable, lacksRowNames, unitsRowOf } from './header.js';
 import { type DecimalMark, isMissing, isNumeric } from './numbers.js';

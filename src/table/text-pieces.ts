@@ -1,11 +1,11 @@
 // A table's text in pieces of whole lines. A long file is read anew on each pass, so its text is never held.
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { InputError, type Notify, warning, withFile } from '../errors.js';
+import { InputError, type Notify, warning, withFile } from '../base/errors.js';
+import { formatCount, quoted } from '../base/wording.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { describeContent } from '../formats/signature.js';
 import { decoderFor, utf16Encoding } from '../formats/text.js';
-import { formatCount, quoted } from '../wording.js';
 
 const HELD_BYTES = 2 ** 22;
 const LIMIT_BYTES = 4e9;

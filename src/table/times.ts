@@ -1,6 +1,6 @@
 // A table's column of dates, with or without one of clock times, as instants.
-import { InputError, type Notify, warning } from '../errors.js';
-import { quoted } from '../wording.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
 import type { Columns, TextColumn } from './columns.js';
 import { isMissing } from './numbers.js';
 import type { TableOptions } from './read-table.js';

@@ -1,7 +1,7 @@
 // The XML files inside an xlsx workbook.
 import { unzipSync } from 'fflate';
 import { SaxesParser } from 'saxes';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { utf16Encoding } from '../formats/text.js';
 
 const MOST_PART_BYTES = 2e9;

@@ -1,8 +1,8 @@
 // Rows from one sheet of an xlsx workbook.
 import { posix } from 'node:path';
-import { InputError, note } from '../errors.js';
-import { matchName } from '../names.js';
-import { listed, quoted } from '../wording.js';
+import { InputError, note } from '../base/errors.js';
+import { matchName } from '../base/names.js';
+import { listed, quoted } from '../base/wording.js';
 import type { TableOptions } from './read-table.js';
 import { hasContent, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
 import { RichText, readStrings, readStyles, timeText } from './workbook-cells.js';

@@ -1,6 +1,6 @@
 // Between wall times and instants, by the time zone rules that Node.js carries.
-import { InputError } from '../errors.js';
-import { quoted } from '../wording.js';
+import { InputError } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
 import { DAY, HOUR, MINUTE } from './time-cells.js';
 
 const FIXED = /^(?:UTC|GMT)?([+-])(\d\d?)(?::?([0-5]\d))?$/i;

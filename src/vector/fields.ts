@@ -1,8 +1,8 @@
 // Finding a layer's fields by name, and reading them as numbers.
-import { InputError } from '../errors.js';
-import { matchName } from '../names.js';
+import { InputError } from '../base/errors.js';
+import { matchName } from '../base/names.js';
+import { quoted } from '../base/wording.js';
 import { isMissing, parseNumber } from '../table/numbers.js';
-import { quoted } from '../wording.js';
 import type { Layer } from './features.js';
 
 export function fieldIndexOf({ path, fields }: Layer, name: string): number | undefined {

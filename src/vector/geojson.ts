@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { describeIssue, readJson } from '../formats/json.js';
 import type { Crs } from '../formats/raster-file.js';
 import { epsgInName } from '../formats/wkt.js';

@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import initSqlJs, { type Database, type SqlValue } from 'sql.js';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
+import { matchName } from '../base/names.js';
+import { listed, quoted } from '../base/wording.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import type { Crs } from '../formats/raster-file.js';
 import { crsFromWkt } from '../formats/wkt.js';
-import { matchName } from '../names.js';
-import { listed, quoted } from '../wording.js';
 import { emptyGeometry, type Geometry, type Layer } from './features.js';
 import { parseWkb } from './wkb.js';
 

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
-import { checkLocal, InputError } from '../errors.js';
-import { shownPath } from '../formats/url.js';
+import { checkLocal, InputError } from '../base/errors.js';
+import { shownPath } from '../base/url.js';
 import type { Layer } from './features.js';
 import { companionsOf, readShapefile } from './shapefile.js';
 

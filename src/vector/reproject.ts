@@ -1,4 +1,4 @@
-import { InputError, type Notify, note, warning } from '../errors.js';
+import { InputError, type Notify, note, warning } from '../base/errors.js';
 import type { Crs, RasterFile } from '../formats/raster-file.js';
 import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs, keepsCorners } from '../raster/crs.js';
 import { describeExtent, extentOf, gridCorners, toPixel } from '../raster/grid.js';

@@ -1,11 +1,11 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
+import { counted } from '../base/wording.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { isFile } from '../formats/output-file.js';
 import { decodeText } from '../formats/text.js';
 import { crsFromWkt } from '../formats/wkt.js';
 import { range } from '../math/integers.js';
 import type { Point } from '../raster/grid.js';
-import { counted } from '../wording.js';
 import { parseDbf } from './dbf.js';
 import { emptyGeometry, type Geometry, type Layer } from './features.js';
 import { separateRings } from './rings.js';

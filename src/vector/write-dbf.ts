@@ -1,7 +1,7 @@
 // Writes the dBASE table that holds a Shapefile's attributes, in UTF-8.
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { counted, formatCount, listed, quoted } from '../base/wording.js';
 import { sum } from '../math/matrix.js';
-import { counted, formatCount, listed, quoted } from '../wording.js';
 import { DESCRIPTOR_BYTES, END_OF_DESCRIPTORS } from './dbf.js';
 import type { FieldValue, Layer } from './features.js';
 

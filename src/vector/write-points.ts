@@ -1,4 +1,4 @@
-import { type Notify, warning } from '../errors.js';
+import { type Notify, warning } from '../base/errors.js';
 import type { RasterFile } from '../formats/raster-file.js';
 import { type Point, toMap } from '../raster/grid.js';
 import type { FieldValue } from './features.js';

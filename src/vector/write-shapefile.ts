@@ -1,4 +1,4 @@
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
 import { type CreateOutput, isFile, type OutputFile } from '../formats/output-file.js';
 import { describeCrs } from '../raster/crs.js';
 import type { Layer } from './features.js';

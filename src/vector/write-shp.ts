@@ -1,8 +1,8 @@
 // Writes a Shapefile's shapes and their index. Lengths and offsets count 16-bit words.
-import { InputError, type Notify, warning } from '../errors.js';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { counted } from '../base/wording.js';
 import { sum } from '../math/matrix.js';
 import { type Extent, extentOf, type Point } from '../raster/grid.js';
-import { counted } from '../wording.js';
 import { type Layer, verticesOf } from './features.js';
 import { FILE_CODE, HEADER_BYTES, RECORD_HEADER_BYTES, SHAPE } from './shapefile.js';
 import { windRings } from './wind-rings.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { bytesOf } from '../../kernels/samples.js';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { readScene } from '../support/rasters.js';
 import { describeWith, python, scratchFolder } from '../support/tools.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Lottery } from '../../src/clustering/lottery.js';
+import { Lottery } from '../../src/jobs/cluster/lottery.js';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
 import { fitKMeans, poseProblem } from '../../src/models/kmeans/kmeans.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { range } from '../../src/math/integers.js';
 import { findColumn, numericColumns } from '../../src/table/columns.js';
 import { readTable } from '../../src/table/read-table.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { strToU8, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { numericColumns } from '../../src/table/columns.js';
 import { readTable } from '../../src/table/read-table.js';
 import { describeWith, scratchFolder, tool } from '../support/tools.js';

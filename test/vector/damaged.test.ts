@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { readVector } from '../../src/vector/read-vector.js';
 import { boxes } from '../support/rasters.js';
 import { describeWith, scratchFolder, tool } from '../support/tools.js';

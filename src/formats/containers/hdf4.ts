@@ -1,5 +1,5 @@
 // HDF4 lists every object's offset and length in a chain of descriptor blocks, which starts after the signature.
-import { formatCount } from '../../wording.js';
+import { formatCount } from '../../base/wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkRange, DamageError, readRange } from '../faults.js';
 

@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { type ByteSource, chunksOf } from '../byte-source.js';
 import { DamageError } from '../faults.js';
 import { utf16Encoding } from '../text.js';

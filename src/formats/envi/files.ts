@@ -1,7 +1,7 @@
 // An ENVI raster is a file of raw pixels, with any extension or none, and a text header beside it.
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, parse } from 'node:path';
-import { InputError, withFile } from '../../errors.js';
+import { InputError, withFile } from '../../base/errors.js';
 import { isFile } from '../output-file.js';
 import { sidecarCandidates } from '../sidecars.js';
 import { EnviHeader } from './header.js';

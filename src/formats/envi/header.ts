@@ -1,4 +1,4 @@
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { readWholeFile } from '../byte-source.js';
 import { DamageError } from '../faults.js';
 import { decodeText } from '../text.js';

@@ -1,5 +1,5 @@
 // ENVI's "map info": projection, a reference pixel counted from 1, its x and y, the pixel size, then further words.
-import { type Notify, warning } from '../../errors.js';
+import { type Notify, warning } from '../../base/errors.js';
 import { range } from '../../math/integers.js';
 import type { Crs, Grid } from '../raster-file.js';
 import { movedTransform, transformOf } from '../transform.js';

@@ -1,9 +1,9 @@
 // ENVI's layouts are uncompressed TIFF strips in all but name: BIP one chunky strip, BSQ a strip for each band,
 // and BIL a strip for each row of each band.
 import type { DataType } from '../../../kernels/samples.js';
-import { InputError, type Notice, type Notify, warning } from '../../errors.js';
+import { InputError, type Notice, type Notify, warning } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
-import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
 import { type Band, MAX_BLOCK_BYTES, type RasterFile, type Rgb } from '../raster-file.js';

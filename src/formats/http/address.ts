@@ -1,5 +1,5 @@
-import { checkScheme, InputError } from '../../errors.js';
-import { shownPath } from '../url.js';
+import { checkScheme, InputError } from '../../base/errors.js';
+import { shownPath } from '../../base/url.js';
 
 /** Where a request goes. */
 export interface Address {

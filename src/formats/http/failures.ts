@@ -1,7 +1,7 @@
 // What can go wrong between here and the server. None of it says anything against the file.
 // Messages quote nothing that a server wrote, because servers repeat the query in their errors.
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 
 /** A failure that the next attempt may not meet. */
 export class Setback extends Error {

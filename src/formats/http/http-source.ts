@@ -1,5 +1,5 @@
+import { shownPath } from '../../base/url.js';
 import type { ByteSource, FileVersion, Remote } from '../byte-source.js';
-import { shownPath } from '../url.js';
 import { HttpClient } from './client.js';
 import { LEAST_READ_BYTES, RangeCache } from './range-cache.js';
 

@@ -1,5 +1,5 @@
 // A JP2 file is a list of boxes, each with its length and a four-letter type.
-import { formatCount } from '../../wording.js';
+import { formatCount } from '../../base/wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkRange, DamageError, readRange } from '../faults.js';
 

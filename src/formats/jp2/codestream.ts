@@ -1,5 +1,5 @@
 // The index of a JPEG 2000 codestream (ITU-T T.800, annex A): its main header, and where each tile's parts lie.
-import { formatCount } from '../../wording.js';
+import { formatCount } from '../../base/wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkRange, DamageError, readRange } from '../faults.js';
 

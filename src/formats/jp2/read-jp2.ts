@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { counted } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, readRange, unsupported } from '../faults.js';
 import type { Image, RasterFile } from '../raster-file.js';

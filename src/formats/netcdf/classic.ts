@@ -1,6 +1,6 @@
 // Classic NetCDF. netcdfjs parses the header. Values are read by range, since it would need the whole file in memory.
 import { NetCDFReader } from 'netcdfjs';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkNetCdf } from '../containers/netcdf.js';
 import { DamageError, readRange, unsupported } from '../faults.js';

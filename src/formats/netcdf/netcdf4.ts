@@ -1,7 +1,7 @@
 // NetCDF-4 is HDF5, and is read by the HDF5 library itself, as WebAssembly.
 import { resolve } from 'node:path';
 import { type Attribute, Dataset, File, ready } from 'h5wasm/node';
-import { InputError, messageOf } from '../../errors.js';
+import { InputError, messageOf } from '../../base/errors.js';
 import { DamageError, unsupported } from '../faults.js';
 import type { Attributes, AttributeValue, NetCdfFile } from './netcdf-file.js';
 

@@ -1,5 +1,5 @@
 // Opens either kind of NetCDF by its content. Each kind's library is loaded only for a file of that kind.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { openByteSource } from '../byte-source.js';
 import { checkHdf5 } from '../containers/hdf5.js';
 import { readRange } from '../faults.js';

@@ -1,8 +1,8 @@
 import type { PlaneTargets } from '../../../kernels/unpack/reference.js';
-import { InputError, messageOf } from '../../errors.js';
+import { InputError, messageOf } from '../../base/errors.js';
+import { stopwatch } from '../../base/stopwatch.js';
+import { formatCount } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
-import { stopwatch } from '../../stopwatch.js';
-import { formatCount } from '../../wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkRange, DamageError, type Place } from '../faults.js';
 import type { BlockPlace, BlockReader } from '../raster-file.js';

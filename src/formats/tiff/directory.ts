@@ -1,5 +1,5 @@
 // TIFF's image file directories. Every offset and count is checked against the file's size before memory is taken.
-import { formatCount } from '../../wording.js';
+import { formatCount } from '../../base/wording.js';
 import type { ByteSource, Span } from '../byte-source.js';
 import { DamageError, readRange } from '../faults.js';
 import { BIG_TIFF, CLASSIC, TAG, type TagName } from './tags.js';

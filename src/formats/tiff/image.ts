@@ -1,6 +1,6 @@
 // From a directory's tags to the layout of its blocks, with the reason if they cannot be decoded.
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
 import { DamageError, unsupported } from '../faults.js';
 import { MAX_BLOCK_BYTES } from '../raster-file.js';
 import { CODECS, compressionName } from './codecs/codecs.js';

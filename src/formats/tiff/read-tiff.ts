@@ -1,4 +1,4 @@
-import { type Notice, note } from '../../errors.js';
+import { type Notice, note } from '../../base/errors.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError } from '../faults.js';
 import type { Band, Image, RasterFile, Rgb } from '../raster-file.js';

@@ -1,7 +1,7 @@
 // Writes a tiled GeoTIFF as its tiles arrive. Each band has tiles of its own, so planes need no interleaving.
 import { bytesPerSample, type DataType, isFloat } from '../../../kernels/samples.js';
+import { VERSION } from '../../base/version.js';
 import { sum } from '../../math/matrix.js';
-import { VERSION } from '../../version.js';
 import type { OutputFile } from '../output-file.js';
 import type { Band, Grid, Rgb } from '../raster-file.js';
 import { encodeDirectories, type Field } from './encode-directory.js';

@@ -1,6 +1,6 @@
 // Zeros over a directory's values would silently take away the raster's position, CRS, nodata value or band names.
 // Only values that no writer leaves as zeros are looked at: a tie point, for one, may well be.
-import { formatCount } from '../../wording.js';
+import { formatCount } from '../../base/wording.js';
 import { DamageError } from '../faults.js';
 import { type Directory, textOf } from './directory.js';
 import { TAG, type TagName } from './tags.js';

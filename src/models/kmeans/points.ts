@@ -1,6 +1,6 @@
 // Samples and centres are both stored point after point, each with a value for every band, in units of the scales.
-import { InputError } from '../../errors.js';
-import { counted } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
 
 /** The label of a sample that may join any cluster. */
 export const FREE = -1;

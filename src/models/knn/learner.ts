@@ -1,8 +1,8 @@
 // Nearest neighbours. The model is the samples themselves.
 import type { NeighbourParameters } from '../../../kernels/neighbours/reference.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { counted, formatCount } from '../../base/wording.js';
 import { clamp } from '../../math/integers.js';
-import { counted, formatCount } from '../../wording.js';
 import { inOnePart } from '../dataset.js';
 import type { Dataset } from '../learner.js';
 import { scalingOf } from '../scaling.js';

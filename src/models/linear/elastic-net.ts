@@ -1,8 +1,8 @@
 // Coordinate descent on scikit-learn's objective:
 // mean squared error / 2 + alpha l1_ratio |w|_1 + alpha (1 - l1_ratio) |w|^2 / 2.
-import { type Notify, warning } from '../../errors.js';
+import { type Notify, warning } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
 import { dot, sum, type Vector } from '../../math/matrix.js';
-import { counted } from '../../wording.js';
 import { weightsOf } from '../dataset.js';
 import type { Dataset } from '../learner.js';
 import type { LinearParameters } from './parameters.js';

@@ -1,5 +1,5 @@
 import type { NetworkParameters } from '../../../kernels/network/reference.js';
-import { warning } from '../../errors.js';
+import { warning } from '../../base/errors.js';
 import { inOnePart } from '../dataset.js';
 import type { Dataset, Learner } from '../learner.js';
 

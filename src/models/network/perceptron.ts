@@ -1,6 +1,6 @@
 // The multi-layer perceptron, trained as scikit-learn's MLPClassifier and MLPRegressor are with Adam.
 import type { Activation } from '../../../kernels/network/reference.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { Adam } from '../../math/adam.js';
 import { range } from '../../math/integers.js';
 import { Random } from '../../math/random.js';

@@ -4,8 +4,8 @@ import { type FlatLayer, flatLength, unflatten } from '../../../kernels/network/
 import { ForwardPass } from '../../../kernels/network/forward.js';
 import type { Activation, NetworkParameters } from '../../../kernels/network/reference.js';
 import { type Scaling, standardColumns } from '../../../kernels/scaled/scaling.js';
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
 import type { Dataset } from '../learner.js';
 import { scalingOf } from '../scaling.js';
 import { type Outputs, outputsFor } from './outputs.js';

@@ -1,8 +1,9 @@
 // The .gsg file of ArcGIS. Lines that start with "#" are comments, whose wording varies, and those with "/*" list the
 // bands. The rest is a line of four counts, and for each class a line "ID CELLS NAME", its means, and numbered rows.
+
+import { counted } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { matrixOf } from '../../math/matrix.js';
-import { counted } from '../../wording.js';
 import { MAX_BANDS, MAX_CODE } from '../limits.js';
 import type { GaussianModel } from '../model.js';
 import { type Line, type SignatureText, type Word, wordsOf } from './signature-text.js';

@@ -2,9 +2,9 @@
 //   GRASS 7 and earlier: a title, then the classes.
 //   Version 1: the version in front, and the bands' labels after the title.
 //   Version 2: a 0 or 1 after the labels, which says whether each class has its code after its pixel count.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { counted, quoted } from '../../base/wording.js';
 import { matrixOf } from '../../math/matrix.js';
-import { counted, quoted } from '../../wording.js';
 import { rgbOf } from '../colors.js';
 import { MAX_BANDS, MAX_CODE } from '../limits.js';
 import type { GaussianModel } from '../model.js';

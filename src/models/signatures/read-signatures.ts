@@ -1,8 +1,8 @@
 // Turns the signature file of another program into a model.
 import { MAX_CLASSES } from '../../../kernels/verdict.js';
-import { type Notify, note, warning } from '../../errors.js';
+import { type Notify, note, warning } from '../../base/errors.js';
+import { counted, formatCount, listed } from '../../base/wording.js';
 import { cholesky } from '../../math/matrix.js';
-import { counted, formatCount, listed } from '../../wording.js';
 import { chooseColors } from '../colors.js';
 import { describeClass, type GaussianModel } from '../model.js';
 import { DEPENDENT_SHARE, type Regularized, regularize } from '../regularize.js';

@@ -1,6 +1,6 @@
 // A signature file as lines of words. Both formats are read word by word, so it does not matter where lines wrap.
-import { InputError } from '../../errors.js';
-import { quoted } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 
 export interface Line {
   /** From 1. */

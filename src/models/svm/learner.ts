@@ -2,11 +2,11 @@
 import { type Scaling, standardColumns } from '../../../kernels/scaled/scaling.js';
 import type { SampleSpace } from '../../../kernels/svm/likeness-rows.js';
 import type { Expansion, RadialMachines, Sigmoid, SvmParameters } from '../../../kernels/svm/reference.js';
-import { warning } from '../../errors.js';
+import { warning } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
 import { sum } from '../../math/matrix.js';
 import { spreadOf } from '../../math/moments.js';
 import { Random, seedFor } from '../../math/random.js';
-import { counted } from '../../wording.js';
 import { classesWithSamples, weightsOf } from '../dataset.js';
 import type { Dataset, Learner } from '../learner.js';
 import { scalingOf } from '../scaling.js';

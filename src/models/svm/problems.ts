@@ -1,10 +1,10 @@
 // Classification and regression, each as a problem for the one solver.
 
 import { pairCount } from '../../../kernels/svm/reference.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { counted, formatCount } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
-import { counted, formatCount } from '../../wording.js';
 import { rowsByClass } from '../dataset.js';
 import type { Dataset } from '../learner.js';
 import { INNER_FOLDS } from './platt.js';

@@ -1,5 +1,5 @@
 // AdaBoost for many classes: SAMME (Zhu, Zou, Rosset and Hastie, 2009).
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { Random } from '../../math/random.js';
 import { inOnePart, weightsOf } from '../dataset.js';
 import type { Dataset } from '../learner.js';

@@ -1,6 +1,6 @@
 // Gradient boosting (Friedman, 2001). Each tree is grown on the slope of the loss, and each leaf then takes the step
 // that lowers the loss most.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { range } from '../../math/integers.js';
 import { Random } from '../../math/random.js';
 import { inOnePart, weightsOf } from '../dataset.js';

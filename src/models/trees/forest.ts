@@ -1,6 +1,6 @@
 // Single trees, random forests and extremely randomised trees.
 import type { Tree } from '../../../kernels/trees/reference.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { Random, seedFor } from '../../math/random.js';
 import { balanced } from '../dataset.js';
 import type { Dataset, Learner } from '../learner.js';

@@ -1,9 +1,9 @@
 // The whole analysis of a project, as plain data. The tables and the report are made from it.
-import { InputError, type Notify, note, warning } from '../../errors.js';
-import { compareNames, groupedBy } from '../../lists.js';
-import { matchName, nearestName } from '../../names.js';
+import { InputError, type Notify, note, warning } from '../../base/errors.js';
+import { compareNames, groupedBy } from '../../base/lists.js';
+import { matchName, nearestName } from '../../base/names.js';
+import { counted, formatCount, quoted } from '../../base/wording.js';
 import type { Progress } from '../../pipeline/job.js';
-import { counted, formatCount, quoted } from '../../wording.js';
 import { type BaselineRow, baselineRows, MOST_BASELINE_SURVEYS, SHORTEST_WINDOW, windowsOf } from './baseline.js';
 import { formatDay } from './formats.js';
 import { enumerated } from './lists.js';

@@ -1,9 +1,9 @@
 // Checks of what library callers pass, since plain JavaScript gets no help from the types.
 import * as z from 'zod/mini';
-import { InputError } from '../../errors.js';
-import { parseOptions } from '../../options.js';
+import { InputError } from '../../base/errors.js';
+import { parseOptions } from '../../base/options.js';
+import { listed, quoted } from '../../base/wording.js';
 import { DAY } from '../../table/time-cells.js';
-import { listed, quoted } from '../../wording.js';
 
 /** NaN, null and undefined are missing. */
 export type Sample = ArrayLike<number | null | undefined>;

@@ -1,6 +1,6 @@
 // How steady a baseline is, by the length of the period that it is taken from.
 
-import { groupedBy } from '../../lists.js';
+import { groupedBy } from '../../base/lists.js';
 import { coefficientOfVariation, sampleMean, scaledMad } from '../../math/dispersion.js';
 import { range } from '../../math/integers.js';
 import { medianOf, quantileOfSorted } from '../../math/quantiles.js';

@@ -1,5 +1,6 @@
 // The charts of the report that the shared kinds do not cover.
 
+import { counted } from '../../base/wording.js';
 import { finiteRange } from '../../math/columns.js';
 import { range } from '../../math/integers.js';
 import { loessAt } from '../../math/loess.js';
@@ -9,7 +10,6 @@ import { cloudChart } from '../../report/distribution-charts.js';
 import type { Chart } from '../../report/report.js';
 import { thinnedRows } from '../../report/thin-points.js';
 import { DAY } from '../../table/time-cells.js';
-import { counted } from '../../wording.js';
 import type { Windows } from './baseline.js';
 import type { Location } from './location-statistics.js';
 import { type PowerCurve, SURVEY_COUNTS } from './power.js';

@@ -1,5 +1,5 @@
 // Gathers the checks of one table, and words the places that they find.
-import { listed, quoted } from '../../wording.js';
+import { listed, quoted } from '../../base/wording.js';
 import { type Check, type CheckedFile, type CheckItem, checkedFile, itemAt } from '../checks.js';
 import { runsOf } from './lists.js';
 

@@ -1,11 +1,11 @@
 // The data file: a row for each survey, and a column of counts for each type. Its checks cover the whole file.
-import { note } from '../../errors.js';
+import { note } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { type Columns, describeColumns, readColumns, type TextColumn } from '../../table/columns.js';
 import { openTable } from '../../table/read-table.js';
 import { DAY } from '../../table/time-cells.js';
 import { type DatedTableOptions, readTimes } from '../../table/times.js';
-import { quoted } from '../../wording.js';
 import type { CheckedFile } from '../checks.js';
 import { CheckList, type Finding } from './check-list.js';
 import { isDateFormat, isNaturalNumber } from './formats.js';

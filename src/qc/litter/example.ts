@@ -1,10 +1,10 @@
 // An example project. Its places, types and counts are all made up.
 import { readdirSync } from 'node:fs';
-import { InputError, withFile } from '../../errors.js';
+import { InputError, withFile } from '../../base/errors.js';
+import { checkOptions } from '../../base/options.js';
 import { isFolder } from '../../formats/output-file.js';
 import { range } from '../../math/integers.js';
 import { Random } from '../../math/random.js';
-import { checkOptions } from '../../options.js';
 import { DAY, formatDate } from '../../table/time-cells.js';
 import { csvLine } from '../../table/write-csv.js';
 import { type FolderOptions, OutputFolder } from '../output-folder.js';

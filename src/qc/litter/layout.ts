@@ -1,6 +1,6 @@
 // Finds the columns of a data file, in the wide layout or OSPAR's.
 
-import { compareNames } from '../../lists.js';
+import { compareNames } from '../../base/lists.js';
 import { range } from '../../math/integers.js';
 import { describeColumns } from '../../table/columns.js';
 import type { OpenTable } from '../../table/read-table.js';

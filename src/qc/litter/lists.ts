@@ -1,6 +1,6 @@
 // Grouping, ordering and wording of lists.
 
-import { groupedBy } from '../../lists.js';
+import { groupedBy } from '../../base/lists.js';
 
 /** Shares that differ only by the order of their sums are ties. */
 const TIE_TOLERANCE = 1e-13;

@@ -1,5 +1,5 @@
 // Names and headings as people type them.
-import { matchName } from '../../names.js';
+import { matchName } from '../../base/names.js';
 
 /** Spells alike what looks alike: accents that are stored apart from their letters, and spaces that do not break. */
 export function plainName(text: string): string {

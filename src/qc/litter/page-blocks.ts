@@ -1,5 +1,5 @@
+import { counted, formatCount } from '../../base/wording.js';
 import { type Block, tableBlock, textBlock } from '../../report/report.js';
-import { counted, formatCount } from '../../wording.js';
 import { fourDigits } from './formats.js';
 import type * as sheets from './tables.js';
 

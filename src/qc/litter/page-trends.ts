@@ -1,5 +1,5 @@
+import { counted } from '../../base/wording.js';
 import { type Block, type Section, textBlock } from '../../report/report.js';
-import { counted } from '../../wording.js';
 import { type Analysis, type Subject, subjectsOf } from './analysis.js';
 import { windowsOf } from './baseline.js';
 import { baselineChart, powerChart, type TrendPlot, trendChart } from './charts.js';

@@ -1,5 +1,5 @@
+import { formatCount } from '../../base/wording.js';
 import type { Report } from '../../report/report.js';
-import { formatCount } from '../../wording.js';
 import type { Analysis } from './analysis.js';
 import { formatDay } from './formats.js';
 import { locationSections, qualitySections, regionSections } from './page-statistics.js';

@@ -1,10 +1,11 @@
 // The chance that a number of future surveys would show a reduction from the baseline, by simulation.
+
+import { rounded } from '../../base/wording.js';
 import { sampleMean } from '../../math/dispersion.js';
 import { range } from '../../math/integers.js';
 import { Random, seedFor } from '../../math/random.js';
 import { drawFromSorted } from '../../math/subsamples.js';
 import { wilcoxonTest } from '../../math/wilcoxon.js';
-import { rounded } from '../../wording.js';
 import type { PowerSettings } from './settings.js';
 
 export const SURVEY_COUNTS = [12, 16, 20, 24, 28];

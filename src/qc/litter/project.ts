@@ -1,8 +1,8 @@
 // Reads and checks the files of a project.
 import * as z from 'zod/mini';
-import { InputError, type Notify } from '../../errors.js';
-import { groupedBy } from '../../lists.js';
-import { checkOptions, parseOptions } from '../../options.js';
+import { InputError, type Notify } from '../../base/errors.js';
+import { groupedBy } from '../../base/lists.js';
+import { checkOptions, parseOptions } from '../../base/options.js';
 import type { DatedTableOptions } from '../../table/times.js';
 import { type CheckedFile, checkedFile, demandAccepted } from '../checks.js';
 import { readDataFile, type SurveyTable } from './data-file.js';

@@ -1,6 +1,6 @@
 // The statistics of each region, which are built from those of its locations.
 
-import { compareNames, groupedBy } from '../../lists.js';
+import { compareNames, groupedBy } from '../../base/lists.js';
 import { regionalKendallTest } from '../../math/kendall.js';
 import { sum } from '../../math/matrix.js';
 import { medianOf } from '../../math/quantiles.js';

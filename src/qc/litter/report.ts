@@ -2,14 +2,14 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as z from 'zod/mini';
-import type { Notify } from '../../errors.js';
+import type { Notify } from '../../base/errors.js';
+import { VERSION } from '../../base/version.js';
+import { counted } from '../../base/wording.js';
 import { readWholeFile } from '../../formats/byte-source.js';
 import { isFile } from '../../formats/output-file.js';
 import { sum } from '../../math/matrix.js';
 import type { Progress } from '../../pipeline/job.js';
 import { csvLine } from '../../table/write-csv.js';
-import { VERSION } from '../../version.js';
-import { counted } from '../../wording.js';
 import { type Content, type FolderOptions, OutputFolder, REPORT_NAME } from '../output-folder.js';
 import { type Analysis, analyse } from './analysis.js';
 import { formatDay, MISSING } from './formats.js';

@@ -2,8 +2,9 @@
 // NaN, null and undefined are missing values, and a missing result is NaN.
 
 import * as z from 'zod/mini';
-import { InputError } from '../../errors.js';
-import { groupedBy } from '../../lists.js';
+import { InputError } from '../../base/errors.js';
+import { groupedBy } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { withoutNaN } from '../../math/columns.js';
 import { coefficientOfVariation, relativeMad, sampleMean, trimeanOf, varianceToMean } from '../../math/dispersion.js';
 import { range } from '../../math/integers.js';
@@ -21,7 +22,6 @@ import { Random } from '../../math/random.js';
 import { drawFromSorted, rollingValues } from '../../math/subsamples.js';
 import { type Line, theilSenLine } from '../../math/theil-sen.js';
 import { type ShiftDirection, type Wilcoxon, wilcoxonTest } from '../../math/wilcoxon.js';
-import { counted } from '../../wording.js';
 import { checkList, checkShape, numbersOf, type Sample, type SampleTimes, timesOf } from './arguments.js';
 
 export interface MissingValueOptions {

@@ -1,7 +1,7 @@
 // The checks that compare a data file's records with each other.
 
-import { compareNames, groupedBy } from '../../lists.js';
-import { quoted } from '../../wording.js';
+import { compareNames, groupedBy } from '../../base/lists.js';
+import { quoted } from '../../base/wording.js';
 import type { CheckList, Finding } from './check-list.js';
 import { formatDay } from './formats.js';
 import { descending, duplicatesAmong, enumerated } from './lists.js';

@@ -1,8 +1,9 @@
 // The type file: which litter types count, and the groups that each belongs to.
+
+import { quoted } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { describeColumns } from '../../table/columns.js';
 import { readTable, type Table, type TableOptions } from '../../table/read-table.js';
-import { quoted } from '../../wording.js';
 import type { CheckedFile } from '../checks.js';
 import { CheckList, type Finding } from './check-list.js';
 import { duplicatesAmong } from './lists.js';

@@ -1,7 +1,7 @@
 // A dataset is held site by site. Steps return a new one, and leave their input as it is.
-import { InputError } from '../../errors.js';
-import { matchName } from '../../names.js';
-import { listed, quoted } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { matchName } from '../../base/names.js';
+import { listed, quoted } from '../../base/wording.js';
 import { atTimes, findRows, type Series, stepOf } from './series.js';
 
 /** A row of the metadata or of the site table. Empty text is missing. */

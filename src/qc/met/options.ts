@@ -1,10 +1,10 @@
 // The shapes of the options, for callers in plain JavaScript, and the parsers of those that several steps share.
 import * as z from 'zod/mini';
-import { InputError, type Notify } from '../../errors.js';
-import { checkOptions, parseOptions } from '../../options.js';
+import { InputError, type Notify } from '../../base/errors.js';
+import { checkOptions, parseOptions } from '../../base/options.js';
+import { quoted } from '../../base/wording.js';
 import { DAY, HOUR, MINUTE } from '../../table/time-cells.js';
 import { parseTimeOption } from '../../table/times.js';
-import { quoted } from '../../wording.js';
 import type { MetDataset } from './dataset.js';
 
 export interface StepOptions {

@@ -1,8 +1,8 @@
 // Columns of numbers against time. A time is milliseconds from 1970 in UTC, and NaN is missing.
 // No array is changed once it is in a series, so steps share those that they leave alone.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
 import { formatTime } from '../../table/time-cells.js';
-import { formatCount } from '../../wording.js';
 
 export interface Series {
   /** Distinct, in any order. */

@@ -1,7 +1,7 @@
 // From a station's series as read to the values that are compared: rolling means, filters on time, and daily values.
 // Observations and model are averaged apart, so either may come by the hour or by the day.
-import { InputError, type Notify, note } from '../../errors.js';
-import { refuseFlags } from '../../flags.js';
+import { InputError, type Notify, note } from '../../base/errors.js';
+import { refuseFlags } from '../../base/flags.js';
 import { DAY, HOUR, MINUTE, startOfDay } from '../../table/time-cells.js';
 import type { Calendar } from './calendar.js';
 import type { Station } from './network.js';

@@ -1,9 +1,9 @@
 // Filters on time: a period, and choices of year, month, weekday and hour.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { DAY, HOUR, MONTHS, startOfDay } from '../../table/time-cells.js';
 import { parseTimeOption } from '../../table/times.js';
-import { quoted } from '../../wording.js';
 import type { CalendarOptions, Choices } from './options.js';
 
 interface Field {

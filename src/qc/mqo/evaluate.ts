@@ -1,8 +1,8 @@
 // Evaluates an air-quality model against the modelling quality objective.
-import { InputError, type Notify } from '../../errors.js';
-import { refuseFlags } from '../../flags.js';
-import { matchName } from '../../names.js';
-import { listed, quoted } from '../../wording.js';
+import { InputError, type Notify } from '../../base/errors.js';
+import { refuseFlags } from '../../base/flags.js';
+import { matchName } from '../../base/names.js';
+import { listed, quoted } from '../../base/wording.js';
 import { OutputFolder, REPORT_NAME } from '../output-folder.js';
 import { checkMqoOptions, type RunOptions } from './options.js';
 import { bySiteCsv, csvOf, jsonOf, seriesLines } from './outputs.js';

@@ -1,7 +1,7 @@
 // What every layout of input is read into: one pollutant's observed and modelled series at each station.
-import { InputError, type Notify, warning } from '../../errors.js';
+import { InputError, type Notify, warning } from '../../base/errors.js';
+import { counted, listed } from '../../base/wording.js';
 import type { Point } from '../../raster/grid.js';
-import { counted, listed } from '../../wording.js';
 import { SITE_TYPES, type SiteType, type Term } from './default-parameters.js';
 import type { Series } from './series.js';
 

@@ -1,7 +1,7 @@
 // The options that evaluating and sweeping share.
 import * as z from 'zod/mini';
-import { InputError, type Notify } from '../../errors.js';
-import { checkOptions, parseOptions } from '../../options.js';
+import { InputError, type Notify } from '../../base/errors.js';
+import { checkOptions, parseOptions } from '../../base/options.js';
 import type { DatedTableOptions } from '../../table/times.js';
 import { SITE_TYPES, type SiteType, type Term } from './default-parameters.js';
 import type { ParameterOptions } from './parameters.js';

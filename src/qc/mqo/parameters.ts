@@ -1,6 +1,6 @@
 // Choosing a run's parameters: the defaults for its pollutant, with the user's own laid over them.
-import { InputError } from '../../errors.js';
-import { listed, quoted } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { listed, quoted } from '../../base/wording.js';
 import {
   type AveragingTime,
   type Curve,

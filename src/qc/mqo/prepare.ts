@@ -1,10 +1,10 @@
 // From a network as read to the sites that are evaluated: the term, the averaging, and data capture.
 
-import { InputError, type Notify, note, warning } from '../../errors.js';
-import { refuseFlags } from '../../flags.js';
+import { InputError, type Notify, note, warning } from '../../base/errors.js';
+import { refuseFlags } from '../../base/flags.js';
+import { counted, formatPercent, listed } from '../../base/wording.js';
 import { meanOf, withoutNaN } from '../../math/columns.js';
 import { DAY, formatDate } from '../../table/time-cells.js';
-import { counted, formatPercent, listed } from '../../wording.js';
 import { Averaging } from './averaging.js';
 import { Calendar } from './calendar.js';
 import type { SiteType, Term } from './default-parameters.js';

@@ -1,7 +1,7 @@
 // The pages of an evaluation and of a sweep.
-import { shownPath } from '../../formats/url.js';
+import { shownPath } from '../../base/url.js';
+import { counted, formatCount } from '../../base/wording.js';
 import { type Block, type Chart, type Report, type Section, tableBlock, textBlock } from '../../report/report.js';
-import { counted, formatCount } from '../../wording.js';
 import type { MqoOptions } from './evaluate.js';
 import type { RunOptions } from './options.js';
 import { SITE_COLUMNS, type Value, valuesOf } from './outputs.js';

@@ -1,7 +1,7 @@
 // The steps that evaluating and sweeping share: read, prepare, and choose the parameters.
-import { type Notify, warning } from '../../errors.js';
+import { type Notify, warning } from '../../base/errors.js';
+import { listed } from '../../base/wording.js';
 import { DAY, HOUR } from '../../table/time-cells.js';
-import { listed } from '../../wording.js';
 import type { OutputFolder } from '../output-folder.js';
 import { describeStep } from './averaging.js';
 import { Calendar } from './calendar.js';

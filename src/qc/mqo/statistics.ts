@@ -1,6 +1,6 @@
 // Every statistic on plain arrays, exported as `mqo`. Null, undefined and NaN are missing, and incomplete pairs are dropped.
 
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { meanOf, withoutNaN } from '../../math/columns.js';
 import { range } from '../../math/integers.js';
 import { formatTime, HOUR } from '../../table/time-cells.js';

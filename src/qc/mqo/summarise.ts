@@ -1,6 +1,6 @@
 // A whole network's result from columns that are already in memory.
-import { InputError, type Notify, note } from '../../errors.js';
-import { quoted } from '../../wording.js';
+import { InputError, type Notify, note } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import type { Term } from './default-parameters.js';
 import { completePairs } from './indicators.js';
 import { parseSiteType } from './network.js';

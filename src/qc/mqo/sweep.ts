@@ -1,7 +1,7 @@
 // The objective over a grid of alpha and beta.
-import { InputError, type Notify } from '../../errors.js';
+import { InputError, type Notify } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
-import { formatCount } from '../../wording.js';
 import { OutputFolder, REPORT_NAME } from '../output-folder.js';
 import type { SiteType } from './default-parameters.js';
 import { agreementOf, completePairs, rmsuOf, rootMeanSquare, stringency, uncertaintyAt } from './indicators.js';

@@ -1,6 +1,6 @@
 // A network's result: its summary, and its tables by site and by type. Their keys are mqor's column names.
-import { type Notify, warning } from '../../errors.js';
-import { counted, listed } from '../../wording.js';
+import { type Notify, warning } from '../../base/errors.js';
+import { counted, listed } from '../../base/wording.js';
 import { type AveragingTime, type Curve, SITE_TYPES, type SiteType, type Term } from './default-parameters.js';
 import {
   agreementOf,

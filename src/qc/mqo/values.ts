@@ -1,5 +1,5 @@
 // Callers' plain arrays, checked and made into the typed arrays that the formulas take.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import type { Pairs } from './indicators.js';
 
 /** Null, undefined and NaN are missing. */

@@ -1,6 +1,6 @@
 // Reads the file that the page saves.
 import { createHash } from 'node:crypto';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { describeIssue } from '../../formats/json.js';
 import { readStored, type StoredFormat } from '../../formats/stored.js';
 import { EDITS_FORMAT, type Edits, editsSchema } from './edits.js';

@@ -1,9 +1,9 @@
 // The record of who changed what, when and why.
 
+import { formatCount, listed } from '../../base/wording.js';
 import { type Section, tableBlock } from '../../report/report.js';
 import { formatTime } from '../../table/time-cells.js';
 import { type Cell, csvLine } from '../../table/write-csv.js';
-import { formatCount, listed } from '../../wording.js';
 import type { Edit } from './edits.js';
 import type { Review } from './review.js';
 

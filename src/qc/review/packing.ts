@@ -1,6 +1,6 @@
 // A review as JSON, with nothing lost. Long arrays are stored once each, and readings with few decimals as the steps
 // between whole numbers, which are short and compress well.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import type { Review } from './review.js';
 
 export interface PageData {

@@ -1,8 +1,8 @@
 // Between the rows of a series and the runs of times that an edits file holds.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import { firstRowFrom } from '../../math/sorted-series.js';
 import { formatTime } from '../../table/time-cells.js';
-import { quoted } from '../../wording.js';
 import type { Span } from './edits.js';
 
 const STAMP = /^(\d{4}-\d\d-\d\dT[\d:.]+Z)(?:#([1-9]\d*))?$/;

@@ -1,6 +1,6 @@
 // Checks edits against the review that they are for, and finds their rows. The page and the jobs both go through here.
-import { InputError } from '../../errors.js';
-import { listed, quoted } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { listed, quoted } from '../../base/wording.js';
 import type { Edit, Edits, FieldValue } from './edits.js';
 import type { Action, Field, Review, Step } from './review.js';
 import { rowsOfSpans } from './spans.js';

@@ -1,5 +1,5 @@
 // Times as the zone's clocks show them, which is how people read and type them.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { DAY, formatTime, MINUTE } from '../../table/time-cells.js';
 import { parseTimeOption } from '../../table/times.js';
 import type { Zone } from '../../table/zone.js';

@@ -1,7 +1,7 @@
 // Replays the edits of a review on the data that was reviewed, and records who changed what.
 import { basename } from 'node:path';
 import * as z from 'zod/mini';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { describeIssue } from '../../formats/json.js';
 import { formatTime } from '../../table/time-cells.js';
 import { Zone } from '../../table/zone.js';

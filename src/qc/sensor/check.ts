@@ -1,4 +1,4 @@
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { type CheckedFile, demandAccepted } from '../checks.js';
 import type { SensorData } from './data.js';
 import { readDataFile } from './data-file.js';

@@ -1,6 +1,6 @@
 // Corrects a data file for drift, and writes the corrected data with a log that can be run again.
 import { basename } from 'node:path';
-import { InputError, type Notify, warning } from '../../errors.js';
+import { InputError, type Notify, warning } from '../../base/errors.js';
 import { rowsWithin } from '../../math/sorted-series.js';
 import { formatTime } from '../../table/time-cells.js';
 import { Zone } from '../../table/zone.js';

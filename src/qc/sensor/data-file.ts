@@ -1,13 +1,13 @@
 // Reads and checks a data file: DateTime, or Date and Time, and a column for each parameter.
-import { InputError, type Notice } from '../../errors.js';
-import { matchName } from '../../names.js';
+import { InputError, type Notice } from '../../base/errors.js';
+import { matchName } from '../../base/names.js';
+import { counted } from '../../base/wording.js';
 import { type Columns, readColumns, type TextColumn } from '../../table/columns.js';
 import { isNumeric } from '../../table/numbers.js';
 import type { OpenTable } from '../../table/read-table.js';
 import { parseDateCell } from '../../table/time-cells.js';
 import { readTimes } from '../../table/times.js';
 import { Zone } from '../../table/zone.js';
-import { counted } from '../../wording.js';
 import { type Check, type CheckedFile, itemAt } from '../checks.js';
 import { type SensorData, type SensorSeries, withRows } from './data.js';
 import { widenedFlags } from './flags-file.js';

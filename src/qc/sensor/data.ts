@@ -1,6 +1,6 @@
 // A site's readings.
-import { InputError } from '../../errors.js';
-import { listed } from '../../wording.js';
+import { InputError } from '../../base/errors.js';
+import { listed } from '../../base/wording.js';
 import { parameterNamed, type SensorParameter, spellingOf, withSuggestion } from './parameters.js';
 
 export interface SensorSeries {

@@ -1,5 +1,5 @@
 // The correction of a sensor's drift, up to a reading of a reference. The review page runs this very code.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { rowsWithin } from '../../math/sorted-series.js';
 import { formatTime } from '../../table/time-cells.js';
 import type { Readings } from './flags.js';

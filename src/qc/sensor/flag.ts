@@ -1,8 +1,8 @@
 // Flags a data file by its limits, and writes the flags, a report and the page for review by hand.
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { warning } from '../../errors.js';
-import { listed } from '../../wording.js';
+import { warning } from '../../base/errors.js';
+import { listed } from '../../base/wording.js';
 import { demandAccepted } from '../checks.js';
 import { type FolderOptions, OutputFolder, REPORT_NAME } from '../output-folder.js';
 import type { Edit } from '../review/edits.js';

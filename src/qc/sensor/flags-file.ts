@@ -1,10 +1,10 @@
 // A flags.csv stacks the parameters. Set side by side again, its values are a data file.
-import { InputError } from '../../errors.js';
-import { matchName } from '../../names.js';
+import { InputError } from '../../base/errors.js';
+import { matchName } from '../../base/names.js';
+import { quoted } from '../../base/wording.js';
 import { readColumns } from '../../table/columns.js';
 import type { OpenTable, TableOptions } from '../../table/read-table.js';
 import type { Row } from '../../table/rows.js';
-import { quoted } from '../../wording.js';
 
 /** Undefined for any other table. Its numbers have decimal points, and its rows are numbered as the first parameter's. */
 export function widenedFlags(table: OpenTable, options: TableOptions): OpenTable | undefined {

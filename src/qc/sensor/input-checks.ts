@@ -1,12 +1,12 @@
 // What the checks of the data file and of the limits file share.
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { warning } from '../../errors.js';
+import { warning } from '../../base/errors.js';
+import { listed, quoted } from '../../base/wording.js';
 import { firstRowFrom } from '../../math/sorted-series.js';
 import type { Columns } from '../../table/columns.js';
 import type { CellFault } from '../../table/faults.js';
 import { type OpenTable, openTable, type TableOptions } from '../../table/read-table.js';
-import { listed, quoted } from '../../wording.js';
 import { type Check, type CheckedFile, type CheckItem, checkedFile, itemAt } from '../checks.js';
 import { withSuggestion } from './parameters.js';
 

@@ -1,9 +1,9 @@
 // Reads and checks a file of data quality objectives: a row for each parameter and level.
 
-import { matchName } from '../../names.js';
+import { matchName } from '../../base/names.js';
+import { listed, quoted } from '../../base/wording.js';
 import type { Columns, TextColumn } from '../../table/columns.js';
 import { readColumns } from '../../table/columns.js';
-import { listed, quoted } from '../../wording.js';
 import { type Check, type CheckedFile, type CheckItem, itemAt } from '../checks.js';
 import * as checking from './input-checks.js';
 import { LEVELS, type Level, LIMIT_NAMES, type Limits, type LimitsTable } from './limits.js';

@@ -1,6 +1,6 @@
 // What the sensor jobs' options share, and the check of their shapes.
 import * as z from 'zod/mini';
-import { checkOptions, parseOptions } from '../../options.js';
+import { checkOptions, parseOptions } from '../../base/options.js';
 import type { DatedTableOptions } from '../../table/times.js';
 import { RULE_SETS, type RuleSet } from './limits.js';
 

@@ -1,6 +1,6 @@
 // The parameters that a sensor file may hold, under AquaSensR's names. The unit is part of the name.
-import { matchName, nearestName } from '../../names.js';
-import { quoted } from '../../wording.js';
+import { matchName, nearestName } from '../../base/names.js';
+import { quoted } from '../../base/wording.js';
 
 export interface SensorParameter {
   name: string;

@@ -1,5 +1,5 @@
 // What a reviewer's edits do to one parameter. The page shows it and "sensor apply" writes it, by this one code.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import type { Edit } from '../review/edits.js';
 import type { Change } from '../review/log.js';
 import type { Step } from '../review/review.js';

@@ -1,7 +1,8 @@
 // The parts of the sensor jobs' reports.
+
+import { formatCount } from '../../base/wording.js';
 import { type Section, type Table, tableBlock, textBlock } from '../../report/report.js';
 import { Zone } from '../../table/zone.js';
-import { formatCount } from '../../wording.js';
 import type { Line } from '../review/review.js';
 import { formatWallTime } from '../review/wall-time.js';
 import { driftChart, flagChart } from './charts.js';

@@ -1,7 +1,7 @@
 // The small tables beside the data: an overlay, corrections of drift, and the values that a review removed.
 
 import { basename } from 'node:path';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { isFile } from '../../formats/output-file.js';
 import { rowsWithin } from '../../math/sorted-series.js';
 import { type Columns, describeColumns, findColumn, readColumns } from '../../table/columns.js';

@@ -1,6 +1,7 @@
 // How many values were flagged, for the result, the terminal and the report.
+
+import { formatCount } from '../../base/wording.js';
 import type { Table } from '../../report/report.js';
-import { formatCount } from '../../wording.js';
 import { TEST_LABELS, TESTS, type Test } from './flags.js';
 import type { FlaggedSeries } from './tables.js';
 

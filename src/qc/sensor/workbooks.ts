@@ -1,11 +1,11 @@
 // Tables as the zip of workbooks that AquaSensR exports and reads.
 
 import { strToU8 } from 'fflate';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
 import { escapeXml } from '../../formats/xml-text.js';
 import { zipOf } from '../../formats/zip.js';
 import type { Cell } from '../../table/write-csv.js';
-import { formatCount } from '../../wording.js';
 import type { Rows } from './tables.js';
 
 export const ZIP_NAME = 'export.zip';

@@ -1,7 +1,7 @@
 // The 12 checks of an accuracy file.
 
-import { groupedBy } from '../../lists.js';
-import { quoted } from '../../wording.js';
+import { groupedBy } from '../../base/lists.js';
+import { quoted } from '../../base/wording.js';
 import type { CheckedFile } from '../checks.js';
 import { type AccuracyFile, type AccuracyKey, RULE_KEYS, ruleNumberText, tidyRule } from './accuracy.js';
 import { shortName } from './parameters.js';

@@ -1,5 +1,5 @@
 // The accuracy file, which holds the data quality objectives: its columns, what its cells mean, and its tidied rows.
-import type { Notify } from '../../errors.js';
+import type { Notify } from '../../base/errors.js';
 import { decimalMark } from '../../table/decimal-marks.js';
 import { type DecimalMark, isMissing } from '../../table/numbers.js';
 import type { TableOptions } from '../../table/read-table.js';

@@ -1,8 +1,8 @@
 // The outlier analysis of one parameter, or of all.
-import { InputError, warning } from '../../errors.js';
-import { alphabetical, groupedBy } from '../../lists.js';
-import { matchName } from '../../names.js';
-import { listed, quoted } from '../../wording.js';
+import { InputError, warning } from '../../base/errors.js';
+import { alphabetical, groupedBy } from '../../base/lists.js';
+import { matchName } from '../../base/names.js';
+import { listed, quoted } from '../../base/wording.js';
 import { type Group, type Grouping, groupsOf } from './boxes.js';
 import type { WaterData } from './inputs.js';
 import { shortName } from './parameters.js';

@@ -1,6 +1,6 @@
 // Groups of values, their boxes, and Tukey's rule for outliers.
 
-import { alphabetical, groupedBy } from '../../lists.js';
+import { alphabetical, groupedBy } from '../../base/lists.js';
 import { quantileOfSorted, sortedValues } from '../../math/quantiles.js';
 import { DAY } from '../../table/time-cells.js';
 import type { ParameterValues, WaterValue } from './values.js';

@@ -1,9 +1,9 @@
 // Checking and loading the two files.
 import * as z from 'zod/mini';
-import { InputError, type Notify, note } from '../../errors.js';
-import { checkOptions, parseOptions } from '../../options.js';
+import { InputError, type Notify, note } from '../../base/errors.js';
+import { checkOptions, parseOptions } from '../../base/options.js';
+import { counted } from '../../base/wording.js';
 import type { DatedTableOptions } from '../../table/times.js';
-import { counted } from '../../wording.js';
 import { type CheckedFile, demandAccepted } from '../checks.js';
 import { openAccuracy, tidyAccuracy, type WaterAccuracy } from './accuracy.js';
 import { checkAccuracy } from './accuracy-checks.js';

@@ -1,9 +1,9 @@
 // The options of the outlier analysis, with their defaults and limits. The names are those of MassWateR.
 import * as z from 'zod/mini';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import type { JobOptions } from '../../pipeline/job.js';
 import { dayOf } from '../../table/time-cells.js';
-import { quoted } from '../../wording.js';
 import { GROUPINGS, type Grouping } from './boxes.js';
 import { checkShape, type ReadWaterOptions } from './inputs.js';
 import { type Period, SCALES, type Scale } from './values.js';

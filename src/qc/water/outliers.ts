@@ -1,6 +1,6 @@
 // The job: read, analyse, draw and write.
 
-import type { Notify } from '../../errors.js';
+import type { Notify } from '../../base/errors.js';
 import { zipOf } from '../../formats/zip.js';
 import { type Content, OutputFolder } from '../output-folder.js';
 import { type Analysis, analyse } from './analysis.js';

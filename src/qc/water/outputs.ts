@@ -1,7 +1,7 @@
 // The files of an outlier analysis: their names, and the tables.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import { csvLine } from '../../table/write-csv.js';
-import { quoted } from '../../wording.js';
 import type { Analysis } from './analysis.js';
 import type { Format } from './options.js';
 import { RESULT_HEADINGS } from './results.js';

@@ -1,5 +1,5 @@
 // The 16 checks of a results file.
-import { listed, quoted } from '../../wording.js';
+import { listed, quoted } from '../../base/wording.js';
 import type { CheckedFile } from '../checks.js';
 import {
   FIELD_TYPES,

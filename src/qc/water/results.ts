@@ -1,6 +1,6 @@
 // The results file: its columns, what its cells mean, and its tidied rows.
 
-import type { Notify } from '../../errors.js';
+import type { Notify } from '../../base/errors.js';
 import { decimalMark, warnOfThousands } from '../../table/decimal-marks.js';
 import { type DecimalMark, markNeededBy, parseNumber } from '../../table/numbers.js';
 import { formatDate, MINUTE, parseClockCell, startOfDay } from '../../table/time-cells.js';

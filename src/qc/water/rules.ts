@@ -1,8 +1,8 @@
 // How a check is stated and run, and the checks that both files have.
 
-import { groupedBy } from '../../lists.js';
-import { matchName, nearestName } from '../../names.js';
-import { listed, quoted } from '../../wording.js';
+import { groupedBy } from '../../base/lists.js';
+import { matchName, nearestName } from '../../base/names.js';
+import { listed, quoted } from '../../base/wording.js';
 import { type Check, type CheckedFile, type CheckItem, checkedFile } from '../checks.js';
 import { PARAMETERS, PH, parameterNamed } from './parameters.js';
 import { describeRows, type Sheet } from './sheet.js';

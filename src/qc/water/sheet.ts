@@ -1,11 +1,11 @@
 // A results or accuracy file, as columns of text by their standard names. Records count from 0 here.
-import { InputError, type Notify, warning } from '../../errors.js';
+import { InputError, type Notify, warning } from '../../base/errors.js';
+import { matchName } from '../../base/names.js';
+import { counted, listed, quoted } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
-import { matchName } from '../../names.js';
 import { type Columns, readColumns, type TextColumn } from '../../table/columns.js';
 import { isMissing } from '../../table/numbers.js';
 import { type OpenTable, openTable, type TableOptions } from '../../table/read-table.js';
-import { counted, listed, quoted } from '../../wording.js';
 import { type CheckItem, itemAt } from '../checks.js';
 
 export interface Layout<Key extends string> {

@@ -1,6 +1,6 @@
 // From a parameter's field results to the numbers that are analysed.
-import { InputError, type Notify, warning } from '../../errors.js';
-import { counted, listed, quoted } from '../../wording.js';
+import { InputError, type Notify, warning } from '../../base/errors.js';
+import { counted, listed, quoted } from '../../base/wording.js';
 import type { WaterObjective } from './accuracy.js';
 import { substitute } from './censored.js';
 import type { WaterData } from './inputs.js';

@@ -1,12 +1,12 @@
 // BADC-CSV, the format of the CEDA archive: lines of metadata, a line that numbers the columns, and the data.
-import { InputError, type Notice, warning } from '../../../errors.js';
+import { InputError, type Notice, warning } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
 import { range } from '../../../math/integers.js';
 import { isMissing, parseNumber } from '../../../table/numbers.js';
 import { type OpenTable, openRows } from '../../../table/read-table.js';
 import type { Row } from '../../../table/rows.js';
 import { formatTime, parseDateCell } from '../../../table/time-cells.js';
 import type { DatedTableOptions } from '../../../table/times.js';
-import { counted, listed } from '../../../wording.js';
 import { TIMESTAMP } from '../dataset.js';
 import { uniqueNames } from './unique-names.js';
 

@@ -1,10 +1,10 @@
 // Makes a dataset of data files, their metadata and the site table.
-import { InputError, note, warning } from '../../../errors.js';
-import { matchName } from '../../../names.js';
+import { InputError, note, warning } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { listed, quoted } from '../../../base/wording.js';
 import { findColumn } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
 import { type OpenTable, openTable } from '../../../table/read-table.js';
-import { listed, quoted } from '../../../wording.js';
 import {
   type Attributes,
   isVariable,

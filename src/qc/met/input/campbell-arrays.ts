@@ -1,6 +1,7 @@
 // The arrays of old Campbell loggers: interleaved lines that start with an id, and are labelled in the .dld program.
 import { basename } from 'node:path';
-import { InputError, warning } from '../../../errors.js';
+import { InputError, warning } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
 import { readWholeFile } from '../../../formats/byte-source.js';
 import { decodeText } from '../../../formats/text.js';
 import { range } from '../../../math/integers.js';
@@ -8,7 +9,6 @@ import { CellFaults } from '../../../table/faults.js';
 import { type OpenTable, openRows, type TableOptions } from '../../../table/read-table.js';
 import { commonest, filledWidth, type Row } from '../../../table/rows.js';
 import { DAY, dayOf, formatTime, HOUR, MINUTE } from '../../../table/time-cells.js';
-import { counted, listed } from '../../../wording.js';
 import { TIMESTAMP } from '../dataset.js';
 import { uniqueNames } from './unique-names.js';
 

@@ -1,11 +1,11 @@
 // Opens a logger's file, in any of the four formats, as tables with one header row.
 
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { quoted } from '../../../base/wording.js';
 import { type OpenTable, openRows, tableOf } from '../../../table/read-table.js';
 import type { Row, Rows } from '../../../table/rows.js';
 import { firstRows } from '../../../table/rows.js';
 import { parseDateCell } from '../../../table/time-cells.js';
-import { quoted } from '../../../wording.js';
 import { TIMESTAMP } from '../dataset.js';
 import { openBadc } from './badc.js';
 import { type ArrayOptions, openArrays } from './campbell-arrays.js';

@@ -1,7 +1,7 @@
 // Which site a file is from, and which rows of the metadata describe its columns.
-import { InputError, type Notify, note } from '../../../errors.js';
-import { matchName } from '../../../names.js';
-import { listed, quoted } from '../../../wording.js';
+import { InputError, type Notify, note } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { listed, quoted } from '../../../base/wording.js';
 import { type Attributes, isVariable, nameOf, TIMESTAMP, typeOf } from '../dataset.js';
 import type { AttributeTable } from './metadata.js';
 

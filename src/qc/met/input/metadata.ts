@@ -1,11 +1,11 @@
 // The metadata, with a row for each site and variable, and the site table.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { listed, quoted } from '../../../base/wording.js';
 import { describeColumns, readColumns } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
 import { readTable, type TableOptions } from '../../../table/read-table.js';
 import { formatTime, parseDateCell } from '../../../table/time-cells.js';
 import { unguardedText } from '../../../table/write-csv.js';
-import { listed, quoted } from '../../../wording.js';
 import { type Attributes, numberIn } from '../dataset.js';
 
 export interface AttributeTable {

@@ -1,12 +1,12 @@
 // One site's rows of a table, in wide form (a column for each variable) or in long form (a row for each value).
-import { InputError, warning } from '../../../errors.js';
-import { matchName } from '../../../names.js';
+import { InputError, warning } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { counted, listed } from '../../../base/wording.js';
 import { type Columns, findColumn, readColumns, type TextColumn } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
 import type { OpenTable } from '../../../table/read-table.js';
 import type { Row } from '../../../table/rows.js';
 import { unguardedText } from '../../../table/write-csv.js';
-import { counted, listed } from '../../../wording.js';
 import { isCode, type MetStation } from '../dataset.js';
 import { atTimes, countPresent, distinctTimes, findRows, missingColumn, rowsWhere, type Series } from '../series.js';
 import { readStamps, type StampOptions } from './stamps.js';

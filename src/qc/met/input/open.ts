@@ -1,14 +1,14 @@
 // Opens a stored dataset, and checks that its files agree with each other.
 import { join } from 'node:path';
 import * as z from 'zod/mini';
-import { InputError, type Notify } from '../../../errors.js';
+import { InputError, type Notify } from '../../../base/errors.js';
+import { counted } from '../../../base/wording.js';
 import { describeIssue } from '../../../formats/json.js';
 import { isFile, isFolder } from '../../../formats/output-file.js';
 import { readStored } from '../../../formats/stored.js';
 import { findColumn, readColumns, type TextColumn } from '../../../table/columns.js';
 import { type OpenTable, openTable, readTable, type TableOptions } from '../../../table/read-table.js';
 import { unguardedText } from '../../../table/write-csv.js';
-import { counted } from '../../../wording.js';
 import {
   type Attributes,
   isVariable,

@@ -1,9 +1,9 @@
 // A logger's file as it is, without metadata.
-import { warning } from '../../../errors.js';
+import { warning } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { listed } from '../../../base/wording.js';
 import { range } from '../../../math/integers.js';
-import { matchName } from '../../../names.js';
 import { findColumn, readColumns } from '../../../table/columns.js';
-import { listed } from '../../../wording.js';
 import { TIMESTAMP } from '../dataset.js';
 import { checkMetOptions } from '../options.js';
 import { countPresent, type Series } from '../series.js';

@@ -1,11 +1,11 @@
 // A column of time stamps: by the metadata's strptime pattern where that fits, and otherwise as any table's times.
-import { warning } from '../../../errors.js';
+import { warning } from '../../../base/errors.js';
+import { quoted } from '../../../base/wording.js';
 import type { Columns, TextColumn } from '../../../table/columns.js';
 import { CellFaults } from '../../../table/faults.js';
 import { DAY, type DateOrder, dayOf, formatTime, HOUR, MINUTE } from '../../../table/time-cells.js';
 import { type DatedTableOptions, readTimes } from '../../../table/times.js';
 import { Zone } from '../../../table/zone.js';
-import { quoted } from '../../../wording.js';
 
 export interface StampOptions extends DatedTableOptions {
   /** The zone of times that name none. By default, UTC. */

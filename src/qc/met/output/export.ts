@@ -1,6 +1,6 @@
 // A dataset as one file, for other programs and for archives.
 import { Zip, ZipDeflate } from 'fflate';
-import { InputError, note } from '../../../errors.js';
+import { InputError, note } from '../../../base/errors.js';
 import { checkOutputs, type OutputFile, writingOutputs } from '../../../formats/output-file.js';
 import { chooseVariables, type MetDataset, nameOf, variableNames } from '../dataset.js';
 import { checkMetOptions, type StepOptions } from '../options.js';

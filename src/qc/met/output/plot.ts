@@ -1,6 +1,6 @@
 // The figures of an imputation: each point by its method, and the reference as a black line.
 import type { TopLevelSpec } from 'vega-lite';
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
 import { finiteRange } from '../../../math/columns.js';
 import { numberAxis, shortened } from '../../../report/chart-parts.js';
 import { thinnedRows } from '../../../report/thin-points.js';

@@ -1,5 +1,5 @@
 // The stored dataset: a folder of CSV files, and a manifest that gives the format's version and counts their rows.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
 import { WHOLE_FILE_LIMIT_BYTES } from '../../../formats/byte-source.js';
 import { formatStored, type StoredFormat } from '../../../formats/stored.js';
 import { csvLine } from '../../../table/write-csv.js';

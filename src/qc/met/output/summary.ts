@@ -1,7 +1,7 @@
+import { rounded } from '../../../base/wording.js';
 import { meanOf } from '../../../math/columns.js';
 import { quantileOfSorted, sortedValues } from '../../../math/quantiles.js';
 import { formatTime } from '../../../table/time-cells.js';
-import { rounded } from '../../../wording.js';
 import {
   type Attributes,
   METHODS,

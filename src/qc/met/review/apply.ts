@@ -1,7 +1,7 @@
 // Replays the edits of a review on its dataset, and records who changed what, when and why.
 import { join } from 'node:path';
 import * as z from 'zod/mini';
-import { InputError, type Notify } from '../../../errors.js';
+import { InputError, type Notify } from '../../../base/errors.js';
 import { describeIssue } from '../../../formats/json.js';
 import type { FolderOptions } from '../../output-folder.js';
 import type { Edit, Edits } from '../../review/edits.js';

@@ -1,6 +1,6 @@
 // A period and some variables of a dataset, as the review page takes them.
 import { basename, dirname, parse, resolve } from 'node:path';
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
 import type { Review, ReviewSeries } from '../../review/review.js';
 import {
   type Attributes,

@@ -1,7 +1,7 @@
 // Writes the page for review by hand.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { formatCount } from '../../../base/wording.js';
 import { checkOutputs, writingOutputs } from '../../../formats/output-file.js';
-import { formatCount } from '../../../wording.js';
 import { renderReview } from '../../review/render.js';
 import { checkMetOptions, type StepOptions } from '../options.js';
 import { metReview, type ReviewScope } from './describe.js';

@@ -1,6 +1,6 @@
 // Edits replayed on the part of a dataset that a review holds. The page and `apply` both start from the review and go
 // through here, so they come to the same values.
-import { InputError, type Notify } from '../../../errors.js';
+import { InputError, type Notify } from '../../../base/errors.js';
 import type { Edit } from '../../review/edits.js';
 import type { EditSteps, Review } from '../../review/review.js';
 import {

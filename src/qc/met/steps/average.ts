@@ -1,6 +1,6 @@
-import { InputError, note } from '../../../errors.js';
+import { InputError, note } from '../../../base/errors.js';
+import { listed } from '../../../base/wording.js';
 import { DAY, HOUR } from '../../../table/time-cells.js';
-import { listed } from '../../../wording.js';
 import {
   type Attributes,
   type MetDataset,

@@ -1,6 +1,6 @@
 // Changes of unit. They apply to the data, the observations and the range, and never to the reference.
-import { InputError, warning } from '../../../errors.js';
-import { listed, quoted } from '../../../wording.js';
+import { InputError, warning } from '../../../base/errors.js';
+import { listed, quoted } from '../../../base/wording.js';
 import {
   type Attributes,
   chooseVariables,

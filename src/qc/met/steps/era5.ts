@@ -1,10 +1,10 @@
 // Reference values from an ERA5 series that is already extracted for the site.
-import { InputError, note, warning } from '../../../errors.js';
-import { matchName } from '../../../names.js';
+import { InputError, note, warning } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { counted, listed, quoted } from '../../../base/wording.js';
 import { describeColumns } from '../../../table/columns.js';
 import { openTable } from '../../../table/read-table.js';
 import type { DatedTableOptions } from '../../../table/times.js';
-import { counted, listed, quoted } from '../../../wording.js';
 import {
   type Attributes,
   isEra5Rain,

@@ -1,6 +1,6 @@
-import { InputError, note, warning } from '../../../errors.js';
+import { InputError, note, warning } from '../../../base/errors.js';
+import { listed, quoted } from '../../../base/wording.js';
 import type { DatedTableOptions } from '../../../table/times.js';
-import { listed, quoted } from '../../../wording.js';
 import { isCode, METHODS, type MetDataset, mapStations } from '../dataset.js';
 import { checkMetOptions, type Period, parsePeriod } from '../options.js';
 import { type Imputation, Imputer, type ImputerOptions } from './imputer.js';

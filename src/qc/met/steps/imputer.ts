@@ -1,7 +1,7 @@
 // Puts a method's values and codes in place of its targets. It reads no file, so the review page can run it too.
-import { InputError, warning } from '../../../errors.js';
-import { matchName } from '../../../names.js';
-import { quoted } from '../../../wording.js';
+import { InputError, warning } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { quoted } from '../../../base/wording.js';
 import {
   type Attributes,
   AUTOMATIC,

@@ -1,6 +1,6 @@
 // A full outer join on site and time. Datasets of different sites are thereby stacked.
-import { InputError, type Notify, warning } from '../../../errors.js';
-import { counted, listed } from '../../../wording.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
 import {
   type Attributes,
   labelOf,

@@ -1,8 +1,8 @@
 // The methods of imputation. Each proposes a value for a row, or undefined to leave its value and code alone.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { counted } from '../../../base/wording.js';
 import { covarianceOf, meanOf, varianceOf } from '../../../math/columns.js';
 import { fitSmoothingSpline } from '../../../math/smoothing-spline.js';
-import { counted } from '../../../wording.js';
 import {
   type Attributes,
   isEra5Rain,

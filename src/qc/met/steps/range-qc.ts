@@ -1,5 +1,5 @@
-import { note, warning } from '../../../errors.js';
-import { counted, formatCount, listed } from '../../../wording.js';
+import { note, warning } from '../../../base/errors.js';
+import { counted, formatCount, listed } from '../../../base/wording.js';
 import {
   AUTOMATIC,
   type MetDataset,

@@ -1,6 +1,6 @@
 // Naming conventions. A convention c is the metadata's columns name_c and units_c.
-import { InputError, warning } from '../../../errors.js';
-import { listed, quoted } from '../../../wording.js';
+import { InputError, warning } from '../../../base/errors.js';
+import { listed, quoted } from '../../../base/wording.js';
 import {
   type Attributes,
   isVariable,

@@ -1,6 +1,6 @@
 // Steps that add, find or cut rows.
-import { InputError } from '../../../errors.js';
-import { listed } from '../../../wording.js';
+import { InputError } from '../../../base/errors.js';
+import { listed } from '../../../base/wording.js';
 import { type MetDataset, type MetStation, MISSING_CODE, mapStations, stationAtTimes, stepAt } from '../dataset.js';
 import { checkMetOptions, type Period, parseInterval, parsePeriod, type StepOptions } from '../options.js';
 import { atTimes, describeSpan, findRows, mapColumns, paddedTimes, rowsWhere } from '../series.js';

@@ -1,10 +1,10 @@
 // The points to which imputation is confined.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
 import { findColumn, readColumns } from '../../../table/columns.js';
 import { openTable } from '../../../table/read-table.js';
 import { formatTime } from '../../../table/time-cells.js';
 import type { DatedTableOptions } from '../../../table/times.js';
-import { counted, listed } from '../../../wording.js';
 import { type Attributes, chooseVariables, type MetDataset, TIMESTAMP } from '../dataset.js';
 import { optionalColumn, refuseFaults } from '../input/observations.js';
 import { readStamps } from '../input/stamps.js';

@@ -1,12 +1,12 @@
 // mqor's attributes file: a row for each station, pollutant, year and data file. Only the station's code is required.
 import { basename, parse } from 'node:path';
-import { InputError, type Notify, warning } from '../../../errors.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { listed, quoted } from '../../../base/wording.js';
 import type { Point } from '../../../raster/grid.js';
 import { describeColumns } from '../../../table/columns.js';
 import { CellFaults } from '../../../table/faults.js';
 import { isMissing } from '../../../table/numbers.js';
 import { readTable, type Table } from '../../../table/read-table.js';
-import { listed, quoted } from '../../../wording.js';
 import type { SiteType } from '../default-parameters.js';
 import { parsePosition, parseSiteType } from '../network.js';
 import type { InputOptions } from '../options.js';

@@ -1,9 +1,9 @@
 // The time of each band of a model's raster.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { counted, quoted } from '../../../base/wording.js';
 import type { FileBand } from '../../../raster/bands.js';
 import { DAY, formatTime, HOUR, parseDateCell } from '../../../table/time-cells.js';
 import { parseTimeOption } from '../../../table/times.js';
-import { counted, quoted } from '../../../wording.js';
 import type { InputOptions } from '../options.js';
 import { stepsFrom } from '../series.js';
 

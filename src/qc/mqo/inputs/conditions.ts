@@ -1,8 +1,8 @@
 // The conditions of --where, on a table's columns, a station's attributes or the fields of startup.ini.
-import { InputError, type Notify, warning } from '../../../errors.js';
-import { matchName } from '../../../names.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { listed, quoted } from '../../../base/wording.js';
 import { parseNumber } from '../../../table/numbers.js';
-import { listed, quoted } from '../../../wording.js';
 
 const FORM = /^(.+?)(!=|<=|>=|==?|<|>)(.*)$/s;
 const EXAMPLE = 'Give one such as Area_Type=urban,suburban or "Altitude<500".';

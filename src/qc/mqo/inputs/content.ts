@@ -1,11 +1,11 @@
 // What an input is, by its path and content.
 import { statSync } from 'node:fs';
-import { withFile } from '../../../errors.js';
+import { withFile } from '../../../base/errors.js';
+import { isUrl } from '../../../base/url.js';
 import { openByteSource } from '../../../formats/byte-source.js';
 import { readRange } from '../../../formats/faults.js';
 import { CONTENT, describeContent } from '../../../formats/signature.js';
 import { decodeText } from '../../../formats/text.js';
-import { isUrl } from '../../../formats/url.js';
 
 const HEAD_BYTES = 2 ** 16;
 

@@ -1,10 +1,10 @@
 // DELTA's CDF: a variable (time, species) for each station, or in older files one for each station and species.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { listed, quoted } from '../../../base/wording.js';
 import type { NetCdfFile } from '../../../formats/netcdf/netcdf-file.js';
 import { openNetCdf, unpackedValues } from '../../../formats/netcdf/open-netcdf.js';
-import { matchName } from '../../../names.js';
 import { HOUR } from '../../../table/time-cells.js';
-import { listed, quoted } from '../../../wording.js';
 import { indexOfPollutant, pollutantKey } from '../pollutants.js';
 import { type Series, stepsFrom } from '../series.js';
 import { type DeltaSource, stationFinder } from './delta-source.js';

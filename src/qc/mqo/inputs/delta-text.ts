@@ -1,12 +1,12 @@
 // DELTA's text layouts: a folder of hourly or yearly station files, and one yearly file for all stations.
 import { readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import { InputError, withFile } from '../../../errors.js';
-import { matchName } from '../../../names.js';
+import { InputError, withFile } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { counted, listed, quoted } from '../../../base/wording.js';
 import { describeColumns, readColumns } from '../../../table/columns.js';
 import { type OpenTable, tableOf } from '../../../table/read-table.js';
 import { filledWidth, firstRows, type Row, type Rows } from '../../../table/rows.js';
-import { counted, listed, quoted } from '../../../wording.js';
 import { gatheringProblems } from '../network.js';
 import type { InputOptions } from '../options.js';
 import { indexOfPollutant } from '../pollutants.js';

@@ -1,6 +1,6 @@
 // A network from DELTA's files: startup.ini, with the observations and the model each in any of its layouts.
-import { InputError, type Notify, warning } from '../../../errors.js';
-import { counted, listed, quoted } from '../../../wording.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { counted, listed, quoted } from '../../../base/wording.js';
 import { blankCodes, gatheringProblems, keepLabelsApart, type Network, type Station } from '../network.js';
 import type { InputOptions } from '../options.js';
 import { indexOfPollutant } from '../pollutants.js';

@@ -1,7 +1,7 @@
 // Joins stations to their attributes, by code and year.
-import { InputError, type Notify, warning } from '../../../errors.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
 import { range } from '../../../math/integers.js';
-import { counted, listed } from '../../../wording.js';
 import type { SiteType } from '../default-parameters.js';
 import type { Station } from '../network.js';
 import { filterSeries, yearOf } from '../series.js';

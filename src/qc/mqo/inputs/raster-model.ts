@@ -1,16 +1,16 @@
 // A model's raster, sampled in the pixel under each station. Only the blocks under stations are read.
 import { bytesPerSample } from '../../../../kernels/samples.js';
-import { InputError, type Notify, warning } from '../../../errors.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
 import type { Image, RasterFile } from '../../../formats/raster-file.js';
 import { planWindows } from '../../../pipeline/windows.js';
 import type { FileBand } from '../../../raster/bands.js';
 import { describeGrid } from '../../../raster/crs.js';
 import { intersection, type Point, wholeWindow } from '../../../raster/grid.js';
+import { pointsLane } from '../../../raster/points-lane.js';
 import { openBands, pathsOf, type Scene, stackBands } from '../../../raster/scene.js';
 import { emptyGeometry, type Layer } from '../../../vector/features.js';
 import { toPixelSpace } from '../../../vector/reproject.js';
-import { counted, listed } from '../../../wording.js';
-import { pointsLane } from '../../../workflow/points-lane.js';
 import { blankCodes, type Network, type Station } from '../network.js';
 import type { InputOptions } from '../options.js';
 import { bandTimes } from './band-times.js';

@@ -1,7 +1,7 @@
 // Works out the layout of the input, and reads it.
-import { InputError, type Notify, warning } from '../../../errors.js';
-import { refuseFlags } from '../../../flags.js';
-import { counted } from '../../../wording.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { refuseFlags } from '../../../base/flags.js';
+import { counted } from '../../../base/wording.js';
 import type { Network } from '../network.js';
 import type { InputOptions } from '../options.js';
 import { type InputKind, kindOf } from './content.js';

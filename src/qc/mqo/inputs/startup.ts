@@ -1,5 +1,5 @@
 // DELTA's startup.ini: the year, the species and the stations.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
 import type { Point } from '../../../raster/grid.js';
 import { CellFaults } from '../../../table/faults.js';
 import type { TableOptions } from '../../../table/read-table.js';

@@ -1,10 +1,10 @@
 // Which column of a table plays which role, by the user's names, the tidy ones or mqor's.
-import { InputError } from '../../../errors.js';
-import { matchName } from '../../../names.js';
+import { InputError } from '../../../base/errors.js';
+import { matchName } from '../../../base/names.js';
+import { listed, quoted } from '../../../base/wording.js';
 import { describeColumns, findColumn } from '../../../table/columns.js';
 import type { OpenTable } from '../../../table/read-table.js';
 import { parseDateCell } from '../../../table/time-cells.js';
-import { listed, quoted } from '../../../wording.js';
 import { type InputOptions, ROLES, type Role } from '../options.js';
 import type { TIME_PARTS } from './rows.js';
 

@@ -1,7 +1,7 @@
 // The times of a table's rows: from dates, from years, or from mqor's columns for each part.
 
-import { warning } from '../../../errors.js';
-import { refuseFlags } from '../../../flags.js';
+import { warning } from '../../../base/errors.js';
+import { refuseFlags } from '../../../base/flags.js';
 import type { Columns, TextColumn } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
 import { DAY, parseClockCell, parseDateCell } from '../../../table/time-cells.js';

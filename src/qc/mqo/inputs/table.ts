@@ -1,9 +1,9 @@
 // A network from one table: mqor's short or long file, or any tidy table.
-import { InputError, type Notify, note, warning } from '../../../errors.js';
+import { InputError, type Notify, note, warning } from '../../../base/errors.js';
+import { listed, quoted } from '../../../base/wording.js';
 import { type Columns, readColumns, type TextColumn } from '../../../table/columns.js';
 import { isMissing } from '../../../table/numbers.js';
 import { type OpenTable, openTable } from '../../../table/read-table.js';
-import { listed, quoted } from '../../../wording.js';
 import type { SiteType } from '../default-parameters.js';
 import {
   blankCodes,

@@ -1,5 +1,5 @@
-import { type Notify, note, warning } from '../../../errors.js';
-import { counted, listed } from '../../../wording.js';
+import { type Notify, note, warning } from '../../../base/errors.js';
+import { counted, listed } from '../../../base/wording.js';
 import type { SiteType } from '../default-parameters.js';
 import type { InputOptions } from '../options.js';
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../../../errors.js';
+import { messageOf } from '../../../base/errors.js';
 import type { Choice } from '../review.js';
 
 /** One of the fixed parts that layout.ts has. */

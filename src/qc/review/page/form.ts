@@ -1,6 +1,7 @@
 // The form that turns a selection into an edit.
+
+import { counted, formatCount } from '../../../base/wording.js';
 import { formatTime } from '../../../table/time-cells.js';
-import { counted, formatCount } from '../../../wording.js';
 import type { Edit } from '../edits.js';
 import type { Action } from '../review.js';
 import { formatWallTime } from '../wall-time.js';

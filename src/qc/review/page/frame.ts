@@ -1,7 +1,8 @@
 // A plot's frame: its scales, and the ticks of its axes.
+
+import { rounded } from '../../../base/wording.js';
 import { DAY, formatTime, HOUR, MINUTE } from '../../../table/time-cells.js';
 import type { Zone } from '../../../table/zone.js';
-import { rounded } from '../../../wording.js';
 
 export type Range = [least: number, most: number];
 export type Tick = [value: number, label: string];

@@ -1,5 +1,5 @@
 // What the pointer does in a panel: hover, click, drag by the chosen tool, and the wheel.
-import { rounded } from '../../../wording.js';
+import { rounded } from '../../../base/wording.js';
 import type { ReviewSeries } from '../review.js';
 import { formatWallTime } from '../wall-time.js';
 import { freshPen, part } from './dom.js';

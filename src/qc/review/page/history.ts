@@ -1,5 +1,5 @@
 // The list of edits, and the buttons that undo, save and load them.
-import { counted, listed } from '../../../wording.js';
+import { counted, listed } from '../../../base/wording.js';
 import { EDITS_FORMAT, type Edit, type Edits, editsSchema } from '../edits.js';
 import { checkedSteps } from '../steps.js';
 import { attempt, element, part } from './dom.js';

@@ -1,5 +1,5 @@
 // Any two series against each other, as edited.
-import { counted } from '../../../wording.js';
+import { counted } from '../../../base/wording.js';
 import { type Choice, PALETTE, type ReviewSeries } from '../review.js';
 import type { Display } from './display.js';
 import { element, freshPen, optionsOf, part } from './dom.js';

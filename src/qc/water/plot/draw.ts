@@ -1,7 +1,7 @@
-import { InputError, type Notify, warning } from '../../../errors.js';
+import { InputError, type Notify, warning } from '../../../base/errors.js';
+import { counted, quoted } from '../../../base/wording.js';
 import { loadSharp } from '../../../formats/sharp.js';
 import { exactChartPng } from '../../../report/chart-png.js';
-import { counted, quoted } from '../../../wording.js';
 import type { Analysis } from '../analysis.js';
 import type { PlotStyle } from '../options.js';
 import { outlierChart } from './chart.js';

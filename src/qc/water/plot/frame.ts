@@ -1,7 +1,7 @@
 // The title and the axes of a plot, and the panel that they leave. Lengths are in pixels of the PNG, and y runs down.
-import { InputError } from '../../../errors.js';
+import { InputError } from '../../../base/errors.js';
+import { rounded } from '../../../base/wording.js';
 import { clamp } from '../../../math/integers.js';
-import { rounded } from '../../../wording.js';
 import type { Analysis } from '../analysis.js';
 import { MONTHS } from '../boxes.js';
 import type { PlotStyle } from '../options.js';

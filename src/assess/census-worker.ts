@@ -1,4 +1,0 @@
-import { serve } from '../pipeline/serve.js';
-import { censusLane } from './census-lane.js';
-
-serve(censusLane);

@@ -1,0 +1,91 @@
+import { Command } from 'commander';
+import { counted, formatCount, listed, rounded } from '../../base/wording.js';
+import type { RasterInfo } from '../../raster/info.js';
+import { addOptions, printOptions } from '../options/options.js';
+import { forEachInput } from '../terminal/each-input.js';
+import { formatTable, jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
+
+const MOST_VALUE_LENGTH = 100;
+
+function describeCrs({ crs }: RasterInfo): string {
+  if (!crs) return 'none';
+  return [crs.epsg ? `EPSG:${crs.epsg}` : 'user-defined', crs.name].filter(Boolean).join(', ');
+}
+
+function describePixels({ transform, controlPointCount }: RasterInfo): string {
+  if (!transform)
+    return controlPointCount > 0 ? `placed by ${counted(controlPointCount, 'control point')}` : 'not georeferenced';
+  const [, a, b, , c, d] = transform;
+  const size = `${rounded(Math.hypot(a, c), 12)} x ${rounded(Math.hypot(b, d), 12)}`;
+  if (b !== 0 || c !== 0) return `${size}, rotated by ${rounded((Math.atan2(c, a) * 180) / Math.PI, 6)} degrees`;
+  return `${size}, ${d > 0 ? 'south' : 'north'}-up`;
+}
+
+function cornerLines({ corners }: RasterInfo): string[] {
+  if (!corners) return [];
+  const rows = Object.entries(corners).map(([name, { x, y, longitude, latitude }]) => [
+    name.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`),
+    ...[x, y].map((value) => rounded(value, 11)),
+    ...[longitude, latitude].map((value) => value?.toFixed(6) ?? ''),
+  ]);
+  return ['', ...formatTable([['corner', 'x', 'y', 'longitude', 'latitude'], ...rows], [0])];
+}
+
+function shortened(text: string): string {
+  const line = text.replace(/\s+/g, ' ');
+  return line.length > MOST_VALUE_LENGTH ? `${line.slice(0, MOST_VALUE_LENGTH)}...` : line;
+}
+
+function bandLines({ bands }: RasterInfo): string[] {
+  const rows = bands.map(({ name, type, nodata, metadata }, index) => {
+    const items = Object.entries(metadata).map(([key, value]) => {
+      const number = value.trim() === '' ? Number.NaN : Number(value);
+      return `${key.replace(/^STATISTICS_/, 'stored ').toLowerCase()} ${Number.isFinite(number) ? rounded(number, 7) : shortened(value)}`;
+    });
+    return [String(index + 1), name, type, String(nodata ?? 'none'), listed(items, 6)];
+  });
+  return ['', ...formatTable([['band', 'name', 'type', 'nodata', ''], ...rows], [1, 2, 4])];
+}
+
+function infoLines(info: RasterInfo): string[] {
+  const { path, format, fileBytes, layout, width, height, bands, crs, masks, paletteSize, overviews, sidecars } = info;
+  const facts = [
+    ['format', `${format}, ${formatCount(fileBytes)} bytes`],
+    ['layout', layout],
+    ['size', `${width} x ${height} pixels, ${counted(bands.length, 'band')}`],
+    ['CRS', describeCrs(info)],
+    [crs?.proj ? 'PROJ' : 'WKT', crs?.proj ?? crs?.wkt ?? ''],
+    ['pixels', describePixels(info)],
+    ['mask', masks.join(', ')],
+    ['palette', paletteSize > 0 ? counted(paletteSize, 'colour') : ''],
+    ['overviews', overviews.map((each) => `${each.width} x ${each.height}`).join(', ')],
+    ['sidecars', sidecars.join(', ')],
+  ];
+  const metadata = Object.entries(info.metadata).map(([key, value]) => `${key}=${shortened(value)}`);
+  const details = [
+    ...formatTable(
+      facts.filter(([, value]) => value),
+      [0, 1],
+    ),
+    ...cornerLines(info),
+    ...bandLines(info),
+    ...(metadata.length > 0 ? ['', ...metadata] : []),
+  ];
+  return [path, ...details.map((line) => line && `  ${line}`)];
+}
+
+async function run(paths: string[], flags: OutputFlags): Promise<void> {
+  const { info } = await import('../../raster/info.js');
+  await forEachInput(paths, async (path) => {
+    const result = await info(path, jobHooks(flags));
+    printResult(flags, result, () => [...infoLines(result), ...(paths.length > 1 ? [''] : [])]);
+  });
+}
+
+export function infoCommand(): Command {
+  return addOptions(new Command('info'), 'Output', printOptions())
+    .description("Show a raster's size, layout, CRS, corners and bands")
+    .argument('<raster...>', 'GeoTIFF, JPEG 2000 or ENVI files')
+    .addHelpText('after', '\nExample:\n  landsift info scene.tif')
+    .action(run);
+}

@@ -1,0 +1,180 @@
+import { Command, Option } from 'commander';
+import { counted } from '../../base/wording.js';
+import type { ClipOptions } from '../../jobs/tools/copy.js';
+import type { GeoreferenceOptions } from '../../jobs/tools/georeference.js';
+import type { MajorityOptions } from '../../jobs/tools/majority.js';
+import type { RasterizeOptions } from '../../jobs/tools/rasterize.js';
+import type { ReclassOptions } from '../../jobs/tools/reclass.js';
+import type { RasterSummary } from '../../jobs/tools/run-tool.js';
+import { classCodesOption, vectorOptions } from '../options/label-options.js';
+import {
+  addOptions,
+  cogOption,
+  cropOptions,
+  overwriteOption,
+  parseFourNumbers,
+  parseNodata,
+  parseNumber,
+  printOptions,
+  sceneOptions,
+  tableFormOptions,
+  threadsOption,
+} from '../options/options.js';
+import { jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
+
+interface ToolCommand<Options> {
+  name: string;
+  description: string;
+  argument: [syntax: string, help: string];
+  options: Option[];
+  example: string;
+  run(inputs: string[], options: Options): Promise<RasterSummary>;
+}
+
+const SCENE_ARGUMENT: [string, string] = ['<raster...>', 'one multi-band file, or a file for each band'];
+
+function toolCommand<Options>({ name, description, argument, options, example, run }: ToolCommand<Options>): Command {
+  const command = new Command(name).description(description).argument(...argument);
+  addOptions(command, 'Input', options);
+  addOptions(command, 'Output', [
+    new Option('-o, --output <file>', 'the GeoTIFF to write').makeOptionMandatory(),
+    new Option('--compress <codec>', 'deflate (default), lzw, zstd or none').argParser((text) => text.toLowerCase()),
+    cogOption(),
+    new Option('--resampling <method>', 'of the overviews: nearest (default for class maps) or average').argParser(
+      (text) => text.toLowerCase(),
+    ),
+    overwriteOption(),
+    ...printOptions(),
+  ]);
+  return command
+    .addHelpText('after', `\nExample:\n  landsift raster ${name} ${example}`)
+    .action(async (inputs: string | string[], flags: Options & OutputFlags) => {
+      const result = await run([inputs].flat(), { ...flags, ...jobHooks(flags) });
+      const { output, width, height, bandCount, type, nodata } = result;
+      printResult(flags, result, () => [
+        `Wrote ${output}: ${width} x ${height} pixels, ${counted(bandCount, 'band')} of ${type}, nodata ${nodata ?? 'none'}.`,
+      ]);
+    });
+}
+
+function copyOptions(): Option[] {
+  return [
+    ...sceneOptions(),
+    new Option('--type <type>', 'uint8, int8, uint16, int16, uint32, int32, float32 or float64').argParser((text) =>
+      text.toLowerCase().replace('byte', 'uint8'),
+    ),
+    new Option('--output-nodata <value>', "the output's nodata value (default: the input's)").argParser(parseNodata),
+  ];
+}
+
+async function convert(rasters: string[], options: ClipOptions): Promise<RasterSummary> {
+  return (await import('../../jobs/tools/copy.js')).convert({ ...options, rasters });
+}
+
+function copyCommands(): Command[] {
+  return [
+    toolCommand<ClipOptions>({
+      name: 'clip',
+      description: 'Cut a scene to polygons or to a box',
+      argument: SCENE_ARGUMENT,
+      options: [
+        new Option('--polygons <file>', 'Shapefile, GeoJSON or GeoPackage, in any CRS'),
+        ...vectorOptions(),
+        ...cropOptions(),
+        ...copyOptions(),
+      ],
+      example: 'scene.tif --polygons district.shp -o district.tif',
+      run: async (rasters, options) => (await import('../../jobs/tools/copy.js')).clip({ ...options, rasters }),
+    }),
+    toolCommand({
+      name: 'stack',
+      description: 'Join band files into one, on the finest of their grids',
+      argument: SCENE_ARGUMENT,
+      options: copyOptions(),
+      example: 'B02.jp2 B03.jp2 B04.jp2 B11.jp2 -o scene.tif',
+      run: convert,
+    }),
+    toolCommand({
+      name: 'convert',
+      description: 'Write a raster as a GeoTIFF of another type or codec, or as a COG',
+      argument: ['<raster>', 'a GeoTIFF, JPEG 2000 or ENVI file'],
+      options: copyOptions(),
+      example: 'scene.img --type uint16 --compress zstd --cog -o scene.tif',
+      run: convert,
+    }),
+    toolCommand<GeoreferenceOptions>({
+      name: 'georeference',
+      description: 'Give a plain TIFF, PNG or JPEG its corners and CRS',
+      argument: ['<image>', 'the image to place'],
+      options: [
+        new Option('--corners <list>', 'outer corners: LEFT,TOP,RIGHT,BOTTOM')
+          .argParser(parseFourNumbers)
+          .makeOptionMandatory(),
+        new Option('--crs <crs>', 'an EPSG code, WKT, or a .prj file').makeOptionMandatory(),
+        threadsOption(),
+      ],
+      example: 'scan.png --corners -26,38,0,0 --crs EPSG:4326 -o placed.tif',
+      run: async ([raster], options) =>
+        (await import('../../jobs/tools/georeference.js')).georeference({ ...options, raster }),
+    }),
+  ];
+}
+
+function classCommands(): Command[] {
+  return [
+    toolCommand<RasterizeOptions>({
+      name: 'rasterize',
+      description: "Burn labelled polygons or points onto a raster's grid",
+      argument: ['<vector>', 'Shapefile, GeoJSON or GeoPackage, in any CRS'],
+      options: [
+        new Option('--like <raster>', 'the raster whose grid the output gets').makeOptionMandatory(),
+        new Option('--field <name>', 'field that holds the class'),
+        ...vectorOptions(),
+        classCodesOption(),
+        threadsOption(),
+      ],
+      example: 'training.shp --field class --like scene.tif -o labels.tif',
+      run: async ([vector], options) =>
+        (await import('../../jobs/tools/rasterize.js')).rasterize({ ...options, vector }),
+    }),
+    toolCommand<ReclassOptions>({
+      name: 'reclass',
+      description: 'Give values new ones by a table, or turn one value to 1 and the rest to 0',
+      argument: ['<raster>', 'a raster of one band'],
+      options: [
+        new Option('--table <file>', 'columns from and to, or min, max and to; optionally name'),
+        new Option('--value <value>', 'this value becomes 1, and all others 0').argParser(parseNumber),
+        new Option('--others <value>', 'for unlisted values: keep (default), nodata or a number').argParser((text) =>
+          text === 'keep' || text === 'nodata' ? text : parseNumber(text),
+        ),
+        ...tableFormOptions(),
+        ...sceneOptions(),
+      ],
+      example: 'classes.tif --value 3 -o forest.tif',
+      run: async ([raster], options) => (await import('../../jobs/tools/reclass.js')).reclass({ ...options, raster }),
+    }),
+    toolCommand<MajorityOptions>({
+      name: 'majority',
+      description: 'Smooth a class map by majority vote',
+      argument: ['<map>', 'a class map'],
+      options: [
+        new Option('--radius <pixels>', 'of the disc that votes (default: 1, which is 3 x 3)').argParser(parseNumber),
+        new Option('--undecided-code <code>', 'code for ties (default: the pixel keeps its class)').argParser(
+          parseNumber,
+        ),
+        new Option('--isolated <n>', 'change only pixels whose class has at most n votes').argParser(parseNumber),
+        ...sceneOptions(),
+      ],
+      example: 'classes.tif --radius 2 -o smooth.tif',
+      run: async ([raster], options) => (await import('../../jobs/tools/majority.js')).majority({ ...options, raster }),
+    }),
+  ];
+}
+
+export function rasterCommand(): Command {
+  const command = new Command('raster').description(
+    'Clip, stack, convert, georeference, rasterize, reclass or smooth a raster',
+  );
+  for (const tool of [...copyCommands(), ...classCommands()]) command.addCommand(tool);
+  return command.addHelpText('after', '\nExample:\n  landsift raster stack B2.TIF B3.TIF B4.TIF -o scene.tif');
+}

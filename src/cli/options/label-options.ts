@@ -1,0 +1,85 @@
+// How train and sample pair their rasters with labels.
+import { Option } from 'commander';
+import { InputError } from '../../base/errors.js';
+import { counted } from '../../base/wording.js';
+import { isFolder } from '../../formats/output-file.js';
+import type { TrainingScene } from '../../labels/training-scenes.js';
+import { isTablePath, parseClassValues, parseNodata } from './options.js';
+
+export interface LabelFlags {
+  labels?: string[];
+  each?: boolean;
+}
+
+export function vectorOptions(): Option[] {
+  return [
+    new Option('--layer <name>', 'layer of a GeoPackage that has several'),
+    new Option('--all-touched', 'take every pixel that a polygon touches, not only centres'),
+  ];
+}
+
+export function classCodesOption(): Option {
+  return new Option('--class-codes <list>', "the labels' codes in a map: 10,20,30 or water=10,forest=20").argParser(
+    parseClassValues,
+  );
+}
+
+export function labelsOption(description: string): Option {
+  return new Option('--labels <file>', description).argParser((path: string, earlier: string[] = []) => [
+    ...earlier,
+    path,
+  ]);
+}
+
+export function labelNodataOption(): Option {
+  return new Option('--label-nodata <value>', 'value for no label, in a label raster that declares none').argParser(
+    parseNodata,
+  );
+}
+
+export function labelOptions(): Option[] {
+  return [
+    labelsOption('Shapefile, GeoJSON, GeoPackage or label raster; repeat it for several scenes'),
+    new Option('--field <name>', 'field or column that holds the class'),
+    ...vectorOptions(),
+    labelNodataOption(),
+    new Option('--each', 'every raster is a scene of its own'),
+  ];
+}
+
+/** Several label files share the rasters out equally, in order. */
+export function trainingScenes(inputs: readonly string[], { labels: given = [], each }: LabelFlags): TrainingScene[] {
+  const table = inputs.find(isTablePath);
+  if (table) throw new InputError('bad-option', `${table} is not a raster. To train on a table, pass it with --table.`);
+  // The shell spreads "--labels *.shp" over the arguments that follow.
+  const isSpread = (path: string): boolean => given.length > 0 && /\.(shp|gpkg|geojson)$/i.test(path);
+  const labels = [...given, ...inputs.filter(isSpread)];
+  const rasters = inputs.filter((path) => !isSpread(path));
+  if (rasters.length === 0 && labels.length > 0) {
+    throw new InputError(
+      'bad-option',
+      'No raster was given. Name the rasters first, then --labels with the vector file.',
+    );
+  }
+  const folder = rasters.find(isFolder);
+  if (folder && labels.length > 0 && !each) {
+    throw new InputError(
+      'is-folder',
+      `${folder} is a folder. Name its band files if they are one scene, or pass --each if each of its rasters is a scene.`,
+    );
+  }
+  if (labels.length <= 1)
+    return (each ? rasters.map((path) => [path]) : [rasters]).map((paths) => ({ rasters: paths, labels: labels[0] }));
+
+  const perScene = rasters.length / labels.length;
+  if (!Number.isInteger(perScene) || (each && perScene > 1)) {
+    throw new InputError(
+      'bad-option',
+      `${counted(rasters.length, 'raster')} cannot be paired with ${labels.length} label files. Give one label file for each scene, in the same order.`,
+    );
+  }
+  return labels.map((path, index) => ({
+    rasters: rasters.slice(index * perScene, (index + 1) * perScene),
+    labels: path,
+  }));
+}

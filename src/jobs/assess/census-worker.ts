@@ -1,0 +1,4 @@
+import { serve } from '../../pipeline/serve.js';
+import { censusLane } from './census-lane.js';
+
+serve(censusLane);

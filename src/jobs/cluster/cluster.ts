@@ -1,0 +1,138 @@
+import { InputError, warning } from '../../base/errors.js';
+import { checkLearnerOptions } from '../../base/options.js';
+import { counted } from '../../base/wording.js';
+import { checkOutputs } from '../../formats/output-file.js';
+import type { LeftOutClass } from '../../labels/empty-classes.js';
+import type { SamplingOptions } from '../../labels/scene-samples.js';
+import type { TableSampleOptions } from '../../labels/table-samples.js';
+import type { TargetOptions } from '../../labels/training-data.js';
+import type { TrainingScene } from '../../labels/training-scenes.js';
+import { poseProblem } from '../../models/kmeans/kmeans.js';
+import { clusterSizes } from '../../models/kmeans/points.js';
+import { KMEANS_RULES, type KMeansSettings, MAX_CLUSTERS } from '../../models/kmeans/settings.js';
+import type { Model } from '../../models/model.js';
+import { MAX_BANDS, writeModel } from '../../models/model-file.js';
+import { countFrom, resolveSettings, type SettingValue } from '../../models/settings.js';
+import { threadCount } from '../../pipeline/job.js';
+import type { CropOptions } from '../../raster/crop.js';
+import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
+import { refuseHugeValues, warnOfDwarfingBand, warnOfFill } from './cluster-checks.js';
+import { clusterModel, fitOnWorkers } from './cluster-model.js';
+import { type SamplePlan, takeSample } from './cluster-sample.js';
+import { openClusterScenes } from './cluster-scenes.js';
+import type { ClusterSource } from './cluster-source.js';
+
+export interface ClusterOptions
+  extends SamplingOptions,
+    CropOptions,
+    Omit<TableSampleOptions, keyof TargetOptions>,
+    ReportOptions {
+  /** Give these or `table`. With `field` or any `labels`, the classes start clusters. */
+  scenes?: readonly TrainingScene[];
+  table?: string;
+  /** How many, those of labelled classes included. */
+  clusters: number;
+  /** The valid pixels or rows to draw. 100,000 by default. */
+  samples?: number;
+  /** Count each band in units of its standard deviation. */
+  standardize?: boolean;
+  /** By scikit-learn's names: `n_init`, `max_iter` and `tol`. */
+  settings?: Readonly<Record<string, SettingValue>>;
+  seed?: number;
+  /** Where to save the model, if anywhere. */
+  output?: string;
+}
+
+export interface ClusterResult {
+  model: Model;
+  /** In the model's order. A centre is in the bands' own units. */
+  clusters: {
+    code: number;
+    name: string;
+    sampleCount: number;
+    labelledCount: number;
+    share: number;
+    centre: number[];
+  }[];
+  sampleCount: number;
+  /** The pixels or rows that the sample was drawn from. */
+  validCount: number;
+  /** The sum of the samples' squared distances to their centres, in the units that the bands count in. */
+  inertia: number;
+  /** Of the best restart. */
+  iterations: number;
+  converged: boolean;
+  leftOut: LeftOutClass[];
+}
+
+const DEFAULT_SAMPLES = 100_000;
+
+function planSample({ clusters, samples = DEFAULT_SAMPLES, seed = 1 }: ClusterOptions): SamplePlan {
+  const clusterRule = countFrom(1, MAX_CLUSTERS);
+  if (!clusterRule.accepts(clusters))
+    throw new InputError('bad-option', `--clusters is ${clusters ?? 'missing'}. Give ${clusterRule.wording}.`);
+  if (!Number.isInteger(samples) || samples < clusters) {
+    throw new InputError(
+      'bad-option',
+      `--samples is ${samples}. Give a whole number, no less than the ${counted(clusters, 'cluster')}.`,
+    );
+  }
+  return { clusters, samples, seed };
+}
+
+async function openSource(options: ClusterOptions): Promise<ClusterSource> {
+  const { scenes = [], table } = options;
+  if (table === undefined) return openClusterScenes(scenes, options);
+  if (scenes.length > 0) throw new InputError('bad-option', 'Give rasters or --table, not both.');
+  return (await import('./cluster-table.js')).openClusterTable(table, options);
+}
+
+/** Fits k-means to a random sample of scenes or of a table. `classify` applies the model. */
+export async function cluster(given: ClusterOptions): Promise<ClusterResult> {
+  checkLearnerOptions(given);
+  const plan = planSample(given);
+  const settings = resolveSettings(given.settings ?? {}, KMEANS_RULES, 'k-means') as KMeansSettings;
+  const reporter = new ReportWriter(given);
+  const { notify } = reporter;
+  const options = { ...given, threads: threadCount(given), onNotice: notify };
+  const { output, overwrite, standardize } = options;
+  const source = await openSource(options);
+  const [path] = source.paths;
+  if (output !== undefined) checkOutputs([output], source.paths, overwrite, 'JSON');
+  reporter.check(source.paths, [output]);
+  if (source.bands.length > MAX_BANDS) {
+    const found = counted(source.bands.length, 'band');
+    throw new InputError('too-large', `${path} has ${found}; the limit is ${MAX_BANDS}. Pick fewer.`);
+  }
+
+  const sample = await takeSample(source, plan, notify);
+  const { columns, labels = new Int32Array(0), validCount, leftOut } = sample;
+  refuseHugeValues(sample, path);
+  if (!standardize) warnOfDwarfingBand(sample, notify);
+  const method = { clusterCount: plan.clusters, settings, seed: plan.seed, standardize };
+  const fit = await fitOnWorkers(poseProblem(columns, { ...method, labels: sample.labels, source: path }), options);
+  const { centres, members, inertia, iterations, converged } = fit;
+  if (!converged) {
+    const problem = `The centres were still moving after ${counted(iterations, 'iteration')}`;
+    notify(warning('not-converged', `${problem}. Allow more with --set max_iter.`));
+  }
+
+  const model = clusterModel(sample, fit, settings);
+  warnOfFill(sample, members, model.classes, notify);
+  const labelledCounts = clusterSizes(labels, plan.clusters);
+  const clusters = model.classes.map(({ code, name, pixelCount }, index) => ({
+    code,
+    name,
+    sampleCount: pixelCount,
+    labelledCount: labelledCounts[index],
+    share: pixelCount / members.length,
+    centre: centres[index],
+  }));
+  const result = { model, clusters, sampleCount: members.length, validCount, inertia, iterations, converged, leftOut };
+  options.signal?.throwIfAborted();
+  if (output !== undefined) await writeModel(model, output, { overwrite });
+  await reporter.write(async () =>
+    (await import('./cluster-report.js')).clusterReport(result, source, { columns, members }, output),
+  );
+  return result;
+}

@@ -1,0 +1,86 @@
+import { InputError } from '../../base/errors.js';
+import { DamageError, type Place } from '../../formats/faults.js';
+
+export interface Finding extends Place {
+  /** A stable, kebab-case name for its kind. */
+  code: string;
+  /** A note only says why a check went no deeper. */
+  severity: 'error' | 'warning' | 'note';
+  message: string;
+}
+
+/** How far the check of a file went. */
+export type Depth = 'none' | 'signature' | 'structure' | 'pixels';
+
+export interface FileReport {
+  path: string;
+  status: 'ok' | 'warning' | 'error' | 'skipped';
+  /** What it was checked as. */
+  format: string | null;
+  depth: Depth;
+  findings: Finding[];
+  /** Only when a manifest is written or verified. */
+  sha256?: string;
+  /** The file has not changed, and this is the result of an earlier scan. */
+  unchanged?: boolean;
+}
+
+/** Errors that a fresh copy of the file would not mend. */
+const NOT_DAMAGE = /^(rule-.*|unreadable|check-failed)$/;
+
+/** An InputError of one of these kinds says nothing against the file. */
+const NOT_CHECKABLE = ['unsupported', 'too-large', 'local-only'];
+const UNREADABLE = [
+  'no-permission',
+  'io-error',
+  'not-found',
+  'not-a-file',
+  'file-changed',
+  'network-failed',
+  'bad-reply',
+  'no-ranges',
+  'bad-certificate',
+  'bad-url',
+  'bad-option',
+];
+
+/** Whether the bytes could not be got at, which says nothing of what they are. */
+export function isUnreadable(error: unknown): boolean {
+  return error instanceof InputError && UNREADABLE.includes(error.code);
+}
+
+function sentence(text: string): string {
+  return `${text[0].toUpperCase()}${text.slice(1)}.`;
+}
+
+export function finding(severity: Finding['severity'], code: string, problem: string, place: Place = {}): Finding {
+  return { code, severity, message: sentence(problem), ...place };
+}
+
+/** The finding for whatever was thrown while `path` was checked. `context` names the image in it, such as an overview. */
+export function findingOf(error: unknown, path: string, context?: string): Finding {
+  if (error instanceof DamageError) {
+    const where = error.path === path ? context : error.path;
+    return finding('error', error.code, where ? `in ${where}, ${error.problem}` : error.problem, error.place);
+  }
+  if (!(error instanceof InputError)) {
+    return finding(
+      'error',
+      'check-failed',
+      `the check failed, which is a bug in landsift: ${(error as Error)?.stack ?? error}`,
+    );
+  }
+  const { code, message } = error;
+  if (NOT_CHECKABLE.includes(code)) return { code: 'unsupported', severity: 'note', message };
+  return { code: isUnreadable(error) ? 'unreadable' : code, severity: 'error', message };
+}
+
+export function statusOf(findings: readonly Finding[], isChecked: boolean): FileReport['status'] {
+  if (findings.some(({ severity }) => severity === 'error')) return 'error';
+  if (findings.some(({ severity }) => severity === 'warning')) return 'warning';
+  return isChecked ? 'ok' : 'skipped';
+}
+
+export function needsFetching({ findings }: FileReport): boolean {
+  return findings.some(({ severity, code }) => severity === 'error' && !NOT_DAMAGE.test(code));
+}

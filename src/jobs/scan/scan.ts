@@ -1,0 +1,180 @@
+import { basename } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { InputError } from '../../base/errors.js';
+import { checkOptions } from '../../base/options.js';
+import { shownPath } from '../../base/url.js';
+import { VERSION } from '../../base/version.js';
+import { digestOf } from '../../distributed/shards/map-part.js';
+import { checkSplit, type Shard, type SplitOptions, shardOf, withPartPaths } from '../../distributed/shards/shard.js';
+import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
+import { type JobOptions, notifier } from '../../pipeline/job.js';
+import { withPipeline } from '../../pipeline/pipeline.js';
+import { ReportWriter } from '../../report/report-writer.js';
+import type { ScanJob } from './check-file.js';
+import { type Checker, threadChecker } from './checker.js';
+import { type FileReport, statusOf } from './findings.js';
+import { Manifest } from './manifest.js';
+import { Outcome, type OutcomeOptions, type ScanSummary } from './outcome.js';
+import { RealPaths } from './real-paths.js';
+import { partHead, partTail } from './results-file.js';
+import { type Rules, resolveRules } from './rules.js';
+import { fingerprintOf, ScanState } from './state.js';
+import { checkRoots, type FoundFile, walk } from './walk.js';
+
+export interface ScanOptions extends JobOptions, OutcomeOptions, SplitOptions {
+  /** Files and folder trees. */
+  paths: readonly string[];
+  /** Rules that every raster must satisfy. They override those of `rules`. */
+  expect?: Rules;
+  /** A YAML file of rules. */
+  rules?: string;
+  /** A manifest to compare the files with. */
+  verify?: string;
+  /** A file in which results are kept, so that a later scan skips unchanged files. */
+  state?: string;
+}
+
+const FILES_BETWEEN_PAUSES = 1000;
+
+/** By the path alone, so that a file that comes or goes moves no other to another shard. */
+function isInShard(path: string, { index, count }: Shard): boolean {
+  return Number.parseInt(digestOf(shownPath(path)).slice(0, 12), 16) % count === index - 1;
+}
+
+class Scan {
+  manifest?: Manifest;
+  state?: ScanState;
+  shard?: Shard;
+  private readonly options: ScanOptions;
+  private readonly job: ScanJob;
+  private readonly outcome: Outcome;
+  private readonly realPaths = new RealPaths();
+  private readonly ownFiles: Set<string>;
+  private readonly fingerprints = new Map<string, string>();
+
+  constructor(options: ScanOptions, job: ScanJob, outcome: Outcome, reportPaths: readonly string[]) {
+    const { rules, writeManifest, verify, state, refetch, output } = options;
+    this.options = options;
+    this.job = job;
+    this.outcome = outcome;
+    this.ownFiles = new Set(
+      [rules, writeManifest, verify, state, refetch, output, ...reportPaths].flatMap((path) =>
+        path === undefined ? [] : this.realPaths.of(path),
+      ),
+    );
+  }
+
+  async run(checker: Checker): Promise<void> {
+    const { shard } = this;
+    const wave: FoundFile[] = [];
+    const waves: Promise<unknown>[] = [];
+    const startWave = (): void => {
+      const checking = checker.check(wave.splice(0), (reports) => this.take(reports));
+      // It is awaited in its turn, and may fail before that.
+      checking.catch(() => {});
+      waves.push(checking);
+    };
+    let count = 0;
+    for (const found of walk(this.options.paths, notifier(this.options))) {
+      if (++count % FILES_BETWEEN_PAUSES === 0) await setImmediate();
+      this.options.signal?.throwIfAborted();
+      if (shard && !isInShard(found.path, shard)) this.manifest?.pass(found.path);
+      else if (!this.isOwn(found.path)) this.admit(found, wave);
+      if (wave.length === checker.waveFiles) startWave();
+      if (waves.length === checker.mostWaves) await waves.shift();
+    }
+    startWave();
+    await Promise.all(waves);
+    // Every shard walks the whole tree, so the first can tell what is missing from it.
+    if ((shard?.index ?? 1) === 1)
+      for (const report of this.manifest?.unmet((path) => this.isOwn(path)) ?? []) this.deliver(report);
+    this.state?.finish();
+  }
+
+  /** The scan's own files may lie in the tree, some under their temporary names. */
+  private isOwn(path: string): boolean {
+    return this.ownFiles.has(this.realPaths.of(path)) || /^\..*\.[\da-f]{8}\.partial$/.test(basename(path));
+  }
+
+  private admit(found: FoundFile | FileReport, wave: FoundFile[]): void {
+    const known = 'status' in found ? found : this.recall(found.path);
+    if (known) this.deliver(known);
+    else wave.push(found as FoundFile);
+  }
+
+  private recall(path: string): FileReport | undefined {
+    if (!this.state) return undefined;
+    // Taken before the check, so that a change during it shows next time.
+    const fingerprint = fingerprintOf(path);
+    const report = this.state.recall(path, fingerprint, this.job.wantsDigests);
+    if (!report) this.fingerprints.set(path, fingerprint);
+    return report;
+  }
+
+  private take(reports: readonly FileReport[]): void {
+    for (const report of reports) {
+      this.state?.remember(report, this.fingerprints.get(report.path) ?? '');
+      this.fingerprints.delete(report.path);
+      this.deliver(report);
+    }
+  }
+
+  private deliver(checked: FileReport): void {
+    const findings = [...checked.findings, ...(this.manifest?.verify(checked) ?? [])];
+    const isVerified = this.manifest !== undefined && checked.sha256 !== undefined;
+    this.outcome.add({ ...checked, findings, status: statusOf(findings, checked.status !== 'skipped' || isVerified) });
+  }
+}
+
+async function withChecker<T>(job: ScanJob, options: ScanOptions, use: (checker: Checker) => Promise<T>): Promise<T> {
+  const {
+    queue,
+    paths: [root],
+  } = options;
+  if (queue !== undefined) return (await import('./queue-scan.js')).withQueueChecker(queue, job, root, options, use);
+  return withPipeline('scan', { ...options, backend: 'cpu' }, (pipeline) => use(threadChecker(job, pipeline, root)));
+}
+
+/** Checks files and folder trees for damage. It reads them, and writes only the outputs that are asked for. */
+export async function scan(given: ScanOptions): Promise<ScanSummary> {
+  const startTime = performance.now();
+  checkOptions(given, ['paths']);
+  checkSplit(given);
+  const shard = shardOf(given);
+  const own = withPartPaths(given, ['output', 'writeManifest', 'refetch', 'state', 'report']);
+  const reporter = new ReportWriter(own);
+  const options = { ...own, onNotice: reporter.notify };
+  const { paths, output, writeManifest, verify, refetch, state } = options;
+  if (paths.length === 0) throw new InputError('bad-option', 'There is nothing to scan. Name files or folders.');
+  checkRoots(paths, writeManifest !== undefined || verify !== undefined);
+  const inputs = [...paths, options.rules ?? [], verify ?? []].flat();
+  const outputs = [output ?? [], writeManifest ?? [], refetch ?? []].flat();
+  checkOutputs(outputs, inputs, options.overwrite, 'text');
+  checkOutputs([state ?? []].flat(), [...inputs, ...outputs], true);
+  reporter.check(inputs, [...outputs, state]);
+
+  const job = {
+    rules: await resolveRules(options.expect, options.rules),
+    wantsDigests: writeManifest !== undefined || verify !== undefined,
+  };
+  const manifest = verify === undefined ? undefined : await Manifest.read(verify, paths);
+  const { summary, flagged } = await withChecker(job, options, (checker) =>
+    writingOutputs(async (create) => {
+      const outcome = new Outcome(options, create);
+      const run = Object.assign(new Scan(options, job, outcome, reporter.paths), { manifest, shard });
+      if (state !== undefined) run.state = await ScanState.open(state, job, verify !== undefined);
+      if (shard)
+        outcome.results?.write(
+          partHead(
+            shard,
+            digestOf([VERSION, paths.map(shownPath), Object.entries(job.rules).sort(), job.wantsDigests, verify]),
+          ),
+        );
+      await run.run(checker);
+      if (shard) outcome.results?.write(partTail(outcome.fileCount));
+      return { summary: outcome.finish(startTime), flagged: outcome.flagged };
+    }),
+  );
+  await reporter.write(async () => (await import('./scan-report.js')).scanReport(summary, flagged, paths));
+  return summary;
+}

@@ -1,0 +1,182 @@
+// The tools that keep a scene's values: stack, convert and clip.
+import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../../kernels/samples.js';
+import { canBeInvalid } from '../../../kernels/validity/simd.js';
+import { InputError, note } from '../../base/errors.js';
+import { checkOptions } from '../../base/options.js';
+import { quoted } from '../../base/wording.js';
+import { notifier } from '../../pipeline/job.js';
+import { covers } from '../../raster/alignment.js';
+import { type FileBand, isAlpha, isPositionalName } from '../../raster/bands.js';
+import { type CropOptions, cropWindow } from '../../raster/crop.js';
+import { coveringWindow, extentOf, intersection, type Window, wholeWindow } from '../../raster/grid.js';
+import { openBands, type Scene, type SceneOptions, stackBands } from '../../raster/scene.js';
+import { verticesOf } from '../../vector/features.js';
+import { readVector, vectorPaths } from '../../vector/read-vector.js';
+import { missesRaster, toPixelSpace } from '../../vector/reproject.js';
+import type { Shape } from './operations.js';
+import { categoriesFor, type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
+import { freeValue } from './used-values.js';
+
+export interface ConvertOptions extends SceneOptions, RasterOutputOptions {
+  /** One file, or several that are the bands of one scene. */
+  rasters: readonly string[];
+  /** By default, the smallest that holds every band's type. */
+  type?: DataType;
+  /** The output's nodata value. By default the input's. */
+  outputNodata?: number;
+}
+
+export interface ClipOptions extends ConvertOptions, CropOptions {
+  /** A vector file. Pixels outside its polygons become nodata. */
+  polygons?: string;
+  layer?: string;
+  allTouched?: boolean;
+}
+
+export function commonType(types: readonly DataType[]): DataType {
+  const holds = (wide: DataType, narrow: DataType): boolean => {
+    const [[least, most], [narrowLeast, narrowMost]] = [valueRange(wide), valueRange(narrow)];
+    const losesDigits = wide === 'float32' && narrow.endsWith('int32');
+    return least <= narrowLeast && most >= narrowMost && !losesDigits;
+  };
+  return DATA_TYPES.find((wide) => types.every((narrow) => holds(wide, narrow))) ?? 'float64';
+}
+
+export function fits(dataType: DataType, value: number): boolean {
+  return isFloat(dataType) ? !(Math.abs(value) > valueRange(dataType)[1] * 1.000001) : canBeInvalid(dataType, value);
+}
+
+/** `hasGaps` says that pixels will be invalid for another reason than their own value. */
+function chooseNodata(
+  scene: Scene,
+  { dataType, categories = [] }: Meaning,
+  given: number | undefined,
+  hasGaps: boolean,
+): number | undefined {
+  if (given !== undefined) {
+    if (fits(dataType, given)) return given;
+    throw new InputError(
+      'bad-option',
+      `--output-nodata is ${given}, which ${dataType} cannot hold. Give another value or type.`,
+    );
+  }
+  const declared = scene.bands.flatMap(({ nodata }) => nodata ?? []);
+  const kept = declared.find((value) => fits(dataType, value));
+  const losesNaN = !isFloat(dataType) && scene.bands.some(({ image }) => isFloat(image.dataType));
+  if (kept !== undefined || !(hasGaps || losesNaN || declared.length > 0)) return kept;
+  return (
+    freeValue(
+      dataType,
+      categories.map(({ value }) => value),
+    ) ?? valueRange(dataType)[0]
+  );
+}
+
+/** What carries over from the files: names, colours and metadata, but not statistics, which may no longer hold. */
+export function inheritedMeaning(bands: readonly FileBand[], dataType: DataType): Meaning {
+  const [{ file }] = bands;
+  const isOneFile = bands.every((band) => band.file === file);
+  const isWhole =
+    isOneFile && bands.length === file.bands.length && bands.every(({ index }, position) => index === position);
+  const palette = isWhole ? file.palette : undefined;
+  return {
+    dataType,
+    bandNames: bands.map(({ name, index, file: own }) =>
+      isOneFile || isPositionalName(name) ? (own.bands[index].description ?? '') : name,
+    ),
+    bandMetadata: bands.map(({ file: own, index }) =>
+      Object.fromEntries(Object.entries(own.bands[index].metadata).filter(([key]) => !key.startsWith('STATISTICS_'))),
+    ),
+    metadata: isOneFile ? file.metadata : {},
+    isRgb: isWhole && file.isRgb,
+    hasAlpha: isOneFile && bands.length > 1 && isAlpha(bands[bands.length - 1]),
+    colors: palette && new Map(palette.entries()),
+    categories: isWhole && bands.length === 1 ? categoriesFor(file.classNames, palette) : [],
+  };
+}
+
+async function cutline(
+  { reference, grid }: Scene,
+  path: string,
+  options: ClipOptions,
+): Promise<{ shapes: Shape[]; bounds: Window }> {
+  const layer = await readVector(path, options.layer);
+  if (!layer.features.some(({ geometry }) => geometry.polygons.length > 0)) {
+    throw new InputError(
+      'bad-vector',
+      `${path} has no polygon to clip with. Buffer its points or lines, or pass --bbox.`,
+    );
+  }
+  const placed = await toPixelSpace(layer, reference, notifier(options));
+  const shapes = placed.flatMap((geometry) =>
+    geometry?.polygons.length ? [{ geometry: { ...geometry, points: [] }, value: 1 }] : [],
+  );
+  const boundsOf = (some: Shape[]): Window | undefined =>
+    intersection(coveringWindow(extentOf(some.flatMap(({ geometry }) => verticesOf(geometry)))), wholeWindow(grid));
+  const inside = shapes.filter((shape) => boundsOf([shape]));
+  const bounds = inside.length > 0 && boundsOf(inside);
+  if (!bounds) throw new InputError('labels-miss', missesRaster(layer, reference));
+  return { shapes: inside, bounds };
+}
+
+export async function copyBands(
+  scene: Scene,
+  bands: readonly FileBand[],
+  options: ClipOptions,
+): Promise<RasterSummary> {
+  const { polygons, type, allTouched = false } = options;
+  if (type !== undefined && !DATA_TYPES.includes(type)) {
+    throw new InputError('bad-option', `--type is ${quoted(type)}. Give one of ${DATA_TYPES.join(', ')}.`);
+  }
+  const notify = notifier(options);
+
+  const cut = polygons === undefined ? undefined : await cutline(scene, polygons, options);
+  const area = cut && !options.bbox && !options.window ? cut.bounds : cropWindow(scene.reference, options, notify);
+
+  const meaning = inheritedMeaning(bands, type ?? commonType(scene.bands.map(({ image }) => image.dataType)));
+  const alphaBand = meaning.hasAlpha ? bands.length - 1 : undefined;
+  // An alpha band that is copied goes on masking by itself.
+  if (alphaBand !== undefined) scene.masks = scene.masks.filter(({ image }) => image !== scene.bands[alphaBand].image);
+  const hasGaps =
+    (cut !== undefined && alphaBand === undefined) ||
+    scene.masks.length > 0 ||
+    scene.bands.some(({ image, alignment }) => !covers(scene.grid, image, alignment));
+  meaning.nodata = chooseNodata(scene, meaning, options.outputNodata, hasGaps);
+  const operation = { kind: 'copy', keepsOnlyShapes: cut !== undefined, allTouched, alphaBand } as const;
+  // A band that keeps its type and its nodata value cannot have that value in a valid pixel.
+  const isUnchanged = scene.bands.every(
+    ({ image, nodata }) => image.dataType === meaning.dataType && Object.is(nodata, meaning.nodata),
+  );
+  const mayChangeNodata = options.outputNodata === undefined && meaning.nodata !== undefined && !isUnchanged;
+  const inputs = polygons ? vectorPaths(polygons) : [];
+  const summary = await runTool(
+    { scene, area, operation, meaning, shapes: cut?.shapes, inputs, mayChangeNodata },
+    options,
+  );
+  const isInherited =
+    Object.is(Number(summary.nodata), meaning.nodata) &&
+    scene.bands.some(({ nodata }) => Object.is(nodata, meaning.nodata));
+  if (mayChangeNodata && !isInherited)
+    notify(note('nodata-chosen', `Pixels without data get the value ${summary.nodata}. --output-nodata sets another.`));
+  return summary;
+}
+
+/** Writes a scene as one GeoTIFF. Several rasters are stacked on the finest of their grids. */
+export async function convert(options: ConvertOptions): Promise<RasterSummary> {
+  checkOptions(options, ['rasters', 'output']);
+  const bands = await openBands(options.rasters, options.bands);
+  return copyBands(await stackBands(bands, options, notifier(options)), bands, options);
+}
+
+/** Cuts a scene to a box or to polygons. */
+export async function clip(options: ClipOptions): Promise<RasterSummary> {
+  if (!options.bbox && !options.window && options.polygons === undefined) {
+    throw new InputError('bad-option', 'There is nothing to clip with. Pass --polygons, --bbox or --window.');
+  }
+  if (options.polygons === undefined && (options.allTouched || options.layer !== undefined))
+    throw new InputError(
+      'bad-option',
+      '--all-touched and --layer are for polygons. Pass --polygons, or leave them out.',
+    );
+  return convert(options);
+}

@@ -1,0 +1,166 @@
+// What each raster tool does to one window. Operations are plain data, so that they can be sent to workers.
+import { type MajoritySettings, majorityFilter } from '../../../kernels/majority/majority.js';
+import { dataTypeOf, isFloat, type Plane, valueRange } from '../../../kernels/samples.js';
+import type { Window } from '../../raster/grid.js';
+import type { SceneReader } from '../../raster/scene-reader.js';
+import type { Geometry } from '../../vector/features.js';
+import { rasterize } from '../../vector/rasterize.js';
+import { markUsed } from './used-values.js';
+
+/** Values from `min` to `max`, both included, become `to`. */
+export interface ReclassRule {
+  min: number;
+  max: number;
+  to: number;
+}
+
+export type Operation =
+  | { kind: 'copy'; keepsOnlyShapes: boolean; allTouched: boolean; alphaBand?: number }
+  | { kind: 'burn'; allTouched: boolean }
+  | { kind: 'reclass'; rules: ReclassRule[]; others: number | 'keep' }
+  | ({ kind: 'majority' } & MajoritySettings)
+  /** Halves the size. The window counts in the halved pixels. */
+  | { kind: 'shrink'; averages: boolean };
+
+export interface Shape {
+  geometry: Geometry;
+  value: number;
+}
+
+/** Valid values that could not be written as they were. */
+export interface Losses {
+  clampedCount: number;
+  /** They equal the output's nodata value. */
+  hiddenCount: number;
+}
+
+export interface Workplace {
+  reader: SceneReader;
+  window: Window;
+  shapes: readonly Shape[];
+  /** A plane for each band of the output, as long as the window. */
+  targets: Plane[];
+  nodata?: number;
+  losses: Losses;
+  /** If given, a copy ticks off the valid values that it writes. */
+  used?: Uint8Array;
+}
+
+function burn({ window, shapes }: Workplace, allTouched: boolean, target: Plane): void {
+  for (const { geometry, value } of shapes) {
+    rasterize(geometry, window, allTouched, (row, start, end) => {
+      const rowStart = (row - window.y) * window.width - window.x;
+      target.fill(value, rowStart + start, rowStart + end);
+    });
+  }
+}
+
+/** Converts as GDAL does: halves round away from zero, and values are clamped to the type. */
+function convert(source: Plane, target: Plane, valid: Uint8Array | undefined, losses: Losses): void {
+  const [from, to] = [dataTypeOf(source), dataTypeOf(target)];
+  const [[sourceLeast, sourceMost], [least, most]] = [valueRange(from), valueRange(to)];
+  if (sourceLeast >= least && sourceMost <= most) {
+    target.set(source);
+    return;
+  }
+  const rounds = !isFloat(to);
+  for (let i = 0; i < source.length; i++) {
+    const value = rounds ? Math.sign(source[i]) * Math.round(Math.abs(source[i])) : source[i];
+    const isOutside = (value < least || value > most) && (rounds || Number.isFinite(value));
+    if (isOutside && valid?.[i] !== 0) losses.clampedCount++;
+    target[i] = isOutside ? Math.min(Math.max(value, least), most) : value;
+  }
+}
+
+/** Writes nodata at the invalid pixels, and counts the valid ones that have that value too. */
+function fillInvalid(target: Plane, valid: Uint8Array | undefined, { nodata, losses }: Workplace): void {
+  if (nodata === undefined) return;
+  const stored = target instanceof Float32Array ? Math.fround(nodata) : nodata;
+  for (let i = 0; i < target.length; i++) {
+    // Infinities are invalid to the kernels, but a copy keeps them.
+    if (valid?.[i] !== 0) losses.hiddenCount += Number(target[i] === stored);
+    else if (Math.abs(target[i]) !== Infinity) target[i] = nodata;
+  }
+}
+
+async function copy(
+  place: Workplace,
+  { keepsOnlyShapes, allTouched, alphaBand }: Extract<Operation, { kind: 'copy' }>,
+): Promise<void> {
+  const { reader, window, targets, losses } = place;
+  const inside = keepsOnlyShapes ? new Uint8Array(targets[0].length) : undefined;
+  if (inside) burn(place, allTouched, inside);
+  for (const [band, source] of (await reader.readPlanes(window)).entries()) {
+    const target = targets[band];
+    const own = reader.validity(band);
+    const valid = own && inside ? own.map((isValid, i) => isValid & inside[i]) : (own ?? inside);
+    convert(source, target, valid, losses);
+    for (let i = 0; inside && i < inside.length; i++) if (!inside[i]) target[i] = 0;
+    if (place.used) markUsed(target, valid, place.used);
+    if (band !== alphaBand) fillInvalid(target, valid, place);
+  }
+}
+
+async function reclass(place: Workplace, { rules, others }: Extract<Operation, { kind: 'reclass' }>): Promise<void> {
+  const {
+    bands: [source],
+    valid,
+  } = await place.reader.read(place.window);
+  const [target] = place.targets;
+  const known = new Map<number, number>();
+  const remembers = !isFloat(dataTypeOf(source));
+  for (let i = 0; i < source.length; i++) {
+    const value = source[i];
+    if (valid?.[i] === 0) continue;
+    let result = known.get(value);
+    if (result === undefined) {
+      result = rules.find(({ min, max }) => value >= min && value <= max)?.to ?? (others === 'keep' ? value : others);
+      if (remembers && known.size < 2 ** 16) known.set(value, result);
+    }
+    target[i] = result;
+  }
+  for (let i = 0; valid && i < valid.length; i++) if (!valid[i]) target[i] = place.nodata ?? 0;
+}
+
+async function majority({ reader, window, targets: [target] }: Workplace, settings: MajoritySettings): Promise<void> {
+  const { radius } = settings;
+  const withMargin = {
+    x: window.x - radius,
+    y: window.y - radius,
+    width: window.width + 2 * radius,
+    height: window.height + 2 * radius,
+  };
+  reader.moveTo(withMargin);
+  const { bands, valid } = await reader.read(withMargin);
+  majorityFilter(bands[0], valid, window.width, settings, target);
+}
+
+async function shrink({ reader, window, targets, nodata = 0 }: Workplace, averages: boolean): Promise<void> {
+  const doubled = { x: 2 * window.x, y: 2 * window.y, width: 2 * window.width, height: 2 * window.height };
+  const offsets = averages ? [0, 1, doubled.width, doubled.width + 1] : [0];
+  reader.moveTo(doubled);
+  for (const [band, source] of (await reader.readPlanes(doubled)).entries()) {
+    const [target, valid] = [targets[band], reader.validity(band)];
+    const rounds = !isFloat(dataTypeOf(target));
+    for (let i = 0; i < target.length; i++) {
+      const corner = 2 * (i + Math.floor(i / window.width) * window.width);
+      let total = 0;
+      let count = 0;
+      for (const offset of offsets) {
+        if (valid?.[corner + offset] === 0) continue;
+        total += source[corner + offset];
+        count++;
+      }
+      const mean = rounds ? Math.round(total / count) : total / count;
+      target[i] = count > 0 ? mean : Number.isNaN(source[corner]) ? Number.NaN : nodata;
+    }
+  }
+}
+
+export async function operate(operation: Operation, place: Workplace): Promise<void> {
+  if (operation.kind === 'majority') return majority(place, operation);
+  if (operation.kind === 'shrink') return shrink(place, operation.averages);
+  if (operation.kind === 'burn') return burn(place, operation.allTouched, place.targets[0].fill(place.nodata ?? 0));
+  place.reader.moveTo(place.window);
+  return operation.kind === 'copy' ? copy(place, operation) : reclass(place, operation);
+}

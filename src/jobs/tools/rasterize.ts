@@ -1,0 +1,44 @@
+import { InputError } from '../../base/errors.js';
+import { checkOptions } from '../../base/options.js';
+import type { ClassValues } from '../../labels/class-values.js';
+import { assignCodes, Labels } from '../../labels/labels.js';
+import { labelShapes } from '../../labels/vector-labels.js';
+import { notifier } from '../../pipeline/job.js';
+import { chooseEncoding } from '../../raster/legend.js';
+import { openBands, stackBands } from '../../raster/scene.js';
+import { readVector, vectorPaths } from '../../vector/read-vector.js';
+import { missesRaster } from '../../vector/reproject.js';
+import { categoriesFor, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
+
+export interface RasterizeOptions extends RasterOutputOptions {
+  /** A Shapefile, GeoJSON or GeoPackage of polygons or points. */
+  vector: string;
+  /** The raster whose grid the output gets. */
+  like: string;
+  field?: string;
+  layer?: string;
+  allTouched?: boolean;
+  classCodes?: ClassValues;
+}
+
+/** Burns labelled shapes into a class map. Labels become codes as they do in training. */
+export async function rasterize(options: RasterizeOptions): Promise<RasterSummary> {
+  checkOptions(options, ['vector', 'like', 'output']);
+  const { vector, field, allTouched = false } = options;
+  const notify = notifier(options);
+  const scene = await stackBands(await openBands([options.like], [1]), { ignoreMask: true }, notify);
+  const layer = await readVector(vector, options.layer);
+  const labels = new Labels();
+  const labelled = await labelShapes(layer, scene.reference, labels, { field, isShared: false }, notify);
+  if (labelled.length === 0) throw new InputError('labels-miss', missesRaster(layer, scene.reference));
+
+  const classes = assignCodes(labels, options.classCodes, notify);
+  const codes = new Map(classes.map(({ label, code }) => [label, code]));
+  const shapes = labelled.map(({ geometry, label }) => ({ geometry, value: codes.get(label) as number }));
+  const categories = categoriesFor(new Map(classes.map(({ code, name }) => [code, name])));
+  const meaning = { ...chooseEncoding([...codes.values()]), bandNames: [field ?? ''], metadata: {}, categories };
+  return runTool(
+    { scene, operation: { kind: 'burn', allTouched }, meaning, shapes, inputs: vectorPaths(vector) },
+    options,
+  );
+}

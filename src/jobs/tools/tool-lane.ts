@@ -1,0 +1,60 @@
+import { type DataType, newPlane, type Plane } from '../../../kernels/samples.js';
+import { type EncodedTile, encodeBands, type TileFormat } from '../../formats/tiff/encode-tiles.js';
+import { range } from '../../math/integers.js';
+import type { Lane } from '../../pipeline/serve.js';
+import { pixelCountOf, type Window } from '../../raster/grid.js';
+import type { Channel, Mask } from '../../raster/scene.js';
+import { SceneReader } from '../../raster/scene-reader.js';
+import { type Losses, type Operation, operate, type Shape } from './operations.js';
+import { newUsedValues } from './used-values.js';
+
+export interface ToolJob {
+  bands: Channel[];
+  masks: Mask[];
+  operation: Operation;
+  /** The part of the scene that the output covers. */
+  area: Window;
+  output: TileFormat & { dataType: DataType; bandCount: number; nodata?: number };
+  reportsUsedValues?: boolean;
+}
+
+export interface ToolTask {
+  window: Window;
+  shapes: Shape[];
+}
+
+export interface ToolResult extends Losses {
+  tiles: EncodedTile[];
+  used?: Uint8Array;
+}
+
+export class ToolLane implements Lane<ToolTask, ToolResult> {
+  private readonly job: ToolJob;
+  private readonly reader: SceneReader;
+  private planes: Plane[] = [];
+
+  constructor(job: ToolJob) {
+    this.job = job;
+    this.reader = new SceneReader(job.bands, job.masks);
+  }
+
+  async run({ window, shapes }: ToolTask): Promise<ToolResult> {
+    const { operation, area, output } = this.job;
+    const count = pixelCountOf(window);
+    if (!(this.planes[0]?.length >= count))
+      this.planes = range(output.bandCount).map(() => newPlane(output.dataType, count));
+    const targets = this.planes.map((plane) => plane.subarray(0, count));
+    const losses = { clampedCount: 0, hiddenCount: 0 };
+    const used = this.job.reportsUsedValues ? newUsedValues(output.dataType) : undefined;
+    await operate(operation, { reader: this.reader, window, shapes, targets, nodata: output.nodata, losses, used });
+    return {
+      ...losses,
+      used,
+      tiles: await encodeBands(targets, { ...window, x: window.x - area.x, y: window.y - area.y }, output),
+    };
+  }
+
+  close(): void {
+    this.reader.close();
+  }
+}

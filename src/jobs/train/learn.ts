@@ -1,0 +1,211 @@
+// From open training data to a model: read the samples, validate the candidates, and fit the best.
+import { InputError, type Notify, note } from '../../base/errors.js';
+import { counted, listed, rounded } from '../../base/wording.js';
+import { valuePerClass } from '../../labels/class-values.js';
+import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
+import { assignCodes, checkNotMeasured } from '../../labels/labels.js';
+import type { SampleBatch, TrainingData } from '../../labels/training-data.js';
+import { finiteRange } from '../../math/columns.js';
+import { Reservoir } from '../../math/reservoir.js';
+import { chooseColors } from '../../models/colors.js';
+import type { Model, TrainingBand } from '../../models/model.js';
+import { type Separability, separabilities } from '../../models/separability.js';
+import type { Settings } from '../../models/settings.js';
+import { SignatureSums, signatureModel } from '../../models/signature-learner.js';
+import type { JobOptions } from '../../pipeline/job.js';
+import { notifier } from '../../pipeline/job.js';
+import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
+import type { Samples as PlottedSamples } from '../../report/model-sections.js';
+import type { ReportOptions } from '../../report/report-writer.js';
+import { checkSeparability } from './check-separability.js';
+import { checkLearnable, fitModel } from './fit-model.js';
+import { splitSamples, type ValidationOptions } from './folds.js';
+import type { Choice, MethodOptions } from './method.js';
+import { resolvePriors } from './priors.js';
+import { type Recipe, trainingSet, usesSignatures } from './recipe.js';
+import { SampleStore, type Samples } from './sample-store.js';
+import { type RegressionValidation, type Tested, type Validation, validate } from './validation.js';
+
+export interface LearnOptions extends MethodOptions, ValidationOptions, ReportOptions, JobOptions {
+  /** Refuse a singular covariance and a class without valid pixels, instead of warning. */
+  strict?: boolean;
+}
+
+export interface Candidate {
+  /** Those that the grid varies. */
+  settings: Settings;
+  /** The overall accuracy, or for regression the RMSE. */
+  score: number;
+  foldScores: number[];
+}
+
+export interface TrainResult {
+  model: Model;
+  leftOut: LeftOutClass[];
+  /** Every pair of classes, the least separable first. */
+  separability: Separability[];
+  /** With `holdout`, `folds` or `grid`: one of these two. */
+  validation?: Validation;
+  regressionValidation?: RegressionValidation;
+  /** With `grid`: every combination, the best first. The model has that one's settings. */
+  search?: Candidate[];
+}
+
+const SEARCH_FOLDS = 5;
+const PLOTTED_PER_CLASS = 150;
+
+/** Keeps, by label, a few samples for the report's scatter plots. */
+function keepForPlots({ labels, values }: SampleBatch, bandCount: number, plotted: Reservoir<Float64Array>[]): void {
+  for (let i = 0; i < labels.length; i++) {
+    plotted[labels[i]] ??= new Reservoir(PLOTTED_PER_CLASS);
+    plotted[labels[i]].offer(() => values.slice(i * bandCount, (i + 1) * bandCount));
+  }
+}
+
+/** Reads all samples, and returns the bands to fit. */
+async function feed(
+  data: TrainingData,
+  sums: SignatureSums | undefined,
+  onBatch: (batch: SampleBatch) => void,
+  notify: Notify,
+): Promise<TrainingBand[]> {
+  const bands = data.bands.map((band, position) => ({ ...band, position, seen: new Set<number>() }));
+  const alphas = bands.filter(({ isAlpha }) => isAlpha);
+  await data.read((batch) => {
+    const { labels, values } = batch;
+    onBatch(batch);
+    for (let i = 0; i < labels.length; i++) {
+      sums?.add(labels[i], values, i * bands.length);
+      for (const { seen, position } of alphas) if (seen.size < 2) seen.add(values[i * bands.length + position]);
+    }
+  });
+  // GDAL tags the fourth band of any 8-bit file as alpha, near infrared included. Only one that varies is data.
+  for (const { name, seen } of alphas) {
+    const use = seen.size > 1 ? 'It varies, so it is trained on too; --bands can leave it out' : 'It is not trained on';
+    notify(note('alpha-band', `Band ${name} is tagged as alpha, and masks the pixels where it is 0. ${use}.`));
+  }
+  return bands.filter(({ isAlpha, seen }) => !isAlpha || seen.size > 1);
+}
+
+/** Call it once the samples are read. */
+function recipeFor(
+  data: TrainingData,
+  bands: readonly TrainingBand[],
+  choice: Choice,
+  options: LearnOptions,
+  notify: Notify,
+): { recipe: Recipe; leftOut: LeftOutClass[] } {
+  const { algorithm, candidates } = choice;
+  const {
+    regression,
+    strict = false,
+    seed = 1,
+    perClass,
+    balance,
+    priors = usesSignatures(choice) ? 'equal' : 'training',
+  } = options;
+  if (algorithm === 'spectral-angle' && bands.length < 2)
+    throw new InputError(
+      'band-count',
+      `spectral-angle needs two bands or more, and ${data.paths[0]} gives one. Add bands, or use min-distance.`,
+    );
+  if (!regression) checkNotMeasured(data.labels, data.paths[0], notify);
+  const labelled = assignCodes(data.labels, options.classCodes, notify);
+  const leftOut = findEmptyClasses(labelled, data.unit, strict, notify);
+  const kept = labelled.filter(({ validCount }) => validCount > 0);
+  const colors = chooseColors(kept.map(({ name }) => name));
+  const classes = (regression ? [] : resolvePriors(priors, labelled, notify)).map((prior, index) => {
+    const { label, code, name, validCount } = kept[index];
+    return { label, code, name, color: colors[index], pixelCount: validCount, prior };
+  });
+  const classWeights = options.classWeights && valuePerClass(options.classWeights, classes, '--class-weights', 1);
+  if (classWeights?.some((weight) => !(weight > 0 && Number.isFinite(weight))))
+    throw new InputError(
+      'bad-option',
+      `--class-weights gives ${listed(classWeights)}. Give each class a number above 0.`,
+    );
+  const method = { algorithm, settings: candidates[0], seed, classWeights };
+  const sampling = { hasTrainingPriors: priors === 'training', perClass, balance };
+  return { recipe: { ...method, ...sampling, bands: bands.map(({ name }) => name), classes }, leftOut };
+}
+
+/** Validates every candidate, and gives the best one's settings with what is to be told. Ties go to the earlier. */
+async function assessCandidates(
+  { candidates, searched }: Choice,
+  trials: Parameters<typeof validate>[1],
+  pipeline: Pipeline,
+  path: string,
+): Promise<[Settings, Pick<TrainResult, 'validation' | 'regressionValidation' | 'search'>, Tested?]> {
+  const sign = trials.recipe.classes.length > 0 ? -1 : 1;
+  const ranked = (await validate(candidates, trials, pipeline, path)).sort((a, b) => sign * (a.score - b.score));
+  const { settings, score: _score, foldScores: _foldScores, tested, ...validations } = ranked[0];
+  const search = ranked.map(({ settings: all, score, foldScores }) => ({
+    settings: Object.fromEntries(searched.map((name) => [name, all[name]])),
+    score,
+    foldScores,
+  }));
+  return [settings, searched.length > 0 ? { ...validations, search } : validations, tested];
+}
+
+export async function learn(
+  data: TrainingData,
+  choice: Choice,
+  options: LearnOptions,
+): Promise<{ result: TrainResult; plotted: PlottedSamples; tested?: Tested }> {
+  const {
+    holdout,
+    folds = choice.searched.length > 0 && holdout === undefined ? SEARCH_FOLDS : undefined,
+    seed = 1,
+    perClass,
+  } = options;
+  const notify = notifier(options);
+  const [path] = data.paths;
+  const isValidated = (holdout ?? folds) !== undefined;
+  const sums = usesSignatures(choice) ? new SignatureSums(data.bands.length) : undefined;
+  const store = new SampleStore(data, { seed, perClass, isGrouped: isValidated });
+  const reservoirs: Reservoir<Float64Array>[] = [];
+  const keep = (batch: SampleBatch): void => {
+    if (isValidated || !sums) store.keep(batch);
+    if (options.report !== undefined) keepForPlots(batch, data.bands.length, reservoirs);
+  };
+  const bands = await feed(data, sums, keep, notify);
+  const { recipe, leftOut } = recipeFor(data, bands, choice, options, notify);
+  const samples = store.take(recipe.classes, bands);
+  if (!sums) checkLearnable(samples.data, recipe, path);
+  if (options.regression) {
+    // An undeclared nodata value shows here.
+    const [least, greatest] = finiteRange(samples.data.targets).map((value) => rounded(value));
+    notify(
+      note(
+        'target-range',
+        `The values to learn run from ${least} to ${greatest}, in ${counted(samples.data.targets.length, 'sample')}.`,
+      ),
+    );
+  }
+
+  let tested: Tested | undefined;
+  const result = await withPipeline('fit', { ...options, backend: 'cpu' }, async (pipeline) => {
+    const unit = data.unit === 'row' ? 'row' : 'polygon';
+    const split =
+      isValidated && splitSamples(samples as Required<Samples>, recipe.classes, unit, { holdout, folds, seed }, notify);
+    const [settings, scores, heldOut] = split
+      ? await assessCandidates(choice, { samples, recipe, split }, pipeline, path)
+      : [recipe.settings, {}];
+    tested = heldOut;
+    const best = { ...recipe, settings };
+    if (sums) {
+      const model = signatureModel(sums.signatures(recipe.classes, bands), { ...best, strict: options.strict }, notify);
+      return { model, leftOut, separability: checkSeparability(model, notify), ...scores };
+    }
+    const job = { data: trainingSet(samples, best), recipe: best };
+    const model = await fitModel(job, data.labels.tallies[0].name, pipeline, path, notify);
+    // These learners may well part classes that overlap as Gaussians, so that is no cause for a warning.
+    return { model, leftOut, separability: separabilities(model) ?? [], ...scores };
+  });
+  const inModel = (sample: Float64Array): number[] => bands.map(({ position }) => sample[position]);
+  return {
+    result,
+    tested,
+    plotted: new Map(recipe.classes.map(({ label, code }) => [code, reservoirs[label]?.items.map(inModel) ?? []])),
+  };
+}

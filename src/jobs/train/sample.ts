@@ -1,0 +1,63 @@
+import { checkOptions } from '../../base/options.js';
+import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
+import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
+import { assignCodes } from '../../labels/labels.js';
+import { openSceneSamples, type SamplingOptions } from '../../labels/scene-samples.js';
+import type { TrainingScene } from '../../labels/training-scenes.js';
+import { notifier } from '../../pipeline/job.js';
+import { csvLine } from '../../table/write-csv.js';
+
+export interface SampleOptions extends SamplingOptions {
+  scenes: readonly TrainingScene[];
+  /** The CSV file to write. */
+  output: string;
+  overwrite?: boolean;
+  /** Add the x and y of each pixel's centre, in the scene's CRS. */
+  coordinates?: boolean;
+}
+
+export interface SampleSummary {
+  output: string;
+  bands: string[];
+  classes: { code: number; name: string; pixelCount: number }[];
+  leftOut: LeftOutClass[];
+}
+
+const LINES_PER_WRITE = 4096;
+
+/** Writes the valid training pixels as CSV: the label, then a column for each band. */
+export async function sample(options: SampleOptions): Promise<SampleSummary> {
+  checkOptions(options, ['scenes', 'output']);
+  const { output, coordinates, field = 'class' } = options;
+  const notify = notifier(options);
+  const data = await openSceneSamples(options.scenes, options);
+  checkOutputs([output], data.paths, options.overwrite, 'CSV');
+  const bands = data.bands.map(({ name }) => name);
+
+  return writingOutputs(async (create) => {
+    const file = create(output);
+    file.write(csvLine([field, ...bands, ...(coordinates ? ['x', 'y'] : [])]));
+    await data.read(({ labels, values, placeOf }) => {
+      const lines: string[] = [];
+      for (const [i, label] of labels.entries()) {
+        const place = (coordinates && placeOf?.(i)) || [];
+        lines.push(
+          csvLine([
+            data.labels.tallies[label].name,
+            ...values.subarray(i * bands.length, (i + 1) * bands.length),
+            ...place,
+          ]),
+        );
+        if (lines.length === LINES_PER_WRITE) file.write(lines.splice(0).join(''));
+      }
+      file.write(lines.join(''));
+    });
+
+    const labelled = assignCodes(data.labels, undefined, notify);
+    const leftOut = findEmptyClasses(labelled, data.unit, false, notify);
+    const classes = labelled.flatMap(({ code, name, validCount }) =>
+      validCount > 0 ? [{ code, name, pixelCount: validCount }] : [],
+    );
+    return { output, bands, classes, leftOut };
+  });
+}

@@ -1,0 +1,60 @@
+import { InputError } from '../../base/errors.js';
+import { checkLearnerOptions } from '../../base/options.js';
+import { counted } from '../../base/wording.js';
+import { checkOutputs } from '../../formats/output-file.js';
+import { openSceneSamples, type SamplingOptions } from '../../labels/scene-samples.js';
+import type { TableSampleOptions } from '../../labels/table-samples.js';
+import type { TrainingData } from '../../labels/training-data.js';
+import type { TrainingScene } from '../../labels/training-scenes.js';
+import { MAX_BANDS, writeModel } from '../../models/model-file.js';
+import { ReportWriter } from '../../report/report-writer.js';
+import { checkValidation } from './folds.js';
+import { type LearnOptions, learn, type TrainResult } from './learn.js';
+import { chooseMethod } from './method.js';
+
+export interface TrainOptions extends SamplingOptions, TableSampleOptions, LearnOptions {
+  /** Scenes with their labels. Give these or `tables`. */
+  scenes?: readonly TrainingScene[];
+  /** Tables with a class column, or without `field` a table for each class. */
+  tables?: readonly string[];
+  /** Where to save the model, if anywhere. */
+  output?: string;
+  overwrite?: boolean;
+}
+
+async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
+  const { scenes = [], tables = [] } = options;
+  if (tables.length === 0) return openSceneSamples(scenes, options);
+  if (scenes.length > 0) {
+    throw new InputError(
+      'bad-option',
+      'Give rasters or --table, not both. "landsift sample" turns a scene into a table.',
+    );
+  }
+  return (await import('../../labels/table-samples.js')).openTableSamples(tables, options);
+}
+
+/** Trains a model on labelled scenes or on tables. */
+export async function train(given: TrainOptions): Promise<TrainResult> {
+  checkLearnerOptions(given);
+  checkValidation(given);
+  const choice = chooseMethod(given);
+  const reporter = new ReportWriter(given);
+  const options = { ...given, onNotice: reporter.notify };
+  const { output, overwrite } = options;
+  const data = await openTrainingData(options);
+  if (output !== undefined) checkOutputs([output], data.paths, overwrite, 'JSON');
+  reporter.check(data.paths, [output]);
+  if (data.bands.length > MAX_BANDS) {
+    throw new InputError(
+      'too-large',
+      `${data.paths[0]} has ${counted(data.bands.length, 'band')}; the limit is ${MAX_BANDS}. Pick fewer.`,
+    );
+  }
+
+  const { result, ...plots } = await learn(data, choice, options);
+  options.signal?.throwIfAborted();
+  if (output !== undefined) await writeModel(result.model, output, { overwrite });
+  await reporter.write(async () => (await import('./train-report.js')).trainReport(result, data, plots, output));
+  return result;
+}

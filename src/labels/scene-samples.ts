@@ -1,0 +1,255 @@
+// Training data from scenes and their labels.
+
+import { parse, resolve } from 'node:path';
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { shownPath } from '../base/url.js';
+import { counted } from '../base/wording.js';
+import { matchBands } from '../models/match-bands.js';
+import { type JobOptions, notifier } from '../pipeline/job.js';
+import { type Pipeline, windowPixels, withPipeline } from '../pipeline/pipeline.js';
+import { planWindows } from '../pipeline/windows.js';
+import { isAlpha } from '../raster/bands.js';
+import { intersection, type Point, toMap, wholeWindow } from '../raster/grid.js';
+import { openBands, pathsOf, type Scene, type SceneOptions, stackBands } from '../raster/scene.js';
+import { type Layer, partCount } from '../vector/features.js';
+import { hasVectorExtension, readVector, vectorPaths } from '../vector/read-vector.js';
+import { missesRaster } from '../vector/reproject.js';
+import { type LabelRaster, openLabelRaster } from './label-raster.js';
+import { Labels, type Tally } from './labels.js';
+import type { SampleJob, SampleResult, SampleTask } from './sample-lane.js';
+import type { SampleBatch, TargetOptions, TrainingData } from './training-data.js';
+import { pairWithLabels, type TrainingScene } from './training-scenes.js';
+import { type LabelledShape, labelShapes } from './vector-labels.js';
+
+export interface SamplingOptions extends SceneOptions, JobOptions {
+  /** The field of the vector labels, or the column of a table, that holds the class. */
+  field?: string;
+  /** The layer, for a GeoPackage that has several. */
+  layer?: string;
+  /** Take every pixel that a polygon touches, not only those whose centre it holds. */
+  allTouched?: boolean;
+  /** The value that means no label, in a label raster that declares no nodata value. */
+  labelNodata?: number;
+}
+
+interface Settings extends SamplingOptions, TargetOptions {
+  /** The labels are to check a map, not to train. Points that share a pixel then each give a sample. */
+  isReference?: boolean;
+  /** The labels also serve scenes that are sampled apart, so shapes outside this one are no surprise. */
+  servesOthers?: boolean;
+}
+
+interface LabelledScene {
+  scene: Scene;
+  labelsPath: string;
+  shapes: LabelledShape[];
+  labelRaster?: LabelRaster;
+  /** What its shapes' polygon numbers start from. Scenes that share labels share them. */
+  firstPolygon: number;
+  /** What to say if no label lies on the scene. */
+  miss?: string;
+}
+
+function tasksFor(
+  { scene, shapes, labelRaster }: LabelledScene,
+  { allTouched = false, isReference = false, regression = false }: Settings,
+): [SampleJob, SampleTask[]] {
+  const { bands, masks, grid } = scene;
+  // Label, polygon, place and values, were every pixel labelled.
+  const { windows, block, piece } = planWindows(bands, wholeWindow(grid), 24 + 8 * bands.length);
+  const tasks = windows.map((window) => ({
+    window,
+    shapes: shapes.filter(({ reach }) => intersection(reach, window)),
+  }));
+  const job = {
+    bands,
+    masks,
+    cell: { width: block.width, height: piece.height },
+    allTouched,
+    countsEveryPoint: isReference || regression,
+    labelRaster,
+  };
+  return [job, tasks.filter((task) => labelRaster || task.shapes.length > 0)];
+}
+
+/** Gives the function that finds the targets and weights of a window's samples, as the worker labelled them. */
+function numberReader(
+  { shapes, labelRaster }: LabelledScene,
+  { regression, weightField }: TargetOptions,
+): (labels: Int32Array, parts?: Int32Array) => Pick<SampleBatch, 'targets' | 'weights'> {
+  if (!regression && weightField === undefined) return () => ({});
+  if (labelRaster)
+    return (labels) => ({ targets: new Float64Array(new Float32Array(labels.buffer, 0, labels.length)) });
+  const shapesByPart: LabelledShape[] = [];
+  for (const shape of shapes)
+    for (let part = 0; part < partCount(shape.geometry); part++) shapesByPart[shape.firstPart + part] = shape;
+  return (labels, parts = labels) => {
+    const column = (key: 'target' | 'weight'): Float64Array =>
+      Float64Array.from(labels, (_, i) => shapesByPart[parts[i]][key] as number);
+    return {
+      targets: regression ? column('target') : undefined,
+      weights: weightField === undefined ? undefined : column('weight'),
+    };
+  };
+}
+
+class SceneSamples implements TrainingData {
+  readonly unit = 'pixel';
+  readonly paths: string[] = [];
+  readonly labels = new Labels();
+  bands: TrainingData['bands'] = [];
+  hasPolygons = false;
+  private readonly scenes: LabelledScene[] = [];
+  private readonly layers = new Map<string, Layer>();
+  private readonly firstPolygons = new Map<string, number>();
+  private polygonCount = 0;
+  private readonly options: Settings;
+  private readonly notify: Notify;
+
+  constructor(options: Settings) {
+    this.options = options;
+    this.notify = notifier(options);
+  }
+
+  async add({ rasters, labels: labelsPath }: Required<TrainingScene>, isShared: boolean): Promise<void> {
+    if (!this.options.isReference && rasters.some((raster) => resolve(raster) === resolve(labelsPath))) {
+      throw new InputError(
+        'bad-option',
+        `${labelsPath} is given both as the labels and as a band. Leave it out of the rasters.`,
+      );
+    }
+    const scene = await this.openScene(rasters);
+    this.paths.push(...rasters, ...pathsOf(scene), ...vectorPaths(labelsPath));
+    if (!hasVectorExtension(labelsPath)) {
+      if (this.options.weightField !== undefined)
+        throw new InputError(
+          'bad-option',
+          `${labelsPath} is a raster, which has no field for --weight-field. See --class-weights.`,
+        );
+      this.scenes.push({
+        scene,
+        labelsPath,
+        shapes: [],
+        firstPolygon: 0,
+        labelRaster: await openLabelRaster(scene.reference, labelsPath, this.options, this.notify),
+      });
+      return;
+    }
+    const layer = this.layers.get(labelsPath) ?? (await readVector(labelsPath, this.options.layer));
+    if (isShared) this.layers.set(labelsPath, layer);
+    const shapes = await labelShapes(
+      layer,
+      scene.reference,
+      this.labels,
+      { ...this.options, isShared: isShared || Boolean(this.options.servesOthers) },
+      this.notify,
+    );
+    const miss = shapes.length === 0 ? missesRaster(layer, scene.reference) : undefined;
+    if (miss && !isShared) throw new InputError('labels-miss', miss);
+    if (!this.firstPolygons.has(labelsPath)) {
+      this.firstPolygons.set(labelsPath, this.polygonCount);
+      for (const { geometry } of layer.features) this.polygonCount += partCount(geometry);
+    }
+    this.hasPolygons ||= shapes.some(({ geometry }) => geometry.polygons.length > 0);
+    this.scenes.push({ scene, labelsPath, shapes, miss, firstPolygon: this.firstPolygons.get(labelsPath) as number });
+  }
+
+  async read(onBatch: (batch: SampleBatch) => void): Promise<void> {
+    const misses = this.scenes.flatMap(({ miss }) => miss ?? []);
+    if (misses.length === this.scenes.length) throw new InputError('labels-miss', misses[0]);
+    for (const miss of misses) this.notify(warning('labels-miss', miss));
+    await withPipeline('sample', { ...this.options, backend: 'cpu' }, async (pipeline) => {
+      for (const scene of this.scenes) await this.readScene(scene, pipeline, onBatch);
+    });
+  }
+
+  /** All scenes' values are one target, named after the field or the first label raster. */
+  private targetName(): string {
+    return this.options.field ?? parse(shownPath(this.scenes[0].labelsPath)).name;
+  }
+
+  private async openScene(rasters: readonly string[]): Promise<Scene> {
+    const { options, notify } = this;
+    let bands = await openBands(rasters, options.bands);
+    const [first] = this.scenes;
+    if (first) {
+      const names = this.bands.map(({ name }) => name);
+      bands = matchBands(
+        bands,
+        { names, owner: first.scene.reference.path, arePicked: options.bands !== undefined },
+        notify,
+      );
+    } else {
+      this.bands = bands.map((band) => ({ name: band.name, isAlpha: isAlpha(band) && !options.bands }));
+    }
+    return stackBands(bands, options, notify);
+  }
+
+  private async readScene(
+    labelled: LabelledScene,
+    pipeline: Pipeline,
+    onBatch: (batch: SampleBatch) => void,
+  ): Promise<void> {
+    const { scene, labelsPath, labelRaster, firstPolygon } = labelled;
+    const sceneIndex = this.scenes.indexOf(labelled);
+    const { transform } = scene.grid;
+    const [job, tasks] = tasksFor(labelled, this.options);
+    const known = new Map<number, Tally>();
+    const tallyOf = (value: number): Tally => {
+      if (!labelRaster) return this.labels.tallies[value];
+      const key = labelRaster.holdsValues ? 0 : value;
+      if (!known.has(key))
+        known.set(key, this.labels.tallyOf(labelRaster.holdsValues ? this.targetName() : value, labelsPath));
+      return known.get(key) as Tally;
+    };
+
+    const numbersOf = numberReader(labelled, this.options);
+    let contestedCount = 0;
+    const onResult = ({ labels, polygons, places, values, invalid, ...result }: SampleResult): void => {
+      const numbers = numbersOf(labels, polygons);
+      contestedCount += result.contestedCount;
+      for (const [value, { count, bands }] of invalid) {
+        const tally = tallyOf(value);
+        tally.invalidCount += count;
+        for (const band of bands) tally.invalidBands.add(this.bands[band].name);
+      }
+      for (let i = 0; i < labels.length; i++) {
+        const tally = tallyOf(labels[i]);
+        tally.validCount++;
+        labels[i] = tally.label;
+        if (polygons) polygons[i] += firstPolygon;
+      }
+      const placeOf = (sample: number): Point => {
+        const centre: Point = [places[2 * sample] + 0.5, places[2 * sample + 1] + 0.5];
+        return transform ? toMap(transform, centre) : centre;
+      };
+      onBatch({ labels, values, ...numbers, placeOf, polygons, pixels: { scene: sceneIndex, places } });
+    };
+    await pipeline.run({ path: scene.bands[0].image.path, job, tasks, onResult, sizeOf: windowPixels });
+
+    if (labelRaster && known.size === 0) {
+      throw new InputError(
+        'no-labels',
+        `${labelsPath} labels no pixel of ${scene.reference.path}: it is all nodata there. Check the file.`,
+      );
+    }
+    if (contestedCount > 0) {
+      const overlap = `shapes of different ${this.options.regression ? 'values' : 'classes'} overlap on ${counted(contestedCount, 'pixel')}`;
+      this.notify(warning('labels-overlap', `${labelsPath}: ${overlap}. The later shape in the file was used.`));
+    }
+  }
+}
+
+/** Opens every scene and its labels, so that bad input shows before any pixel is read. */
+export async function openSceneSamples(scenes: readonly TrainingScene[], options: Settings): Promise<TrainingData> {
+  const pairs = pairWithLabels(scenes, notifier(options));
+  const samples = new SceneSamples(options);
+  for (const pair of pairs) {
+    options.signal?.throwIfAborted();
+    await samples.add(
+      pair,
+      pairs.some((other) => other !== pair && other.labels === pair.labels),
+    );
+  }
+  return samples;
+}

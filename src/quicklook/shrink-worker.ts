@@ -1,4 +1,0 @@
-import { serve } from '../pipeline/serve.js';
-import { openShrinkLane } from './shrink-lane.js';
-
-serve(openShrinkLane);
