@@ -33,6 +33,7 @@ const ENTRY_POINTS = {
   'workers/census': 'src/jobs/assess/census-worker.ts',
   'workers/bench-kernel': 'src/jobs/bench/kernel-worker.ts',
   'workers/bench-file': 'src/jobs/bench/file-worker.ts',
+  'workers/overview': 'src/pipeline/overview-worker.ts',
   'workers/read': 'src/pipeline/read-worker.ts',
   'workers/shrink': 'src/jobs/quicklook/shrink-worker.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',

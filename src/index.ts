@@ -1,18 +1,23 @@
 // The library. Everything exported here is promised for every later release.
 
 export { InputError, type Notice } from './base/errors.js';
-export { type AssessOptions, type AssessResult, assess } from './jobs/assess/assess.js';
+export { type AssessOptions, assess } from './jobs/assess/assess.js';
+export type { AssessResult } from './jobs/assess/result.js';
 export { type StratifyOptions, type StratifyResult, stratify } from './jobs/assess/stratify.js';
-export { type ClassifyOptions, type ClassifyResult, classify } from './jobs/classify/classify.js';
-export { type ClassifyEachOptions, classifyEach, type SceneOutcome } from './jobs/classify/classify-each.js';
-export { type ClassifyTableOptions, type ClassifyTableResult, classifyTable } from './jobs/classify/classify-table.js';
-export { type ClusterOptions, type ClusterResult, cluster } from './jobs/cluster/cluster.js';
+export { classify } from './jobs/classify/classify.js';
+export { type ClassifyEachOptions, classifyEach } from './jobs/classify/classify-each.js';
+export { type ClassifyTableOptions, classifyTable } from './jobs/classify/classify-table.js';
+export type { ClassifyOptions } from './jobs/classify/plan.js';
+export type { ClassifyResult, ClassifyTableResult, SceneOutcome } from './jobs/classify/results.js';
+export { type ClusterOptions, cluster } from './jobs/cluster/cluster.js';
+export type { ClusterResult } from './jobs/cluster/result.js';
 export { type MergeOptions, type MergeResult, merge } from './jobs/merge/merge.js';
 export { type QuicklookOptions, type QuicklookResult, quicklook } from './jobs/quicklook/quicklook.js';
 export type { FileReport, Finding } from './jobs/scan/findings.js';
 export type { ScanSummary } from './jobs/scan/outcome.js';
 export { type ScanOptions, scan } from './jobs/scan/scan.js';
-export { type StatsOptions, type StatsResult, stats } from './jobs/stats/statistics.js';
+export type { StatsResult } from './jobs/stats/result.js';
+export { type StatsOptions, stats } from './jobs/stats/statistics.js';
 export {
   fromSamples,
   type RasterWindow,

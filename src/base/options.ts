@@ -1,7 +1,8 @@
 // Callers in plain JavaScript get no help from the types, so every job checks the shape of its options first.
+
 import * as z from 'zod/mini';
-import { describeIssue } from '../formats/json.js';
 import { InputError } from './errors.js';
+import { describeIssue } from './schema-issue.js';
 
 const paths = z.array(z.string());
 const classValues = z.union([z.array(z.number()), z.record(z.string(), z.number())]);

@@ -6,10 +6,10 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { isAlias, isMap, isNode, isScalar, isSeq } from 'yaml';
 import { InputError } from '../base/errors.js';
 import { nearestName } from '../base/names.js';
+import type { NumberRule } from '../base/number-rule.js';
 import { isUrl, shownPath } from '../base/url.js';
 import { counted, listed, quoted } from '../base/wording.js';
 import { readYaml, type YamlFile } from '../formats/yaml.js';
-import type { NumberRule } from '../models/settings.js';
 
 const MOST_FAULTS_TOLD = 10;
 /** Merge keys can refer to their own block. */

@@ -1,4 +1,3 @@
-import type { core } from 'zod/mini';
 import { InputError, messageOf } from '../base/errors.js';
 import { readWholeFile } from './byte-source.js';
 import { describeContent } from './signature.js';
@@ -20,12 +19,4 @@ export function readJson(path: string, code: string, expected: string, remedy = 
     });
     throw new InputError(code, `${path} is not valid JSON: ${cause.replace(/\s+/g, ' ')}. Mend it, or make it again.`);
   }
-}
-
-/** "classes[2].mean should be an array", from a schema's first complaint. */
-export function describeIssue({ issues: [issue] }: core.$ZodError): string {
-  const place = issue.path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
-  const subject = place.replace(/^\./, '') || 'the top level';
-  if (issue.message !== 'Invalid input') return `${subject} ${issue.message}`;
-  return `${subject} ${issue.code === 'invalid_type' ? `should be of type ${issue.expected}` : 'has a value that is not allowed'}`;
 }

@@ -1,11 +1,12 @@
 // What every raster format gives the layers above. All but the reader is plain data, which can be sent to a worker.
+
 import type { DataType } from '../../kernels/samples.js';
 import type { PlaneTargets } from '../../kernels/unpack/reference.js';
 import type { Notice } from '../base/errors.js';
 import type { Remote } from './byte-source.js';
 import type { Jp2Storage } from './jp2/codestream.js';
 import type { GeoKeys } from './tiff/geo-keys.js';
-import type { TiffStorage } from './tiff/storage.js';
+import type { TiffStorage } from './tiff/storage-layout.js';
 
 /** GDAL's order: x = t[0] + column t[1] + row t[2], and y = t[3] + column t[4] + row t[5], from the pixel's corner. */
 export type Transform = readonly [number, number, number, number, number, number];

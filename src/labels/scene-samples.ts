@@ -5,12 +5,13 @@ import { InputError, type Notify, warning } from '../base/errors.js';
 import { shownPath } from '../base/url.js';
 import { counted } from '../base/wording.js';
 import { matchBands } from '../models/match-bands.js';
-import { type JobOptions, notifier } from '../pipeline/job.js';
-import { type Pipeline, windowPixels, withPipeline } from '../pipeline/pipeline.js';
-import { planWindows } from '../pipeline/windows.js';
+import { onCpu } from '../pipeline/backend.js';
+import { type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
+import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
+import { planWindows, type WindowWork, windowWork } from '../pipeline/windows.js';
 import { isAlpha } from '../raster/bands.js';
 import { intersection, type Point, toMap, wholeWindow } from '../raster/grid.js';
-import { openBands, pathsOf, type Scene, type SceneOptions, stackBands } from '../raster/scene.js';
+import { openBands, pathsOf, type Scene, type SceneOptions, sceneOptionsOf, stackBands } from '../raster/scene.js';
 import { type Layer, partCount } from '../vector/features.js';
 import { hasVectorExtension, readVector, vectorPaths } from '../vector/read-vector.js';
 import { missesRaster } from '../vector/reproject.js';
@@ -30,6 +31,12 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
   allTouched?: boolean;
   /** The value that means no label, in a label raster that declares no nodata value. */
   labelNodata?: number;
+}
+
+/** The part of a job's options that says how to take labelled pixels from scenes. */
+export function samplingOptionsOf(options: SamplingOptions): SamplingOptions {
+  const { field, layer, allTouched, labelNodata } = options;
+  return { field, layer, allTouched, labelNodata, ...sceneOptionsOf(options), ...jobOptionsOf(options) };
 }
 
 interface Settings extends SamplingOptions, TargetOptions {
@@ -53,10 +60,11 @@ interface LabelledScene {
 function tasksFor(
   { scene, shapes, labelRaster }: LabelledScene,
   { allTouched = false, isReference = false, regression = false }: Settings,
-): [SampleJob, SampleTask[]] {
+): [SampleJob, WindowWork<SampleTask>] {
   const { bands, masks, grid } = scene;
   // Label, polygon, place and values, were every pixel labelled.
-  const { windows, block, piece } = planWindows(bands, wholeWindow(grid), 24 + 8 * bands.length);
+  const plan = planWindows(bands, wholeWindow(grid), 24 + 8 * bands.length);
+  const { windows, block, piece } = plan;
   const tasks = windows.map((window) => ({
     window,
     shapes: shapes.filter(({ reach }) => intersection(reach, window)),
@@ -69,7 +77,8 @@ function tasksFor(
     countsEveryPoint: isReference || regression,
     labelRaster,
   };
-  return [job, tasks.filter((task) => labelRaster || task.shapes.length > 0)];
+  const labelled = tasks.filter((task) => labelRaster || task.shapes.length > 0);
+  return [job, windowWork(plan, labelled)];
 }
 
 /** Gives the function that finds the targets and weights of a window's samples, as the worker labelled them. */
@@ -158,7 +167,7 @@ class SceneSamples implements TrainingData {
     const misses = this.scenes.flatMap(({ miss }) => miss ?? []);
     if (misses.length === this.scenes.length) throw new InputError('labels-miss', misses[0]);
     for (const miss of misses) this.notify(warning('labels-miss', miss));
-    await withPipeline('sample', { ...this.options, backend: 'cpu' }, async (pipeline) => {
+    await withPipeline('sample', onCpu(this.options), async (pipeline) => {
       for (const scene of this.scenes) await this.readScene(scene, pipeline, onBatch);
     });
   }
@@ -193,7 +202,7 @@ class SceneSamples implements TrainingData {
     const { scene, labelsPath, labelRaster, firstPolygon } = labelled;
     const sceneIndex = this.scenes.indexOf(labelled);
     const { transform } = scene.grid;
-    const [job, tasks] = tasksFor(labelled, this.options);
+    const [job, work] = tasksFor(labelled, this.options);
     const known = new Map<number, Tally>();
     const tallyOf = (value: number): Tally => {
       if (!labelRaster) return this.labels.tallies[value];
@@ -225,7 +234,7 @@ class SceneSamples implements TrainingData {
       };
       onBatch({ labels, values, ...numbers, placeOf, polygons, pixels: { scene: sceneIndex, places } });
     };
-    await pipeline.run({ path: scene.bands[0].image.path, job, tasks, onResult, sizeOf: windowPixels });
+    await pipeline.run({ path: scene.bands[0].image.path, job, onResult, ...work });
 
     if (labelRaster && known.size === 0) {
       throw new InputError(

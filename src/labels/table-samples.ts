@@ -1,9 +1,10 @@
 // Training data from tables: one with a class column, one for each class, or pyeo's headerless signature file.
+
 import { parse } from 'node:path';
 import { InputError, type Notify, note, warning } from '../base/errors.js';
 import { counted, listed, quoted } from '../base/wording.js';
 import { range } from '../math/integers.js';
-import { type JobOptions, notifier } from '../pipeline/job.js';
+import { type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
 import { describeColumns, findColumn, numericColumns } from '../table/columns.js';
 import { isMissing, isNumeric } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
@@ -18,6 +19,13 @@ export interface TableSampleOptions extends TablePixelOptions, TargetOptions, Jo
   columns?: readonly string[];
   /** Columns of a table to leave out. */
   excludeColumns?: readonly string[];
+}
+
+/** The part of a job's options that says how to take labelled rows from tables. */
+export function tableSampleOptionsOf(options: TableSampleOptions): TableSampleOptions {
+  const { field, columns, excludeColumns, regression, weightField, nodata, decimal, encoding, sheet } = options;
+  const reading = { nodata, decimal, encoding, sheet };
+  return { field, columns, excludeColumns, regression, weightField, ...reading, ...jobOptionsOf(options) };
 }
 
 /** Undefined when the whole table is one class, named after its file. */

@@ -1,9 +1,10 @@
 // The stored form of a model. docs/model-file.md describes it, and fixtures/models keeps a sample of every version.
+
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify } from '../base/errors.js';
+import { describeIssue } from '../base/schema-issue.js';
 import { readWholeFile } from '../formats/byte-source.js';
-import { describeIssue } from '../formats/json.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { describeContent } from '../formats/signature.js';
 import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';

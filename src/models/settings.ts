@@ -1,15 +1,12 @@
 // An algorithm's settings, which have scikit-learn's names. Their values may come as text, from a command line.
+
 import { InputError } from '../base/errors.js';
 import { nearestName } from '../base/names.js';
+import type { NumberRule } from '../base/number-rule.js';
 import { formatCount, listed, quoted } from '../base/wording.js';
 
 export type SettingValue = number | string | boolean | readonly number[];
 export type Settings = Readonly<Record<string, SettingValue>>;
-
-export interface NumberRule {
-  wording: string;
-  accepts(value: number): boolean;
-}
 
 export interface SettingRule {
   fallback: SettingValue;

@@ -1,13 +1,23 @@
 import { InputError, warning } from '../base/errors.js';
 import { quoted } from '../base/wording.js';
 import { type Device, type DeviceList, findDevices, mayHaveHardwareGpu } from './devices.js';
-import { type JobOptions, notifier } from './job.js';
+import { type JobOptions, jobOptionsOf, notifier } from './job.js';
 
 export const BACKENDS = ['auto', 'cpu', 'gpu'] as const;
 
 export interface BackendOptions extends JobOptions {
   /** `auto`, the default, takes a hardware GPU that passes a known-answer test, and otherwise the CPU. */
   backend?: (typeof BACKENDS)[number];
+}
+
+/** The part of a job's options that the pipeline needs. */
+export function backendOptionsOf(options: BackendOptions): BackendOptions {
+  return { ...jobOptionsOf(options), backend: options.backend };
+}
+
+/** For work that has no GPU form. */
+export function onCpu(options: JobOptions): BackendOptions {
+  return { ...jobOptionsOf(options), backend: 'cpu' };
 }
 
 function suitsAuto({ usable, software }: Device): boolean {

@@ -1,5 +1,6 @@
 // A cloud-optimised GeoTIFF needs its smallest overview first, and that is known last. So each level is first written
 // to a scratch file, and their compressed tiles are then copied across in order.
+
 import { openByteSource } from '../formats/byte-source.js';
 import { readRange } from '../formats/faults.js';
 import type { OutputFile } from '../formats/output-file.js';
@@ -7,13 +8,14 @@ import { readDirectories } from '../formats/tiff/directory.js';
 import { describeImage } from '../formats/tiff/image.js';
 import { blockCounts, type TiffImage } from '../formats/tiff/storage.js';
 import { type TiffDescription, TiffWriter } from '../formats/tiff/writer.js';
-import type { ToolJob, ToolResult } from '../jobs/tools/tool-lane.js';
 import { SAME_GRID } from '../raster/alignment.js';
 import { wholeWindow } from '../raster/grid.js';
 import { bytesPerPixel } from '../raster/scene.js';
+import { onCpu } from './backend.js';
 import type { JobOptions } from './job.js';
-import { type Pipeline, windowPixels, withPipeline } from './pipeline.js';
-import { planWindows } from './windows.js';
+import type { OverviewJob, OverviewTiles } from './overview-lane.js';
+import { type Pipeline, withPipeline } from './pipeline.js';
+import { planWindows, windowWork } from './windows.js';
 
 const SMALLEST_OVERVIEW_SIDE = 256;
 
@@ -38,24 +40,18 @@ async function halve(
   averages: boolean,
   pipeline: Pipeline,
 ): Promise<Level> {
-  const { nodata, dataType, codec, hasPredictor } = description;
+  const { nodata, codec, hasPredictor } = description;
   const bands = description.bandNames.map((_, band) => ({ image, band, alignment: SAME_GRID, nodata }));
   const grid = { width: Math.ceil(image.width / 2), height: Math.ceil(image.height / 2) };
-  const { windows, tileWidth, tileHeight } = planWindows(bands, wholeWindow(grid), 5 * bytesPerPixel(bands));
+  const plan = planWindows(bands, wholeWindow(grid), 5 * bytesPerPixel(bands));
+  const { tileWidth, tileHeight } = plan;
   const halved = { ...description, grid, tileWidth, tileHeight };
   const writer = new TiffWriter(file, halved);
-  const output = { dataType, nodata, codec, hasPredictor, tileWidth, tileHeight, bandCount: bands.length };
-  const job: ToolJob = { bands, masks: [], operation: { kind: 'shrink', averages }, area: wholeWindow(grid), output };
-  const onResult = ({ tiles }: ToolResult): void => {
+  const job: OverviewJob = { bands, averages, codec, hasPredictor, tileWidth, tileHeight };
+  const onResult = ({ tiles }: OverviewTiles): void => {
     for (const tile of tiles) writer.add(tile);
   };
-  await pipeline.run({
-    path: file.path,
-    job,
-    tasks: windows.map((window) => ({ window, shapes: [] })),
-    onResult,
-    sizeOf: windowPixels,
-  });
+  await pipeline.run({ path: file.path, job, onResult, ...windowWork(plan) });
   writer.finish();
   return openLevel(file, halved);
 }
@@ -97,7 +93,7 @@ export async function writeCog(
   options: JobOptions,
 ): Promise<void> {
   const levels = [await openLevel(full.file, full.description)];
-  await withPipeline('tools', { ...options, backend: 'cpu' }, async (pipeline) => {
+  await withPipeline('overview', onCpu(options), async (pipeline) => {
     for (
       let last = levels[0];
       Math.max(last.image.width, last.image.height) > SMALLEST_OVERVIEW_SIDE;

@@ -33,3 +33,8 @@ export function threadCount({ threads }: JobOptions): number {
 export function notifier({ onNotice }: JobOptions): Notify {
   return onNotice ?? (() => {});
 }
+
+/** The part of a job's options that says how to run it. */
+export function jobOptionsOf({ threads, signal, onProgress, onNotice }: JobOptions): JobOptions {
+  return { threads, signal, onProgress, onNotice };
+}

@@ -4,7 +4,6 @@
 import { InputError, warning } from '../base/errors.js';
 import { shownPath } from '../base/url.js';
 import { sum } from '../math/matrix.js';
-import { pixelCountOf, type Window } from '../raster/grid.js';
 import { type BackendOptions, chooseDevice } from './backend.js';
 import type { Device } from './devices.js';
 import { notifier, threadCount } from './job.js';
@@ -21,10 +20,6 @@ export interface PipelineWork<Task, Result> extends Omit<Work<Task, Result>, 'si
   /** A task's share of the progress. */
   sizeOf(task: Task): number;
   unit?: 'steps';
-}
-
-export function windowPixels({ window }: { window: Window }): number {
-  return pixelCountOf(window);
 }
 
 /** What the last window of a job ran on. */

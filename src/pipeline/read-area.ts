@@ -1,9 +1,10 @@
 import type { Pixels, Plane } from '../../kernels/samples.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
 import { bytesPerPixel, type Scene } from '../raster/scene.js';
+import { onCpu } from './backend.js';
 import type { JobOptions } from './job.js';
-import { windowPixels, withPipeline } from './pipeline.js';
-import { planWindows } from './windows.js';
+import { withPipeline } from './pipeline.js';
+import { planWindows, windowWork } from './windows.js';
 
 /** Fills a plane for each band with a part of a scene, and returns where all of them are valid. */
 export async function readArea(
@@ -21,8 +22,8 @@ export async function readArea(
       if (pixels.valid) valid.set(pixels.valid.subarray(from, from + window.width), to);
     }
   };
-  const tasks = planWindows(bands, area, 2 * bytesPerPixel(bands)).windows.map((window) => ({ window }));
-  const work = { path: bands[0].image.path, job: { bands, masks }, tasks, onResult, sizeOf: windowPixels };
-  await withPipeline('read', { ...options, backend: 'cpu' }, (pipeline) => pipeline.run(work));
+  const plan = planWindows(bands, area, 2 * bytesPerPixel(bands));
+  const work = { path: bands[0].image.path, job: { bands, masks }, onResult, ...windowWork(plan) };
+  await withPipeline('read', onCpu(options), (pipeline) => pipeline.run(work));
   return valid;
 }

@@ -97,3 +97,17 @@ export function planWindows(bands: readonly Channel[], area: Window, heldBytes: 
     tileHeight: Math.min(height, TILE_SIDE),
   };
 }
+
+export interface WindowWork<Task> {
+  tasks: Task[];
+  sizeOf(task: Task): number;
+  mostWorkers: number;
+}
+
+/** A plan as work for the pipeline: a task for each window, unless the job has made its own of them. */
+export function windowWork<Task extends { window: Window } = { window: Window }>(
+  { windows, mostWorkers }: Pick<WindowPlan, 'windows' | 'mostWorkers'>,
+  tasks: Task[] = windows.map((window) => ({ window }) as Task),
+): WindowWork<Task> {
+  return { tasks, sizeOf: ({ window }) => pixelCountOf(window), mostWorkers };
+}

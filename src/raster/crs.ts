@@ -4,12 +4,17 @@ import type { Crs, Grid } from '../formats/raster-file.js';
 import { GEO_KEY, type GeoKeys, MODEL_TYPE, USER_DEFINED } from '../formats/tiff/geo-keys.js';
 import { describeExtent, extentOf, gridCorners, type Point, pixelArea } from './grid.js';
 
+/** The name that the file gives it, in its WKT or in a citation among its GeoKeys. */
+export function crsName({ wkt = '', geoKeys }: Crs): string | undefined {
+  const keys = [GEO_KEY.projectedCitation, GEO_KEY.citation, GEO_KEY.geographicCitation];
+  const citation = keys.map((key) => geoKeys?.values[key]).find((text) => typeof text === 'string');
+  return /"([^"]+)"/.exec(wkt)?.[1] ?? citation?.split(/[|\r\n]/)[0].replace(/^\w+ Name = /, '');
+}
+
 export function describeCrs(crs: Crs | undefined): string {
   if (!crs) return 'no CRS';
   if (crs.epsg) return `EPSG:${crs.epsg}`;
-  const values = crs.geoKeys?.values;
-  const citation = values?.[GEO_KEY.projectedCitation] ?? values?.[GEO_KEY.citation];
-  const name = /"([^"]+)"/.exec(crs.wkt ?? '')?.[1] ?? crs.wkt?.slice(0, 60) ?? String(citation ?? '').split('|')[0];
+  const name = crsName(crs) ?? crs.wkt?.slice(0, 60) ?? '';
   return /^(|unnamed|unknown)$/i.test(name) ? 'a user-defined CRS' : `"${name}"`;
 }
 

@@ -6,11 +6,11 @@ import { isFile } from '../formats/output-file.js';
 import type { Crs, Grid, RasterFile, Transform } from '../formats/raster-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
 import { readDirectories } from '../formats/tiff/directory.js';
-import { GEO_KEY } from '../formats/tiff/geo-keys.js';
 import { describeImage } from '../formats/tiff/image.js';
 import { subfileType } from '../formats/tiff/read-tiff.js';
 import { SUBFILE } from '../formats/tiff/tags.js';
 import { listBands } from './bands.js';
+import { crsName } from './crs.js';
 import { type Point, toMap } from './grid.js';
 
 export interface Corner {
@@ -59,18 +59,12 @@ const CORNERS = { upperLeft: [0, 0], upperRight: [1, 0], lowerRight: [1, 1], low
 /** A CRS on a body of another size, such as Mars, has no WGS 84 coordinates. */
 const EARTH_RADIUS_METRES = { least: 6.3e6, most: 6.4e6 };
 
-async function describeCrs(crs: Crs): Promise<NonNullable<RasterInfo['crs']>> {
+async function crsInfo(crs: Crs): Promise<NonNullable<RasterInfo['crs']>> {
   const { projDefinitions } = await import('./proj-definition.js');
-  const values = crs.geoKeys?.values ?? {};
-  const citations = [GEO_KEY.projectedCitation, GEO_KEY.citation, GEO_KEY.geographicCitation].map((key) => values[key]);
-  const cited = citations
-    .find((text) => typeof text === 'string')
-    ?.split(/[|\r\n]/)[0]
-    .replace(/^\w+ Name = /, '');
   const proj = projDefinitions(crs).find((definition) => definition.startsWith('+'));
   return {
     epsg: crs.epsg ?? null,
-    name: /"([^"]+)"/.exec(crs.wkt ?? '')?.[1] ?? cited ?? null,
+    name: crsName(crs) ?? null,
     proj: proj?.trim().replace(/\s+/g, ' ') ?? null,
     wkt: crs.wkt ?? null,
   };
@@ -134,7 +128,7 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
     width: grid.width,
     height: grid.height,
     layout: file.layout,
-    crs: grid.crs ? await describeCrs(grid.crs) : null,
+    crs: grid.crs ? await crsInfo(grid.crs) : null,
     transform: grid.transform ?? null,
     controlPointCount: Math.floor((grid.controlPoints?.length ?? 0) / 6),
     corners: await cornersOf(grid),

@@ -45,6 +45,11 @@ export interface SceneOptions {
   mask?: string;
 }
 
+/** The part of a job's options that says how to read its scenes. */
+export function sceneOptionsOf({ bands, nodata, mask }: SceneOptions): SceneOptions {
+  return { bands, nodata, mask };
+}
+
 /** The bands of some files, narrowed to those asked for. */
 export async function openBands(paths: readonly string[], wanted?: SceneOptions['bands']): Promise<FileBand[]> {
   if (paths.length === 0)

@@ -20,8 +20,8 @@ export class ReportWriter {
   private readonly options: ReportOptions & { onNotice?: Notify };
   private readonly warnings: Notice[] = [];
 
-  constructor(options: ReportOptions & { onNotice?: Notify }) {
-    this.options = options;
+  constructor({ report, overwrite, onNotice }: ReportOptions & { onNotice?: Notify }) {
+    this.options = { report, overwrite, onNotice };
   }
 
   /** Passes a notice on, and keeps warnings for the report. */

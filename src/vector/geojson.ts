@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { InputError } from '../base/errors.js';
-import { describeIssue, readJson } from '../formats/json.js';
+import { describeIssue } from '../base/schema-issue.js';
+import { readJson } from '../formats/json.js';
 import type { Crs } from '../formats/raster-file.js';
 import { epsgInName } from '../formats/wkt.js';
 import type { Point } from '../raster/grid.js';

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
-import type { AssessOptions, AssessResult } from '../../jobs/assess/assess.js';
+import type { AssessOptions } from '../../jobs/assess/assess.js';
+import type { AssessResult } from '../../jobs/assess/result.js';
 import { adjustedTable, formatEstimate } from '../../report/tables.js';
 import { classCodesOption, labelNodataOption, labelsOption, vectorOptions } from '../options/label-options.js';
 import {

@@ -2,8 +2,9 @@ import { Command, Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { refuseFlags } from '../../base/flags.js';
 import { isFolder } from '../../formats/output-file.js';
-import type { ClassifyEachOptions, SceneOutcome } from '../../jobs/classify/classify-each.js';
+import type { ClassifyEachOptions } from '../../jobs/classify/classify-each.js';
 import type { ClassifyTableOptions } from '../../jobs/classify/classify-table.js';
+import type { SceneOutcome } from '../../jobs/classify/results.js';
 import {
   addOptions,
   backendOption,

@@ -1,8 +1,9 @@
 import { Command, Option } from 'commander';
 import { refuseFlags } from '../../base/flags.js';
 import { counted, listed } from '../../base/wording.js';
-import type { ClusterOptions, ClusterResult } from '../../jobs/cluster/cluster.js';
+import type { ClusterOptions } from '../../jobs/cluster/cluster.js';
 import { clusterTable, describeClustering } from '../../jobs/cluster/cluster-summary.js';
+import type { ClusterResult } from '../../jobs/cluster/result.js';
 import { describeSettings } from '../../jobs/train/tables.js';
 import { KMEANS_RULES } from '../../models/kmeans/settings.js';
 import { type LabelFlags, labelOptions, trainingScenes } from '../options/label-options.js';

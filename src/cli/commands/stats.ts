@@ -1,7 +1,8 @@
 import { Command, Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { counted, formatCount, rounded } from '../../base/wording.js';
-import type { BandStats, StatsOptions, StatsResult } from '../../jobs/stats/statistics.js';
+import type { BandStats, StatsResult } from '../../jobs/stats/result.js';
+import type { StatsOptions } from '../../jobs/stats/statistics.js';
 import {
   addOptions,
   backendOption,
@@ -82,7 +83,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { checkOtbXml, writeOtbXml } = await import('../../jobs/stats/otb-xml.js');
   const options = { ...flags, ...jobHooks(flags) };
   const scenes = flags.stack ? [paths] : paths.map((path) => [path]);
-  checkOtbXml({ ...options, rasters: paths });
+  checkOtbXml(flags.otbXml, [...paths, flags.mask ?? []].flat(), flags.overwrite);
   const results: StatsResult[] = [];
   await withPipeline('statistics', options, (pipeline) =>
     forEachInput(scenes, async (rasters) => {

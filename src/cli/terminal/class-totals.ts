@@ -1,7 +1,7 @@
 // How a classification's results are shown to people.
-import type { ClassifyResult } from '../../jobs/classify/classify.js';
+import type { ClassifyResult } from '../../jobs/classify/results.js';
 import type { Totals } from '../../jobs/classify/totals.js';
-import { totalsTable } from '../../jobs/train/tables.js';
+import { totalsTable } from '../../jobs/classify/totals.js';
 import { describeEngine, formatRate, tableLines } from './terminal.js';
 
 export function totalsLines(totals: Totals, unit: 'pixels' | 'rows'): string[] {

@@ -32,7 +32,7 @@ export async function consume(url: string, runner: TaskRunner, lease: number, op
 
   const work = async (job: Job<unknown>, token?: string): Promise<unknown> => {
     try {
-      const [result, summary] = await runner.run(job.data);
+      const { result, summary } = await runner.run(job.data);
       taskCount++;
       notify(note('task-done', `Finished ${summary}.`));
       return result;

@@ -32,15 +32,6 @@ export function removeParts(output: string): void {
   }
 }
 
-export function modelIn(folder: string): string {
-  return join(folder, 'model.json');
-}
-
-/** The task's part of each map. */
-export function partsIn(folder: string, index: number, layers: readonly string[]): string[] {
-  return ['map', ...layers].map((map) => join(folder, `${map}-${index}.tif`));
-}
-
 /** With every link followed. What does not exist keeps its name. */
 function realPathOf(path: string): string {
   try {
@@ -105,9 +96,9 @@ export class Roots {
     if (escaped !== undefined) throw this.refusal(escaped);
   }
 
-  /** A worker writes nowhere but in a folder of parts. */
-  checkPartsFolder(folder: string): void {
-    if (isUrl(folder) || !this.holds(folder) || !this.holds(modelIn(folder))) throw this.refusal(folder);
+  /** A worker writes nowhere but in a folder of parts. `inputs` are the files that it will read there. */
+  checkPartsFolder(folder: string, inputs: readonly string[]): void {
+    if (isUrl(folder) || ![folder, ...inputs].every((path) => this.holds(path))) throw this.refusal(folder);
     if (!PARTS_FOLDER.test(basename(realPathOf(folder))))
       throw new InputError('bad-task', `${folder} is not a folder of parts, so the worker does not write there.`);
   }

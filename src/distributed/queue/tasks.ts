@@ -1,132 +1,59 @@
-// What a queue's worker does with one message. Doing it twice does no harm: a part appears whole, under a fixed name.
+// What a queue's worker does with one message: it checks it, and hands it to the job whose task it is.
 
+import * as z from 'zod/mini';
 import { InputError } from '../../base/errors.js';
-import { shownPath } from '../../base/url.js';
+import { describeIssue } from '../../base/schema-issue.js';
 import { VERSION } from '../../base/version.js';
-import { describeIssue } from '../../formats/json.js';
-import { type Classifier, onSuitableBackend, openClassifier } from '../../jobs/classify/classifier.js';
-import { planDigest, planScene } from '../../jobs/classify/scene-plan.js';
-import { tilesFromPipeline, writeScene } from '../../jobs/classify/write-scene.js';
-import { threadChecker } from '../../jobs/scan/checker.js';
-import type { FileReport } from '../../jobs/scan/findings.js';
-import { type Rules, resolveRules } from '../../jobs/scan/rules.js';
-import { plainReport, sizeOf } from '../../jobs/scan/walk.js';
 import type { BackendOptions } from '../../pipeline/backend.js';
 import { Pipeline } from '../../pipeline/pipeline.js';
-import { type ClassifyTask, type ClassifyTaskResult, type ScanTask, type Task, taskSchema } from './messages.js';
-import { modelIn, partsIn, type Roots } from './places.js';
+import type { Task } from './messages.js';
+import type { Roots } from './places.js';
+import type { TaskHost, TaskKind, TaskOutcome } from './task-kind.js';
 
-function parseTask(message: unknown): Task {
-  const version = (message as { version?: unknown } | null)?.version;
-  if (typeof version === 'string' && version !== VERSION)
-    throw new InputError(
-      'version-mismatch',
-      `The task is from landsift ${version.slice(0, 20)}, and the worker has ${VERSION}. Use one version on all machines.`,
-    );
-  const parsed = taskSchema.safeParse(message);
-  if (parsed.success) return parsed.data;
-  throw new InputError('bad-task', `The message is not a task of landsift's: ${describeIssue(parsed.error)}.`);
-}
-
-/** Keeps its threads, and the last model, from task to task. */
-export class TaskRunner {
+export class TaskRunner implements TaskHost {
   readonly name: string;
-  private readonly roots: Roots;
-  private readonly options: BackendOptions;
+  readonly roots: Roots;
+  readonly options: BackendOptions;
+  private readonly schema: z.ZodMiniType<Task>;
+  private readonly runners: Map<string, ReturnType<TaskKind['runnerOn']>>;
   private readonly pipelines = new Map<string, Pipeline>();
-  private last?: { key: string; classifier: Classifier };
 
-  constructor(name: string, roots: Roots, { threads, backend, signal, onNotice }: BackendOptions) {
+  constructor(name: string, kinds: readonly TaskKind[], roots: Roots, options: BackendOptions) {
     this.name = name;
     this.roots = roots;
-    this.options = { threads, backend, signal, onNotice };
+    this.options = options;
+    const [first, ...others] = kinds.map(({ schema }) => schema);
+    this.schema = z.discriminatedUnion('kind', [first, ...others]);
+    this.runners = new Map(kinds.map((kind) => [kind.name, kind.runnerOn(this)]));
   }
 
-  /** Gives the result, and what the task was in a few words. */
-  async run(message: unknown): Promise<[result: unknown, summary: string]> {
-    const task = parseTask(message);
-    if (task.kind === 'scan') return [await this.scan(task), `a batch of ${task.paths.length}, from ${task.paths[0]}`];
-    return [await this.classify(task), `part ${task.shard.index} of ${task.shard.count} of ${task.rasters[0]}`];
+  async run(message: unknown): Promise<TaskOutcome> {
+    const task = this.parse(message);
+    const runner = this.runners.get(task.kind);
+    if (!runner) throw new Error(`The schema of a task kind accepts the kind ${task.kind}, which is not its name.`);
+    return runner.run(task);
   }
 
-  async close(): Promise<void> {
-    await Promise.all([...this.pipelines.values()].map((pipeline) => pipeline.close()));
-  }
-
-  private pipeline(workerName: string, options: BackendOptions): Pipeline {
+  pipeline(workerName: string, options: BackendOptions): Pipeline {
     const key = `${workerName} ${options.backend}`;
     const pipeline = this.pipelines.get(key) ?? new Pipeline(workerName, options);
     this.pipelines.set(key, pipeline);
     return pipeline;
   }
 
-  private async classifierFor({ folder, job, layers, reject, unclassifiedCode }: ClassifyTask): Promise<Classifier> {
-    const key = JSON.stringify([folder, job, layers, reject, unclassifiedCode]);
-    if (this.last?.key !== key) {
-      const wishes = { ...Object.fromEntries(layers.map((layer) => [layer, true])), backend: this.options.backend };
-      this.last = {
-        key,
-        classifier: await openClassifier({ model: modelIn(folder), reject, unclassifiedCode, ...wishes }),
-      };
-    }
-    return this.last.classifier;
+  async close(): Promise<void> {
+    await Promise.all([...this.pipelines.values()].map((pipeline) => pipeline.close()));
   }
 
-  private async classify(task: ClassifyTask): Promise<ClassifyTaskResult> {
-    const { folder, shard, layers, rasters, mask } = task;
-    if (shard.index > shard.count)
-      throw new InputError('bad-task', `The task is part ${shard.index} of only ${shard.count}.`);
-    for (const path of [...rasters, mask ?? []].flat()) this.roots.checkRaster(path);
-    this.roots.checkPartsFolder(folder);
-    const request = { ...task, nodata: task.nodata === undefined ? undefined : Number(task.nodata) };
-    const classifier = await this.classifierFor(task);
-    // The submitter has told of all that there is to tell of the scene.
-    const plan = await planScene(request, layers, classifier, () => {});
-    if ((await planDigest(plan)) !== task.job)
+  private parse(message: unknown): Task {
+    const version = (message as { version?: unknown } | null)?.version;
+    if (typeof version === 'string' && version !== VERSION)
       throw new InputError(
-        'file-changed',
-        `${rasters[0]} is not the scene that was submitted. Check that all machines see the same files, and that none is being written.`,
+        'version-mismatch',
+        `The task is from landsift ${version.slice(0, 20)}, and the worker has ${VERSION}. Use one version on all machines.`,
       );
-    const pipeline = this.pipeline('classify', onSuitableBackend(this.options, classifier));
-    const { pixelCounts, areas, engine } = await writeScene(
-      plan,
-      partsIn(folder, shard.index, layers),
-      tilesFromPipeline(plan, pipeline, shard),
-      {},
-      shard,
-    );
-    return {
-      pixelCounts: [...pixelCounts],
-      areas: [...areas],
-      worker: this.name,
-      backend: engine.backend,
-      threads: engine.threads,
-    };
-  }
-
-  /** A link that leads out of the roots is one file's fault. A path outside them means that the worker is not meant for this scan. */
-  private async scan({ paths, rules, wantsDigests }: ScanTask): Promise<FileReport[]> {
-    const { roots } = this;
-    const reports = new Map<string, FileReport>();
-    for (const path of paths) {
-      const escaped = roots.escapeOf(path);
-      if (escaped === undefined) continue;
-      if (!roots.names(path)) throw roots.refusal(path);
-      reports.set(
-        shownPath(path),
-        plainReport(shownPath(path), {
-          code: 'unreadable',
-          severity: 'error',
-          message: roots.refusal(escaped).message,
-        }),
-      );
-    }
-    const job = { rules: await resolveRules(rules as Rules), wantsDigests };
-    const checker = threadChecker(job, this.pipeline('scan', { ...this.options, backend: 'cpu' }), paths[0]);
-    const files = paths.flatMap((path) => (reports.has(shownPath(path)) ? [] : { path, size: sizeOf(path) }));
-    await checker.check(files, (own) => {
-      for (const report of own) reports.set(report.path, report);
-    });
-    return paths.map((path) => reports.get(shownPath(path)) as FileReport);
+    const parsed = this.schema.safeParse(message);
+    if (parsed.success) return parsed.data;
+    throw new InputError('bad-task', `The message is not a task of landsift's: ${describeIssue(parsed.error)}.`);
   }
 }

@@ -9,7 +9,6 @@ import { listed } from '../../base/wording.js';
 import { checkOutputs, isFolder, makeFolder, writingOutputs } from '../../formats/output-file.js';
 import type { EncodedTile } from '../../formats/tiff/encode-tiles.js';
 import type { TiffDescription } from '../../formats/tiff/writer.js';
-import { withPipeline } from '../../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput } from '../../pipeline/raster-output.js';
 import { type OpenPart, openPart, tileIndices, tilesOf } from './map-parts.js';
 import { inOrder } from './parts.js';
@@ -20,7 +19,7 @@ export interface MapMergeOptions extends CogOptions {
   overwrite?: boolean;
 }
 
-interface Whole {
+export interface Whole {
   parts: OpenPart[];
   path: string;
   thumbnail?: string;
@@ -117,30 +116,18 @@ function planWholes(all: readonly OpenPart[], output: string): Whole[] {
   });
 }
 
-/** Gives the paths that it wrote. */
-export async function mergeMaps(options: MapMergeOptions): Promise<string[]> {
+export function outputsOfWhole({ path, thumbnail }: Whole): string[] {
+  return thumbnail ? [path, thumbnail] : [path];
+}
+
+/** A thumbnail's path is checked here, and the job that knows how to draw it writes it. */
+export async function mergeMaps(options: MapMergeOptions): Promise<Whole[]> {
   const all: OpenPart[] = [];
   for (const path of options.parts) all.push(await openPart(path));
   const wholes = planWholes(all, options.output);
-  const outputs = wholes.flatMap(({ path, thumbnail }) => [path, thumbnail ?? []].flat());
+  const outputs = wholes.flatMap(outputsOfWhole);
   if (outputs[0] !== options.output) makeFolder(options.output);
   checkOutputs(outputs, options.parts, options.overwrite, 'GeoTIFF');
   for (const whole of wholes) await writeWhole(whole, options);
-  await withPipeline('workflow', { ...options, backend: 'cpu' }, async (pipeline) => {
-    for (const {
-      parts: [{ description, thumbnailFactor = 0 }],
-      path,
-      thumbnail,
-    } of wholes) {
-      const file = { tag: description.bandNames[0], path, thumbnail };
-      if (thumbnail)
-        await (await import('../../jobs/workflow/maps/map-pass.js')).writeThumbnail(
-          pipeline,
-          file,
-          description,
-          thumbnailFactor,
-        );
-    }
-  });
-  return outputs;
+  return wholes;
 }

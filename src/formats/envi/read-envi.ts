@@ -1,5 +1,6 @@
 // ENVI's layouts are uncompressed TIFF strips in all but name: BIP one chunky strip, BSQ a strip for each band,
 // and BIL a strip for each row of each band.
+
 import type { DataType } from '../../../kernels/samples.js';
 import { InputError, type Notice, type Notify, warning } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
@@ -9,7 +10,8 @@ import { DamageError, unsupported } from '../faults.js';
 import { type Band, MAX_BLOCK_BYTES, type RasterFile, type Rgb } from '../raster-file.js';
 import { parseNodata } from '../tiff/gdal-metadata.js';
 import { splitComplexBands } from '../tiff/read-tiff.js';
-import { decodedBlockBytes, partHeight, planeTypeFor, type SampleKind, type TiffImage } from '../tiff/storage.js';
+import { decodedBlockBytes, partHeight, planeTypeFor, type TiffImage } from '../tiff/storage.js';
+import type { SampleKind } from '../tiff/storage-layout.js';
 import { COMPRESSION, PREDICTOR } from '../tiff/tags.js';
 import { EnviHeader } from './header.js';
 import { enviGrid } from './map-info.js';

@@ -1,19 +1,13 @@
 // From a directory's tags to the layout of its blocks, with the reason if they cannot be decoded.
+
 import { InputError } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
 import { DamageError, unsupported } from '../faults.js';
 import { MAX_BLOCK_BYTES } from '../raster-file.js';
 import { CODECS, compressionName } from './codecs/codecs.js';
 import type { Directory } from './directory.js';
-import {
-  blockCounts,
-  decodedBlockBytes,
-  partHeight,
-  planeTypeFor,
-  type SampleKind,
-  storedRowBytes,
-  type TiffImage,
-} from './storage.js';
+import { blockCounts, decodedBlockBytes, partHeight, planeTypeFor, storedRowBytes, type TiffImage } from './storage.js';
+import type { SampleKind } from './storage-layout.js';
 import { COMPRESSION, PHOTOMETRIC, PLANAR_CONFIGURATION, PREDICTOR, SAMPLE_FORMAT, type TagName } from './tags.js';
 import { checkZeroedTags } from './zeroed-tags.js';
 

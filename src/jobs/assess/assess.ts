@@ -3,12 +3,13 @@ import { checkOptions } from '../../base/options.js';
 import { counted, listed } from '../../base/wording.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { type ClassValues, valuePerClass } from '../../labels/class-values.js';
+import { samplingOptionsOf } from '../../labels/scene-samples.js';
 import { type Accuracy, accuracyOf } from '../../math/accuracy.js';
-import { type AreaAdjusted, adjustForArea } from '../../math/area-adjusted.js';
+import { adjustForArea } from '../../math/area-adjusted.js';
 import { sum } from '../../math/matrix.js';
 import { describeClass } from '../../models/model.js';
-import { notifier } from '../../pipeline/job.js';
-import { pathsOf } from '../../raster/scene.js';
+import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
+import { pathsOf, sceneOptionsOf } from '../../raster/scene.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { vectorPaths } from '../../vector/read-vector.js';
 import { takeCensus } from './census.js';
@@ -16,6 +17,7 @@ import { type ClassMap, classOfCode, openClassMap } from './class-map.js';
 import { type CompareOptions, type Comparison, compare } from './compare.js';
 import { ConfusionSum, isNamed } from './confusion-sum.js';
 import { formatAssessment, formatOrfeoCsv, isMatrixPath, readMatrix } from './matrix-file.js';
+import type { AssessResult } from './result.js';
 
 export interface AssessOptions extends CompareOptions, ReportOptions {
   /** Class maps, and saved matrices (.csv or .json). They sum into one matrix. */
@@ -28,12 +30,6 @@ export interface AssessOptions extends CompareOptions, ReportOptions {
   mappedAreas?: ClassValues;
   /** Where to save the matrix: as JSON if the name ends in .json, otherwise as Orfeo ToolBox's CSV. */
   output?: string;
-}
-
-export interface AssessResult extends Accuracy {
-  /** Reference samples that were left out because the map has no class there. */
-  nodataCount: number;
-  areaAdjusted?: AreaAdjusted;
 }
 
 /** The reference of each map. */
@@ -65,7 +61,7 @@ async function compareAll(
   maps: readonly ClassMap[],
   references: readonly string[],
   confusion: ConfusionSum,
-  options: AssessOptions,
+  options: CompareOptions,
 ): Promise<Comparison[]> {
   const comparisons: Comparison[] = [];
   const misses: InputError[] = [];
@@ -84,17 +80,17 @@ async function compareAll(
 }
 
 /** Returns whether the areas are hectares. */
-async function addMappedAreas(maps: ClassMap[], confusion: ConfusionSum, options: AssessOptions): Promise<boolean> {
+async function addMappedAreas(maps: ClassMap[], confusion: ConfusionSum, run: JobOptions): Promise<boolean> {
   const unplaced: string[] = [];
   for (const map of maps) {
-    const { strata, areHectares } = await takeCensus(map, options);
+    const { strata, areHectares } = await takeCensus(map, run);
     if (!areHectares) unplaced.push(map.path);
     for (const [code, { area }] of strata) confusion.entryOf(classOfCode(map, code), map.path).mappedArea += area;
   }
   if (unplaced.length === 0) return true;
   const problem = `The size of a pixel of ${listed(unplaced, 5)} is not known`;
   if (unplaced.length < maps.length) throw new InputError('no-georeference', `${problem}. Pass --mapped-areas.`);
-  notifier(options)(warning('no-georeference', `${problem}, so areas are given as shares only.`));
+  notifier(run)(warning('no-georeference', `${problem}, so areas are given as shares only.`));
   return false;
 }
 
@@ -129,6 +125,8 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   checkOptions(given, ['maps']);
   const reporter = new ReportWriter(given);
   const options = { ...given, onNotice: reporter.notify };
+  const run = jobOptionsOf(options);
+  const comparing = { ...samplingOptionsOf(options), classCodes: options.classCodes };
   const { notify } = reporter;
   const { output, mappedAreas } = options;
   const saved = options.maps.filter(isMatrixPath);
@@ -141,7 +139,7 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   const references = referencesFor(mapPaths, options);
   const maps: ClassMap[] = [];
   // Sampling opens each map again, and tells what there is to tell.
-  for (const path of mapPaths) maps.push(await openClassMap(path, options, () => {}));
+  for (const path of mapPaths) maps.push(await openClassMap(path, sceneOptionsOf(options), () => {}));
   const inputs = [...options.maps, ...maps.flatMap(({ scene }) => pathsOf(scene)), ...references.flatMap(vectorPaths)];
   const isJson = /\.json$/i.test(output ?? '');
   if (output !== undefined) checkOutputs([output], inputs, options.overwrite, isJson ? 'JSON' : 'CSV');
@@ -149,10 +147,10 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
 
   if (maps.length > 1) (await import('./overlap.js')).warnOfOverlap(maps, notify);
   const confusion = new ConfusionSum();
-  const comparisons = await compareAll(maps, references, confusion, options);
+  const comparisons = await compareAll(maps, references, confusion, comparing);
   const unnamed: string[] = [];
   for (const path of saved) if (!addSavedMatrix(path, confusion, notify)) unnamed.push(path);
-  const areHectares = !countsAreas || (await addMappedAreas(maps, confusion, options));
+  const areHectares = !countsAreas || (await addMappedAreas(maps, confusion, run));
   const total = confusion.total();
   if (total.classes.length === 0)
     throw new InputError('bad-matrix', `Every count in ${listed(saved, 5)} is 0. Check the file.`);
@@ -177,6 +175,7 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   if (output !== undefined) {
     await writingOutputs((create) => create(output).write(isJson ? formatAssessment(result) : formatOrfeoCsv(result)));
   }
-  await reporter.write(async () => (await import('./assess-report.js')).assessReport(result, maps, options));
+  const named = { paths: options.maps, references: [options.labels ?? []].flat(), field: options.field };
+  await reporter.write(async () => (await import('./assess-report.js')).assessReport(result, maps, named, run));
   return result;
 }

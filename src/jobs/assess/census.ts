@@ -1,6 +1,7 @@
+import { onCpu } from '../../pipeline/backend.js';
 import { type JobOptions, notifier } from '../../pipeline/job.js';
-import { windowPixels, withPipeline } from '../../pipeline/pipeline.js';
-import { planWindows } from '../../pipeline/windows.js';
+import { withPipeline } from '../../pipeline/pipeline.js';
+import { planWindows, windowWork } from '../../pipeline/windows.js';
 import { pixelAreas, SQUARE_METRES_PER_HECTARE } from '../../raster/area.js';
 import { warnOfDistortion } from '../../raster/distortion.js';
 import { wholeWindow } from '../../raster/grid.js';
@@ -21,7 +22,7 @@ export async function takeCensus({ path, scene }: ClassMap, options: JobOptions,
   const inHectares = (area: number): number => area / SQUARE_METRES_PER_HECTARE;
   const areas = typeof squareMetres === 'number' ? inHectares(squareMetres) : squareMetres?.map(inHectares);
   const job: CensusJob = { bands, masks, pixelAreas: areas ?? 1, draw };
-  const tasks = planWindows(bands, wholeWindow(grid), 1).windows.map((window) => ({ window }));
+  const work = windowWork(planWindows(bands, wholeWindow(grid), 1));
 
   const strata: Census = new Map();
   const onResult = (census: Census): void => {
@@ -34,8 +35,6 @@ export async function takeCensus({ path, scene }: ClassMap, options: JobOptions,
       for (const pixel of drawn) stratum.drawn.push(pixel);
     }
   };
-  await withPipeline('census', { ...options, backend: 'cpu' }, (pipeline) =>
-    pipeline.run({ path, job, tasks, onResult, sizeOf: windowPixels }),
-  );
+  await withPipeline('census', onCpu(options), (pipeline) => pipeline.run({ path, job, onResult, ...work }));
   return { strata: new Map([...strata].sort(([a], [b]) => a - b)), areHectares: areas !== undefined };
 }

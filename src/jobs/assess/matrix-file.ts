@@ -2,9 +2,10 @@
 
 import * as z from 'zod/mini';
 import { InputError } from '../../base/errors.js';
+import { describeIssue } from '../../base/schema-issue.js';
 import { shownPath } from '../../base/url.js';
 import { counted, quoted } from '../../base/wording.js';
-import { describeIssue, readJson } from '../../formats/json.js';
+import { readJson } from '../../formats/json.js';
 import type { Confusion, NamedClass } from '../../math/accuracy.js';
 import { openRows, type TableOptions } from '../../table/read-table.js';
 import type { Row } from '../../table/rows.js';

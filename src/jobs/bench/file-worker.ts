@@ -1,4 +1,5 @@
 // Runs whole jobs in a process of its own, so that its peak memory is theirs.
+
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stopwatch, type Usage } from '../../base/stopwatch.js';
@@ -10,6 +11,7 @@ import type { Window } from '../../raster/grid.js';
 import type { SceneOptions } from '../../raster/scene.js';
 import { openClassifier } from '../classify/classifier.js';
 import { classifyScene } from '../classify/classify.js';
+import { planClassify } from '../classify/plan.js';
 import { sceneStats } from '../stats/statistics.js';
 import type { Output } from './results.js';
 
@@ -45,13 +47,9 @@ async function run({ model, device, ...job }: FileJob): Promise<FileResult> {
     usage: stopwatch.take(),
   });
   if (model) {
-    const classifier = await openClassifier({ model });
-    await withPipeline(
-      'classify',
-      options,
-      (pipeline) => classifyScene({ ...options, model }, classifier, pipeline),
-      device,
-    );
+    const plan = planClassify({ ...options, model }, []);
+    const classifier = await openClassifier(plan.classifier);
+    await withPipeline('classify', plan.run, (pipeline) => classifyScene(plan, classifier, pipeline), device);
     return { ...stop(), output: await digestOf(job.output) };
   }
   const { bands } = await withPipeline('statistics', options, (pipeline) => sceneStats(options, pipeline), device);

@@ -80,7 +80,22 @@ const NEEDS = {
   reject: 'rejection',
 } as const;
 
-type Wishes = Partial<Record<keyof typeof NEEDS | 'backend', unknown>>;
+type Extra = Exclude<keyof typeof NEEDS, 'reject'>;
+
+export interface ClassifierRequest extends ClassifierOptions, Pick<BackendOptions, 'backend'> {
+  /** What is wanted besides the class. */
+  extras?: readonly Extra[];
+}
+
+/** The part of a job's options that concerns the model. */
+export function classifierRequestOf(
+  options: ClassifierOptions & Pick<BackendOptions, 'backend'> & Partial<Record<Extra, unknown>>,
+): ClassifierRequest {
+  const { model, reject, unclassifiedCode, backend, onNotice } = options;
+  const all = Object.keys(NEEDS).filter((name): name is Extra => name !== 'reject');
+  const extras = all.filter((name) => options[name] !== undefined && options[name] !== false);
+  return { model, reject, unclassifiedCode, extras, backend, onNotice };
+}
 
 const WHO_HAS: Record<Exclude<Ability, 'gpu'>, string> = {
   probabilities: 'Leave it out, or see docs/learners.md for those that do',
@@ -90,16 +105,21 @@ const WHO_HAS: Record<Exclude<Ability, 'gpu'>, string> = {
   variance: 'random-forest and extra-trees do, for regression',
 };
 
-function checkAbilities(options: Wishes, model: Model, abilities: readonly Ability[], source: string): void {
+function checkAbilities(
+  { extras = [], reject, backend }: ClassifierRequest,
+  model: Model,
+  abilities: readonly Ability[],
+  source: string,
+): void {
   const subject = `${source} (${model.algorithm}${model.classes.length > 0 ? '' : ', for regression'})`;
-  for (const option of Object.keys(NEEDS) as (keyof typeof NEEDS)[]) {
+  for (const option of reject === undefined ? extras : [...extras, 'reject' as const]) {
     const need = NEEDS[option];
-    if (options[option] === undefined || options[option] === false || abilities.includes(need)) continue;
+    if (abilities.includes(need)) continue;
     const canRetrain = need === 'probabilities' && 'settings' in model && model.settings.probability === false;
     const remedy = canRetrain ? 'Train it with --set probability=true' : WHO_HAS[need];
     throw new InputError('bad-option', `--${option} cannot be used, as ${subject} gives no ${need}. ${remedy}.`);
   }
-  if (options.backend === 'gpu' && !abilities.includes('gpu')) {
+  if (backend === 'gpu' && !abilities.includes('gpu')) {
     const isTooLarge = model.classes.length > 0 && importancesOf(model);
     const cause = isTooLarge
       ? 'is too large for the GPU form, which takes 256 classes and 128 MB of trees'
@@ -116,7 +136,7 @@ export function onSuitableBackend<Options extends BackendOptions>(
   return !hasGpuForm && (options.backend ?? 'auto') === 'auto' ? { ...options, backend: 'cpu' } : options;
 }
 
-export async function openClassifier(options: ClassifierOptions & Wishes): Promise<Classifier> {
+export async function openClassifier(options: ClassifierRequest): Promise<Classifier> {
   const paths = typeof options.model === 'string' ? [options.model] : [];
   const model = paths.length > 0 ? await readModel(paths[0], options) : parseModel(options.model, 'The model');
   const abilities = abilitiesOf(model);

@@ -1,15 +1,16 @@
 import { join, parse, resolve } from 'node:path';
 import { InputError } from '../../base/errors.js';
-import { checkOptions } from '../../base/options.js';
 import { shownPath } from '../../base/url.js';
-import { checkSplit, shardOf, shareOf, withPartPaths } from '../../distributed/shards/shard.js';
+import { shareOf } from '../../distributed/shards/shard.js';
 import { openRaster } from '../../formats/open-raster.js';
 import { checkOutputs, isFile, isFolder, makeFolder } from '../../formats/output-file.js';
 import { rastersIn } from '../../labels/training-scenes.js';
-import { withPipeline } from '../../pipeline/pipeline.js';
-import { ReportWriter } from '../../report/report-writer.js';
-import { onSuitableBackend, openClassifier } from './classifier.js';
-import { type ClassifyOptions, type ClassifyResult, classifyScene, outputsOf } from './classify.js';
+import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
+import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
+import { classifyScene } from './classify.js';
+import { type ClassifyOptions, type ClassifyPlan, pathsOfOutputs, planClassify } from './plan.js';
+import type { SceneOutcome } from './results.js';
+import type { SceneRequest } from './scene-plan.js';
 
 /** Here `rasters` are files and folders, and `output` and the layers are folders. */
 export interface ClassifyEachOptions extends ClassifyOptions {
@@ -19,31 +20,31 @@ export interface ClassifyEachOptions extends ClassifyOptions {
   onScene?: (outcome: SceneOutcome) => void;
 }
 
-export type SceneOutcome =
-  | ({ status: 'done' } & ClassifyResult)
-  | { status: 'skipped'; path: string; output: string }
-  | { status: 'failed'; path: string; code: string; message: string };
-
 /** pyeo's names for the class map and the probabilities. */
 const SUFFIXES = {
-  output: '_class',
+  map: '_class',
   probabilities: '_prob',
   confidence: '_confidence',
   distance: '_distance',
   variance: '_variance',
 };
-const OUTPUT_KINDS = Object.keys(SUFFIXES) as (keyof typeof SUFFIXES)[];
 
 /** Faults that every later scene would meet as well. */
 const FATAL_CODES = ['bad-option', 'disk-full', 'no-gpu', 'no-queue', 'gpu-failed'];
 
-function sceneOptions(path: string, options: ClassifyOptions): ClassifyOptions {
-  const scene = { ...options, rasters: [path] };
-  for (const kind of OUTPUT_KINDS) {
-    const folder = options[kind];
-    if (folder !== undefined) scene[kind] = join(folder, `${parse(shownPath(path)).name}${SUFFIXES[kind]}.tif`);
-  }
-  return scene;
+/** The plan for one scene, whose outputs lie in the plan's folders. */
+function planFor(path: string, plan: ClassifyPlan): ClassifyPlan {
+  const fileIn = (folder: string, kind: keyof typeof SUFFIXES): string =>
+    join(folder, `${parse(shownPath(path)).name}${SUFFIXES[kind]}.tif`);
+  const map = fileIn(plan.outputs.map, 'map');
+  const layers = plan.outputs.layers.map(({ name, path: folder }) => ({ name, path: fileIn(folder, name) }));
+  // Scenes are shared out whole, so there is nothing to merge.
+  return {
+    ...plan,
+    scene: { ...plan.scene, rasters: [path] },
+    outputs: { ...plan.outputs, map, layers },
+    shard: undefined,
+  };
 }
 
 /** A folder's rasters, without the mask and without what an earlier run wrote beside them. */
@@ -57,10 +58,9 @@ function scenesInFolder(folder: string, mask: string | undefined): string[] {
   );
 }
 
-function listScenes(options: ClassifyOptions): ClassifyOptions[] {
-  if (options.rasters.length === 0)
-    throw new InputError('bad-option', 'No raster was given. Name files, or a folder of them.');
-  const paths = options.rasters.flatMap((path) => (isFolder(path) ? scenesInFolder(path, options.mask) : [path]));
+function listScenes({ rasters, mask }: SceneRequest): string[] {
+  if (rasters.length === 0) throw new InputError('bad-option', 'No raster was given. Name files, or a folder of them.');
+  const paths = rasters.flatMap((path) => (isFolder(path) ? scenesInFolder(path, mask) : [path]));
   const pathsByName = new Map<string, string>();
   for (const path of paths) {
     const { name } = parse(shownPath(path));
@@ -73,58 +73,61 @@ function listScenes(options: ClassifyOptions): ClassifyOptions[] {
     }
     pathsByName.set(name, path);
   }
-  return paths.map((path) => sceneOptions(path, options));
+  return paths;
 }
 
-/** Classifies each raster as a scene of its own, and carries on past a bad one. */
-export async function classifyEach(given: ClassifyEachOptions): Promise<SceneOutcome[]> {
-  checkOptions(given, ['rasters', 'model', 'output']);
-  checkSplit(given);
-  const shard = shardOf(given);
-  const reporter = new ReportWriter(withPartPaths(given, ['report']));
-  const options = { ...given, onNotice: reporter.notify };
-  const classifier = await openClassifier(options);
-  // A mask that cannot be opened would fail every scene.
-  if (options.mask !== undefined) await openRaster(options.mask);
-  // Scenes are shared out whole, so there is nothing to merge.
-  const scenes = shard ? shareOf(listScenes(options), shard) : listScenes(options);
-  for (const folder of outputsOf(options)) makeFolder(folder);
-  const isSkipped = scenes.map((scene) => Boolean(options.skipExisting) && outputsOf(scene).every(isFile));
-  for (const [index, scene] of scenes.entries()) {
-    const existing = isSkipped[index] || options.overwrite ? undefined : outputsOf(scene).find(isFile);
+/** Refuses, before any work, outputs that exist and outputs that are other scenes. */
+function checkSceneOutputs(toDo: readonly ClassifyPlan[], all: readonly ClassifyPlan[], skipsExisting: boolean): void {
+  for (const { outputs } of toDo) {
+    const existing = outputs.overwrite ? undefined : pathsOfOutputs(outputs).find(isFile);
     if (existing === undefined) continue;
-    const remedy = options.skipExisting
+    const remedy = skipsExisting
       ? 'Other outputs of its scene do not: pass --overwrite too'
       : 'Pass --skip-existing or --overwrite';
     throw new InputError('output-exists', `${existing} exists. ${remedy}.`);
   }
-  const inputs = new Set(scenes.map(({ rasters }) => resolve(rasters[0])));
-  const clashes = scenes.flatMap(outputsOf).filter((output) => inputs.has(resolve(output)));
+  const inputs = new Set(all.map(({ scene }) => resolve(scene.rasters[0])));
+  const clashes = all.flatMap(({ outputs }) => pathsOfOutputs(outputs)).filter((output) => inputs.has(resolve(output)));
   checkOutputs(clashes, clashes);
+}
+
+async function attempt(plan: ClassifyPlan, classifier: Classifier, pipeline: Pipeline): Promise<SceneOutcome> {
+  try {
+    return { status: 'done', ...(await classifyScene(plan, classifier, pipeline)) };
+  } catch (error) {
+    if (!(error instanceof InputError) || FATAL_CODES.includes(error.code)) throw error;
+    return { status: 'failed', path: shownPath(plan.scene.rasters[0]), code: error.code, message: error.message };
+  }
+}
+
+/** Classifies each raster as a scene of its own, and carries on past a bad one. */
+export async function classifyEach(options: ClassifyEachOptions): Promise<SceneOutcome[]> {
+  const plan = planClassify(options, ['report']);
+  const { skipExisting = false, onScene } = options;
+  const { shard, run, reporter } = plan;
+  const classifier = await openClassifier(plan.classifier);
+  // A mask that cannot be opened would fail every scene.
+  if (plan.scene.mask !== undefined) await openRaster(plan.scene.mask);
+  const paths = listScenes(plan.scene);
+  const scenes = (shard ? shareOf(paths, shard) : paths).map((path) => planFor(path, plan));
+  for (const folder of pathsOfOutputs(plan.outputs)) makeFolder(folder);
+  const toDo = new Set(scenes.filter(({ outputs }) => !(skipExisting && pathsOfOutputs(outputs).every(isFile))));
+  checkSceneOutputs([...toDo], scenes, skipExisting);
   reporter.check(classifier.paths, []);
 
   const outcomes: SceneOutcome[] = [];
-  await withPipeline('classify', onSuitableBackend(options, classifier), async (pipeline) => {
-    const attempt = async (scene: ClassifyOptions): Promise<SceneOutcome> => {
-      try {
-        return { status: 'done', ...(await classifyScene(scene, classifier, pipeline)) };
-      } catch (error) {
-        if (!(error instanceof InputError) || FATAL_CODES.includes(error.code)) throw error;
-        return { status: 'failed', path: shownPath(scene.rasters[0]), code: error.code, message: error.message };
-      }
-    };
-    for (const [index, scene] of scenes.entries()) {
-      options.signal?.throwIfAborted();
-      outcomes.push(
-        isSkipped[index]
-          ? { status: 'skipped', path: shownPath(scene.rasters[0]), output: scene.output }
-          : await attempt(scene),
-      );
-      options.onScene?.(outcomes[index]);
+  await withPipeline('classify', onSuitableBackend(run, classifier), async (pipeline) => {
+    for (const each of scenes) {
+      run.signal?.throwIfAborted();
+      const outcome: SceneOutcome = toDo.has(each)
+        ? await attempt(each, classifier, pipeline)
+        : { status: 'skipped', path: shownPath(each.scene.rasters[0]), output: each.outputs.map };
+      outcomes.push(outcome);
+      onScene?.(outcome);
     }
   });
   await reporter.write(async () =>
-    (await import('./classify-report.js')).scenesReport(outcomes, options.output, classifier, options),
+    (await import('./classify-report.js')).scenesReport(outcomes, plan.outputs.map, classifier, run),
   );
   return outcomes;
 }

@@ -8,12 +8,10 @@ import { modelSections } from '../../report/model-sections.js';
 import { type Report, type Section, tableBlock } from '../../report/report.js';
 import { classLabel } from '../../report/tables.js';
 import { mapBlocks } from '../quicklook/map-blocks.js';
-import { totalsTable } from '../train/tables.js';
 import type { Classifier } from './classifier.js';
-import type { ClassifyResult } from './classify.js';
-import type { SceneOutcome } from './classify-each.js';
-import type { ClassifyTableResult } from './classify-table.js';
+import type { ClassifyResult, ClassifyTableResult, SceneOutcome } from './results.js';
 import type { Totals } from './totals.js';
+import { totalsTable } from './totals.js';
 
 /** For a folder of scenes: more maps than this would make the page heavy. */
 const MOST_MAPS = 24;

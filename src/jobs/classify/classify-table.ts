@@ -16,8 +16,9 @@ import { commaColumns } from '../../table/decimal-marks.js';
 import { parseNumber } from '../../table/numbers.js';
 import { readTable, type Table } from '../../table/read-table.js';
 import { type Cell, csvLine } from '../../table/write-csv.js';
-import { type Classifier, type ClassifierOptions, openClassifier } from './classifier.js';
-import { type Totals, totalsOf } from './totals.js';
+import { type Classifier, type ClassifierOptions, classifierRequestOf, openClassifier } from './classifier.js';
+import type { ClassifyTableResult } from './results.js';
+import { totalsOf } from './totals.js';
 
 export interface ClassifyTableOptions
   extends ClassifierOptions,
@@ -34,12 +35,6 @@ export interface ClassifyTableOptions
   /** Add each class's posterior probability. */
   posteriors?: boolean;
   overwrite?: boolean;
-}
-
-/** The counts are of rows. */
-export interface ClassifyTableResult extends Totals {
-  path: string;
-  output: string;
 }
 
 const ROWS_PER_BATCH = 4096;
@@ -125,7 +120,7 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   const reporter = new ReportWriter(given);
   const options = { ...given, onNotice: reporter.notify };
   const { table: path, output, signal } = options;
-  const classifier = await openClassifier(options);
+  const classifier = await openClassifier(classifierRequestOf(options));
   const { model } = classifier;
   const table = readTable(path, options, options.columns ?? model.bands);
   const columns = bandColumns(table, model, options.columns);

@@ -1,86 +1,38 @@
 import { InputError, warning } from '../../base/errors.js';
-import { checkOptions } from '../../base/options.js';
-import {
-  checkSplit,
-  type Shard,
-  type SplitOptions,
-  shardOf,
-  shareOf,
-  withPartPaths,
-} from '../../distributed/shards/shard.js';
+import { shareOf } from '../../distributed/shards/shard.js';
 import { checkOutputs } from '../../formats/output-file.js';
 import { sum } from '../../math/matrix.js';
-import type { BackendOptions } from '../../pipeline/backend.js';
-import { notifier } from '../../pipeline/job.js';
-import { type Engine, type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
+import { jobOptionsOf, notifier } from '../../pipeline/job.js';
+import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
 import { pixelCountOf } from '../../raster/grid.js';
-import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
-import { type Classifier, type ClassifierOptions, onSuitableBackend, openClassifier } from './classifier.js';
+import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
 import { LAYER_NAMES } from './classify-lane.js';
-import { planScene, type SceneRequest } from './scene-plan.js';
-import { type Totals, totalsOf } from './totals.js';
+import { type ClassifyOptions, type ClassifyPlan, pathsOfOutputs, planClassify } from './plan.js';
+import type { ClassifyResult } from './results.js';
+import { planScene } from './scene-plan.js';
+import { totalsOf } from './totals.js';
 import { tilesFromPipeline, writeScene } from './write-scene.js';
-
-export interface ClassifyOptions extends ClassifierOptions, SceneRequest, BackendOptions, SplitOptions, ReportOptions {
-  /** The class map to write, or for regression the map of values. */
-  output: string;
-  /** Where to write the winning class's posterior probability. */
-  confidence?: string;
-  /** Where to write every class's posterior probability, a band each. */
-  probabilities?: string;
-  /** Where to write the distance to the winning class, in the model's own measure. */
-  distance?: string;
-  /** For a regression forest: where to write the variance among its trees. */
-  variance?: string;
-  /** Write cloud-optimised GeoTIFFs, with overviews. */
-  cog?: boolean;
-  overwrite?: boolean;
-}
-
-export interface ClassifyResult extends Totals, Engine {
-  /** The scene's first raster. */
-  path: string;
-  output: string;
-  width: number;
-  height: number;
-  /** The map's nodata value. */
-  nodata: number;
-  /** The code of rejected pixels, or null if there is no rejection. */
-  unclassifiedCode: number | null;
-  /** From opening the scene to closing the outputs. */
-  seconds: number;
-  pixelsPerSecond: number;
-  /** Present if the outputs are parts. The counts are then the shard's own. */
-  shard?: Shard;
-}
-
-/** The class map, then the layers. */
-export function outputsOf(options: ClassifyOptions): string[] {
-  return [options.output, ...LAYER_NAMES.flatMap((layer) => options[layer] ?? [])];
-}
 
 /** Classifies one scene, or one shard of it, on a pipeline that may serve several. */
 export async function classifyScene(
-  options: ClassifyOptions,
+  request: Omit<ClassifyPlan, 'reporter'>,
   classifier: Classifier,
   pipeline: Pipeline,
-  shard?: Shard,
 ): Promise<ClassifyResult> {
   const startTime = performance.now();
-  const { output, queue } = options;
-  const plan = await planScene(
-    options,
-    LAYER_NAMES.filter((layer) => options[layer] !== undefined),
-    classifier,
-    notifier(options),
-  );
+  const { scene, outputs, shard, queue, run } = request;
+  const notify = notifier(run);
+  const layers = outputs.layers.map(({ name }) => name);
+  const plan = await planScene(scene, layers, classifier, notify);
   const { path, job, pixelArea } = plan;
-  const outputs = outputsOf(options);
-  checkOutputs(outputs, plan.inputs, options.overwrite, 'GeoTIFF');
+  const output = outputs.map;
+  const paths = pathsOfOutputs(outputs);
+  checkOutputs(paths, plan.inputs, outputs.overwrite, 'GeoTIFF');
+  const writing = { ...jobOptionsOf(run), cog: outputs.cog };
   const { engine, pixelCounts, areas } =
     queue === undefined
-      ? await writeScene(plan, outputs, tilesFromPipeline(plan, pipeline, shard), options, shard)
-      : await (await import('./queue-classify.js')).writeSceneOnQueue(plan, outputs, queue, options);
+      ? await writeScene(plan, paths, tilesFromPipeline(plan, pipeline, shard), writing, shard)
+      : await (await import('./queue-classify.js')).writeSceneOnQueue(plan, request, paths, queue, writing);
 
   const totals = totalsOf(
     classifier.model,
@@ -88,7 +40,7 @@ export async function classifyScene(
     pixelArea === undefined ? job.rowAreas && areas : pixelCounts.map((count) => count * pixelArea),
   );
   if (!shard && totals.nodataCount === pixelCountOf(job.area))
-    notifier(options)(warning('all-nodata', `Every pixel of ${path} is nodata or masked, so ${output} is empty.`));
+    notify(warning('all-nodata', `Every pixel of ${path} is nodata or masked, so ${output} is empty.`));
   const seconds = (performance.now() - startTime) / 1000;
   return {
     path,
@@ -106,23 +58,20 @@ export async function classifyScene(
 }
 
 /** Classifies a scene into a GeoTIFF. The map is the same on every back end and for any thread count. */
-export async function classify(given: ClassifyOptions): Promise<ClassifyResult> {
-  checkOptions(given, ['rasters', 'model', 'output']);
-  checkSplit(given);
-  const shard = shardOf(given);
-  if (shard && given.cog)
+export async function classify(options: ClassifyOptions): Promise<ClassifyResult> {
+  const plan = planClassify(options, ['output', ...LAYER_NAMES]);
+  const { scene, outputs, shard, run, reporter } = plan;
+  if (shard && outputs.cog)
     throw new InputError('bad-option', '--cog needs the whole map. Pass it to "landsift merge" instead.');
-  if (shard && given.report !== undefined)
+  if (shard && reporter.paths.length > 0)
     throw new InputError('bad-option', '--report needs the whole map. Leave it out, or --shard.');
-  const reporter = new ReportWriter(given);
-  const options = { ...withPartPaths(given, ['output', ...LAYER_NAMES]), onNotice: reporter.notify };
-  const classifier = await openClassifier(options);
-  reporter.check([...options.rasters, ...classifier.paths], outputsOf(options));
-  const result = await withPipeline('classify', onSuitableBackend(options, classifier), (pipeline) =>
-    classifyScene(options, classifier, pipeline, shard),
+  const classifier = await openClassifier(plan.classifier);
+  reporter.check([...scene.rasters, ...classifier.paths], pathsOfOutputs(outputs));
+  const result = await withPipeline('classify', onSuitableBackend(run, classifier), (pipeline) =>
+    classifyScene(plan, classifier, pipeline),
   );
   await reporter.write(async () =>
-    (await import('./classify-report.js')).sceneReport(result, options.rasters, classifier, options),
+    (await import('./classify-report.js')).sceneReport(result, scene.rasters, classifier, run),
   );
   return result;
 }

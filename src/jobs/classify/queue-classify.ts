@@ -1,10 +1,10 @@
 // Classifies a scene on a queue's workers. A task is a shard, and the submitter copies the parts' tiles.
+
 import { statSync } from 'node:fs';
 import { InputError } from '../../base/errors.js';
 import { isUrl } from '../../base/url.js';
 import { VERSION } from '../../base/version.js';
-import { type ClassifyTask, type ClassifyTaskResult, classifyResultSchema } from '../../distributed/queue/messages.js';
-import { modelIn, partsFolderOf, partsIn, removeParts } from '../../distributed/queue/places.js';
+import { partsFolderOf, removeParts } from '../../distributed/queue/places.js';
 import { Submitter } from '../../distributed/queue/submitter.js';
 import { digestOf } from '../../distributed/shards/map-part.js';
 import { openPart, tileIndices, tilesOf } from '../../distributed/shards/map-parts.js';
@@ -13,9 +13,12 @@ import { absolute, isFile, makeFolder, writingOutputs } from '../../formats/outp
 import { clamp, range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
 import { formatModel } from '../../models/model-file.js';
+import type { JobOptions } from '../../pipeline/job.js';
 import type { Engine } from '../../pipeline/pipeline.js';
+import type { CogOptions } from '../../pipeline/raster-output.js';
 import { pixelCountOf } from '../../raster/grid.js';
-import type { ClassifyOptions } from './classify.js';
+import { type ClassifyTask, type ClassifyTaskResult, classifyResultSchema, modelIn, partsIn } from './classify-task.js';
+import type { ClassifyPlan } from './plan.js';
 import { planDigest, type ScenePlan } from './scene-plan.js';
 import { type TileMaker, type Written, writeScene } from './write-scene.js';
 
@@ -23,14 +26,18 @@ import { type TileMaker, type Written, writeScene } from './write-scene.js';
 const TASK_WINDOWS = 32;
 const [LEAST_TASKS, MOST_TASKS] = [8, 2000];
 
+/** What a worker needs to make the same plan. */
+type Request = Pick<ClassifyPlan, 'scene' | 'classifier'>;
+
 function tasksOf(
   { job, windows }: ScenePlan,
-  options: ClassifyOptions,
+  { scene, classifier }: Request,
   digest: string,
   folder: string,
 ): ClassifyTask[] {
   const count = Math.min(windows.length, clamp(Math.ceil(windows.length / TASK_WINDOWS), LEAST_TASKS, MOST_TASKS));
-  const { rasters, bands, nodata, mask, reject, unclassifiedCode } = options;
+  const { rasters, bands, nodata, mask } = scene;
+  const { reject, unclassifiedCode } = classifier;
   const request = {
     rasters: rasters.map(absolute),
     bands: bands && [...bands],
@@ -64,7 +71,7 @@ function runTasks(
   tasks: readonly ClassifyTask[],
   run: string,
   submitter: Submitter,
-  options: ClassifyOptions,
+  options: JobOptions,
 ): Promise<ClassifyTaskResult[]> {
   const { path, windows, job } = plan;
   const progress = { path, done: 0, total: pixelCountOf(job.area) };
@@ -117,9 +124,10 @@ function tilesFromParts(
 
 export async function writeSceneOnQueue(
   plan: ScenePlan,
+  request: Request,
   outputs: readonly string[],
   url: string,
-  options: ClassifyOptions,
+  options: CogOptions,
 ): Promise<Written> {
   const digest = await planDigest(plan);
   // The digest only samples the files. Their dates and versions tell of any edit since an earlier run.
@@ -133,7 +141,7 @@ export async function writeSceneOnQueue(
     try {
       makeFolder(folder);
       await writingOutputs((create) => create(modelIn(folder)).write(formatModel(plan.job.classifier.model)));
-      const tasks = tasksOf(plan, options, digest, folder);
+      const tasks = tasksOf(plan, request, digest, folder);
       const results = await runTasks(plan, tasks, run, submitter, options);
       return await writeScene(plan, outputs, tilesFromParts(tasks, results, options.signal), options);
     } catch (error) {

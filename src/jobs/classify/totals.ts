@@ -1,8 +1,9 @@
 import { nodataVerdict, verdictOf } from '../../../kernels/verdict.js';
+import { formatArea, formatCount, formatPercent } from '../../base/wording.js';
 import { sum } from '../../math/matrix.js';
 import type { Model } from '../../models/model.js';
-
 import { SQUARE_METRES_PER_HECTARE } from '../../raster/area.js';
+import type { Table } from '../../report/report.js';
 
 export interface ClassTotal {
   code: number;
@@ -39,4 +40,28 @@ export function totalsOf({ classes }: Model, pixelCounts: Float64Array, areas?: 
       : null,
     nodataCount: pixelCounts[nodataVerdict(classes.length)],
   };
+}
+
+export function totalsTable(totals: Totals, unit: 'pixels' | 'rows'): Table {
+  const { classes, unclassifiedCount, unclassifiedAreaHa, nodataCount } = totals;
+  const validCount = classes.reduce((count, { pixelCount }) => count + pixelCount, unclassifiedCount);
+  const share = (count: number): string => (validCount > 0 ? formatPercent(count / validCount) : '');
+  const rows = classes.map(({ code, name, pixelCount, areaHa, rejectedCount }) => {
+    const area = areaHa === null ? '' : formatArea(areaHa);
+    return [String(code), name, formatCount(pixelCount), share(pixelCount), area, formatCount(rejectedCount)];
+  });
+  if (unclassifiedCount > 0)
+    rows.push([
+      '',
+      'unclassified',
+      formatCount(unclassifiedCount),
+      share(unclassifiedCount),
+      formatArea(unclassifiedAreaHa ?? 0),
+      '',
+    ]);
+  if (nodataCount > 0) rows.push(['', 'nodata', formatCount(nodataCount), '', '', '']);
+
+  const header = ['code', 'class', unit, 'share', 'area (ha)', 'rejected'];
+  const isShown = [true, true, true, true, classes[0].areaHa !== null, unclassifiedCount > 0];
+  return { rows: [header, ...rows].map((row) => row.filter((_, column) => isShown[column])), textColumns: [1] };
 }

@@ -4,8 +4,9 @@ import { stopwatch } from '../../base/stopwatch.js';
 import { asPart } from '../../distributed/shards/map-part.js';
 import { type Shard, shareOf } from '../../distributed/shards/shard.js';
 import { writingOutputs } from '../../formats/output-file.js';
-import { type Engine, type Pipeline, windowPixels } from '../../pipeline/pipeline.js';
+import type { Engine, Pipeline } from '../../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput } from '../../pipeline/raster-output.js';
+import { windowWork } from '../../pipeline/windows.js';
 import type { ClassifiedWindow } from './classify-lane.js';
 import { categoriesOf } from './map-files.js';
 import { planDigest, type ScenePlan } from './scene-plan.js';
@@ -22,8 +23,8 @@ export function tilesFromPipeline(
   pipeline: Pipeline,
   shard?: Shard,
 ): TileMaker {
-  const tasks = (shard ? shareOf(windows, shard) : windows).map((window) => ({ window }));
-  return (onResult) => pipeline.run({ path, job, tasks, onResult, sizeOf: windowPixels, mostWorkers });
+  const work = windowWork({ windows: shard ? shareOf(windows, shard) : windows, mostWorkers });
+  return (onResult) => pipeline.run({ path, job, onResult, ...work });
 }
 
 async function partDescriptions(plan: ScenePlan, shard: Shard): Promise<ScenePlan['descriptions']> {

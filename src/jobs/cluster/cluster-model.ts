@@ -1,4 +1,5 @@
 // From a sample to a k-means model.
+
 import { range } from '../../math/integers.js';
 import { chooseColors } from '../../models/colors.js';
 import { betterRun, finishFit, type KMeansFit, type KMeansProblem } from '../../models/kmeans/kmeans.js';
@@ -7,6 +8,7 @@ import { clusterSizes } from '../../models/kmeans/points.js';
 import type { Model } from '../../models/model.js';
 import type { Settings } from '../../models/settings.js';
 import { mendedClasses, signaturesOf } from '../../models/signature-learner.js';
+import { onCpu } from '../../pipeline/backend.js';
 import type { JobOptions } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
 import type { ClusterSample } from './cluster-sample.js';
@@ -14,7 +16,7 @@ import type { ClusterSample } from './cluster-sample.js';
 /** Gives what `fitKMeans` does, but the restarts share the cores and can be aborted. */
 export async function fitOnWorkers(problem: KMeansProblem, options: JobOptions): Promise<KMeansFit> {
   let best: Run | undefined;
-  await withPipeline('kmeans', { ...options, backend: 'cpu' }, (pipeline) =>
+  await withPipeline('kmeans', onCpu(options), (pipeline) =>
     pipeline.run({
       path: problem.points.source,
       job: problem,

@@ -7,9 +7,9 @@ import { modelSections, type Samples } from '../../report/model-sections.js';
 import { type Report, tableBlock, textBlock } from '../../report/report.js';
 import { classLabel } from '../../report/tables.js';
 import { describeSettings } from '../train/tables.js';
-import type { ClusterResult } from './cluster.js';
 import type { ClusterSource } from './cluster-source.js';
 import { clusterTable, describeClustering } from './cluster-summary.js';
+import type { ClusterResult } from './result.js';
 
 const PLOTTED_PER_CLUSTER = 150;
 

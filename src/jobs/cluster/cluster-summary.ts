@@ -3,7 +3,7 @@
 import { counted, formatCount, formatPercent, rounded } from '../../base/wording.js';
 import type { TrainingData } from '../../labels/training-data.js';
 import type { Table } from '../../report/report.js';
-import type { ClusterResult } from './cluster.js';
+import type { ClusterResult } from './result.js';
 
 /** Four digits of the largest value, and as many decimals for the others, so that they line up. */
 function formatBand(values: readonly number[]): string[] {

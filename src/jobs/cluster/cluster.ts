@@ -2,18 +2,17 @@ import { InputError, warning } from '../../base/errors.js';
 import { checkLearnerOptions } from '../../base/options.js';
 import { counted } from '../../base/wording.js';
 import { checkOutputs } from '../../formats/output-file.js';
-import type { LeftOutClass } from '../../labels/empty-classes.js';
 import type { SamplingOptions } from '../../labels/scene-samples.js';
+import { samplingOptionsOf } from '../../labels/scene-samples.js';
 import type { TableSampleOptions } from '../../labels/table-samples.js';
 import type { TargetOptions } from '../../labels/training-data.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
 import { poseProblem } from '../../models/kmeans/kmeans.js';
 import { clusterSizes } from '../../models/kmeans/points.js';
 import { KMEANS_RULES, type KMeansSettings, MAX_CLUSTERS } from '../../models/kmeans/settings.js';
-import type { Model } from '../../models/model.js';
 import { MAX_BANDS, writeModel } from '../../models/model-file.js';
 import { countFrom, resolveSettings, type SettingValue } from '../../models/settings.js';
-import { threadCount } from '../../pipeline/job.js';
+import { jobOptionsOf, threadCount } from '../../pipeline/job.js';
 import type { CropOptions } from '../../raster/crop.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { refuseHugeValues, warnOfDwarfingBand, warnOfFill } from './cluster-checks.js';
@@ -21,6 +20,7 @@ import { clusterModel, fitOnWorkers } from './cluster-model.js';
 import { type SamplePlan, takeSample } from './cluster-sample.js';
 import { openClusterScenes } from './cluster-scenes.js';
 import type { ClusterSource } from './cluster-source.js';
+import type { ClusterResult } from './result.js';
 
 export interface ClusterOptions
   extends SamplingOptions,
@@ -43,28 +43,6 @@ export interface ClusterOptions
   output?: string;
 }
 
-export interface ClusterResult {
-  model: Model;
-  /** In the model's order. A centre is in the bands' own units. */
-  clusters: {
-    code: number;
-    name: string;
-    sampleCount: number;
-    labelledCount: number;
-    share: number;
-    centre: number[];
-  }[];
-  sampleCount: number;
-  /** The pixels or rows that the sample was drawn from. */
-  validCount: number;
-  /** The sum of the samples' squared distances to their centres, in the units that the bands count in. */
-  inertia: number;
-  /** Of the best restart. */
-  iterations: number;
-  converged: boolean;
-  leftOut: LeftOutClass[];
-}
-
 const DEFAULT_SAMPLES = 100_000;
 
 function planSample({ clusters, samples = DEFAULT_SAMPLES, seed = 1 }: ClusterOptions): SamplePlan {
@@ -81,10 +59,11 @@ function planSample({ clusters, samples = DEFAULT_SAMPLES, seed = 1 }: ClusterOp
 }
 
 async function openSource(options: ClusterOptions): Promise<ClusterSource> {
-  const { scenes = [], table } = options;
-  if (table === undefined) return openClusterScenes(scenes, options);
+  const { scenes = [], table, bbox, window } = options;
+  if (table === undefined) return openClusterScenes(scenes, { ...samplingOptionsOf(options), bbox, window });
   if (scenes.length > 0) throw new InputError('bad-option', 'Give rasters or --table, not both.');
-  return (await import('./cluster-table.js')).openClusterTable(table, options);
+  const { tableSampleOptionsOf } = await import('../../labels/table-samples.js');
+  return (await import('./cluster-table.js')).openClusterTable(table, tableSampleOptionsOf(options));
 }
 
 /** Fits k-means to a random sample of scenes or of a table. `classify` applies the model. */
@@ -110,7 +89,10 @@ export async function cluster(given: ClusterOptions): Promise<ClusterResult> {
   refuseHugeValues(sample, path);
   if (!standardize) warnOfDwarfingBand(sample, notify);
   const method = { clusterCount: plan.clusters, settings, seed: plan.seed, standardize };
-  const fit = await fitOnWorkers(poseProblem(columns, { ...method, labels: sample.labels, source: path }), options);
+  const fit = await fitOnWorkers(
+    poseProblem(columns, { ...method, labels: sample.labels, source: path }),
+    jobOptionsOf(options),
+  );
   const { centres, members, inertia, iterations, converged } = fit;
   if (!converged) {
     const problem = `The centres were still moving after ${counted(iterations, 'iteration')}`;

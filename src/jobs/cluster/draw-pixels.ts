@@ -1,11 +1,13 @@
 // A seeded uniform sample of the valid pixels of some scenes, in one pass. It is the same for any tiling and thread
 // count, and memory follows the size of the sample.
+
 import { InputError } from '../../base/errors.js';
 import { counted, formatCount } from '../../base/wording.js';
 import { sum } from '../../math/matrix.js';
+import { onCpu } from '../../pipeline/backend.js';
 import type { JobOptions } from '../../pipeline/job.js';
-import { windowPixels, withPipeline } from '../../pipeline/pipeline.js';
-import { planWindows } from '../../pipeline/windows.js';
+import { withPipeline } from '../../pipeline/pipeline.js';
+import { planWindows, windowWork } from '../../pipeline/windows.js';
 import { pixelCountOf, type Window } from '../../raster/grid.js';
 import type { Channel, Mask } from '../../raster/scene.js';
 import type { DrawJob, DrawResult } from './draw-lane.js';
@@ -56,13 +58,12 @@ export async function drawPixels(scenes: readonly SceneArea[], options: DrawOpti
     Atomics.store(sharedLimit, 0, lottery.limit);
   };
 
-  await withPipeline('draw', { ...options, backend: 'cpu' }, async (pipeline) => {
+  await withPipeline('draw', onCpu(options), async (pipeline) => {
     for (const [sceneIndex, { bands, masks, area }] of scenes.entries()) {
-      const { windows, piece, mostWorkers } = planWindows(bands, area, 1);
-      const job: DrawJob = { bands, masks, piece, sceneIndex, count, seed, keepsPartial, sharedLimit };
-      const tasks = windows.map((window) => ({ window }));
+      const plan = planWindows(bands, area, 1);
+      const job: DrawJob = { bands, masks, piece: plan.piece, sceneIndex, count, seed, keepsPartial, sharedLimit };
       const { path } = bands[0].image;
-      await pipeline.run({ path, job, tasks, onResult, mostWorkers, isUnordered: true, sizeOf: windowPixels });
+      await pipeline.run({ path, job, onResult, isUnordered: true, ...windowWork(plan) });
     }
   });
   return { ...lottery.winners(), validCount };

@@ -1,11 +1,14 @@
 import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
-import { type MapMergeOptions, mergeMaps } from '../../distributed/shards/merge-maps.js';
+import { type MapMergeOptions, mergeMaps, outputsOfWhole, type Whole } from '../../distributed/shards/merge-maps.js';
 import { inOrder } from '../../distributed/shards/parts.js';
 import { readRange } from '../../formats/faults.js';
 import { openSource } from '../../formats/open-source.js';
 import { checkOutputs, isFolder, writingOutputs } from '../../formats/output-file.js';
 import { CONTENT, describeContent } from '../../formats/signature.js';
+import { onCpu } from '../../pipeline/backend.js';
+import { type JobOptions, jobOptionsOf } from '../../pipeline/job.js';
+import { withPipeline } from '../../pipeline/pipeline.js';
 import { ReportWriter } from '../../report/report-writer.js';
 import { Outcome, type OutcomeOptions, type ScanSummary } from '../scan/outcome.js';
 import { readPartHead, readPartReports } from '../scan/results-file.js';
@@ -55,10 +58,22 @@ async function mergeScans(options: MergeOptions): Promise<MergeResult> {
   return { outputs: [...outputs, options.report ?? []].flat(), partCount: parts.length, scan: summary };
 }
 
+/** A workflow's maps come with thumbnails, which only the whole map can give. */
+async function writeThumbnails(wholes: readonly Whole[], run: JobOptions): Promise<void> {
+  await withPipeline('workflow', onCpu(run), async (pipeline) => {
+    for (const { parts, path, thumbnail } of wholes) {
+      if (!thumbnail) continue;
+      const { description, thumbnailFactor = 0 } = parts[0];
+      const { writeThumbnail } = await import('../workflow/maps/map-pass.js');
+      await writeThumbnail(pipeline, { tag: description.bandNames[0], path, thumbnail }, description, thumbnailFactor);
+    }
+  });
+}
+
 /** Joins the parts that shards wrote. It refuses them unless they are one whole job. */
 export async function merge(options: MergeOptions): Promise<MergeResult> {
   checkOptions(options, ['parts', 'output']);
-  const { parts, cog, refetch, report } = options;
+  const { parts, output, overwrite, cog, refetch, report } = options;
   if (parts.length === 0) throw new InputError('bad-option', 'There is nothing to merge. Name the parts.');
   if (!(await isMap(parts[0]))) {
     if (cog) throw new InputError('bad-option', `--cog is for maps, and ${parts[0]} is none. Leave it out.`);
@@ -69,5 +84,8 @@ export async function merge(options: MergeOptions): Promise<MergeResult> {
       'bad-option',
       `--refetch and --report are for scans, and ${parts[0]} is a map. Leave them out.`,
     );
-  return { outputs: await mergeMaps(options), partCount: parts.length };
+  const run = jobOptionsOf(options);
+  const wholes = await mergeMaps({ parts, output, overwrite, cog, ...run });
+  await writeThumbnails(wholes, run);
+  return { outputs: wholes.flatMap(outputsOfWhole), partCount: parts.length };
 }

@@ -1,8 +1,10 @@
 // Streams a scene into a thumbnail, so that memory follows the picture and not the scene.
+
 import { bytesPerSample } from '../../../kernels/samples.js';
+import { onCpu } from '../../pipeline/backend.js';
 import type { JobOptions } from '../../pipeline/job.js';
-import { windowPixels, withPipeline } from '../../pipeline/pipeline.js';
-import { planWindows, type Size } from '../../pipeline/windows.js';
+import { withPipeline } from '../../pipeline/pipeline.js';
+import { planWindows, type Size, windowWork } from '../../pipeline/windows.js';
 import { pixelCountOf, wholeWindow } from '../../raster/grid.js';
 import { coarsest, regridded, resolutionOf } from './overviews.js';
 import type { CellSums, ShrinkJob } from './shrink-lane.js';
@@ -41,11 +43,10 @@ export async function shrink(subject: Subject, picture: Size, options: JobOption
   };
 
   const heldBytes = ((8 * bands.length + 4) * count) / pixelCountOf(grid);
-  const { windows, piece, mostWorkers } = planWindows(bands, wholeWindow(grid), heldBytes);
-  const job: ShrinkJob = { bands, masks, grid, thumbnail, piece, needsOneBand: subject.isPicture };
-  const tasks = windows.map((window) => ({ window }));
-  await withPipeline('shrink', { ...options, backend: 'cpu' }, (pipeline) =>
-    pipeline.run({ path: scene.reference.path, job, tasks, onResult, sizeOf: windowPixels, mostWorkers }),
+  const plan = planWindows(bands, wholeWindow(grid), heldBytes);
+  const job: ShrinkJob = { bands, masks, grid, thumbnail, piece: plan.piece, needsOneBand: subject.isPicture };
+  await withPipeline('shrink', onCpu(options), (pipeline) =>
+    pipeline.run({ path: scene.reference.path, job, onResult, ...windowWork(plan) }),
   );
   // An empty cell is 0 / 0, which is NaN.
   for (const plane of planes) for (let cell = 0; cell < count; cell++) plane[cell] /= counts[cell];

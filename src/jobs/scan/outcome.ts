@@ -39,12 +39,12 @@ export class Outcome {
   private readonly manifest?: OutputFile;
   private readonly refetchList?: OutputFile;
 
-  constructor(options: OutcomeOptions, create: CreateOutput) {
+  constructor({ output, writeManifest, refetch, report, onFile }: OutcomeOptions, create: CreateOutput) {
     const open = (path?: string): OutputFile | undefined => (path === undefined ? undefined : create(path));
-    this.options = options;
-    this.results = open(options.output);
-    this.manifest = open(options.writeManifest);
-    this.refetchList = open(options.refetch);
+    this.options = { report, onFile };
+    this.results = open(output);
+    this.manifest = open(writeManifest);
+    this.refetchList = open(refetch);
   }
 
   add(report: FileReport): void {

@@ -1,8 +1,8 @@
 // Checks a scan's files on a queue's workers, in batches.
+
 import { extname } from 'node:path';
 import { isUrl } from '../../base/url.js';
 import { VERSION } from '../../base/version.js';
-import { MOST_TASK_FILES, type ScanTask, scanResultSchema } from '../../distributed/queue/messages.js';
 import { Submitter } from '../../distributed/queue/submitter.js';
 import { digestOf } from '../../distributed/shards/map-part.js';
 import { absolute } from '../../formats/output-file.js';
@@ -10,6 +10,7 @@ import type { JobOptions } from '../../pipeline/job.js';
 import type { ScanJob } from './check-file.js';
 import { batchesOf, type Checker } from './checker.js';
 import type { FileReport } from './findings.js';
+import { MOST_TASK_FILES, type ScanTask, scanResultSchema } from './scan-task.js';
 import type { FoundFile } from './walk.js';
 
 const BATCH = { files: MOST_TASK_FILES, bytes: 2 ** 27 };

@@ -1,8 +1,9 @@
 // The user's own rules, from options or a YAML file.
+
 import * as z from 'zod/mini';
 import { InputError, messageOf } from '../../base/errors.js';
+import { describeIssue } from '../../base/schema-issue.js';
 import { listed, quoted } from '../../base/wording.js';
-import { describeIssue } from '../../formats/json.js';
 
 /** What every raster must satisfy. */
 export interface Rules {

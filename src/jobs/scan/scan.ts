@@ -7,7 +7,8 @@ import { VERSION } from '../../base/version.js';
 import { digestOf } from '../../distributed/shards/map-part.js';
 import { checkSplit, type Shard, type SplitOptions, shardOf, withPartPaths } from '../../distributed/shards/shard.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
-import { type JobOptions, notifier } from '../../pipeline/job.js';
+import { onCpu } from '../../pipeline/backend.js';
+import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
 import { ReportWriter } from '../../report/report-writer.js';
 import type { ScanJob } from './check-file.js';
@@ -131,8 +132,9 @@ async function withChecker<T>(job: ScanJob, options: ScanOptions, use: (checker:
     queue,
     paths: [root],
   } = options;
-  if (queue !== undefined) return (await import('./queue-scan.js')).withQueueChecker(queue, job, root, options, use);
-  return withPipeline('scan', { ...options, backend: 'cpu' }, (pipeline) => use(threadChecker(job, pipeline, root)));
+  if (queue !== undefined)
+    return (await import('./queue-scan.js')).withQueueChecker(queue, job, root, jobOptionsOf(options), use);
+  return withPipeline('scan', onCpu(options), (pipeline) => use(threadChecker(job, pipeline, root)));
 }
 
 /** Checks files and folder trees for damage. It reads them, and writes only the outputs that are asked for. */

@@ -1,9 +1,10 @@
 // The statistics file of Orfeo ToolBox's ComputeImagesStatistics, which its classifiers take as -imstat.
+
 import { InputError } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { sum } from '../../math/matrix.js';
-import type { BandStats, StatsOptions, StatsResult } from './statistics.js';
+import type { BandStats, StatsResult } from './result.js';
 
 /** In the order of the file. */
 const FIGURES = ['mean', 'min', 'max', 'stddev'] as const;
@@ -11,10 +12,10 @@ const FIGURES = ['mean', 'min', 'max', 'stddev'] as const;
 type Figures = Record<(typeof FIGURES)[number], number>;
 
 /** Refuses an output that cannot be written, before any pixel is read. */
-export function checkOtbXml({ otbXml, rasters, mask, overwrite }: StatsOptions): void {
+export function checkOtbXml(otbXml: string | undefined, read: readonly string[], overwrite?: boolean): void {
   if (otbXml === undefined) return;
   if (typeof otbXml !== 'string') throw new InputError('bad-option', 'In the options, otbXml should be a path.');
-  const inputs = [...rasters, mask ?? []].flat().flatMap((path) => [path, `${path}.aux.xml`]);
+  const inputs = read.flatMap((path) => [path, `${path}.aux.xml`]);
   checkOutputs([otbXml], inputs, overwrite, 'XML');
 }
 

@@ -9,14 +9,16 @@ import { shownPath } from '../../base/url.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
 import { matrixOf } from '../../math/matrix.js';
 import type { BackendOptions } from '../../pipeline/backend.js';
+import { backendOptionsOf } from '../../pipeline/backend.js';
 import { notifier } from '../../pipeline/job.js';
-import { type Engine, type Pipeline, windowPixels, withPipeline } from '../../pipeline/pipeline.js';
-import { planWindows } from '../../pipeline/windows.js';
+import { type Engine, type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
+import { planWindows, windowWork } from '../../pipeline/windows.js';
 import { type CropOptions, cropWindow } from '../../raster/crop.js';
 import { pixelCountOf, type Window } from '../../raster/grid.js';
 import { openBands, type Scene, type SceneOptions, stackBands } from '../../raster/scene.js';
-import { Distribution, type Histogram } from './distribution.js';
+import { Distribution } from './distribution.js';
 import { checkOtbXml, writeOtbXml } from './otb-xml.js';
+import type { BandStats, StatsResult } from './result.js';
 import type { StatisticsJob, WindowStatistics } from './statistics-lane.js';
 
 export interface StatsOptions extends SceneOptions, CropOptions, BackendOptions {
@@ -34,35 +36,6 @@ export interface StatsOptions extends SceneOptions, CropOptions, BackendOptions 
   /** Where to write the statistics as the XML that Orfeo ToolBox's classifiers take. */
   otbXml?: string;
   overwrite?: boolean;
-}
-
-/** With no valid pixel, every figure that needs one is null. */
-export interface BandStats {
-  name: string;
-  count: number;
-  min: number | null;
-  max: number | null;
-  mean: number | null;
-  /** With divisor n. */
-  stddev: number | null;
-  /** From 0 to 1: the pixels that are nodata, NaN, infinite or masked. */
-  nodataShare: number;
-  /** By level. */
-  percentiles?: Record<string, number | null>;
-  histogram?: Histogram | null;
-}
-
-export interface StatsResult extends Engine {
-  path: string;
-  width: number;
-  height: number;
-  bands: BandStats[];
-  /** The pixels that are valid in every band, which the two matrices describe. */
-  jointCount?: number;
-  /** With divisor n. */
-  covariance?: (number | null)[][];
-  /** Null for a constant band. */
-  correlation?: (number | null)[][];
 }
 
 const DEFAULT_BINS = 256;
@@ -99,7 +72,7 @@ async function runPass(
 ): Promise<Totals> {
   const { bands, masks } = scene;
   // A worker holds nothing for a pixel, but a window's counts must fit 32 bits.
-  const { windows, piece, mostWorkers } = planWindows(bands, area, 1);
+  const plan = planWindows(bands, area, 1);
   const summaries = bands.map(emptySummary);
   const infiniteCounts = bands.map(() => 0);
   const comoments = wanted.wantsComoments ? emptyComoments(bands.length) : undefined;
@@ -116,14 +89,12 @@ async function runPass(
       for (let at = 0; at < entries.length; at += 2) tables[index][entries[at]] += entries[at + 1];
     }
   };
-  const job: StatisticsJob = { ...wanted, bands, masks, piece };
+  const job: StatisticsJob = { ...wanted, bands, masks, piece: plan.piece };
   const engine = await pipeline.run({
     path: bands[0].image.path,
     job,
-    tasks: windows.map((window) => ({ window })),
     onResult,
-    sizeOf: windowPixels,
-    mostWorkers,
+    ...windowWork(plan),
   });
   return { summaries, infiniteCounts, comoments, tables, engine };
 }
@@ -234,8 +205,10 @@ export async function sceneStats(options: StatsOptions, pipeline: Pipeline): Pro
 /** Exact statistics of each band of a scene. */
 export async function stats(options: StatsOptions): Promise<StatsResult> {
   checkSettings(options);
-  checkOtbXml(options);
-  const result = await withPipeline('statistics', options, (pipeline) => sceneStats(options, pipeline));
+  checkOtbXml(options.otbXml, [...options.rasters, options.mask ?? []].flat(), options.overwrite);
+  const result = await withPipeline('statistics', backendOptionsOf(options), (pipeline) =>
+    sceneStats(options, pipeline),
+  );
   if (options.otbXml !== undefined) await writeOtbXml([result], options.otbXml);
   return result;
 }

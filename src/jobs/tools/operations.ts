@@ -18,9 +18,7 @@ export type Operation =
   | { kind: 'copy'; keepsOnlyShapes: boolean; allTouched: boolean; alphaBand?: number }
   | { kind: 'burn'; allTouched: boolean }
   | { kind: 'reclass'; rules: ReclassRule[]; others: number | 'keep' }
-  | ({ kind: 'majority' } & MajoritySettings)
-  /** Halves the size. The window counts in the halved pixels. */
-  | { kind: 'shrink'; averages: boolean };
+  | ({ kind: 'majority' } & MajoritySettings);
 
 export interface Shape {
   geometry: Geometry;
@@ -135,31 +133,8 @@ async function majority({ reader, window, targets: [target] }: Workplace, settin
   majorityFilter(bands[0], valid, window.width, settings, target);
 }
 
-async function shrink({ reader, window, targets, nodata = 0 }: Workplace, averages: boolean): Promise<void> {
-  const doubled = { x: 2 * window.x, y: 2 * window.y, width: 2 * window.width, height: 2 * window.height };
-  const offsets = averages ? [0, 1, doubled.width, doubled.width + 1] : [0];
-  reader.moveTo(doubled);
-  for (const [band, source] of (await reader.readPlanes(doubled)).entries()) {
-    const [target, valid] = [targets[band], reader.validity(band)];
-    const rounds = !isFloat(dataTypeOf(target));
-    for (let i = 0; i < target.length; i++) {
-      const corner = 2 * (i + Math.floor(i / window.width) * window.width);
-      let total = 0;
-      let count = 0;
-      for (const offset of offsets) {
-        if (valid?.[corner + offset] === 0) continue;
-        total += source[corner + offset];
-        count++;
-      }
-      const mean = rounds ? Math.round(total / count) : total / count;
-      target[i] = count > 0 ? mean : Number.isNaN(source[corner]) ? Number.NaN : nodata;
-    }
-  }
-}
-
 export async function operate(operation: Operation, place: Workplace): Promise<void> {
   if (operation.kind === 'majority') return majority(place, operation);
-  if (operation.kind === 'shrink') return shrink(place, operation.averages);
   if (operation.kind === 'burn') return burn(place, operation.allTouched, place.targets[0].fill(place.nodata ?? 0));
   place.reader.moveTo(place.window);
   return operation.kind === 'copy' ? copy(place, operation) : reclass(place, operation);

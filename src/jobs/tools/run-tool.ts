@@ -1,4 +1,5 @@
 // What all raster tools share: plan the windows, run an operation on them, and write the result.
+
 import { bytesPerSample, type DataType, isFloat } from '../../../kernels/samples.js';
 import { InputError, warning } from '../../base/errors.js';
 import { counted, quoted } from '../../base/wording.js';
@@ -8,10 +9,11 @@ import type { Grid, RasterFile } from '../../formats/raster-file.js';
 import { OUTPUT_CODECS, type TileFormat } from '../../formats/tiff/encode-tiles.js';
 import type { TiffDescription } from '../../formats/tiff/writer.js';
 import { chooseColors, rgbOf } from '../../models/colors.js';
-import { notifier } from '../../pipeline/job.js';
-import { windowPixels, withPipeline } from '../../pipeline/pipeline.js';
+import { onCpu } from '../../pipeline/backend.js';
+import { jobOptionsOf, notifier } from '../../pipeline/job.js';
+import { withPipeline } from '../../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput, withLegend } from '../../pipeline/raster-output.js';
-import { planWindows } from '../../pipeline/windows.js';
+import { planWindows, windowWork } from '../../pipeline/windows.js';
 import { withGeoKeys } from '../../raster/crs.js';
 import { cropGrid, intersection, type Window, wholeWindow } from '../../raster/grid.js';
 import { bytesPerPixel, pathsOf, type Scene } from '../../raster/scene.js';
@@ -122,7 +124,8 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
   checkOutputs([options.output], inputs, options.overwrite, 'GeoTIFF');
 
   const heldBytes = bytesPerPixel(scene.bands) + 2 * bandNames.length * bytesPerSample(dataType);
-  const { windows, mostWorkers, tileWidth, tileHeight } = planWindows(scene.bands, area, heldBytes);
+  const plan = planWindows(scene.bands, area, heldBytes);
+  const { windows, tileWidth, tileHeight } = plan;
   const format = { ...tileFormatFor(meaning, options.compress), tileWidth, tileHeight };
   const plain = {
     ...meaning,
@@ -148,15 +151,18 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
   const losses = { clampedCount: 0, hiddenCount: 0 };
   const used = newUsedValues(dataType);
   await writingOutputs(async (create) => {
-    const output = new RasterOutput(create, options.output, description, options);
+    const output = new RasterOutput(create, options.output, description, {
+      ...jobOptionsOf(options),
+      cog: options.cog,
+    });
     const onResult = ({ tiles, clampedCount, hiddenCount, used: seen }: ToolResult): void => {
       for (const tile of tiles) output.add(tile);
       losses.clampedCount += clampedCount;
       losses.hiddenCount += hiddenCount;
       for (let slot = 0; seen && slot < seen.length; slot++) used[slot] |= seen[slot];
     };
-    const work = { path: scene.reference.path, job, tasks, onResult, sizeOf: windowPixels, mostWorkers };
-    await withPipeline('tools', { ...options, backend: 'cpu' }, (pipeline) => pipeline.run(work));
+    const work = { path: scene.reference.path, job, onResult, ...windowWork(plan, tasks) };
+    await withPipeline('tools', onCpu(options), (pipeline) => pipeline.run(work));
     if (tool.mayChangeNodata && losses.hiddenCount > 0) {
       const free = freeValue(
         dataType,

@@ -1,4 +1,5 @@
 // From open training data to a model: read the samples, validate the candidates, and fit the best.
+
 import { InputError, type Notify, note } from '../../base/errors.js';
 import { counted, listed, rounded } from '../../base/wording.js';
 import { valuePerClass } from '../../labels/class-values.js';
@@ -12,24 +13,20 @@ import type { Model, TrainingBand } from '../../models/model.js';
 import { type Separability, separabilities } from '../../models/separability.js';
 import type { Settings } from '../../models/settings.js';
 import { SignatureSums, signatureModel } from '../../models/signature-learner.js';
+import { onCpu } from '../../pipeline/backend.js';
 import type { JobOptions } from '../../pipeline/job.js';
 import { notifier } from '../../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
 import type { Samples as PlottedSamples } from '../../report/model-sections.js';
-import type { ReportOptions } from '../../report/report-writer.js';
 import { checkSeparability } from './check-separability.js';
 import { checkLearnable, fitModel } from './fit-model.js';
-import { splitSamples, type ValidationOptions } from './folds.js';
-import type { Choice, MethodOptions } from './method.js';
+import { splitSamples } from './folds.js';
+import type { Choice } from './method.js';
+import type { LearningPlan } from './plan.js';
 import { resolvePriors } from './priors.js';
 import { type Recipe, trainingSet, usesSignatures } from './recipe.js';
 import { SampleStore, type Samples } from './sample-store.js';
 import { type RegressionValidation, type Tested, type Validation, validate } from './validation.js';
-
-export interface LearnOptions extends MethodOptions, ValidationOptions, ReportOptions, JobOptions {
-  /** Refuse a singular covariance and a class without valid pixels, instead of warning. */
-  strict?: boolean;
-}
 
 export interface Candidate {
   /** Those that the grid varies. */
@@ -51,7 +48,6 @@ export interface TrainResult {
   search?: Candidate[];
 }
 
-const SEARCH_FOLDS = 5;
 const PLOTTED_PER_CLASS = 150;
 
 /** Keeps, by label, a few samples for the report's scatter plots. */
@@ -91,26 +87,18 @@ async function feed(
 function recipeFor(
   data: TrainingData,
   bands: readonly TrainingBand[],
-  choice: Choice,
-  options: LearnOptions,
+  plan: LearningPlan,
   notify: Notify,
 ): { recipe: Recipe; leftOut: LeftOutClass[] } {
-  const { algorithm, candidates } = choice;
-  const {
-    regression,
-    strict = false,
-    seed = 1,
-    perClass,
-    balance,
-    priors = usesSignatures(choice) ? 'equal' : 'training',
-  } = options;
+  const { algorithm, candidates } = plan.choice;
+  const { regression, strict, seed, perClass, balance, priors } = plan;
   if (algorithm === 'spectral-angle' && bands.length < 2)
     throw new InputError(
       'band-count',
       `spectral-angle needs two bands or more, and ${data.paths[0]} gives one. Add bands, or use min-distance.`,
     );
   if (!regression) checkNotMeasured(data.labels, data.paths[0], notify);
-  const labelled = assignCodes(data.labels, options.classCodes, notify);
+  const labelled = assignCodes(data.labels, plan.classCodes, notify);
   const leftOut = findEmptyClasses(labelled, data.unit, strict, notify);
   const kept = labelled.filter(({ validCount }) => validCount > 0);
   const colors = chooseColors(kept.map(({ name }) => name));
@@ -118,7 +106,7 @@ function recipeFor(
     const { label, code, name, validCount } = kept[index];
     return { label, code, name, color: colors[index], pixelCount: validCount, prior };
   });
-  const classWeights = options.classWeights && valuePerClass(options.classWeights, classes, '--class-weights', 1);
+  const classWeights = plan.classWeights && valuePerClass(plan.classWeights, classes, '--class-weights', 1);
   if (classWeights?.some((weight) => !(weight > 0 && Number.isFinite(weight))))
     throw new InputError(
       'bad-option',
@@ -149,30 +137,25 @@ async function assessCandidates(
 
 export async function learn(
   data: TrainingData,
-  choice: Choice,
-  options: LearnOptions,
+  plan: LearningPlan,
+  run: JobOptions,
 ): Promise<{ result: TrainResult; plotted: PlottedSamples; tested?: Tested }> {
-  const {
-    holdout,
-    folds = choice.searched.length > 0 && holdout === undefined ? SEARCH_FOLDS : undefined,
-    seed = 1,
-    perClass,
-  } = options;
-  const notify = notifier(options);
+  const { choice, validation, seed, perClass } = plan;
+  const notify = notifier(run);
   const [path] = data.paths;
-  const isValidated = (holdout ?? folds) !== undefined;
+  const isValidated = validation !== undefined;
   const sums = usesSignatures(choice) ? new SignatureSums(data.bands.length) : undefined;
   const store = new SampleStore(data, { seed, perClass, isGrouped: isValidated });
   const reservoirs: Reservoir<Float64Array>[] = [];
   const keep = (batch: SampleBatch): void => {
     if (isValidated || !sums) store.keep(batch);
-    if (options.report !== undefined) keepForPlots(batch, data.bands.length, reservoirs);
+    if (plan.keepsPlotted) keepForPlots(batch, data.bands.length, reservoirs);
   };
   const bands = await feed(data, sums, keep, notify);
-  const { recipe, leftOut } = recipeFor(data, bands, choice, options, notify);
+  const { recipe, leftOut } = recipeFor(data, bands, plan, notify);
   const samples = store.take(recipe.classes, bands);
   if (!sums) checkLearnable(samples.data, recipe, path);
-  if (options.regression) {
+  if (plan.regression) {
     // An undeclared nodata value shows here.
     const [least, greatest] = finiteRange(samples.data.targets).map((value) => rounded(value));
     notify(
@@ -184,17 +167,17 @@ export async function learn(
   }
 
   let tested: Tested | undefined;
-  const result = await withPipeline('fit', { ...options, backend: 'cpu' }, async (pipeline) => {
+  const result = await withPipeline('fit', onCpu(run), async (pipeline) => {
     const unit = data.unit === 'row' ? 'row' : 'polygon';
     const split =
-      isValidated && splitSamples(samples as Required<Samples>, recipe.classes, unit, { holdout, folds, seed }, notify);
+      isValidated && splitSamples(samples as Required<Samples>, recipe.classes, unit, { ...validation, seed }, notify);
     const [settings, scores, heldOut] = split
       ? await assessCandidates(choice, { samples, recipe, split }, pipeline, path)
       : [recipe.settings, {}];
     tested = heldOut;
     const best = { ...recipe, settings };
     if (sums) {
-      const model = signatureModel(sums.signatures(recipe.classes, bands), { ...best, strict: options.strict }, notify);
+      const model = signatureModel(sums.signatures(recipe.classes, bands), { ...best, strict: plan.strict }, notify);
       return { model, leftOut, separability: checkSeparability(model, notify), ...scores };
     }
     const job = { data: trainingSet(samples, best), recipe: best };

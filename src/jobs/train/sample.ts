@@ -2,7 +2,7 @@ import { checkOptions } from '../../base/options.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
 import { assignCodes } from '../../labels/labels.js';
-import { openSceneSamples, type SamplingOptions } from '../../labels/scene-samples.js';
+import { openSceneSamples, type SamplingOptions, samplingOptionsOf } from '../../labels/scene-samples.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
 import { notifier } from '../../pipeline/job.js';
 import { csvLine } from '../../table/write-csv.js';
@@ -30,7 +30,7 @@ export async function sample(options: SampleOptions): Promise<SampleSummary> {
   checkOptions(options, ['scenes', 'output']);
   const { output, coordinates, field = 'class' } = options;
   const notify = notifier(options);
-  const data = await openSceneSamples(options.scenes, options);
+  const data = await openSceneSamples(options.scenes, samplingOptionsOf(options));
   checkOutputs([output], data.paths, options.overwrite, 'CSV');
   const bands = data.bands.map(({ name }) => name);
 

@@ -1,12 +1,11 @@
-// The results of training and classifying, as the terminal and the reports both show them.
+// The results of training, as the terminal and the reports both show them.
 
-import { counted, formatArea, formatCount, formatPercent, rounded } from '../../base/wording.js';
+import { counted, formatCount, formatPercent, rounded } from '../../base/wording.js';
 import type { TrainingData } from '../../labels/training-data.js';
 import { range } from '../../math/integers.js';
 import type { Model } from '../../models/model.js';
 import { formatSetting } from '../../models/settings.js';
 import type { Table } from '../../report/report.js';
-import type { Totals } from '../classify/totals.js';
 import type { Candidate } from './learn.js';
 import type { RegressionValidation, Validation } from './validation.js';
 
@@ -71,28 +70,4 @@ export function describeValidation(
   const sorted = foldAccuracies.toSorted((a, b) => a - b);
   const spread = `${formatPercent(sorted[0])} to ${formatPercent(sorted[sorted.length - 1])}`;
   return `${sorted.length}-fold validation on ${groups}. The folds score from ${spread}.`;
-}
-
-export function totalsTable(totals: Totals, unit: 'pixels' | 'rows'): Table {
-  const { classes, unclassifiedCount, unclassifiedAreaHa, nodataCount } = totals;
-  const validCount = classes.reduce((count, { pixelCount }) => count + pixelCount, unclassifiedCount);
-  const share = (count: number): string => (validCount > 0 ? formatPercent(count / validCount) : '');
-  const rows = classes.map(({ code, name, pixelCount, areaHa, rejectedCount }) => {
-    const area = areaHa === null ? '' : formatArea(areaHa);
-    return [String(code), name, formatCount(pixelCount), share(pixelCount), area, formatCount(rejectedCount)];
-  });
-  if (unclassifiedCount > 0)
-    rows.push([
-      '',
-      'unclassified',
-      formatCount(unclassifiedCount),
-      share(unclassifiedCount),
-      formatArea(unclassifiedAreaHa ?? 0),
-      '',
-    ]);
-  if (nodataCount > 0) rows.push(['', 'nodata', formatCount(nodataCount), '', '', '']);
-
-  const header = ['code', 'class', unit, 'share', 'area (ha)', 'rejected'];
-  const isShown = [true, true, true, true, classes[0].areaHa !== null, unclassifiedCount > 0];
-  return { rows: [header, ...rows].map((row) => row.filter((_, column) => isShown[column])), textColumns: [1] };
 }

@@ -2,15 +2,15 @@ import { InputError } from '../../base/errors.js';
 import { checkLearnerOptions } from '../../base/options.js';
 import { counted } from '../../base/wording.js';
 import { checkOutputs } from '../../formats/output-file.js';
-import { openSceneSamples, type SamplingOptions } from '../../labels/scene-samples.js';
+import { openSceneSamples, type SamplingOptions, samplingOptionsOf } from '../../labels/scene-samples.js';
 import type { TableSampleOptions } from '../../labels/table-samples.js';
 import type { TrainingData } from '../../labels/training-data.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
 import { MAX_BANDS, writeModel } from '../../models/model-file.js';
+import { jobOptionsOf } from '../../pipeline/job.js';
 import { ReportWriter } from '../../report/report-writer.js';
-import { checkValidation } from './folds.js';
-import { type LearnOptions, learn, type TrainResult } from './learn.js';
-import { chooseMethod } from './method.js';
+import { learn, type TrainResult } from './learn.js';
+import { type LearnOptions, planLearning } from './plan.js';
 
 export interface TrainOptions extends SamplingOptions, TableSampleOptions, LearnOptions {
   /** Scenes with their labels. Give these or `tables`. */
@@ -23,22 +23,22 @@ export interface TrainOptions extends SamplingOptions, TableSampleOptions, Learn
 }
 
 async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
-  const { scenes = [], tables = [] } = options;
-  if (tables.length === 0) return openSceneSamples(scenes, options);
+  const { scenes = [], tables = [], regression, weightField } = options;
+  if (tables.length === 0) return openSceneSamples(scenes, { ...samplingOptionsOf(options), regression, weightField });
   if (scenes.length > 0) {
     throw new InputError(
       'bad-option',
       'Give rasters or --table, not both. "landsift sample" turns a scene into a table.',
     );
   }
-  return (await import('../../labels/table-samples.js')).openTableSamples(tables, options);
+  const { openTableSamples, tableSampleOptionsOf } = await import('../../labels/table-samples.js');
+  return openTableSamples(tables, tableSampleOptionsOf(options));
 }
 
 /** Trains a model on labelled scenes or on tables. */
 export async function train(given: TrainOptions): Promise<TrainResult> {
   checkLearnerOptions(given);
-  checkValidation(given);
-  const choice = chooseMethod(given);
+  const plan = planLearning(given);
   const reporter = new ReportWriter(given);
   const options = { ...given, onNotice: reporter.notify };
   const { output, overwrite } = options;
@@ -52,7 +52,7 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
     );
   }
 
-  const { result, ...plots } = await learn(data, choice, options);
+  const { result, ...plots } = await learn(data, plan, jobOptionsOf(options));
   options.signal?.throwIfAborted();
   if (output !== undefined) await writeModel(result.model, output, { overwrite });
   await reporter.write(async () => (await import('./train-report.js')).trainReport(result, data, plots, output));

@@ -3,8 +3,10 @@ import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { Roots } from '../../distributed/queue/places.js';
 import { TaskRunner } from '../../distributed/queue/tasks.js';
-import { type BackendOptions, chooseDevice } from '../../pipeline/backend.js';
+import { type BackendOptions, backendOptionsOf, chooseDevice } from '../../pipeline/backend.js';
 import { threadCount } from '../../pipeline/job.js';
+import { CLASSIFY_TASKS } from '../classify/classify-task.js';
+import { SCAN_TASKS } from '../scan/scan-task.js';
 
 export interface WorkerOptions extends Omit<BackendOptions, 'onProgress'> {
   /** The URL of a Redis server. */
@@ -24,10 +26,12 @@ export async function worker(options: WorkerOptions): Promise<{ taskCount: numbe
   // Bad settings would otherwise show only when they fail someone's task.
   threadCount(options);
   await chooseDevice(options);
-  const runner = new TaskRunner(`${hostname()}:${process.pid}`, new Roots(options.roots), options);
+  const run = { ...backendOptionsOf(options), onProgress: undefined };
+  const name = `${hostname()}:${process.pid}`;
+  const runner = new TaskRunner(name, [CLASSIFY_TASKS, SCAN_TASKS], new Roots(options.roots), run);
   try {
     const { consume } = await import('../../distributed/queue/consumer.js');
-    return { taskCount: await consume(options.queue, runner, lease, options) };
+    return { taskCount: await consume(options.queue, runner, lease, run) };
   } finally {
     await runner.close();
   }

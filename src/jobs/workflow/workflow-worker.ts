@@ -1,5 +1,5 @@
+import { type PointsJob, pointsLane } from '../../pipeline/points-lane.js';
 import { type Lane, serve } from '../../pipeline/serve.js';
-import { type PointsJob, pointsLane } from '../../raster/points-lane.js';
 import {
   type PartsJob,
   partLane,

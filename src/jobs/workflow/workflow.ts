@@ -3,7 +3,8 @@ import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { quoted } from '../../base/wording.js';
 import { type ShardOptions, shardOf } from '../../distributed/shards/shard.js';
-import { type JobOptions, notifier } from '../../pipeline/job.js';
+import { onCpu } from '../../pipeline/backend.js';
+import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
 import { readVector } from '../../vector/read-vector.js';
 import { shapefilePaths } from '../../vector/write-shapefile.js';
@@ -62,7 +63,8 @@ export async function workflow(options: WorkflowOptions): Promise<WorkflowResult
     throw new InputError('bad-option', `--shard is for predict, not ${step}. Leave it out.`);
   const notify = notifier(options);
   const config = readConfig(options.config, step, options.output, notify);
-  return withPipeline('workflow', { ...options, backend: 'cpu' }, (pipeline) =>
-    STEPS[step]({ config, options, pipeline, notify, shard }),
+  const own = { ...jobOptionsOf(options), overwrite: options.overwrite };
+  return withPipeline('workflow', onCpu(options), (pipeline) =>
+    STEPS[step]({ config, options: own, pipeline, notify, shard }),
   );
 }

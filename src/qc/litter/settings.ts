@@ -1,11 +1,13 @@
 // The settings file of a project: litteR's keys, with those that its version 0.7.0 had for baselines and power.
+
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError, type Notify, warning } from '../../base/errors.js';
 import { nearestName } from '../../base/names.js';
+import type { NumberRule } from '../../base/number-rule.js';
 import { quoted } from '../../base/wording.js';
 import { Entry } from '../../config/entry.js';
-import { countFrom, type NumberRule } from '../../models/settings.js';
+import { countFrom } from '../../models/settings.js';
 import { DAY, parseDateCell } from '../../table/time-cells.js';
 import { parseTimeOption } from '../../table/times.js';
 import { formatDay } from './formats.js';

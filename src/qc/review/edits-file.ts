@@ -1,7 +1,8 @@
 // Reads the file that the page saves.
+
 import { createHash } from 'node:crypto';
 import { InputError } from '../../base/errors.js';
-import { describeIssue } from '../../formats/json.js';
+import { describeIssue } from '../../base/schema-issue.js';
 import { readStored, type StoredFormat } from '../../formats/stored.js';
 import { EDITS_FORMAT, type Edits, editsSchema } from './edits.js';
 import type { Review, Step } from './review.js';

@@ -1,8 +1,9 @@
 // Replays the edits of a review on the data that was reviewed, and records who changed what.
+
 import { basename } from 'node:path';
 import * as z from 'zod/mini';
 import { InputError } from '../../base/errors.js';
-import { describeIssue } from '../../formats/json.js';
+import { describeIssue } from '../../base/schema-issue.js';
 import { formatTime } from '../../table/time-cells.js';
 import { Zone } from '../../table/zone.js';
 import { demandAccepted } from '../checks.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { targetCodec } from '../../../src/jobs/workflow/target-transforms/target-codec.js';
 import {
   fitTargetTransform,
   TARGET_TRANSFORM_NAMES,
-  targetCodec,
 } from '../../../src/jobs/workflow/target-transforms/target-transform.js';
 import { targetTransformSchema } from '../../../src/jobs/workflow/target-transforms/target-transform-schema.js';
 import { range } from '../../../src/math/integers.js';

@@ -1,10 +1,11 @@
 // The smaller blocks of a config. Each is checked whole, whether or not the command uses it.
 
+import type { NumberRule } from '../../../base/number-rule.js';
 import { type Entry, suggestion } from '../../../config/entry.js';
 import { OUTPUT_CODECS } from '../../../formats/tiff/encode-tiles.js';
 import { MAX_CLUSTERS } from '../../../models/kmeans/settings.js';
-import { countFrom, type NumberRule, POSITIVE } from '../../../models/settings.js';
-import type { SpatialResampling, ValueResampling } from '../steps/resample.js';
+import { countFrom, POSITIVE } from '../../../models/settings.js';
+import type { SpatialResampling, ValueResampling } from './resampling.js';
 
 const OPEN_SHARE: NumberRule = {
   wording: 'a share between 0 and 1, such as 0.2',

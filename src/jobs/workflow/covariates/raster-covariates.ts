@@ -4,6 +4,7 @@ import { InputError, type Notify, note } from '../../../base/errors.js';
 import { openRaster } from '../../../formats/open-raster.js';
 import type { RasterFile } from '../../../formats/raster-file.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
+import type { PointsJob, PointsResult, PointsTask } from '../../../pipeline/points-lane.js';
 import { planWindows } from '../../../pipeline/windows.js';
 import { type Alignment, align, gridMismatch, isSameGrid } from '../../../raster/alignment.js';
 import { listBands } from '../../../raster/bands.js';
@@ -18,7 +19,6 @@ import {
   type Window,
   wholeWindow,
 } from '../../../raster/grid.js';
-import type { PointsJob, PointsResult, PointsTask } from '../../../raster/points-lane.js';
 import { type Channel, type Mask, pathsOf, stackBands } from '../../../raster/scene.js';
 import type { Layer } from '../../../vector/features.js';
 import { missesRaster, toPixelSpace } from '../../../vector/reproject.js';

@@ -6,6 +6,7 @@ import { InputError, type Notify, warning, withFile } from '../../../base/errors
 import { isUrl } from '../../../base/url.js';
 import { openRaster } from '../../../formats/open-raster.js';
 import { checkOutputs, isFolder, writingOutputs } from '../../../formats/output-file.js';
+import { onCpu } from '../../../pipeline/backend.js';
 import { type JobOptions, notifier } from '../../../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../../../pipeline/pipeline.js';
 import { describeCrs } from '../../../raster/crs.js';
@@ -83,7 +84,7 @@ export async function covdiag(options: CovdiagOptions): Promise<CovariateDiagnos
   if (csvfile !== undefined) checkOutputs([csvfile], paths, overwrite || (await isLeftOverTable(csvfile)), 'CSV');
 
   const covariates: CovariateDiagnostics[] = [];
-  await withPipeline('statistics', { ...options, backend: 'cpu' }, async (pipeline) => {
+  await withPipeline('statistics', onCpu(options), async (pipeline) => {
     for (const path of paths) {
       try {
         covariates.push(await diagnose(path, options, pipeline));

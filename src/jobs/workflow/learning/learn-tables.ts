@@ -1,9 +1,11 @@
 // The tables that learning writes, in UncoverML's layouts.
+
 import { type Cell, csvLine } from '../../../table/write-csv.js';
 import { emptyGeometry, type Layer } from '../../../vector/features.js';
 import type { Covariates } from '../covariates/covariates.js';
 import type { Target, Targets } from '../covariates/targets.js';
-import { type TargetTransform, targetCodec } from '../target-transforms/target-transform.js';
+import { targetCodec } from '../target-transforms/target-codec.js';
+import type { TargetTransform } from '../target-transforms/target-transform.js';
 import type { Validated } from './validation.js';
 
 export function csvOf(rows: readonly (readonly Cell[])[]): string {

@@ -3,10 +3,10 @@
 import { valueRange } from '../../../../kernels/samples.js';
 import { type EncodedTile, encodeBands, type TileFormat } from '../../../formats/tiff/encode-tiles.js';
 import { clamp } from '../../../math/integers.js';
+import { valuesAt } from '../../../pipeline/points-lane.js';
 import type { Lane } from '../../../pipeline/serve.js';
 import { cellsOf, type Size } from '../../../pipeline/windows.js';
 import { pixelCountOf, type Window } from '../../../raster/grid.js';
-import { valuesAt } from '../../../raster/points-lane.js';
 import type { Channel, Mask } from '../../../raster/scene.js';
 import { SceneReader } from '../../../raster/scene-reader.js';
 import { batchRows, covariatePredictor, mapKindsOf, type WorkflowModel } from '../model/model.js';

@@ -6,9 +6,9 @@ import { openRaster } from '../../../formats/open-raster.js';
 import { writingOutputs } from '../../../formats/output-file.js';
 import type { Transform } from '../../../formats/raster-file.js';
 import type { TiffDescription } from '../../../formats/tiff/writer.js';
-import { type Pipeline, windowPixels } from '../../../pipeline/pipeline.js';
+import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { RasterOutput } from '../../../pipeline/raster-output.js';
-import { planWindows } from '../../../pipeline/windows.js';
+import { planWindows, windowWork } from '../../../pipeline/windows.js';
 import { wholeWindow } from '../../../raster/grid.js';
 import { type MapCounts, type MapJob, type MapResult, NODATA } from './map-lane.js';
 
@@ -30,11 +30,8 @@ export async function writePass(
   files: readonly MapFile[],
 ): Promise<MapCounts> {
   // Float32 hardly compresses, so a map's tiles take as much room again as its plane.
-  const { windows, mostWorkers, piece, tileWidth, tileHeight } = planWindows(
-    source.bands,
-    source.area,
-    8 * files.length,
-  );
+  const plan = planWindows(source.bands, source.area, 8 * files.length);
+  const { piece, tileWidth, tileHeight } = plan;
   const format = { tileWidth, tileHeight, codec };
   const job: MapJob = { kind: 'maps', ...source, ...format, piece };
   const totals = { predicted: 0, guessed: 0, lost: 0 };
@@ -48,8 +45,8 @@ export async function writePass(
       for (const [index, own] of tiles.entries()) for (const tile of own) writers[index].add(tile);
       for (const key of ['predicted', 'guessed', 'lost'] as const) totals[key] += counts[key];
     };
-    const tasks = (files[0].part ? shareOf(windows, files[0].part) : windows).map((window) => ({ window }));
-    await pipeline.run({ path: source.bands[0].image.path, job, tasks, onResult, sizeOf: windowPixels, mostWorkers });
+    const windows = files[0].part ? shareOf(plan.windows, files[0].part) : plan.windows;
+    await pipeline.run({ path: source.bands[0].image.path, job, onResult, ...windowWork({ ...plan, windows }) });
     for (const writer of writers) await writer.finish([]);
   });
   return totals;

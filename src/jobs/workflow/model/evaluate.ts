@@ -1,4 +1,4 @@
-import { targetCodec } from '../target-transforms/target-transform.js';
+import { targetCodec } from '../target-transforms/target-codec.js';
 import type { Learnt, Predictions } from './learnt.js';
 import { classScores, regressionScores } from './scores.js';
 

@@ -9,7 +9,8 @@ import { linearRegressor } from '../../../models/linear/regressor.js';
 import type { Estimator } from '../../../models/model.js';
 import { predictorOf, regressorOf } from '../../../models/predictor.js';
 import { type Columns, completeness } from '../covariates/covariates.js';
-import { type TargetTransform, targetCodec } from '../target-transforms/target-transform.js';
+import { targetCodec } from '../target-transforms/target-codec.js';
+import type { TargetTransform } from '../target-transforms/target-transform.js';
 
 export type Member = Estimator | { algorithm: 'linear'; parameters: LinearParameters };
 

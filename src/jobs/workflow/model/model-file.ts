@@ -1,8 +1,9 @@
 // The stored form of a workflow's model. docs/model-file.md describes it, and fixtures/workflow keeps each version.
+
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../../../kernels/verdict.js';
 import { InputError } from '../../../base/errors.js';
-import { describeIssue } from '../../../formats/json.js';
+import { describeIssue } from '../../../base/schema-issue.js';
 import { isFile } from '../../../formats/output-file.js';
 import { formatStored, readStored, type StoredFormat } from '../../../formats/stored.js';
 import { sum } from '../../../math/matrix.js';

@@ -1,4 +1,5 @@
 // Fits one of UncoverML's algorithms with our learners, in parts that threads can share.
+
 import type { Notice, Notify } from '../../../base/errors.js';
 import { range } from '../../../math/integers.js';
 import { Random, seedFor } from '../../../math/random.js';
@@ -10,11 +11,11 @@ import { fitBayesian } from '../../../models/linear/bayesian.js';
 import { fitElasticNet } from '../../../models/linear/elastic-net.js';
 import { fitOls } from '../../../models/linear/ols.js';
 import { type LinearName, WORKFLOW_ALGORITHMS, type WorkflowMethod } from '../config/algorithms.js';
+import { targetCodec } from '../target-transforms/target-codec.js';
 import {
   fitTargetTransform,
   type TargetTransform,
   type TargetTransformName,
-  targetCodec,
 } from '../target-transforms/target-transform.js';
 import type { Learnt, Member } from './learnt.js';
 

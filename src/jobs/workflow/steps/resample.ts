@@ -6,31 +6,9 @@ import { range } from '../../../math/integers.js';
 import { Random } from '../../../math/random.js';
 import { isMissing } from '../../../table/numbers.js';
 import type { Layer } from '../../../vector/features.js';
+import type { Sampling, SpatialResampling, ValueResampling } from '../config/resampling.js';
 import { findField } from '../covariates/fields.js';
 import { type Bins, spatialBins, valueBins } from './resample-bins.js';
-
-interface Sampling {
-  /** Draw with replacement, as by default. */
-  bootstrap?: boolean;
-  /** Each bin gives this over the number of bins, rounded down. By default, as many as go in. */
-  output_samples?: number;
-  /** Besides the target's. */
-  fields_to_keep?: string[];
-}
-
-export interface ValueResampling extends Sampling {
-  /** 10 by default. */
-  bins?: number;
-  /** "percentile" by default. */
-  interval?: 'linear' | 'percentile';
-}
-
-export interface SpatialResampling extends Sampling {
-  /** 10 by default. */
-  rows?: number;
-  /** 10 by default. */
-  cols?: number;
-}
 
 type Resampling = { value?: ValueResampling; spatial?: SpatialResampling };
 

@@ -1,8 +1,9 @@
 // The step that finds the targets whose covariates are like those of a study area, and the file that hands them on.
+
 import * as z from 'zod/mini';
 import { InputError, note, warning } from '../../../base/errors.js';
+import { describeIssue } from '../../../base/schema-issue.js';
 import { counted, rounded } from '../../../base/wording.js';
-import { describeIssue } from '../../../formats/json.js';
 import { isFile } from '../../../formats/output-file.js';
 import { formatStored, readStored, type StoredFormat } from '../../../formats/stored.js';
 import { type Config, outputPath } from '../config/config.js';

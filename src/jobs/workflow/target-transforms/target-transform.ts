@@ -6,8 +6,6 @@ import { finiteRange, meanOf, tiesOf, varianceOf } from '../../../math/columns.j
 import { normalQuantile } from '../../../math/normal.js';
 import { bandwidthOf, type KdeTable, kdeTable } from './kde-table.js';
 
-export { type TargetCodec, targetCodec } from './target-codec.js';
-
 export const TARGET_TRANSFORM_NAMES = ['identity', 'standardise', 'sqrt', 'log', 'logistic', 'rank', 'kde'] as const;
 
 export type TargetTransformName = (typeof TARGET_TRANSFORM_NAMES)[number];

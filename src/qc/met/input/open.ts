@@ -1,9 +1,10 @@
 // Opens a stored dataset, and checks that its files agree with each other.
+
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { InputError, type Notify } from '../../../base/errors.js';
+import { describeIssue } from '../../../base/schema-issue.js';
 import { counted } from '../../../base/wording.js';
-import { describeIssue } from '../../../formats/json.js';
 import { isFile, isFolder } from '../../../formats/output-file.js';
 import { readStored } from '../../../formats/stored.js';
 import { findColumn, readColumns, type TextColumn } from '../../../table/columns.js';

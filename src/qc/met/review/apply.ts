@@ -1,8 +1,9 @@
 // Replays the edits of a review on its dataset, and records who changed what, when and why.
+
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { InputError, type Notify } from '../../../base/errors.js';
-import { describeIssue } from '../../../formats/json.js';
+import { describeIssue } from '../../../base/schema-issue.js';
 import type { FolderOptions } from '../../output-folder.js';
 import type { Edit, Edits } from '../../review/edits.js';
 import { readEdits, stepsToReplay } from '../../review/edits-file.js';

@@ -1,9 +1,9 @@
 // A worker's part of reading the covariates at points.
 import type { Plane } from '../../kernels/samples.js';
-import type { Lane } from '../pipeline/serve.js';
-import { extentOf, type Point } from './grid.js';
-import type { Channel, Mask } from './scene.js';
-import { SceneReader } from './scene-reader.js';
+import { extentOf, type Point } from '../raster/grid.js';
+import type { Channel, Mask } from '../raster/scene.js';
+import { SceneReader } from '../raster/scene-reader.js';
+import type { Lane } from './serve.js';
 
 export interface PointsJob {
   kind: 'points';

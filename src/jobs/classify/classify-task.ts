@@ -1,0 +1,118 @@
+// A shard of a scene as a task on the queue, and how a worker runs it. A part appears whole, under a fixed name.
+
+import { join } from 'node:path';
+import * as z from 'zod/mini';
+import { InputError } from '../../base/errors.js';
+import { pathSchema } from '../../distributed/queue/messages.js';
+import type { TaskHost, TaskKind, TaskOutcome } from '../../distributed/queue/task-kind.js';
+import { MAX_SHARDS } from '../../distributed/shards/shard.js';
+import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
+import { LAYER_NAMES } from './classify-lane.js';
+import { planDigest, planScene } from './scene-plan.js';
+import { tilesFromPipeline, writeScene } from './write-scene.js';
+
+const classValues = z.union([z.number(), z.array(z.number()), z.record(z.string(), z.number())]);
+
+const classifyTaskSchema = z.strictObject({
+  kind: z.literal('classify'),
+  version: z.string(),
+  /** It has the model, and takes the parts. */
+  folder: pathSchema,
+  job: z.string(),
+  shard: z.strictObject({ index: z.int().check(z.gte(1)), count: z.int().check(z.gte(1), z.lte(MAX_SHARDS)) }),
+  layers: z.array(z.enum(LAYER_NAMES)).check(z.maxLength(LAYER_NAMES.length)),
+  rasters: z.array(pathSchema).check(z.minLength(1)),
+  bands: z.optional(z.array(z.union([z.string(), z.number()]))),
+  /** As text, since JSON has no NaN. */
+  nodata: z.optional(z.string()),
+  mask: z.optional(pathSchema),
+  window: z.strictObject({ x: z.int(), y: z.int(), width: z.int(), height: z.int() }),
+  reject: z.optional(classValues),
+  unclassifiedCode: z.optional(z.number()),
+});
+
+export const classifyResultSchema = z.object({
+  pixelCounts: z.array(z.number()),
+  areas: z.array(z.number()),
+  worker: z.string(),
+  backend: z.enum(['cpu', 'gpu']),
+  threads: z.int(),
+});
+
+export type ClassifyTask = z.infer<typeof classifyTaskSchema>;
+export type ClassifyTaskResult = z.infer<typeof classifyResultSchema>;
+
+export function modelIn(folder: string): string {
+  return join(folder, 'model.json');
+}
+
+/** The task's part of each map. */
+export function partsIn(folder: string, index: number, layers: readonly string[]): string[] {
+  return ['map', ...layers].map((map) => join(folder, `${map}-${index}.tif`));
+}
+
+/** Keeps the last model from task to task. */
+class ClassifyRunner {
+  private readonly host: TaskHost;
+  private last?: { key: string; classifier: Classifier };
+
+  constructor(host: TaskHost) {
+    this.host = host;
+  }
+
+  async run(task: ClassifyTask): Promise<TaskOutcome> {
+    const { host } = this;
+    const { folder, shard, layers, rasters, bands, mask, window } = task;
+    if (shard.index > shard.count)
+      throw new InputError('bad-task', `The task is part ${shard.index} of only ${shard.count}.`);
+    for (const path of [...rasters, mask ?? []].flat()) host.roots.checkRaster(path);
+    host.roots.checkPartsFolder(folder, [modelIn(folder)]);
+    const nodata = task.nodata === undefined ? undefined : Number(task.nodata);
+    const classifier = await this.classifierFor(task);
+    // The submitter has told of all that there is to tell of the scene.
+    const plan = await planScene({ rasters, bands, nodata, mask, window }, layers, classifier, () => {});
+    if ((await planDigest(plan)) !== task.job)
+      throw new InputError(
+        'file-changed',
+        `${rasters[0]} is not the scene that was submitted. Check that all machines see the same files, and that none is being written.`,
+      );
+    const pipeline = host.pipeline('classify', onSuitableBackend(host.options, classifier));
+    const parts = partsIn(folder, shard.index, layers);
+    const { pixelCounts, areas, engine } = await writeScene(
+      plan,
+      parts,
+      tilesFromPipeline(plan, pipeline, shard),
+      {},
+      shard,
+    );
+    const result: ClassifyTaskResult = {
+      pixelCounts: [...pixelCounts],
+      areas: [...areas],
+      worker: host.name,
+      backend: engine.backend,
+      threads: engine.threads,
+    };
+    return { result, summary: `part ${shard.index} of ${shard.count} of ${rasters[0]}` };
+  }
+
+  private async classifierFor({ folder, job, layers, reject, unclassifiedCode }: ClassifyTask): Promise<Classifier> {
+    const key = JSON.stringify([folder, job, layers, reject, unclassifiedCode]);
+    if (this.last?.key !== key) {
+      const request = {
+        model: modelIn(folder),
+        reject,
+        unclassifiedCode,
+        extras: layers,
+        backend: this.host.options.backend,
+      };
+      this.last = { key, classifier: await openClassifier(request) };
+    }
+    return this.last.classifier;
+  }
+}
+
+export const CLASSIFY_TASKS: TaskKind<ClassifyTask> = {
+  name: 'classify',
+  schema: classifyTaskSchema,
+  runnerOn: (host) => new ClassifyRunner(host),
+};
