@@ -1,4 +1,4 @@
-// Prints the accuracy table of docs/learners.md. Usage: npm run bench:learners [-- NAME...]
+// Prints the accuracy table of docs/rasters/learners.md. Usage: npm run bench:learners [-- NAME...]
 import { sum } from '../src/math/matrix.js';
 import { compareLearners, DATASETS, LEARNERS } from './learner-accuracy.js';
 

@@ -47,7 +47,7 @@ function translated(name: string, creation: readonly string[], ...flags: string[
 export function deflatedScene(): string {
   if (![PYTHON, MAKE_SCENE, '/usr/bin/time'].every(existsSync)) {
     console.error(
-      'The benchmark needs Linux, the tools in ../shared, and the packages that docs/performance.md lists.',
+      'The benchmark needs Linux, the tools in ../shared, and the packages that docs/reference/performance.md lists.',
     );
     process.exit(2);
   }

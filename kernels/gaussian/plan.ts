@@ -1,5 +1,5 @@
 // The numbers that the float32 kernels run on. They compute no score, but a lower and an upper bound on it that hold
-// whatever the rounding. A verdict stands only if the bounds prove it. docs/exactness.md derives the bounds.
+// whatever the rounding. A verdict stands only if the bounds prove it. docs/reference/exactness.md derives the bounds.
 import { apply, cholesky, invertLower, type Matrix, transpose } from '../../src/math/matrix.js';
 import { verdictOf } from '../verdict.js';
 import { chooseFeatureSpace, type FeatureSpace, stagedSpread, toFeatures } from './features.js';

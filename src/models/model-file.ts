@@ -1,4 +1,5 @@
-// The stored form of a model. docs/model-file.md describes it, and fixtures/models keeps a sample of every version.
+// The stored form of a model. docs/reference/model-file.md describes it,
+// and fixtures/models keeps a sample of every version.
 
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../kernels/verdict.js';

@@ -98,7 +98,7 @@ export function classifierRequestOf(
 }
 
 const WHO_HAS: Record<Exclude<Ability, 'gpu'>, string> = {
-  probabilities: 'Leave it out, or see docs/learners.md for those that do',
+  probabilities: 'Leave it out, or see docs/rasters/learners.md for those that do',
   distance: 'gaussian, mahalanobis, min-distance, spectral-angle and k-means do',
   densities: 'gaussian and mahalanobis do',
   rejection: 'gaussian and mahalanobis do; for others, see --confidence or --distance',

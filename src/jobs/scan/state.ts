@@ -1,5 +1,5 @@
 // A scan's memory: a line of JSON for each file as it finishes, so that a killed scan loses nothing.
-// docs/scanning.md describes the format, and fixtures/scan-state keeps a sample of every version.
+// docs/rasters/scanning.md describes the format, and fixtures/scan-state keeps a sample of every version.
 
 import { createHash } from 'node:crypto';
 import { appendFileSync, statSync } from 'node:fs';

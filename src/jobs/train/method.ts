@@ -10,7 +10,7 @@ import type { Priors } from './priors.js';
 import { usesSignatures } from './recipe.js';
 
 export interface MethodOptions {
-  /** `gaussian` by default, or for regression `random-forest`. docs/learners.md lists the others. */
+  /** `gaussian` by default, or for regression `random-forest`. docs/rasters/learners.md lists the others. */
   algorithm?: string;
   /** Learn the labels as numbers, not as classes. */
   regression?: boolean;

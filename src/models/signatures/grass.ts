@@ -1,4 +1,4 @@
-// The signature file of i.gensig and i.cluster. docs/signatures.md shows its layout.
+// The signature file of i.gensig and i.cluster. docs/rasters/signatures.md shows its layout.
 //   GRASS 7 and earlier: a title, then the classes.
 //   Version 1: the version in front, and the bands' labels after the title.
 //   Version 2: a 0 or 1 after the labels, which says whether each class has its code after its pixel count.

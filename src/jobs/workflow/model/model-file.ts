@@ -1,4 +1,5 @@
-// The stored form of a workflow's model. docs/model-file.md describes it, and fixtures/workflow keeps each version.
+// The stored form of a workflow's model. docs/reference/model-file.md describes it,
+// and fixtures/workflow keeps each version.
 
 import * as z from 'zod/mini';
 import { MAX_CLASSES } from '../../../../kernels/verdict.js';
