@@ -6,20 +6,13 @@ import { WHOLE_FILE_LIMIT_BYTES } from '../formats/byte-source.js';
 import { CONTENT, describeContent } from '../formats/signature.js';
 import { delimitedRows } from './delimited.js';
 import { firstRowOfTable, lacksRowNames, unitsRowOf } from './header.js';
-import { type DecimalMark, isMissing, isNumeric } from './numbers.js';
+import { isMissing, isNumeric } from './numbers.js';
+import type { TableOptions } from './options.js';
 import { filledWidth, firstRows, type Row, type Rows } from './rows.js';
 import { openBytes, type ReadBytes, textPieces } from './text-pieces.js';
 import { workbookRows } from './workbook.js';
 
-export interface TableOptions {
-  /** The decimal mark, for a table whose numbers, like 1,234, could be read either way. */
-  decimal?: DecimalMark;
-  /** For a table that is neither UTF-8, UTF-16 nor Windows-1252. For instance "windows-1251" or "gbk". */
-  encoding?: string;
-  /** For a workbook: the name of a sheet, or its number from 1. By default, the first that is shown. */
-  sheet?: string;
-  onNotice?: Notify;
-}
+export type { TableOptions };
 
 /** Its rows have a cell for each column. They may be parsed anew each time that they are gone through. */
 export interface OpenTable extends Rows {

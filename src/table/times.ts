@@ -3,7 +3,7 @@ import { InputError, type Notify, warning } from '../base/errors.js';
 import { quoted } from '../base/wording.js';
 import type { Columns, TextColumn } from './columns.js';
 import { isMissing } from './numbers.js';
-import type { TableOptions } from './read-table.js';
+import type { TableOptions } from './options.js';
 import {
   DATE_ORDERS,
   DAY,

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { InputError, note } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { listed, quoted } from '../base/wording.js';
-import type { TableOptions } from './read-table.js';
+import type { TableOptions } from './options.js';
 import { hasContent, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
 import { RichText, readStrings, readStyles, timeText } from './workbook-cells.js';
 import { type Attributes, WorkbookParts } from './workbook-parts.js';

@@ -4,7 +4,7 @@ import { refuseFlags } from '../../base/flags.js';
 import { matchName } from '../../base/names.js';
 import { listed, quoted } from '../../base/wording.js';
 import { OutputFolder, REPORT_NAME } from '../output-folder.js';
-import { checkMqoOptions, type RunOptions } from './options.js';
+import { checkMqoOptions, type MqoOptions } from './options.js';
 import { bySiteCsv, csvOf, jsonOf, seriesLines } from './outputs.js';
 import type { PreparedSite, SiteCapture } from './prepare.js';
 import { evaluationReport } from './report.js';
@@ -12,13 +12,6 @@ import { type Run, startRun } from './run.js';
 import { type MqoTables, tablesOf } from './tables.js';
 
 const NAMES = ['summary.json', 'by-site.csv', 'by-type.csv', 'capture.csv', 'inputs.json', 'series.csv', REPORT_NAME];
-
-export interface MqoOptions extends RunOptions {
-  /** Also writes series.csv: the values that were compared, after filters and averaging. */
-  series?: boolean;
-  /** The sites whose time series the report shows. By default those with the highest, middle and lowest MQI. */
-  plotSites?: readonly string[];
-}
 
 export type MqoResult = MqoTables & {
   /** With `minCapture`, the summary also says what was expected of a site, and which sites were kept. */

@@ -72,6 +72,13 @@ export interface RunOptions extends InputOptions, AveragingOptions, ParameterOpt
   overwrite?: boolean;
 }
 
+export interface MqoOptions extends RunOptions {
+  /** Also writes series.csv: the values that were compared, after filters and averaging. */
+  series?: boolean;
+  /** The sites whose time series the report shows. By default those with the highest, middle and lowest MQI. */
+  plotSites?: readonly string[];
+}
+
 const texts = z.array(z.string());
 const choices = z.array(z.union([z.string(), z.number()]));
 const parameters = z.record(z.string(), z.unknown());

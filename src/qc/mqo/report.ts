@@ -2,8 +2,7 @@
 import { shownPath } from '../../base/url.js';
 import { counted, formatCount } from '../../base/wording.js';
 import { type Block, type Chart, type Report, type Section, tableBlock, textBlock } from '../../report/report.js';
-import type { MqoOptions } from './evaluate.js';
-import type { RunOptions } from './options.js';
+import type { MqoOptions, RunOptions } from './options.js';
 import { SITE_COLUMNS, type Value, valuesOf } from './outputs.js';
 import { describeParameters } from './parameters.js';
 import { comparisonCharts, MOST_COMPARED, mqiChart } from './plots/bar-charts.js';
@@ -12,7 +11,7 @@ import { scatterChart, targetChart } from './plots/point-charts.js';
 import { seriesChart } from './plots/series-chart.js';
 import { type PreparedSite, USUAL_CAPTURE } from './prepare.js';
 import type { Run } from './run.js';
-import type { MqoSweepPoint } from './sweep.js';
+import type { MqoSweepPoint } from './sweep-result.js';
 import { type MqoTables, parametersFor, typesOf } from './tables.js';
 import { formatMqi } from './verdict.js';
 

@@ -11,7 +11,8 @@ import { checkParameter } from './parameters.js';
 import { sweepChart } from './plots/sweep-chart.js';
 import { sweepReport } from './report.js';
 import { type Run, startRun } from './run.js';
-import { type MqoInputs, parametersFor, typesOf, verdictOf, warnIfFew } from './tables.js';
+import type { MqoSweep } from './sweep-result.js';
+import { parametersFor, typesOf, verdictOf, warnIfFew } from './tables.js';
 
 const MOST_POINTS = 20_000;
 const USUAL_ALPHAS = range(11).map((step) => step / 10);
@@ -24,21 +25,6 @@ export interface MqoSweepOptions extends Omit<RunOptions, 'curve'> {
   beta?: readonly number[];
   /** The type of site whose parameters vary: both by default. The other type keeps its own. */
   vary?: SiteType | 'both';
-}
-
-export interface MqoSweepPoint {
-  alpha: number;
-  beta: number;
-  mqi_90: number;
-  mqo: boolean;
-}
-
-export interface MqoSweep {
-  points: MqoSweepPoint[];
-  term: MqoInputs['term'];
-  /** What stayed the same at every point, by type of site. */
-  held: Partial<Record<SiteType, Record<string, number>>>;
-  outputs: string[];
 }
 
 function axisOf(name: 'a' | 'b', values: readonly number[]): number[] {

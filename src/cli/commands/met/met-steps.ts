@@ -35,7 +35,8 @@ interface Step<Options> {
 
 /** Refuses the output folder before a long dataset is read. */
 async function startStep(inputs: readonly string[], flags: StepFlags): Promise<Library> {
-  const { checkFolder, DATASET_NAMES } = await import('../../../qc/met/output/save.js');
+  const { checkFolder } = await import('../../../qc/met/output/save.js');
+  const { DATASET_NAMES } = await import('../../../qc/met/stored-form.js');
   checkFolder(
     flags,
     inputs.flatMap((input) => [input, ...DATASET_NAMES.map((name) => join(input, name))]),

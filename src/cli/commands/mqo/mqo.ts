@@ -1,9 +1,11 @@
 import { Command, Option } from 'commander';
 import { InputError } from '../../../base/errors.js';
 import { counted, formatCount, listed } from '../../../base/wording.js';
-import type { MqoOptions, MqoResult } from '../../../qc/mqo/evaluate.js';
+import type { MqoResult } from '../../../qc/mqo/evaluate.js';
+import type { MqoOptions } from '../../../qc/mqo/options.js';
 import type { ParameterQuery } from '../../../qc/mqo/parameters.js';
-import type { MqoSweep, MqoSweepOptions } from '../../../qc/mqo/sweep.js';
+import type { MqoSweepOptions } from '../../../qc/mqo/sweep.js';
+import type { MqoSweep } from '../../../qc/mqo/sweep-result.js';
 import { addOptions, outputFolderOption, overwriteOption, printOptions } from '../../options/options.js';
 import { EXIT } from '../../terminal/exit.js';
 import { formatTable, jobHooks, type OutputFlags, printResult, wroteLines } from '../../terminal/terminal.js';

@@ -15,9 +15,9 @@ import {
   typeOf,
   withTimeName,
 } from '../dataset.js';
+import { join } from '../join.js';
 import { checkMetOptions } from '../options.js';
 import { columnOf, mapColumns, type Series } from '../series.js';
-import { join } from '../steps/join.js';
 import { type LoggerOptions, openLogger } from './logger.js';
 import { inferSite, matchRows, matchTime, rowsOfSite, type SiteFiles, siteIdsOf } from './match-site.js';
 import { type AttributeTable, readMetadata, readSites } from './metadata.js';

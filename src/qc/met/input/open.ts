@@ -20,9 +20,8 @@ import {
   TIMESTAMP,
 } from '../dataset.js';
 import { checkMetOptions } from '../options.js';
-import { DATASET_FORMAT, DATASET_NAMES, LAYERS, MANIFEST_NAME } from '../output/save.js';
-import { EDIT_COLUMNS, type Layer } from '../output/tables.js';
 import { countPresent, distinctTimes, isSameTimes, rowsWhere, type Series, valuesAt } from '../series.js';
+import { DATASET_FORMAT, DATASET_NAMES, EDIT_COLUMNS, LAYERS, type Layer, MANIFEST_NAME } from '../stored-form.js';
 import { checkCodes } from './observations.js';
 import { readStamps } from './stamps.js';
 

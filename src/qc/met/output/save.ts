@@ -1,25 +1,15 @@
-// The stored dataset: a folder of CSV files, and a manifest that gives the format's version and counts their rows.
+// Writes a dataset in its stored form.
 import { InputError } from '../../../base/errors.js';
 import { WHOLE_FILE_LIMIT_BYTES } from '../../../formats/byte-source.js';
-import { formatStored, type StoredFormat } from '../../../formats/stored.js';
+import { formatStored } from '../../../formats/stored.js';
 import { csvLine } from '../../../table/write-csv.js';
 import { type Content, type FolderOptions, OutputFolder } from '../../output-folder.js';
 import type { MetDataset } from '../dataset.js';
 import { checkMetOptions } from '../options.js';
-import { attributeCells, editLines, type Layer, layerLines } from './tables.js';
+import { DATASET_FORMAT, DATASET_NAMES, LAYERS, MANIFEST_NAME } from '../stored-form.js';
+import { attributeCells, editLines, layerLines } from './tables.js';
 
-export const DATASET_FORMAT: StoredFormat = {
-  name: 'landsift-met',
-  version: 1,
-  noun: 'dataset',
-  title: 'a weather dataset',
-  remedy: 'Make one with "landsift met build".',
-};
-
-export const MANIFEST_NAME = 'dataset.json';
 export const LONG_NAME = 'long.csv';
-export const LAYERS: Layer[] = ['data', 'raw', 'qc', 'ref'];
-export const DATASET_NAMES = [MANIFEST_NAME, ...['meta', 'site', ...LAYERS, 'edits'].map((name) => `${name}.csv`)];
 
 export interface SaveOptions extends FolderOptions {
   dataset: MetDataset;

@@ -14,7 +14,7 @@ import {
 } from '../dataset.js';
 import { checkMetOptions, type StepOptions } from '../options.js';
 import { columnOf, rowsWhere } from '../series.js';
-import { LAYERS } from './save.js';
+import { LAYERS } from '../stored-form.js';
 import { attributeCells } from './tables.js';
 
 /** The statistics are NaN for a variable without values. */

@@ -14,9 +14,8 @@ import {
   variablesOf,
 } from '../dataset.js';
 import { atTimes, columnOf, type Series } from '../series.js';
+import { EDIT_COLUMNS, type Layer } from '../stored-form.js';
 import { LineBuffer } from './line-buffer.js';
-
-export type Layer = 'data' | 'raw' | 'qc' | 'ref';
 
 /** Some rows of a wide table. Its columns may be absent. */
 interface Block {
@@ -127,19 +126,6 @@ export function attributeCells(rows: readonly Attributes[]): string[][] {
   const header = [...new Set(rows.flatMap(Object.keys))];
   return [header, ...rows.map((row) => header.map((name) => (Object.hasOwn(row, name) ? (row[name] ?? '') : '')))];
 }
-
-export const EDIT_COLUMNS = [
-  'validator',
-  'edited_at',
-  'reason',
-  'site',
-  'var_name',
-  TIMESTAMP,
-  'old_value',
-  'new_value',
-  'old_qc',
-  'new_qc',
-];
 
 export function* editLines(edits: readonly MetEdit[]): Generator<string> {
   yield csvLine(EDIT_COLUMNS);

@@ -12,10 +12,10 @@ import {
   variablesOf,
 } from '../dataset.js';
 import { type Period, parsePeriod } from '../options.js';
-import { MANIFEST_NAME } from '../output/save.js';
 import { atTimes, columnOf, describeSpan, rowsWhere, type Series, valuesAt } from '../series.js';
 import { withCodes } from '../steps/imputer.js';
 import { referenceScale } from '../steps/methods.js';
+import { MANIFEST_NAME } from '../stored-form.js';
 import { actionsWith, LEGEND } from './actions.js';
 import { type StationContext, seriesId } from './replay.js';
 

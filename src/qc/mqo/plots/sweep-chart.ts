@@ -2,7 +2,7 @@
 import { INK, titled } from '../../../report/chart-parts.js';
 import type { Chart } from '../../../report/report.js';
 import { describeParameters } from '../parameters.js';
-import type { MqoSweep } from '../sweep.js';
+import type { MqoSweep } from '../sweep-result.js';
 import { chartOf, LEGEND, WIDTH } from './style.js';
 
 const OUTCOMES = { domain: ['Passed', 'Failed'], range: ['#9fd3f2', '#e0782f'] };

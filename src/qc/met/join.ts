@@ -1,6 +1,6 @@
 // A full outer join on site and time. Datasets of different sites are thereby stacked.
-import { InputError, type Notify, warning } from '../../../base/errors.js';
-import { counted, listed } from '../../../base/wording.js';
+import { InputError, type Notify, warning } from '../../base/errors.js';
+import { counted, listed } from '../../base/wording.js';
 import {
   type Attributes,
   labelOf,
@@ -12,10 +12,10 @@ import {
   unitsOf,
   variablesOf,
   withTimeName,
-} from '../dataset.js';
-import { checkMetOptions } from '../options.js';
-import { atTimes, columnOf, mapColumns, rowsWhere, type Series, unionOfTimes } from '../series.js';
-import { converterFor } from '../units.js';
+} from './dataset.js';
+import { checkMetOptions } from './options.js';
+import { atTimes, columnOf, mapColumns, rowsWhere, type Series, unionOfTimes } from './series.js';
+import { converterFor } from './units.js';
 
 export interface JoinOptions {
   /** Where two have a value, the later one's is taken. */
