@@ -3,6 +3,7 @@
 import { strToU8 } from 'fflate';
 import { InputError } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
+import { RELATION_SCHEMA, RELATIONS_TYPE, relationsXml, SCHEMAS } from '../../formats/office-xml.js';
 import { escapeXml } from '../../formats/xml-text.js';
 import { zipOf } from '../../formats/zip.js';
 import type { Cell } from '../../table/write-csv.js';
@@ -11,24 +12,17 @@ import type { Rows } from './tables.js';
 export const ZIP_NAME = 'export.zip';
 
 const SHEET_ROWS = 2 ** 20;
-const SCHEMAS = 'http://schemas.openxmlformats.org';
 const SHEET_SCHEMA = `${SCHEMAS}/spreadsheetml/2006/main`;
-const RELATION_SCHEMA = `${SCHEMAS}/officeDocument/2006/relationships`;
 const SHEET_TYPE = 'application/vnd.openxmlformats-officedocument.spreadsheetml';
-
-function relation(kind: string, target: string): string {
-  const link = `<Relationship Id="rId1" Type="${RELATION_SCHEMA}/${kind}" Target="${target}"/>`;
-  return `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${link}</Relationships>`;
-}
 
 const FIXED_PARTS = {
   '[Content_Types].xml':
     `<Types xmlns="${SCHEMAS}/package/2006/content-types">` +
-    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>' +
+    RELATIONS_TYPE +
     `<Override PartName="/xl/workbook.xml" ContentType="${SHEET_TYPE}.sheet.main+xml"/>` +
     `<Override PartName="/xl/worksheets/sheet1.xml" ContentType="${SHEET_TYPE}.worksheet+xml"/></Types>`,
-  '_rels/.rels': relation('officeDocument', 'xl/workbook.xml'),
-  'xl/_rels/workbook.xml.rels': relation('worksheet', 'worksheets/sheet1.xml'),
+  '_rels/.rels': relationsXml([['officeDocument', 'xl/workbook.xml']]),
+  'xl/_rels/workbook.xml.rels': relationsXml([['worksheet', 'worksheets/sheet1.xml']]),
   'xl/workbook.xml':
     `<workbook xmlns="${SHEET_SCHEMA}" xmlns:r="${RELATION_SCHEMA}">` +
     '<sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>',

@@ -1,6 +1,7 @@
 // A Word document of figures: the few parts of Office Open XML that it takes, in a zip archive.
 
 import { strToU8 } from 'fflate';
+import { RELATION_SCHEMA, RELATIONS_TYPE, relationsXml, SCHEMAS } from '../../formats/office-xml.js';
 import { escapeXml } from '../../formats/xml-text.js';
 import { zipOf } from '../../formats/zip.js';
 import { clamp } from '../../math/integers.js';
@@ -11,10 +12,8 @@ export interface Figure {
   png: Uint8Array;
 }
 
-const SCHEMAS = 'http://schemas.openxmlformats.org';
 const WORD = `${SCHEMAS}/wordprocessingml/2006/main`;
 const DRAWING = `${SCHEMAS}/drawingml/2006`;
-const RELATIONSHIP = `${SCHEMAS}/officeDocument/2006/relationships`;
 const WORD_TYPE = 'application/vnd.openxmlformats-officedocument.wordprocessingml';
 
 const EMUS_PER_INCH = 914_400;
@@ -23,7 +22,7 @@ const TWIPS_PER_INCH = 1440;
 const PAGE = { width: 8.5, height: 11, margin: 0.75, leastMargin: 0.25, mostFigureHeight: 8.5 };
 
 const CONTENT_TYPES = `<Types xmlns="${SCHEMAS}/package/2006/content-types">
-<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
+${RELATIONS_TYPE}
 <Default Extension="xml" ContentType="application/xml"/>
 <Default Extension="png" ContentType="image/png"/>
 <Override PartName="/word/document.xml" ContentType="${WORD_TYPE}.document.main+xml"/>
@@ -43,14 +42,6 @@ const RULE = `<w:p><w:pPr><w:pBdr><w:bottom w:val="single" w:sz="6" w:space="1" 
 
 function xmlPart(xml: string): Uint8Array {
   return strToU8(`<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n${xml}`);
-}
-
-/** Their IDs are rId1, rId2 and so on. */
-function relationships(links: readonly (readonly [type: string, target: string])[]): Uint8Array {
-  const items = links.map(
-    ([type, target], index) => `<Relationship Id="rId${index + 1}" Type="${RELATIONSHIP}/${type}" Target="${target}"/>`,
-  );
-  return xmlPart(`<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${items.join('')}</Relationships>`);
 }
 
 function picture(id: number, description: string, extent: string): string {
@@ -78,21 +69,19 @@ export function wordDocument(heading: string, figures: readonly Figure[], width:
   const scale = Math.min(1, (PAGE.width - 2 * PAGE.leastMargin) / width, PAGE.mostFigureHeight / height);
   const extent = `cx="${Math.round(scale * width * EMUS_PER_INCH)}" cy="${Math.round(scale * height * EMUS_PER_INCH)}"`;
   const mediaName = (index: number): string => `media/figure${index + 1}.png`;
-  const document = `<w:document xmlns:w="${WORD}" xmlns:r="${RELATIONSHIP}" xmlns:a="${DRAWING}/main"
+  const document = `<w:document xmlns:w="${WORD}" xmlns:r="${RELATION_SCHEMA}" xmlns:a="${DRAWING}/main"
 xmlns:wp="${DRAWING}/wordprocessingDrawing" xmlns:pic="${DRAWING}/picture"><w:body>
 <w:p><w:pPr><w:pStyle w:val="Heading1"/></w:pPr><w:r><w:t>${escapeXml(heading)}</w:t></w:r></w:p>
 ${figures.map(({ description }, index) => picture(index + 1, description, extent) + RULE).join('\n')}
 ${pageSetup(scale * width)}
 </w:body></w:document>`;
+  const images = figures.map((_, index) => ['image', mediaName(index)] as const);
   return zipOf({
     '[Content_Types].xml': xmlPart(CONTENT_TYPES),
-    '_rels/.rels': relationships([['officeDocument', 'word/document.xml']]),
+    '_rels/.rels': xmlPart(relationsXml([['officeDocument', 'word/document.xml']])),
     'word/document.xml': xmlPart(document),
     'word/styles.xml': xmlPart(STYLES),
-    'word/_rels/document.xml.rels': relationships([
-      ...figures.map((_, index) => ['image', mediaName(index)] as const),
-      ['styles', 'styles.xml'],
-    ]),
+    'word/_rels/document.xml.rels': xmlPart(relationsXml([...images, ['styles', 'styles.xml']])),
     ...Object.fromEntries(figures.map(({ png }, index) => [`word/${mediaName(index)}`, png])),
   });
 }
