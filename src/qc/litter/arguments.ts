@@ -4,9 +4,8 @@ import { InputError } from '../../base/errors.js';
 import { parseOptions } from '../../base/options.js';
 import { listed, quoted } from '../../base/wording.js';
 import { DAY } from '../../table/time-cells.js';
+import { type ArrayRules, checkedNumbers, checkList, type Values } from '../arrays.js';
 
-/** NaN, null and undefined are missing. */
-export type Sample = ArrayLike<number | null | undefined>;
 /** A Date counts as days since 1970-01-01. */
 export type SampleTimes = ArrayLike<number | Date | null | undefined>;
 
@@ -23,28 +22,31 @@ export function checkShape(options: object, shape: z.core.$ZodShape): void {
   );
 }
 
-export function checkList(list: ArrayLike<unknown>, name: string, valueCount?: number): void {
-  if (typeof list !== 'object' || !Number.isInteger(list?.length))
-    throw new InputError('bad-argument', `${name} should be an array or a typed array.`);
-  if (valueCount === undefined || list.length === valueCount) return;
+function rulesFor(name: string): ArrayRules {
+  const shown = (found: unknown): string => (typeof found === 'number' ? String(found) : `of type ${typeof found}`);
+  return {
+    code: 'bad-argument',
+    isStrict: true,
+    notList: () => `${name} should be an array or a typed array.`,
+    notNumber: (found, index) => `${name}[${index}] is ${shown(found)}. Give a finite number, or NaN for none.`,
+  };
+}
+
+export function checkOnePerValue(list: ArrayLike<unknown>, name: string, valueCount: number): void {
+  checkList(list, rulesFor(name));
+  if (list.length === valueCount) return;
   throw new InputError(
     'bad-argument',
     `${name} has length ${list.length}, and values has length ${valueCount}. Give one for each value.`,
   );
 }
 
-export function numbersOf(sample: Sample, name: string): Float64Array {
-  checkList(sample, name);
-  return Float64Array.from(sample, (value, index) => {
-    const number = value ?? Number.NaN;
-    if (Number.isFinite(number) || Number.isNaN(number)) return number;
-    const found = typeof number === 'number' ? number : `of type ${typeof number}`;
-    throw new InputError('bad-argument', `${name}[${index}] is ${found}. Give a finite number, or NaN for none.`);
-  });
+export function numbersOf(values: Values, name = 'values'): Float64Array {
+  return checkedNumbers(values, rulesFor(name));
 }
 
 export function timesOf(times: SampleTimes, valueCount: number): Float64Array {
-  checkList(times, 'times', valueCount);
+  checkOnePerValue(times, 'times', valueCount);
   const days = Array.from(times, (time) => (time instanceof Date ? time.getTime() / DAY : time));
   return numbersOf(days, 'times');
 }

@@ -22,7 +22,8 @@ import { Random } from '../../math/random.js';
 import { drawFromSorted, rollingValues } from '../../math/subsamples.js';
 import { type Line, theilSenLine } from '../../math/theil-sen.js';
 import { type ShiftDirection, type Wilcoxon, wilcoxonTest } from '../../math/wilcoxon.js';
-import { checkList, checkShape, numbersOf, type Sample, type SampleTimes, timesOf } from './arguments.js';
+import type { Values } from '../arrays.js';
+import { checkOnePerValue, checkShape, numbersOf, type SampleTimes, timesOf } from './arguments.js';
 
 export interface MissingValueOptions {
   /** Leave missing values out. By default, one makes the result NaN. */
@@ -48,14 +49,14 @@ const TREND = {
   direction: z.enum(['both', 'increasing', 'decreasing'], 'should be "both", "increasing" or "decreasing"'),
 };
 
-function sampleOf(values: Sample, options: MissingValueOptions, shape: z.core.$ZodShape = MISSING): Float64Array {
+function sampleOf(values: Values, options: MissingValueOptions, shape: z.core.$ZodShape = MISSING): Float64Array {
   checkShape(options, shape);
-  const numbers = numbersOf(values, 'values');
+  const numbers = numbersOf(values);
   return options.dropMissing ? withoutNaN(numbers) : numbers;
 }
 
-function seriesOf(values: Sample, times?: SampleTimes): [values: Float64Array, times: Float64Array] {
-  const numbers = numbersOf(values, 'values');
+function seriesOf(values: Values, times?: SampleTimes): [values: Float64Array, times: Float64Array] {
+  const numbers = numbersOf(values);
   return [numbers, times === undefined ? numbers.map((_, index) => index + 1) : timesOf(times, numbers.length)];
 }
 
@@ -64,50 +65,50 @@ function picked(values: Float64Array, indices: readonly number[]): Float64Array 
 }
 
 /** The coefficient of variation: the standard deviation over the mean. */
-export function cv(values: Sample, options: MissingValueOptions = {}): number {
+export function cv(values: Values, options: MissingValueOptions = {}): number {
   return coefficientOfVariation(sampleOf(values, options));
 }
 
 /** The median absolute deviation, times 1.4826, over the median. */
-export function rmad(values: Sample, options: MissingValueOptions = {}): number {
+export function rmad(values: Values, options: MissingValueOptions = {}): number {
   return relativeMad(sampleOf(values, options));
 }
 
 /** The variance over the mean. */
-export function indexOfDispersion(values: Sample, options: MissingValueOptions = {}): number {
+export function indexOfDispersion(values: Values, options: MissingValueOptions = {}): number {
   return varianceToMean(sampleOf(values, options));
 }
 
 /** Tukey's (Q1 + 2 Q2 + Q3) / 4. */
-export function trimean(values: Sample, options: MissingValueOptions = {}): number {
+export function trimean(values: Values, options: MissingValueOptions = {}): number {
   return trimeanOf(sampleOf(values, options));
 }
 
 /** A robust skewness, from -1 to 1. */
-export function medcouple(values: Sample, options: MedcoupleOptions = {}): number {
+export function medcouple(values: Values, options: MedcoupleOptions = {}): number {
   return medcoupleOf(sampleOf(values, options, MEDCOUPLE), options.ties);
 }
 
 /** Quartiles, and whiskers that allow for skewness. */
-export function adjustedBoxplot(values: Sample, options: MedcoupleOptions = {}): AdjustedBoxplot {
+export function adjustedBoxplot(values: Values, options: MedcoupleOptions = {}): AdjustedBoxplot {
   return adjustedBoxplotOf(sampleOf(values, options, MEDCOUPLE), options.ties);
 }
 
 /** The line with the median of the slopes between all points at different times. */
-export function theilSen(times: SampleTimes, values: Sample): Line {
-  const numbers = numbersOf(values, 'values');
+export function theilSen(times: SampleTimes, values: Values): Line {
+  const numbers = numbersOf(values);
   return theilSenLine(timesOf(times, numbers.length), numbers);
 }
 
 /** Kendall's S, and its variance without a trend. */
-export function kendallS(values: Sample, options: { times?: SampleTimes } = {}): { s: number; variance: number } {
+export function kendallS(values: Values, options: { times?: SampleTimes } = {}): { s: number; variance: number } {
   checkShape(options, { times: TREND.times });
   const { s, variance } = kendallSums(...seriesOf(values, options.times));
   return { s, variance };
 }
 
 /** Tests for a monotone trend. Points that lack a value or a time are left out. */
-export function mannKendall(values: Sample, options: TrendTestOptions = {}): MannKendall {
+export function mannKendall(values: Values, options: TrendTestOptions = {}): MannKendall {
   checkShape(options, TREND);
   const [numbers, times] = seriesOf(values, options.times);
   const complete = range(numbers.length).filter((i) => !Number.isNaN(numbers[i]) && !Number.isNaN(times[i]));
@@ -116,13 +117,13 @@ export function mannKendall(values: Sample, options: TrendTestOptions = {}): Man
 
 /** Tests for a trend that blocks have in common. `blocks` names the block of each value. */
 export function regionalKendall(
-  values: Sample,
+  values: Values,
   options: TrendTestOptions & { blocks?: ArrayLike<string | number> } = {},
 ): RegionalKendall {
   checkShape(options, { ...TREND, blocks: z.unknown() });
   const [numbers, times] = seriesOf(values, options.times);
   const { blocks = new Uint8Array(numbers.length), direction = 'both' } = options;
-  checkList(blocks, 'blocks', numbers.length);
+  checkOnePerValue(blocks, 'blocks', numbers.length);
   const unnamed = Array.from(blocks).findIndex((block) => typeof block !== 'string' && !Number.isFinite(block));
   if (unnamed >= 0) throw new InputError('bad-argument', `blocks[${unnamed}] should be a name or a number.`);
   if (numbers.length === 0) return { s: Number.NaN, variance: Number.NaN, z: Number.NaN, p: Number.NaN };
@@ -132,10 +133,10 @@ export function regionalKendall(
 }
 
 /** The signed rank test of whether values centre on `mu`, by default 0. Missing values are left out. */
-export function wilcoxon(values: Sample, options: { mu?: number; direction?: ShiftDirection } = {}): Wilcoxon {
+export function wilcoxon(values: Values, options: { mu?: number; direction?: ShiftDirection } = {}): Wilcoxon {
   const direction = z.enum(['both', 'greater', 'less'], 'should be "both", "greater" or "less"');
   checkShape(options, { mu: z.number(), direction });
-  return wilcoxonTest(numbersOf(values, 'values'), options.mu ?? 0, options.direction ?? 'both');
+  return wilcoxonTest(numbersOf(values), options.mu ?? 0, options.direction ?? 'both');
 }
 
 const WINDOW_STATISTICS = {
@@ -145,7 +146,7 @@ const WINDOW_STATISTICS = {
 
 /** A statistic, by default the mean, of each run of `width` consecutive values, by default 3. */
 export function rollingStatistic(
-  values: Sample,
+  values: Values,
   options: { width?: number; statistic?: 'mean' | 'median' | ((window: number[]) => number) } = {},
 ): number[] {
   const isStatistic = (given: unknown): boolean => given === 'mean' || given === 'median' || given instanceof Function;
@@ -154,7 +155,7 @@ export function rollingStatistic(
     statistic: z.custom(isStatistic, 'should be "mean", "median" or a function'),
   });
   const { width = 3, statistic = 'mean' } = options;
-  const numbers = numbersOf(values, 'values');
+  const numbers = numbersOf(values);
   if (numbers.length < width)
     throw new InputError('bad-argument', `A window of ${width} does not fit in ${counted(numbers.length, 'value')}.`);
   if (typeof statistic === 'string') return [...rollingValues(numbers, width, WINDOW_STATISTICS[statistic])];
@@ -163,7 +164,7 @@ export function rollingStatistic(
 
 /** Draws from the interpolated distribution of the values. `round` is the default for a typed array of integers. */
 export function sampleEcdf(
-  values: Sample,
+  values: Values,
   count: number,
   options: MissingValueOptions & { seed?: number; round?: boolean } = {},
 ): number[] {

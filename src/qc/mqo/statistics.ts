@@ -4,6 +4,7 @@ import { InputError } from '../../base/errors.js';
 import { meanOf, withoutNaN } from '../../math/columns.js';
 import { range } from '../../math/integers.js';
 import { formatTime, HOUR } from '../../table/time-cells.js';
+import type { Values } from '../arrays.js';
 import type { Term } from './default-parameters.js';
 import {
   agreementOf,
@@ -32,7 +33,7 @@ import {
   USUAL_COVERAGE,
   USUAL_WINDOW,
 } from './series.js';
-import { alignedNumbers, checkShare, numbersOf, type Values } from './values.js';
+import { alignedNumbers, checkShare, numbersOf } from './values.js';
 
 function pairsOf(obs: Values, mod: Values): Pairs {
   return completePairs(alignedNumbers(obs, mod));

@@ -1,6 +1,7 @@
 // A whole network's result from columns that are already in memory.
 import { InputError, type Notify, note } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
+import type { Values } from '../arrays.js';
 import type { Term } from './default-parameters.js';
 import { completePairs } from './indicators.js';
 import { parseSiteType } from './network.js';
@@ -8,7 +9,7 @@ import { checkMqoOptions } from './options.js';
 import { chooseParameters, type ParameterOptions } from './parameters.js';
 import { keepPaired } from './prepare.js';
 import { inputsOf, type MqoTables, type Site, tablesOf, typesOf } from './tables.js';
-import { alignedNumbers, type Values } from './values.js';
+import { alignedNumbers } from './values.js';
 
 export interface MqoSummaryOptions extends ParameterOptions {
   /** The columns, with a row for each site and time. */

@@ -1,17 +1,17 @@
-// Callers' plain arrays, checked and made into the typed arrays that the formulas take.
+// Checks of what library callers pass to the formulas.
 import { InputError } from '../../base/errors.js';
+import { type ArrayRules, checkedNumbers, type Values } from '../arrays.js';
 import type { Pairs } from './indicators.js';
 
-/** Null, undefined and NaN are missing. */
-export type Values = ArrayLike<number | null | undefined>;
+const RULES: ArrayRules = {
+  code: 'bad-option',
+  isStrict: false,
+  notList: (found) => `Found ${found}, and an array of numbers is needed.`,
+  notNumber: (found, index) => `The value at index ${index} is a ${typeof found}. Give numbers, or null.`,
+};
 
 export function numbersOf(values: Values): Float64Array {
-  if (typeof values !== 'object' || typeof values?.length !== 'number')
-    throw new InputError('bad-option', `Found ${values}, and an array of numbers is needed.`);
-  return Float64Array.from(values, (value, index) => {
-    if (typeof value === 'number' || value === null || value === undefined) return value ?? Number.NaN;
-    throw new InputError('bad-option', `The value at index ${index} is a ${typeof value}. Give numbers, or null.`);
-  });
+  return checkedNumbers(values, RULES);
 }
 
 export function alignedNumbers(obs: Values, mod: Values): Pairs {
