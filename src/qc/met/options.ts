@@ -4,18 +4,11 @@ import { InputError, type Notify } from '../../base/errors.js';
 import { checkOptions, parseOptions } from '../../base/options.js';
 import { quoted } from '../../base/wording.js';
 import { DAY, HOUR, MINUTE } from '../../table/time-cells.js';
-import { parseTimeOption } from '../../table/times.js';
 import type { MetDataset } from './dataset.js';
 
 export interface StepOptions {
   dataset: MetDataset;
   onNotice?: Notify;
-}
-
-/** Both ends are included, and a date alone means its whole day. */
-export interface Period {
-  from?: string;
-  to?: string;
 }
 
 const dataset = z.object(
@@ -93,12 +86,4 @@ export function parseInterval(interval: string, flagName: string): { length: num
     'bad-option',
     `${flagName} is ${quoted(interval)}. Give a number of sec, min, hour or day, such as "30 min".`,
   );
-}
-
-export function parsePeriod({ from, to }: Period): [first: number, last: number] {
-  const first = from === undefined ? -Infinity : parseTimeOption(from, '--from').time;
-  const end = to === undefined ? { time: Infinity, hasClock: true } : parseTimeOption(to, '--to');
-  const last = end.hasClock ? end.time : end.time + DAY - 1;
-  if (first > last) throw new InputError('bad-option', `--from ${from} is after --to ${to}. Swap them.`);
-  return [first, last];
 }

@@ -2,8 +2,8 @@
 import { InputError } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
-import { DAY, HOUR, MONTHS, startOfDay } from '../../table/time-cells.js';
-import { parseTimeOption } from '../../table/times.js';
+import { HOUR, MONTHS, startOfDay } from '../../table/time-cells.js';
+import { parseUtcPeriod } from '../wall-time.js';
 import type { CalendarOptions, Choices } from './options.js';
 
 interface Field {
@@ -70,11 +70,9 @@ export class Calendar {
   private isLastDayKept = false;
 
   constructor({ from, to, year, month, weekday, hour }: CalendarOptions) {
-    this.from = from === undefined ? undefined : parseTimeOption(from, '--from').time;
-    const end = to === undefined ? undefined : parseTimeOption(to, '--to');
-    this.to = end && (end.hasClock ? end.time : end.time + DAY - 1);
-    if ((this.from ?? -Infinity) > (this.to ?? Infinity))
-      throw new InputError('bad-option', `--from ${from} is after --to ${to}. Swap them.`);
+    const [first, last] = parseUtcPeriod({ from, to });
+    this.from = from === undefined ? undefined : first;
+    this.to = to === undefined ? undefined : last;
     this.years = parseChoices('year', year);
     this.months = parseChoices('month', month);
     this.weekdays = parseChoices('weekday', weekday);

@@ -11,7 +11,7 @@ import { type FolderOptions, OutputFolder, REPORT_NAME } from '../output-folder.
 import type { Edits } from '../review/edits.js';
 import { readEdits, stepsToReplay } from '../review/edits-file.js';
 import { type Change, editsSection, LOG_NAME, logLines } from '../review/log.js';
-import { formatWallTime } from '../review/wall-time.js';
+import { formatWallTime } from '../wall-time.js';
 import { inTimeOrder, type SensorData } from './data.js';
 import { readDataFile } from './data-file.js';
 import { FLAGS_NAME } from './flag.js';

@@ -6,7 +6,7 @@ import { formatTime } from '../../table/time-cells.js';
 import { Zone } from '../../table/zone.js';
 import { demandAccepted } from '../checks.js';
 import { type FolderOptions, OutputFolder, REPORT_NAME } from '../output-folder.js';
-import { formatWallTime, parsePeriod } from '../review/wall-time.js';
+import { formatWallTime, parsePeriod } from '../wall-time.js';
 import { findSeries, inTimeOrder, type SensorData } from './data.js';
 import { readDataFile } from './data-file.js';
 import { type Correction, correctDrift, type Drift, driftApplied } from './drift.js';

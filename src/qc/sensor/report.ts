@@ -4,7 +4,7 @@ import { formatCount } from '../../base/wording.js';
 import { type Section, type Table, tableBlock, textBlock } from '../../report/report.js';
 import { Zone } from '../../table/zone.js';
 import type { Line } from '../review/review.js';
-import { formatWallTime } from '../review/wall-time.js';
+import { formatWallTime } from '../wall-time.js';
 import { driftChart, flagChart } from './charts.js';
 import type { SensorData } from './data.js';
 import type { LimitsTable, RuleSet } from './limits.js';

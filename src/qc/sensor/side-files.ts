@@ -11,7 +11,7 @@ import { formatTime, parseDateCell } from '../../table/time-cells.js';
 import { readTimes } from '../../table/times.js';
 import { Zone } from '../../table/zone.js';
 import type { Line } from '../review/review.js';
-import { endOfDay } from '../review/wall-time.js';
+import { endOfDay } from '../wall-time.js';
 import { findSeries, type SensorData, type SensorSeries } from './data.js';
 import type { Drift } from './drift.js';
 import { openInput } from './input-checks.js';

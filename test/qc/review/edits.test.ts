@@ -4,7 +4,7 @@ import { fingerprintOf } from '../../../src/qc/review/edits-file.js';
 import { logLines } from '../../../src/qc/review/log.js';
 import { pack, unpack } from '../../../src/qc/review/packing.js';
 import { rowsOfSpans, spansOf } from '../../../src/qc/review/spans.js';
-import { formatWallTime, parsePeriod } from '../../../src/qc/review/wall-time.js';
+import { formatWallTime, parsePeriod } from '../../../src/qc/wall-time.js';
 import { Zone } from '../../../src/table/zone.js';
 
 test('spans give back their rows, also among repeated times', () => {

@@ -2,6 +2,7 @@
 import { basename, dirname, parse, resolve } from 'node:path';
 import { InputError } from '../../../base/errors.js';
 import type { Review, ReviewSeries } from '../../review/review.js';
+import { type Period, parseUtcPeriod } from '../../wall-time.js';
 import {
   type Attributes,
   chooseVariables,
@@ -11,7 +12,6 @@ import {
   unitsOf,
   variablesOf,
 } from '../dataset.js';
-import { type Period, parsePeriod } from '../options.js';
 import { atTimes, columnOf, describeSpan, rowsWhere, type Series, valuesAt } from '../series.js';
 import { withCodes } from '../steps/imputer.js';
 import { referenceScale } from '../steps/methods.js';
@@ -93,7 +93,7 @@ function describeStation(
 /** `applyFlags` are those that the dataset was read with. */
 export function metReview(dataset: MetDataset, scope: ReviewScope, applyFlags: readonly string[] = []): Review {
   const { from, to, variables } = scope;
-  const [chosen, [first, last]] = [chooseVariables(dataset, variables), parsePeriod(scope)];
+  const [chosen, [first, last]] = [chooseVariables(dataset, variables), parseUtcPeriod(scope)];
   const stations = dataset.stations.filter(({ meta }) => meta.some((row) => chosen.has(row)));
   const parts = stations.flatMap((station) => {
     const times = station.data.times.filter((time) => time >= first && time <= last).sort();

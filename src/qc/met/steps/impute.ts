@@ -1,8 +1,9 @@
 import { InputError, note, warning } from '../../../base/errors.js';
 import { listed, quoted } from '../../../base/wording.js';
 import type { DatedTableOptions } from '../../../table/times.js';
+import { type Period, parseUtcPeriod } from '../../wall-time.js';
 import { isCode, METHODS, type MetDataset, mapStations } from '../dataset.js';
-import { checkMetOptions, type Period, parsePeriod } from '../options.js';
+import { checkMetOptions } from '../options.js';
 import { type Imputation, Imputer, type ImputerOptions } from './imputer.js';
 import { type MetPoint, readPoints, selectedRows } from './selection.js';
 
@@ -35,7 +36,7 @@ export function impute(options: ImputeOptions): { dataset: MetDataset; imputatio
   checkImputeOptions(options);
   const { dataset, points, keep, encoding, dateOrder, onNotice } = options;
   const selected = typeof points === 'string' ? readPoints(points, { encoding, dateOrder, onNotice }) : points;
-  const imputer = new Imputer(options, selected && selectedRows(dataset, selected), parsePeriod(options));
+  const imputer = new Imputer(options, selected && selectedRows(dataset, selected), parseUtcPeriod(options));
   const result = mapStations(dataset, (station) => imputer.imputeStation(station));
   const { imputations, edits } = imputer;
   for (const reason of new Set(imputations.flatMap(({ skipped }) => skipped ?? []))) {

@@ -1,8 +1,9 @@
 // Steps that add, find or cut rows.
 import { InputError } from '../../../base/errors.js';
 import { listed } from '../../../base/wording.js';
+import { type Period, parseUtcPeriod } from '../../wall-time.js';
 import { type MetDataset, type MetStation, MISSING_CODE, mapStations, stationAtTimes, stepAt } from '../dataset.js';
-import { checkMetOptions, type Period, parseInterval, parsePeriod, type StepOptions } from '../options.js';
+import { checkMetOptions, parseInterval, type StepOptions } from '../options.js';
 import { atTimes, describeSpan, findRows, mapColumns, paddedTimes, rowsWhere } from '../series.js';
 
 export interface GridOptions extends StepOptions {
@@ -64,7 +65,7 @@ export function stationWithin(station: MetStation, first: number, last: number):
 export function subset(options: StepOptions & Period): MetDataset {
   checkMetOptions(options);
   const { dataset } = options;
-  const period = parsePeriod(options);
+  const period = parseUtcPeriod(options);
   const stations = dataset.stations
     .map((station) => stationWithin(station, ...period))
     .filter(({ data }) => data.times.length > 0);

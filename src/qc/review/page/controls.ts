@@ -1,5 +1,5 @@
 // The controls above the panels, which change what is seen and never the data.
-import { formatWallTime, parsePeriod } from '../wall-time.js';
+import { formatWallTime, parsePeriod } from '../../wall-time.js';
 import type { Display, Tool } from './display.js';
 import { attempt, element, optionsOf, part } from './dom.js';
 import { seriesChoices } from './scatter.js';

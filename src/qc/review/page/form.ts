@@ -2,9 +2,9 @@
 
 import { counted, formatCount } from '../../../base/wording.js';
 import { formatTime } from '../../../table/time-cells.js';
+import { formatWallTime } from '../../wall-time.js';
 import type { Edit } from '../edits.js';
 import type { Action } from '../review.js';
-import { formatWallTime } from '../wall-time.js';
 import type { Display } from './display.js';
 import { attempt, optionsOf, part } from './dom.js';
 import { showFields } from './fields.js';

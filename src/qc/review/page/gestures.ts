@@ -1,7 +1,7 @@
 // What the pointer does in a panel: hover, click, drag by the chosen tool, and the wheel.
 import { rounded } from '../../../base/wording.js';
+import { formatWallTime } from '../../wall-time.js';
 import type { ReviewSeries } from '../review.js';
-import { formatWallTime } from '../wall-time.js';
 import { freshPen, part } from './dom.js';
 import type { Frame, Range, Scale } from './frame.js';
 import { INK, titleOf } from './paint.js';

@@ -1,9 +1,9 @@
 // The series and points that an action applies to.
 import { rowsWithin } from '../../../math/sorted-series.js';
+import { parsePeriod } from '../../wall-time.js';
 import type { Edit } from '../edits.js';
 import type { Action, ReviewSeries } from '../review.js';
 import { spansOf } from '../spans.js';
-import { parsePeriod } from '../wall-time.js';
 import type { Display } from './display.js';
 import { part } from './dom.js';
 
