@@ -31,11 +31,6 @@ export function checkedFile(path: string, checks: Check[]): CheckedFile {
   return { path, accepted: checks.every(({ status }) => status !== 'error'), checks };
 }
 
-/** `rowNumbers` has the row of each record, and `indices` picks some. */
-export function itemAt(rowNumbers: ArrayLike<number>, indices: readonly number[], name?: string): CheckItem {
-  return { name, rows: indices.map((index) => rowNumbers[index]), records: indices.map((index) => index + 1) };
-}
-
 export function describeCheck(path: string, { id, message }: Check): string {
   return `${path}: ${message} (check ${id})`;
 }

@@ -6,12 +6,12 @@ import { type Columns, describeColumns, readColumns, type TextColumn } from '../
 import { openTable } from '../../table/read-table.js';
 import { DAY } from '../../table/time-cells.js';
 import { type DatedTableOptions, readTimes } from '../../table/times.js';
+import type { CheckList, Finding } from '../check-list.js';
 import type { CheckedFile } from '../checks.js';
-import { CheckList, type Finding } from './check-list.js';
 import { isDateFormat, isNaturalNumber } from './formats.js';
 import { KNOWN_NAMES, layoutOf } from './layout.js';
 import { plainName } from './names.js';
-import { DATA_RULES } from './rules.js';
+import { DATA_RULES, startChecks } from './rules.js';
 import { checkSurveys, type Survey } from './surveys.js';
 
 export interface SurveyTable {
@@ -90,7 +90,7 @@ export function readDataFile(
     column === undefined ? undefined : columns.texts[texts.indexOf(column)],
   );
 
-  const checks = new CheckList(path, DATA_RULES, columns.rowNumbers);
+  const checks = startChecks(path, DATA_RULES, columns.rowNumbers);
   checks.add(DATA_RULES['missing-column'], layout.missing);
   checks.add(DATA_RULES['repeated-column'], layout.repeated);
   const locations = location && cellsOf(location);

@@ -4,7 +4,7 @@ import { compareNames } from '../../base/lists.js';
 import { range } from '../../math/integers.js';
 import { describeColumns } from '../../table/columns.js';
 import type { OpenTable } from '../../table/read-table.js';
-import type { Finding } from './check-list.js';
+import type { Finding } from '../check-list.js';
 import { columnsNamed } from './names.js';
 
 /** The standard name, which wins, and then OSPAR's. */

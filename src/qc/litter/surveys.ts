@@ -2,7 +2,7 @@
 
 import { compareNames, groupedBy } from '../../base/lists.js';
 import { quoted } from '../../base/wording.js';
-import type { CheckList, Finding } from './check-list.js';
+import type { CheckList, Finding } from '../check-list.js';
 import { formatDay } from './formats.js';
 import { descending, duplicatesAmong, enumerated } from './lists.js';
 import { DATA_RULES } from './rules.js';

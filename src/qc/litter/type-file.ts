@@ -4,11 +4,11 @@ import { quoted } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { describeColumns } from '../../table/columns.js';
 import { readTable, type Table, type TableOptions } from '../../table/read-table.js';
+import type { CheckList, Finding } from '../check-list.js';
 import type { CheckedFile } from '../checks.js';
-import { CheckList, type Finding } from './check-list.js';
 import { duplicatesAmong } from './lists.js';
 import { columnsNamed, plainName } from './names.js';
-import { TYPE_RULES } from './rules.js';
+import { startChecks, TYPE_RULES } from './rules.js';
 
 /** The group of all included types. */
 const TOTAL = 'TC';
@@ -61,7 +61,7 @@ function checkCells(checks: CheckList, { columns, rows }: Table, nameColumn: num
 export function readTypeFile(path: string, options: TableOptions): { checked: CheckedFile; types?: LitterTypes } {
   const table = readTable(path, options, REQUIRED);
   const rowNumbers = table.rows.map(({ number }) => number);
-  const checks = new CheckList(path, TYPE_RULES, rowNumbers);
+  const checks = startChecks(path, TYPE_RULES, rowNumbers);
   const headings = table.columns.map((heading) => plainName(heading).toUpperCase());
   const [nameColumn, includedColumn] = REQUIRED.map((name) => columnsNamed(headings, name).at(0));
   const missing = REQUIRED.filter((name) => columnsNamed(headings, name).length === 0);

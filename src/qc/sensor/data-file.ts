@@ -8,7 +8,8 @@ import type { OpenTable } from '../../table/read-table.js';
 import { parseDateCell } from '../../table/time-cells.js';
 import { readTimes } from '../../table/times.js';
 import { Zone } from '../../table/zone.js';
-import { type Check, type CheckedFile, itemAt } from '../checks.js';
+import { CheckList } from '../check-list.js';
+import type { CheckedFile } from '../checks.js';
 import { type SensorData, type SensorSeries, withRows } from './data.js';
 import { widenedFlags } from './flags-file.js';
 import * as checking from './input-checks.js';
@@ -37,23 +38,24 @@ function refuseBareDates(table: OpenTable, columns: Columns, times: Float64Array
   }
 }
 
-function formatCheck(columns: Columns, { name }: TextColumn, meaning: string, doubt?: string): Check {
+function checkFormat(checks: CheckList, columns: Columns, { name }: TextColumn, meaning: string, doubt?: string): void {
   const id = `${meaning.toLowerCase()}-format`;
   const faults = columns.faults.list.filter(({ column }) => column === name);
-  if (faults.length === 0 && doubt) return { id, status: 'warning', message: doubt, items: [] };
-  const items = faults.length > 0 ? [checking.itemOfFaults(columns, faults)] : [];
   const remedy = faults.some(({ problem }) => problem.endsWith('skip'))
     ? 'If the logger kept one offset all year, give that as --tz, such as --tz=-05:00.'
     : `Write it like ${TIME_FORMS[meaning]}.`;
-  return checking.verdict(id, items, `Every ${meaning} can be read.`, `${checking.describeFaults(faults)}. ${remedy}`);
+  const rule = { id, holds: `Every ${meaning} can be read.`, problem: () => checking.describeFaults(faults), remedy };
+  if (faults.length === 0 && doubt) checks.set(id, 'warning', doubt);
+  else checks.add(rule, [{ indices: checking.indicesOfFaults(columns, faults) }]);
 }
 
 function readCheckedTimes(
+  checks: CheckList,
   table: OpenTable,
   columns: Columns,
   zone: Zone,
   { dateOrder }: SensorReadOptions,
-): { times: Float64Array; checks: Check[] } {
+): Float64Array {
   const [date, clock] = columns.texts;
   let doubt: string | undefined;
   const onNotice = ({ message }: Notice): void => {
@@ -61,23 +63,27 @@ function readCheckedTimes(
   };
   const source = { date, clock, zone, usualOrder: 'mdy' } as const;
   const { times, hasClock } = readTimes(table.path, columns, source, { dateOrder, onNotice });
-  if (clock) return { times, checks: [formatCheck(columns, date, 'Date', doubt), formatCheck(columns, clock, 'Time')] };
-  refuseBareDates(table, columns, times, hasClock);
-  return { times, checks: [formatCheck(columns, date, 'DateTime', doubt)] };
+  if (!clock) refuseBareDates(table, columns, times, hasClock);
+  checkFormat(checks, columns, date, clock ? 'Date' : 'DateTime', doubt);
+  if (clock) checkFormat(checks, columns, clock, 'Time');
+  return times;
 }
 
-function missingValues(columns: Columns, names: readonly string[], isError: boolean): Check {
+function checkMissingValues(checks: CheckList, columns: Columns, names: readonly string[], isError: boolean): void {
   const { rowNumbers, numbers, faults } = columns;
-  const items = names.flatMap((name, index) => {
+  const findings = names.map((name, index) => {
     const unreadable = new Set(faults.list.find(({ column }) => column === name)?.rowNumbers);
     const gaps: number[] = [];
     for (let row = 0; row < rowNumbers.length; row++)
       if (Number.isNaN(numbers[index][row]) && !unreadable.has(rowNumbers[row])) gaps.push(row);
-    return gaps.length > 0 ? [itemAt(rowNumbers, gaps, name)] : [];
+    return { name, label: name, indices: gaps };
   });
-  const outcome = isError ? 'The legacy rules allow none: fill them, or use --rules current.' : 'They pass every test.';
-  const failure = `Values are missing: ${checking.describeItems(items)}. ${outcome}`;
-  return checking.verdict('missing-values', items, 'No value is missing.', failure, isError ? 'error' : 'warning');
+  const level = isError ? undefined : 'warning';
+  const remedy = isError ? 'The legacy rules allow none: fill them, or use --rules current.' : 'They pass every test.';
+  checks.add(
+    { id: 'missing-values', level, holds: 'No value is missing.', problem: 'Values are missing', remedy },
+    findings,
+  );
 }
 
 /** The data is in the file's order, and is of use only if the file is accepted. */
@@ -107,28 +113,28 @@ export function readDataFile(
     table === opened ? options : { decimal: '.' },
   );
   if (columns.rowNumbers.length === 0) throw new InputError('empty-file', `${path} has a header but no readings.`);
-  const timed = absent.length > 0 ? undefined : readCheckedTimes(table, columns, zone, options);
-  const names = found.map(({ index }) => table.columns[index]);
 
-  const checks = [
-    checking.columnsKnown(table, meanings, KNOWN_NAMES, `Rename or delete them; ${LIST_ADVICE}`),
-    checking.verdict(
-      'time-columns',
-      absent.map((name) => ({ name })),
-      `Times are in ${timeNames.join(' and ')}.`,
-      `There is no ${absent.join(' or ')} column. Give DateTime, or both Date and Time.`,
-    ),
-    found.length > 0
-      ? checking.passed('has-parameter', `It has ${counted(found.length, 'parameter')}.`)
-      : checking.failed('has-parameter', `No column is a parameter; ${LIST_ADVICE}`),
-    ...(timed?.checks ?? ['date-format', 'time-format'].map(checking.skipped)),
-    ...(found.length > 0
-      ? [
-          missingValues(columns, names, rules === 'legacy' && !allowsGaps),
-          checking.numeric(columns, names, 'Give a number, or leave the cell empty.'),
-        ]
-      : ['missing-values', 'numeric'].map(checking.skipped)),
-  ];
+  const checks = new CheckList(path, columns.rowNumbers, checking.WORDING);
+  checking.checkColumnsKnown(checks, table, meanings, KNOWN_NAMES, `Rename or delete them; ${LIST_ADVICE}`);
+  const timeRule = {
+    id: 'time-columns',
+    holds: `Times are in ${timeNames.join(' and ')}.`,
+    problem: () => `There is no ${absent.join(' or ')} column`,
+    remedy: 'Give DateTime, or both Date and Time.',
+  };
+  checks.add(
+    timeRule,
+    absent.map((name) => ({ name })),
+  );
+  if (found.length > 0) checks.set('has-parameter', 'passed', `It has ${counted(found.length, 'parameter')}.`);
+  else checks.set('has-parameter', 'error', `No column is a parameter; ${LIST_ADVICE}`);
+  if (absent.length > 0) checks.skip(['date-format', 'time-format'], checking.NO_COLUMNS);
+  const times = absent.length > 0 ? new Float64Array() : readCheckedTimes(checks, table, columns, zone, options);
+  if (found.length > 0) {
+    const names = found.map(({ index }) => table.columns[index]);
+    checkMissingValues(checks, columns, names, rules === 'legacy' && !allowsGaps);
+    checking.checkNumeric(checks, columns, names, 'Give a number, or leave the cell empty.');
+  } else checks.skip(['missing-values', 'numeric'], checking.NO_COLUMNS);
 
   const series = found.map(
     ({ parameter, index }, i): SensorSeries => ({
@@ -137,9 +143,9 @@ export function readDataFile(
       values: columns.numbers[i],
     }),
   );
-  const data = { path, tz, times: timed?.times ?? new Float64Array(), series };
+  const data = { path, tz, times, series };
   const canSkip = skipChecks && data.times.some(Number.isFinite);
-  const file = checking.concluded(path, checks, canSkip, ['has-parameter']);
+  const file = checking.concluded(checks, canSkip, ['has-parameter']);
   if (!data.times.some(Number.isNaN)) return { file, data };
   const timedRows = [...data.times.keys()].filter((row) => !Number.isNaN(data.times[row]));
   return { file, data: withRows(data, timedRows) };

@@ -1,10 +1,12 @@
 // Reads and checks a file of data quality objectives: a row for each parameter and level.
 
+import { groupedBy } from '../../base/lists.js';
 import { matchName } from '../../base/names.js';
 import { listed, quoted } from '../../base/wording.js';
 import type { Columns, TextColumn } from '../../table/columns.js';
 import { readColumns } from '../../table/columns.js';
-import { type Check, type CheckedFile, type CheckItem, itemAt } from '../checks.js';
+import { CheckList, type Finding, type Rule } from '../check-list.js';
+import type { CheckedFile } from '../checks.js';
 import * as checking from './input-checks.js';
 import { LEVELS, type Level, LIMIT_NAMES, type Limits, type LimitsTable } from './limits.js';
 import type { SensorReadOptions } from './options.js';
@@ -14,6 +16,38 @@ export const LIMITS_COLUMNS = ['Parameter', 'Flag', ...LIMIT_NAMES];
 export const LEGACY_MULTIPLIER = 'RoCN';
 const KNOWN_NAMES = [...LIMITS_COLUMNS, LEGACY_MULTIPLIER];
 const NAMES_ADVICE = '"landsift sensor params" lists the names, whose letter case matters.';
+
+const PARAMETER_KNOWN: Rule = {
+  id: 'parameter-known',
+  holds: 'Every parameter is known.',
+  problem: 'Not a parameter',
+  remedy: NAMES_ADVICE,
+};
+const FLAG_LEVEL: Rule = {
+  id: 'flag-level',
+  holds: 'Every Flag is Suspect or Fail.',
+  problem: (places) => `Flag is ${places}`,
+  remedy: 'Write Suspect or Fail, in just that letter case.',
+};
+const ROC_ON_FAIL: Rule = {
+  id: 'roc-on-fail',
+  holds: 'No Fail row has rate-of-change limits.',
+  problem: (places) => `The legacy rules take no rate-of-change limits for Fail, as ${places}`,
+  remedy: 'Empty those cells, or use --rules current.',
+};
+const LEVEL_UNIQUE: Rule = {
+  id: 'level-unique',
+  holds: 'No parameter has a level twice.',
+  problem: 'Limits are given more than once',
+  remedy: 'Keep one row of each.',
+};
+const LIMITS_SENSIBLE: Rule = {
+  id: 'limits-sensible',
+  level: 'warning',
+  holds: 'No limit is reversed or negative.',
+  problem: (places) => places,
+  remedy: 'Such a test flags everything or nothing.',
+};
 
 interface LimitsRow {
   name: string;
@@ -37,71 +71,46 @@ function rowsOf(columns: Columns, textNames: readonly string[], limitNames: read
   });
 }
 
-/** An item for each distinct complaint that `complain` has of a row. */
-type Finder = (complain: (row: LimitsRow) => string | false) => CheckItem[];
-
-function finderOver(rows: readonly LimitsRow[], rowNumbers: Int32Array): Finder {
-  return (complain) => {
-    const indices = new Map<string, number[]>();
-    for (const [index, row] of rows.entries()) {
-      const name = complain(row);
-      if (name === false) continue;
-      if (!indices.has(name)) indices.set(name, []);
-      indices.get(name)?.push(index);
-    }
-    return [...indices].map(([name, own]) => itemAt(rowNumbers, own, name));
-  };
-}
-
-function parameterChecks(rows: readonly LimitsRow[], find: Finder): Check[] {
-  const unknown = find(({ name, parameter }) => !parameter && name);
-  return [
-    rows.some(({ parameter }) => parameter)
-      ? checking.passed('has-parameter', 'Some row names a parameter.')
-      : checking.failed('has-parameter', `No row names a parameter; ${NAMES_ADVICE}`),
-    checking.verdict(
-      'parameter-known',
-      unknown,
-      'Every parameter is known.',
-      `Not a parameter: ${checking.describeItems(unknown, (name) => withSuggestion(name))}. ${NAMES_ADVICE}`,
-    ),
-  ];
-}
-
-function flagLevel(find: Finder): Check {
-  const items = find(({ flag, level }) => !level && flag);
-  const failure = `Flag is ${checking.describeItems(items, quoted)}. Write Suspect or Fail, in just that letter case.`;
-  return checking.verdict('flag-level', items, 'Every Flag is Suspect or Fail.', failure);
-}
-
-function rocOnFail(find: Finder): Check {
-  const items = find(
-    ({ level, limits }) => level === 'Fail' && (limits.RoCStDv ?? limits.RoCHours) !== undefined && '',
-  );
-  return checking.verdict(
-    'roc-on-fail',
-    items.map(({ rows, records }) => ({ rows, records })),
-    'No Fail row has rate-of-change limits.',
-    `The legacy rules take no rate-of-change limits for Fail, as in ${checking.describeRows(items[0]?.rows)}. ` +
-      'Empty those cells, or use --rules current.',
+/** A finding for each distinct complaint that `complain` has of a row. */
+function complaints(
+  rows: readonly LimitsRow[],
+  complain: (row: LimitsRow) => string | false,
+  labelOf = (name: string): string => name,
+): Finding[] {
+  const groups = groupedBy(rows.keys(), (index) => complain(rows[index]));
+  const found = [...groups].flatMap(([name, indices]) => (name === false ? [] : { name, indices }));
+  // A label can be slow to make, so only those that are shown get one.
+  return found.map((each, index) =>
+    index < checking.WORDING.mostPlaces ? { ...each, label: labelOf(each.name) } : each,
   );
 }
 
-function levelUnique(find: Finder): Check {
-  const all = find(({ parameter, level }) => Boolean(parameter && level) && `${parameter} ${level}`);
-  const items = all.filter(({ rows = [] }) => rows.length > 1);
-  const failure = `Limits are given more than once: ${checking.describeItems(items)}. Keep one row of each.`;
-  return checking.verdict('level-unique', items, 'No parameter has a level twice.', failure);
+function checkParameters(checks: CheckList, rows: readonly LimitsRow[]): void {
+  if (rows.some(({ parameter }) => parameter)) checks.set('has-parameter', 'passed', 'Some row names a parameter.');
+  else checks.set('has-parameter', 'error', `No row names a parameter; ${NAMES_ADVICE}`);
+  const unknown = complaints(rows, ({ name, parameter }) => !parameter && name, withSuggestion);
+  checks.add(PARAMETER_KNOWN, unknown);
 }
 
-function limitsSensible(find: Finder): Check {
-  const items = find(({ limits: { GrMin = -Infinity, GrMax = Infinity, ...sizes } }) => {
-    if (GrMin > GrMax) return 'GrMin is above GrMax';
-    const [negative] = Object.entries(sizes).find(([, value]) => value < 0) ?? [];
-    return negative !== undefined && `${negative} is negative`;
-  });
-  const failure = `${checking.describeItems(items)}. Such a test flags everything or nothing.`;
-  return checking.verdict('limits-sensible', items, 'No limit is reversed or negative.', failure, 'warning');
+function unknownFlags(rows: readonly LimitsRow[]): Finding[] {
+  return complaints(rows, ({ flag, level }) => !level && flag, quoted);
+}
+
+function failRowsWithRates(rows: readonly LimitsRow[]): Finding[] {
+  const isFaulty = ({ level, limits }: LimitsRow): boolean =>
+    level === 'Fail' && (limits.RoCStDv ?? limits.RoCHours) !== undefined;
+  return [{ indices: [...rows.keys()].filter((index) => isFaulty(rows[index])) }];
+}
+
+function repeatedLevels(rows: readonly LimitsRow[]): Finding[] {
+  const all = complaints(rows, ({ parameter, level }) => Boolean(parameter && level) && `${parameter} ${level}`);
+  return all.filter(({ indices = [] }) => indices.length > 1);
+}
+
+function senselessLimit({ limits: { GrMin = -Infinity, GrMax = Infinity, ...sizes } }: LimitsRow): string | false {
+  if (GrMin > GrMax) return 'GrMin is above GrMax';
+  const [negative] = Object.entries(sizes).find(([, value]) => value < 0) ?? [];
+  return negative !== undefined && `${negative} is negative`;
 }
 
 /** The limits are of use only if the file is accepted. */
@@ -120,30 +129,31 @@ export function readLimitsFile(
   const numbers = limitNames.map(indexOf);
   const columns = readColumns(table, { texts: textNames.map(indexOf), numbers }, options);
   const rows = rowsOf(columns, textNames, limitNames);
-  const find = finderOver(rows, columns.rowNumbers);
 
-  const checks = [
-    checking.columnsKnown(table, meanings, KNOWN_NAMES, `Keep only ${listed(LIMITS_COLUMNS)}.`),
-    checking.verdict(
-      'columns-complete',
-      absent.map((name) => ({ name })),
-      'All nine columns are there.',
-      `Columns are absent: ${listed(absent)}. Add them; a limit's cells may be empty.`,
-    ),
-    ...(has('Parameter') ? parameterChecks(rows, find) : ['has-parameter', 'parameter-known'].map(checking.skipped)),
-    has('Flag') ? flagLevel(find) : checking.skipped('flag-level'),
-    ...(options.rules === 'legacy' ? [rocOnFail(find)] : []),
-    checking.numeric(
-      columns,
-      numbers.map((index) => table.columns[index]),
-      'Give a number, or leave the cell empty to turn that test off.',
-    ),
-    levelUnique(find),
-    limitsSensible(find),
-  ];
+  const checks = new CheckList(path, columns.rowNumbers, checking.WORDING);
+  checking.checkColumnsKnown(checks, table, meanings, KNOWN_NAMES, `Keep only ${listed(LIMITS_COLUMNS)}.`);
+  const completeRule = {
+    id: 'columns-complete',
+    holds: 'All nine columns are there.',
+    problem: () => `Columns are absent: ${listed(absent)}`,
+    remedy: "Add them; a limit's cells may be empty.",
+  };
+  checks.add(
+    completeRule,
+    absent.map((name) => ({ name })),
+  );
+  if (has('Parameter')) checkParameters(checks, rows);
+  else checks.skip(['has-parameter', PARAMETER_KNOWN.id], checking.NO_COLUMNS);
+  if (has('Flag')) checks.add(FLAG_LEVEL, unknownFlags(rows));
+  else checks.skip([FLAG_LEVEL.id], checking.NO_COLUMNS);
+  if (options.rules === 'legacy') checks.add(ROC_ON_FAIL, failRowsWithRates(rows));
+  const headings = numbers.map((index) => table.columns[index]);
+  checking.checkNumeric(checks, columns, headings, 'Give a number, or leave the cell empty to turn that test off.');
+  checks.add(LEVEL_UNIQUE, repeatedLevels(rows));
+  checks.add(LIMITS_SENSIBLE, complaints(rows, senselessLimit));
 
   const limits: LimitsTable = {};
   for (const { parameter, level, limits: own } of rows)
     if (parameter && level) limits[parameter] = { [level]: own, ...limits[parameter] };
-  return { file: checking.concluded(path, checks, options.skipChecks && textNames.length === 2), limits };
+  return { file: checking.concluded(checks, options.skipChecks && textNames.length === 2), limits };
 }

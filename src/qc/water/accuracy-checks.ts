@@ -2,19 +2,11 @@
 
 import { groupedBy } from '../../base/lists.js';
 import { quoted } from '../../base/wording.js';
+import type { Finding } from '../check-list.js';
 import type { CheckedFile } from '../checks.js';
 import { type AccuracyFile, type AccuracyKey, RULE_KEYS, ruleNumberText, tidyRule } from './accuracy.js';
 import { shortName } from './parameters.js';
-import {
-  type Finding,
-  faultyRows,
-  knownParameters,
-  noAbsentColumn,
-  noUnknownColumn,
-  type Rule,
-  runRules,
-  unitRules,
-} from './rules.js';
+import { knownParameters, noAbsentColumn, noUnknownColumn, runRules, type SheetRule, unitRules } from './rules.js';
 import { coverageOf, parseRange, type ValueRange } from './value-range.js';
 
 /** A finding for a column that has cells at fault, showing the first of them. */
@@ -29,15 +21,15 @@ function faultyColumn(
   );
   if (records.length === 0) return [];
   const heading = sheet.headings[key];
-  const shown = `${quoted(heading)} needs ${wanted}, but has ${records.length > 1 ? 'cells like ' : ''}${quoted(sheet.cell(key, records[0]))}`;
-  return [{ item: sheet.item(records, heading), shown }];
+  const label = `${quoted(heading)} needs ${wanted}, but has ${records.length > 1 ? 'cells like ' : ''}${quoted(sheet.cell(key, records[0]))}`;
+  return [{ name: heading, indices: records, label }];
 }
 
 function rangeAt(file: AccuracyFile, record: number): ValueRange | undefined {
   return parseRange(tidyRule(file, 'valueRange', record));
 }
 
-function columnTypes(file: AccuracyFile): Rule<AccuracyKey> {
+function columnTypes(file: AccuracyFile): SheetRule<AccuracyKey> {
   const findIn = (key: AccuracyKey): Finding[] =>
     key === 'mdl' || key === 'uql'
       ? faultyColumn(file, key, 'a number', (cell) => file.numberIn(cell) === null)
@@ -51,7 +43,7 @@ function columnTypes(file: AccuracyFile): Rule<AccuracyKey> {
   };
 }
 
-function readableRules(file: AccuracyFile): Rule<AccuracyKey> {
+function readableRules(file: AccuracyFile): SheetRule<AccuracyKey> {
   const isRule = (cell: string): boolean => ruleNumberText(cell) === '' || file.numberIn(ruleNumberText(cell)) !== null;
   // "na" and bare numbers have checks of their own.
   const isRange = (cell: string, record: number): boolean =>
@@ -77,7 +69,7 @@ function findCoverage(file: AccuracyFile, fault: 'overlap' | 'gap'): Finding[] {
     const ranges = records.flatMap((record) => rangeAt(file, record) ?? []);
     // A range that cannot be read is an error already.
     if (ranges.length < cells.length || coverageOf(ranges) !== fault) return [];
-    return { item: sheet.item(records, name), shown: `${name} has ${cells.map(quoted).join(' and ') || 'no range'}` };
+    return { name, indices: records, label: `${name} has ${cells.map(quoted).join(' and ') || 'no range'}` };
   });
 }
 
@@ -94,7 +86,7 @@ export function checkAccuracy(file: AccuracyFile): CheckedFile {
       holds: '"Value Range" is never na.',
       problem: '"Value Range" is na',
       remedy: 'Give all, or a comparison such as < 4.',
-      find: () => faultyRows(sheet, (record) => sheet.cell('valueRange', record) === 'na'),
+      find: () => [{ indices: sheet.records.filter((record) => sheet.cell('valueRange', record) === 'na') }],
     },
     A5: readableRules(file),
     A6: {
@@ -122,7 +114,7 @@ export function checkAccuracy(file: AccuracyFile): CheckedFile {
       holds: 'No column is empty.',
       problem: 'Empty columns',
       remedy: 'Fill them in where they apply.',
-      find: () => sheet.keys.filter(isEmpty).map((key) => ({ item: { name: sheet.headings[key] } })),
+      find: () => sheet.keys.filter(isEmpty).map((key) => ({ name: sheet.headings[key] })),
     },
   });
 }

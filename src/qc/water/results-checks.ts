@@ -10,13 +10,12 @@ import {
   SURFACE_LIMITS,
 } from './results.js';
 import {
-  faultyRows,
   faultyValues,
   knownParameters,
   noAbsentColumn,
   noUnknownColumn,
-  type Rule,
   runRules,
+  type SheetRule,
   unitRules,
 } from './rules.js';
 
@@ -42,7 +41,7 @@ function cellRule(
   presence: Presence,
   wanted: string,
   isGood: (cell: string, record: number) => boolean,
-): Rule<ResultKey> {
+): SheetRule<ResultKey> {
   const heading = quoted(RESULT_HEADINGS[key]);
   const isFaulty = (cell: string, record: number): boolean =>
     cell === '' ? presence === 'required' : !isGood(cell, record);
@@ -55,7 +54,7 @@ function cellRule(
   };
 }
 
-function fieldRowsHaveDepth({ sheet }: ResultsFile): Rule<ResultKey> {
+function fieldRowsHaveDepth({ sheet }: ResultsFile): SheetRule<ResultKey> {
   const lacksDepth = (record: number): boolean =>
     FIELD_TYPES.includes(sheet.cell('activityType', record)) &&
     sheet.cell('depth', record) === '' &&
@@ -65,11 +64,11 @@ function fieldRowsHaveDepth({ sheet }: ResultsFile): Rule<ResultKey> {
     holds: 'Every field row has a depth or a relative depth.',
     problem: 'Field results have no depth',
     remedy: `Fill in ${quoted(RESULT_HEADINGS.depth)} or ${quoted(RESULT_HEADINGS.relativeDepth)}.`,
-    find: () => faultyRows(sheet, lacksDepth),
+    find: () => [{ indices: sheet.records.filter(lacksDepth) }],
   };
 }
 
-function allAtSurface({ sheet, depth }: ResultsFile): Rule<ResultKey> {
+function allAtSurface({ sheet, depth }: ResultsFile): SheetRule<ResultKey> {
   const isDeep = (record: number): boolean =>
     sheet.cell('relativeDepth', record) === '' &&
     (depth(record) ?? 0) > (SURFACE_LIMITS.get(sheet.cell('depthUnit', record)) ?? Number.POSITIVE_INFINITY);
@@ -81,7 +80,7 @@ function allAtSurface({ sheet, depth }: ResultsFile): Rule<ResultKey> {
     problem: 'Results from below the surface',
     remedy: 'The outlier analysis leaves them out, unless their relative depth is set to Surface.',
     find: () => [
-      ...faultyRows(sheet, isDeep, deep, deep),
+      { name: deep, label: deep, indices: sheet.records.filter(isDeep) },
       ...faultyValues(sheet, 'relativeDepth', (cell) => SUBSURFACE_DEPTHS.includes(cell)),
     ],
   };
@@ -89,9 +88,12 @@ function allAtSurface({ sheet, depth }: ResultsFile): Rule<ResultKey> {
 
 export function checkResults(file: ResultsFile): CheckedFile {
   const { sheet } = file;
-  const readable = (key: Exclude<keyof ResultsFile, 'sheet'>, presence: Presence, wanted: string): Rule<ResultKey> =>
-    cellRule(file, key, presence, wanted, (_, record) => file[key](record) !== null);
-  const among = (key: ResultKey, presence: Presence, choices: readonly string[]): Rule<ResultKey> =>
+  const readable = (
+    key: Exclude<keyof ResultsFile, 'sheet'>,
+    presence: Presence,
+    wanted: string,
+  ): SheetRule<ResultKey> => cellRule(file, key, presence, wanted, (_, record) => file[key](record) !== null);
+  const among = (key: ResultKey, presence: Presence, choices: readonly string[]): SheetRule<ResultKey> =>
     cellRule(file, key, presence, `one of ${listed(choices)}`, (cell) => choices.includes(cell));
   const isRecovery = (record: number): boolean =>
     sheet.cell('activityType', record) === LAB_SPIKE && RECOVERY_UNITS.includes(sheet.cell('unit', record));

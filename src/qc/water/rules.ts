@@ -1,61 +1,33 @@
-// How a check is stated and run, and the checks that both files have.
+// Rules on a sheet's columns, and the checks that both files have.
 
 import { groupedBy } from '../../base/lists.js';
 import { matchName, nearestName } from '../../base/names.js';
 import { listed, quoted } from '../../base/wording.js';
-import { type Check, type CheckedFile, type CheckItem, checkedFile } from '../checks.js';
+import { CheckList, type Finding, placeInRows, type Rule } from '../check-list.js';
+import type { CheckedFile } from '../checks.js';
 import { PARAMETERS, PH, parameterNamed } from './parameters.js';
-import { describeRows, type Sheet } from './sheet.js';
+import type { Sheet } from './sheet.js';
 
-export interface Finding {
-  item: CheckItem;
-  /** How the message shows it, before its rows. By default, as its name in quotation marks. */
-  shown?: string;
-}
-
-export interface Rule<Key extends string> {
-  /** An error by default. */
-  level?: 'warning';
+export interface SheetRule<Key extends string> extends Omit<Rule, 'id'> {
   /** It is skipped if one of these columns is absent. */
   needs: readonly Key[];
-  holds: string;
   problem: string;
-  remedy: string;
   find(): Finding[];
 }
 
 const MOST_SHOWN = 18;
 const PARAMETER_NAMES = PARAMETERS.flatMap(({ name, wqxName }) => [name, wqxName]);
 
-function describeFinding({ item: { name, rows }, shown = name && quoted(name) }: Finding): string {
-  return [shown, rows && `in ${describeRows(rows)}`].filter(Boolean).join(' ');
-}
-
-function runRule<Key extends string>(sheet: Sheet<Key>, id: string, rule: Rule<Key>): Check {
-  const absent = sheet.absentHeadings(rule.needs);
-  if (absent.length > 0) return { id, status: 'skipped', message: `Needs ${listed(absent.map(quoted))}.`, items: [] };
-  const findings = rule.find();
-  if (findings.length === 0) return { id, status: 'passed', message: rule.holds, items: [] };
-  const places = findings.slice(0, MOST_SHOWN).map(describeFinding);
-  if (findings.length > MOST_SHOWN) places.push(`and ${findings.length - MOST_SHOWN} more`);
-  const message = `${rule.problem}${places[0].startsWith('in ') ? '' : ':'} ${places.join('; ')}. ${rule.remedy}`;
-  return { id, status: rule.level ?? 'error', message, items: findings.map(({ item }) => item) };
-}
-
-export function runRules<Key extends string>(sheet: Sheet<Key>, rules: Record<string, Rule<Key>>): CheckedFile {
-  const checks = Object.entries(rules).map(([id, rule]) => runRule(sheet, id, rule));
-  return checkedFile(sheet.path, checks);
-}
-
-/** One finding for all the records at fault, if there are any. */
-export function faultyRows<Key extends string>(
-  sheet: Sheet<Key>,
-  isFaulty: (record: number) => boolean,
-  name?: string,
-  shown?: string,
-): Finding[] {
-  const records = sheet.records.filter(isFaulty);
-  return records.length > 0 ? [{ item: sheet.item(records, name), shown }] : [];
+export function runRules<Key extends string>(sheet: Sheet<Key>, rules: Record<string, SheetRule<Key>>): CheckedFile {
+  const checks = new CheckList(sheet.path, sheet.columns.rowNumbers, { mostPlaces: MOST_SHOWN, place: placeInRows() });
+  for (const [id, rule] of Object.entries(rules)) {
+    // "In row 2" carries the sentence on, and takes no colon.
+    const problem = (places: string): string => `${rule.problem}${places.startsWith('in ') ? '' : ':'} ${places}`;
+    const absent = sheet.absentHeadings(rule.needs);
+    if (absent.length > 0) checks.skip([id], `Needs ${listed(absent.map(quoted))}.`);
+    else checks.add({ ...rule, id, problem }, rule.find());
+  }
+  return checks.result;
 }
 
 /** A finding for each distinct cell at fault. One that is near to a name among `meant` gets a hint. */
@@ -67,8 +39,9 @@ export function faultyValues<Key extends string>(
 ): Finding[] {
   const records = sheet.records.filter((record) => isFaulty(sheet.cell(key, record), record));
   return [...groupedBy(records, (record) => sheet.cell(key, record))].map(([cell, own], index) => ({
-    item: sheet.item(own, cell),
-    shown: cell === '' ? 'no value' : withHint(cell, index < MOST_SHOWN ? meant : []),
+    name: cell,
+    indices: own,
+    label: cell === '' ? 'no value' : withHint(cell, index < MOST_SHOWN ? meant : []),
   }));
 }
 
@@ -77,7 +50,7 @@ function withHint(name: string, meant: readonly string[]): string {
   return nearest === undefined ? quoted(name) : `${quoted(name)} (perhaps ${quoted(nearest)})`;
 }
 
-export function noUnknownColumn<Key extends string>(sheet: Sheet<Key>): Rule<Key> {
+export function noUnknownColumn<Key extends string>(sheet: Sheet<Key>): SheetRule<Key> {
   const describe = (name: string, position: number): string => {
     if (name === '') return `column ${position + 1}, which has no name`;
     const isRepeat = matchName(Object.values(sheet.headings), name).length > 0;
@@ -88,23 +61,23 @@ export function noUnknownColumn<Key extends string>(sheet: Sheet<Key>): Rule<Key
     holds: 'No column is unknown.',
     problem: 'Unknown columns',
     remedy: 'Rename or remove them.',
-    find: () => sheet.strayColumns().map(({ name, position }) => ({ item: { name }, shown: describe(name, position) })),
+    find: () => sheet.strayColumns().map(({ name, position }) => ({ name, label: describe(name, position) })),
   };
 }
 
-export function noAbsentColumn<Key extends string>(sheet: Sheet<Key>): Rule<Key> {
+export function noAbsentColumn<Key extends string>(sheet: Sheet<Key>): SheetRule<Key> {
   return {
     needs: [],
     holds: `All ${sheet.keys.length} columns are present.`,
     problem: 'Absent columns',
     remedy: 'Add them, even if they stay empty.',
-    find: () => sheet.absentHeadings().map((name) => ({ item: { name } })),
+    find: () => sheet.absentHeadings().map((name) => ({ name })),
   };
 }
 
 type UnitKey = 'parameter' | 'unit';
 
-export function knownParameters<Key extends string>(sheet: Sheet<Key | UnitKey>): Rule<UnitKey> {
+export function knownParameters<Key extends string>(sheet: Sheet<Key | UnitKey>): SheetRule<UnitKey> {
   return {
     needs: ['parameter'],
     holds: 'Every parameter is known.',
@@ -118,7 +91,7 @@ export function knownParameters<Key extends string>(sheet: Sheet<Key | UnitKey>)
 export function unitRules<Key extends string>(
   sheet: Sheet<Key | UnitKey>,
   nameOf: (record: number) => string | undefined,
-): Record<'present' | 'single' | 'allowed', Rule<UnitKey>> {
+): Record<'present' | 'single' | 'allowed', SheetRule<UnitKey>> {
   const needs: UnitKey[] = ['parameter', 'unit'];
   const unitOf = (record: number): string => sheet.cell('unit', record);
   const lacksUnit = (record: number): boolean => unitOf(record) === '' && sheet.cell('parameter', record) !== PH;
@@ -132,8 +105,8 @@ export function unitRules<Key extends string>(
     if (byUnit.size === 1) return [];
     const [[usual], ...others] = [...byUnit].sort(([, a], [, b]) => b.length - a.length);
     const records = others.flatMap(([, own]) => own).sort((a, b) => a - b);
-    const shown = `${name} has ${shownUnits([usual])}, but ${shownUnits(others.map(([unit]) => unit))}`;
-    return [{ item: sheet.item(records, `${name}: ${shownUnits(byUnit.keys())}`), shown }];
+    const label = `${name} has ${shownUnits([usual])}, but ${shownUnits(others.map(([unit]) => unit))}`;
+    return [{ name: `${name}: ${shownUnits(byUnit.keys())}`, indices: records, label }];
   };
   const findForeign = ({ name, byUnit }: (typeof parameters)[number]): Finding[] => {
     const allowed = parameterNamed(name)?.units;
@@ -141,8 +114,9 @@ export function unitRules<Key extends string>(
     return [...byUnit]
       .filter(([unit]) => !allowed.includes(unit))
       .map(([unit, records]) => ({
-        item: sheet.item(records, `${name}: ${unit}`),
-        shown: `${name} (${shownUnits(allowed)}) has ${quoted(unit)}`,
+        name: `${name}: ${unit}`,
+        indices: records,
+        label: `${name} (${shownUnits(allowed)}) has ${quoted(unit)}`,
       }));
   };
   return {
@@ -151,7 +125,7 @@ export function unitRules<Key extends string>(
       holds: 'Every row has a unit, except for pH.',
       problem: `${quoted(sheet.headings.unit)} is missing`,
       remedy: 'Give the unit. Only pH needs none.',
-      find: () => faultyRows(sheet, lacksUnit),
+      find: () => [{ indices: sheet.records.filter(lacksUnit) }],
     },
     single: {
       needs,

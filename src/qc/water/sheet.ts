@@ -6,7 +6,7 @@ import { range } from '../../math/integers.js';
 import { type Columns, readColumns, type TextColumn } from '../../table/columns.js';
 import { isMissing } from '../../table/numbers.js';
 import { type OpenTable, openTable, type TableOptions } from '../../table/read-table.js';
-import { type CheckItem, itemAt } from '../checks.js';
+import { describeRows } from '../check-list.js';
 
 export interface Layout<Key extends string> {
   headings: Readonly<Record<Key, string>>;
@@ -17,10 +17,6 @@ export interface Layout<Key extends string> {
 /** "None" is a unit of pH. */
 export function isMissingUnit(cell: string): boolean {
   return cell !== 'None' && isMissing(cell);
-}
-
-export function describeRows(rows: readonly number[]): string {
-  return `${rows.length === 1 ? 'row' : 'rows'} ${listed(rows, 10)}`;
 }
 
 export class Sheet<Key extends string> {
@@ -89,10 +85,6 @@ export class Sheet<Key extends string> {
     return (record) => values[column?.codes[record] ?? 0];
   }
 
-  item(records: readonly number[], name?: string): CheckItem {
-    return itemAt(this.columns.rowNumbers, records, name);
-  }
-
   /** For a file that goes unchecked. */
   demandColumns(keys: readonly Key[]): void {
     const absent = this.absentHeadings(keys);
@@ -107,7 +99,8 @@ export class Sheet<Key extends string> {
   warnOfUnread(key: Key, read: (record: number) => unknown, wanted: string, notify: Notify): void {
     const unread = this.records.filter((record) => read(record) === null && this.cell(key, record) !== '');
     if (unread.length === 0) return;
-    const place = `${this.path}, ${describeRows(this.item(unread).rows ?? [])}`;
+    const rows = unread.map((record) => this.columns.rowNumbers[record]);
+    const place = `${this.path}, ${describeRows(rows)}`;
     const found = `${quoted(this.headings[key])} holds text such as ${quoted(this.cell(key, unread[0]))}`;
     notify(warning('unread-cell', `${place}: ${found}, which counts as missing. Give ${wanted}.`));
   }

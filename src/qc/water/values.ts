@@ -1,12 +1,12 @@
 // From a parameter's field results to the numbers that are analysed.
 import { InputError, type Notify, warning } from '../../base/errors.js';
 import { counted, listed, quoted } from '../../base/wording.js';
+import { describeRows } from '../check-list.js';
 import type { WaterObjective } from './accuracy.js';
 import { substitute } from './censored.js';
 import type { WaterData } from './inputs.js';
 import { PH, PH_UNIT } from './parameters.js';
 import { SUBSURFACE_DEPTHS, SURFACE_LIMITS, type WaterResult } from './results.js';
-import { describeRows } from './sheet.js';
 
 export const SCALES = ['auto', 'log', 'linear'] as const;
 export type Scale = (typeof SCALES)[number];
