@@ -57,6 +57,8 @@ export interface Product {
   whyNoCloudMask?: string;
   /** Listed files that would have been used, and are absent. */
   absent: AbsentFile[];
+  /** Its images are compressed in an archive, and are unpacked to a temporary folder to be read. */
+  isUnpacked?: boolean;
 }
 
 export interface AbsentFile {
