@@ -1,5 +1,6 @@
 // The least that a job could take, and what a GPU would be fed. One thread, in this process.
 // Usage: npm run bench:floor
+
 import type { Gpu } from '../kernels/gpu.js';
 import { openByteSource } from '../src/formats/byte-source.js';
 import { openRaster } from '../src/formats/open-raster.js';
@@ -10,8 +11,8 @@ import { ClassifyLane } from '../src/jobs/classify/classify-lane.js';
 import { createPredictor } from '../src/models/predictor.js';
 import { planWindows } from '../src/pipeline/windows.js';
 import { pixelCountOf, wholeWindow } from '../src/raster/grid.js';
-import { openBands, stackBands } from '../src/raster/scene.js';
-import { SceneReader } from '../src/raster/scene-reader.js';
+import { SceneReader } from '../src/raster/readers/scene-reader.js';
+import { openScene } from '../src/raster/recipe/open-scene.js';
 import { median } from './measure.js';
 import { deflatedScene, model, sceneAs } from './scenes.js';
 
@@ -45,7 +46,7 @@ async function floorSeconds(path: string, usesKernels: boolean): Promise<number>
 
 /** A GPU worker's whole loop, around a device that takes a copy of the upload and at once gives a real tile's verdicts. */
 async function feedRate(path: string): Promise<number> {
-  const { bands, masks, grid } = await stackBands(await openBands([path]), {}, () => {});
+  const { bands, masks, grid } = await openScene({ rasters: [path] });
   const classifier = await openClassifier({ model: model() });
   const area = wholeWindow(grid);
   const { windows, ...shapes } = planWindows(bands, area, 1);

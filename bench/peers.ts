@@ -1,11 +1,12 @@
 // Races landsift against the peers that are installed, whole process and file to file.
 // Usage: npm run bench [-- WORD...], which runs only the races that have one of the words in their name.
+
 import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { dirname, join } from 'node:path';
 import { wholeWindow } from '../src/raster/grid.js';
-import { openBands, stackBands } from '../src/raster/scene.js';
-import { SceneReader } from '../src/raster/scene-reader.js';
+import { SceneReader } from '../src/raster/readers/scene-reader.js';
+import { openScene } from '../src/raster/recipe/open-scene.js';
 import { grassPeer, orfeoPeer } from './gis-peers.js';
 import { type Contender, race, run } from './measure.js';
 import {
@@ -152,7 +153,7 @@ const RACES: Race[] = [
 /** Against scikit-learn's float64 map. */
 async function differingPixels(path: string): Promise<number> {
   const exact = made('sklearn.tif', (output) => run(python('sklearn', deflatedScene(), output).command, pythonEnv));
-  const { bands, grid } = await stackBands(await openBands([path, exact]), {}, () => {});
+  const { bands, grid } = await openScene({ rasters: [path, exact] });
   const reader = new SceneReader(bands);
   const [found, expected] = (await reader.read(wholeWindow(grid))).bands;
   reader.close();

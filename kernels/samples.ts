@@ -74,3 +74,13 @@ export function copyRows(
   for (let row = 0; row < rows; row++)
     target.set(source.subarray(row * sourceWidth, row * sourceWidth + columns), row * targetWidth);
 }
+
+/** The narrowest type that holds every value of all these. */
+export function commonType(types: readonly DataType[]): DataType {
+  const holds = (wide: DataType, narrow: DataType): boolean => {
+    const [[least, most], [narrowLeast, narrowMost]] = [valueRange(wide), valueRange(narrow)];
+    const losesDigits = wide === 'float32' && narrow.endsWith('int32');
+    return least <= narrowLeast && most >= narrowMost && !losesDigits;
+  };
+  return DATA_TYPES.find((wide) => types.every((narrow) => holds(wide, narrow))) ?? 'float64';
+}

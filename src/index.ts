@@ -27,9 +27,11 @@ export {
   type WriteArrayOptions,
   writeArray,
 } from './jobs/tools/arrays.js';
+export { type CalcOptions, calc } from './jobs/tools/calc.js';
 export { type ClipOptions, type ConvertOptions, clip, convert } from './jobs/tools/copy.js';
 export { type GeoreferenceOptions, georeference } from './jobs/tools/georeference.js';
 export { type MajorityOptions, majority } from './jobs/tools/majority.js';
+export { type MosaicOptions, mosaic } from './jobs/tools/mosaic.js';
 export { type RasterizeOptions, rasterize } from './jobs/tools/rasterize.js';
 export { type ReclassOptions, reclass } from './jobs/tools/reclass.js';
 export type { RasterSummary } from './jobs/tools/run-tool.js';

@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { isUrl } from '../base/url.js';
+import { applyBandColors } from './band-colors.js';
 import type { ByteSource } from './byte-source.js';
 import { dataFileOf, headerOf, isEnviData } from './envi/files.js';
 import { readEnvi } from './envi/read-envi.js';
@@ -49,6 +50,7 @@ async function readHeader(source: ByteSource): Promise<RasterFile> {
 export async function readRaster(source: ByteSource, ignoresSidecars = false): Promise<RasterFile> {
   const file = await readHeader(source);
   if (!ignoresSidecars) await applySidecars(file);
+  applyBandColors(file);
   if (source.remote) {
     const images = [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat();
     for (const image of images) image.remote = source.remote;

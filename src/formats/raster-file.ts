@@ -53,17 +53,19 @@ export type Rgb = readonly [red: number, green: number, blue: number];
 export interface Band {
   description?: string;
   nodata?: number;
+  /** GDAL's colour interpretation in lower case, where its metadata overrides the file's tags. */
+  color?: string;
   /** GDAL's items, such as SCALE and STATISTICS_MEAN. */
   metadata: Record<string, string>;
 }
 
-export interface RasterFile {
+export interface RasterFile<Pixels = Image> {
   path: string;
-  format: 'GeoTIFF' | 'ENVI' | 'JPEG 2000';
+  format: 'GeoTIFF' | 'ENVI' | 'JPEG 2000' | 'VRT';
   /** In words: the codec, the blocks and the interleaving. */
   layout: string;
   grid: Grid;
-  image: Image;
+  image: Pixels;
   bands: Band[];
   /** The last band is alpha. */
   hasAlpha: boolean;

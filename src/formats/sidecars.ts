@@ -69,10 +69,17 @@ function namesInAuxXml(
   return [...tabled, ...listed];
 }
 
-async function applyAuxXml({ grid, bands, classNames }: RasterFile, text: string): Promise<void> {
+async function applyAuxXml({ grid, bands, classNames, metadata }: RasterFile, text: string): Promise<void> {
   const { parseXml, childrenNamed } = await import('./xml-tree.js');
   const textOf = (parent: XmlElement, name: string): string | undefined => childrenNamed(parent, name)[0]?.text.trim();
+  const itemsOf = (parent: XmlElement): Record<string, string> => {
+    const lists = childrenNamed(parent, 'Metadata').filter(({ attributes }) => !attributes.domain);
+    const items = lists.flatMap((list) => childrenNamed(list, 'MDI'));
+    return Object.fromEntries(items.map((item) => [item.attributes.key, item.text]));
+  };
   const root = parseXml(text);
+  const { NODATA_VALUES } = itemsOf(root);
+  if (NODATA_VALUES) metadata.NODATA_VALUES = NODATA_VALUES;
   grid.crs = crsFromWkt(textOf(root, 'SRS') ?? '') ?? grid.crs;
   grid.transform = transformOf(textOf(root, 'GeoTransform')?.split(',').map(Number) ?? []) ?? grid.transform;
   if (grid.transform) grid.controlPoints = undefined;
@@ -88,9 +95,12 @@ async function applyAuxXml({ grid, bands, classNames }: RasterFile, text: string
       : parseNodata(textOf(element, 'NoDataValue'));
     band.nodata = nodata ?? band.nodata;
     for (const [value, name] of namesInAuxXml(element, childrenNamed)) if (name !== '') classNames.set(value, name);
-    const lists = childrenNamed(element, 'Metadata').filter(({ attributes }) => !attributes.domain);
-    const items = lists.flatMap((list) => childrenNamed(list, 'MDI')).map((item) => [item.attributes.key, item.text]);
-    band.metadata = { ...band.metadata, ...Object.fromEntries(items) };
+    band.color = textOf(element, 'ColorInterp')?.toLowerCase() ?? band.color;
+    band.metadata = { ...band.metadata, ...itemsOf(element) };
+    for (const name of ['Scale', 'Offset', 'UnitType']) {
+      const value = textOf(element, name);
+      if (value) band.metadata[name.toUpperCase()] = value;
+    }
   }
 }
 

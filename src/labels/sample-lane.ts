@@ -1,14 +1,12 @@
 // A worker's part of sampling: find a window's labelled pixels, and read only the blocks under them.
+
 import type { Pixels } from '../../kernels/samples.js';
-import { markInvalid } from '../../kernels/validity/simd.js';
 import { InputError } from '../base/errors.js';
 import { MAX_CODE } from '../models/model-file.js';
 import type { Lane } from '../pipeline/serve.js';
-import { cellsOf, type Size } from '../pipeline/windows.js';
-import { pixelCountOf, type Window } from '../raster/grid.js';
+import { cellsOf, pixelCountOf, type Size, type Window } from '../raster/grid.js';
+import { SceneReader } from '../raster/readers/scene-reader.js';
 import type { Channel } from '../raster/scene.js';
-import { SceneReader } from '../raster/scene-reader.js';
-import type { WarpReader } from '../raster/warp-reader.js';
 import { partsOf } from '../vector/features.js';
 import { rasterize } from '../vector/rasterize.js';
 import type { LabelRaster } from './label-raster.js';
@@ -135,7 +133,7 @@ function labelledParts(labels: Int32Array, window: Window, cell: Window): Window
 export class SampleLane implements Lane<SampleTask, SampleResult> {
   private readonly job: SampleJob;
   private readonly reader: SceneReader;
-  private labelReader?: SceneReader | WarpReader;
+  private labelReader?: SceneReader;
 
   constructor(job: SampleJob) {
     this.job = job;
@@ -177,11 +175,9 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
     this.labelReader?.close();
   }
 
-  private async readLabels({ channel, warp }: LabelRaster, window: Window): Promise<Pixels> {
-    this.labelReader ??= warp
-      ? new (await import('../raster/warp-reader.js')).WarpReader(channel, warp)
-      : new SceneReader([channel]);
-    if (this.labelReader instanceof SceneReader) this.labelReader.moveTo(window);
+  private readLabels({ channel }: LabelRaster, window: Window): Promise<Pixels> {
+    this.labelReader ??= new SceneReader([channel]);
+    this.labelReader.moveTo(window);
     return this.labelReader.read(window);
   }
 
@@ -194,20 +190,18 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
     result: SampleResult,
     start: number,
   ): number {
-    const { bands, valid } = pixels;
-    let validByBand: Uint8Array[] | undefined;
+    const { bands } = pixels;
+    // Asking for one band's validity overwrites that of all.
+    const valid = pixels.valid?.slice();
+    let validByBand: (Uint8Array | undefined)[] | undefined;
     let sample = start;
     const take: PixelVisitor = (i, label, polygon) => {
       if (valid?.[i] === 0) {
-        validByBand ??= bands.map((plane, band) => {
-          const own = new Uint8Array(pixels.count).fill(1);
-          markInvalid(plane, this.job.bands[band].nodata, own);
-          return own;
-        });
+        validByBand ??= bands.map((_, band) => this.reader.unmaskedValidity(band)?.slice());
         const invalid = result.invalid.get(label) ?? { count: 0, bands: new Set() };
         result.invalid.set(label, invalid);
         invalid.count++;
-        for (const [band, isValid] of validByBand.entries()) if (!isValid[i]) invalid.bands.add(band);
+        for (const [band, isValid] of validByBand.entries()) if (isValid?.[i] === 0) invalid.bands.add(band);
         return;
       }
       result.labels[sample] = label;

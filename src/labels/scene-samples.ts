@@ -4,14 +4,15 @@ import { parse, resolve } from 'node:path';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { shownPath } from '../base/url.js';
 import { counted } from '../base/wording.js';
-import { matchBands } from '../models/match-bands.js';
 import { onCpu } from '../pipeline/backend.js';
-import { type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
+import { hooksOf, type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows, type WindowWork, windowWork } from '../pipeline/windows.js';
-import { isAlpha } from '../raster/bands.js';
 import { intersection, type Point, toMap, wholeWindow } from '../raster/grid.js';
-import { openBands, pathsOf, type Scene, type SceneOptions, sceneOptionsOf, stackBands } from '../raster/scene.js';
+import type { BandRecipe } from '../raster/recipe/band-recipe.js';
+import { type OpenScene, openScene, patternOf } from '../raster/recipe/open-scene.js';
+import { type SceneOptions, sceneOptionsOf, type UnscaleOptions } from '../raster/recipe/options.js';
+import { pathsOf } from '../raster/scene.js';
 import { type Layer, partCount } from '../vector/features.js';
 import { hasVectorExtension, readVector, vectorPaths } from '../vector/read-vector.js';
 import { missesRaster } from '../vector/reproject.js';
@@ -36,10 +37,17 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
 /** The part of a job's options that says how to take labelled pixels from scenes. */
 export function samplingOptionsOf(options: SamplingOptions): SamplingOptions {
   const { field, layer, allTouched, labelNodata } = options;
-  return { field, layer, allTouched, labelNodata, ...sceneOptionsOf(options), ...jobOptionsOf(options) };
+  return {
+    field,
+    layer,
+    allTouched,
+    labelNodata,
+    ...sceneOptionsOf({ ...options, unscale: undefined }),
+    ...jobOptionsOf(options),
+  };
 }
 
-interface Settings extends SamplingOptions, TargetOptions {
+interface Settings extends SamplingOptions, TargetOptions, UnscaleOptions {
   /** The labels are to check a map, not to train. Points that share a pixel then each give a sample. */
   isReference?: boolean;
   /** The labels also serve scenes that are sampled apart, so shapes outside this one are no surprise. */
@@ -47,7 +55,7 @@ interface Settings extends SamplingOptions, TargetOptions {
 }
 
 interface LabelledScene {
-  scene: Scene;
+  scene: OpenScene;
   labelsPath: string;
   shapes: LabelledShape[];
   labelRaster?: LabelRaster;
@@ -107,6 +115,8 @@ class SceneSamples implements TrainingData {
   readonly paths: string[] = [];
   readonly labels = new Labels();
   bands: TrainingData['bands'] = [];
+  recipe?: BandRecipe;
+  readonly inputs: string[] = [];
   hasPolygons = false;
   private readonly scenes: LabelledScene[] = [];
   private readonly layers = new Map<string, Layer>();
@@ -127,7 +137,8 @@ class SceneSamples implements TrainingData {
         `${labelsPath} is given both as the labels and as a band. Leave it out of the rasters.`,
       );
     }
-    const scene = await this.openScene(rasters);
+    const scene = await this.open(rasters);
+    this.inputs.push(...rasters, labelsPath);
     this.paths.push(...rasters, ...pathsOf(scene), ...vectorPaths(labelsPath));
     if (!hasVectorExtension(labelsPath)) {
       if (this.options.weightField !== undefined)
@@ -177,21 +188,16 @@ class SceneSamples implements TrainingData {
     return this.options.field ?? parse(shownPath(this.scenes[0].labelsPath)).name;
   }
 
-  private async openScene(rasters: readonly string[]): Promise<Scene> {
-    const { options, notify } = this;
-    let bands = await openBands(rasters, options.bands);
+  private async open(rasters: readonly string[]): Promise<OpenScene> {
+    const { options } = this;
     const [first] = this.scenes;
-    if (first) {
-      const names = this.bands.map(({ name }) => name);
-      bands = matchBands(
-        bands,
-        { names, owner: first.scene.reference.path, arePicked: options.bands !== undefined },
-        notify,
-      );
-    } else {
-      this.bands = bands.map((band) => ({ name: band.name, isAlpha: isAlpha(band) && !options.bands }));
+    const needs = { ...hooksOf(options), isForModel: !options.isReference, like: first && patternOf(first.scene) };
+    const scene = await openScene({ ...sceneOptionsOf(options), rasters }, needs);
+    if (!first) {
+      this.bands = scene.bands.map(({ name }) => ({ name }));
+      this.recipe = scene.recipe;
     }
-    return stackBands(bands, options, notify);
+    return scene;
   }
 
   private async readScene(
@@ -234,7 +240,7 @@ class SceneSamples implements TrainingData {
       };
       onBatch({ labels, values, ...numbers, placeOf, polygons, pixels: { scene: sceneIndex, places } });
     };
-    await pipeline.run({ path: scene.bands[0].image.path, job, onResult, ...work });
+    await pipeline.run({ path: scene.reference.path, job, onResult, ...work });
 
     if (labelRaster && known.size === 0) {
       throw new InputError(
@@ -251,7 +257,7 @@ class SceneSamples implements TrainingData {
 
 /** Opens every scene and its labels, so that bad input shows before any pixel is read. */
 export async function openSceneSamples(scenes: readonly TrainingScene[], options: Settings): Promise<TrainingData> {
-  const pairs = pairWithLabels(scenes, notifier(options));
+  const pairs = pairWithLabels(scenes, notifier(options), options.mosaic);
   const samples = new SceneSamples(options);
   for (const pair of pairs) {
     options.signal?.throwIfAborted();

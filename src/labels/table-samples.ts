@@ -188,7 +188,6 @@ export function openTableSamples(paths: readonly string[], options: TableSampleO
     paths: [...paths],
     bands: names.map((name, band) => ({
       name: first.table.hasHeader ? unguardedText(name) : `band${band + 1}`,
-      isAlpha: false,
     })),
     labels,
     unit: 'row',

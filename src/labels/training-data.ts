@@ -1,4 +1,5 @@
 import type { Point } from '../raster/grid.js';
+import type { BandRecipe } from '../raster/recipe/band-recipe.js';
 import type { Labels } from './labels.js';
 
 /** Valid samples. Sample i has label `labels[i]`, and its values start at `values[i * band count]`. */
@@ -26,7 +27,11 @@ export interface TargetOptions {
 export interface TrainingData {
   /** Every file that is read. */
   paths: string[];
-  bands: { name: string; isAlpha: boolean }[];
+  /** Those of them that the user named. All, by default. */
+  inputs?: string[];
+  bands: { name: string }[];
+  /** For scenes: how the bands were made. */
+  recipe?: BandRecipe;
   /** Complete once `read` has ended. */
   labels: Labels;
   unit: 'pixel' | 'row';

@@ -1,7 +1,8 @@
 // From a vector file to labelled shapes on a scene's grid.
+
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { counted, listed, quoted } from '../base/wording.js';
-import type { RasterFile } from '../formats/raster-file.js';
+import type { NamedGrid } from '../raster/alignment.js';
 import { intersection, type Window, wholeWindow } from '../raster/grid.js';
 import { type Geometry, type Layer, partCount, verticesOf } from '../vector/features.js';
 import { fieldIndexOf, numberAt, weightAt } from '../vector/fields.js';
@@ -45,7 +46,7 @@ export interface ShapeOptions extends TargetOptions {
 /** The labelled shapes that reach the raster, in the order of the file. */
 export async function labelShapes(
   layer: Layer,
-  raster: RasterFile,
+  raster: NamedGrid,
   labels: Labels,
   { field, isShared, regression, weightField, labelNodata }: ShapeOptions,
   notify: Notify,

@@ -4,6 +4,7 @@ import { checkOptions } from '../base/options.js';
 import { listed, quoted, rounded } from '../base/wording.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { sum } from '../math/matrix.js';
+import { changesValues } from '../raster/recipe/band-recipe.js';
 import { describeClass, type GaussianModel, type Model } from './model.js';
 import { parseModel, readModel } from './model-file.js';
 import { arcgis } from './signatures/arcgis.js';
@@ -107,6 +108,15 @@ export async function exportModel(options: ExportModelOptions): Promise<ExportSu
       warning(
         'algorithm-lost',
         `${loss} ${FORMATS[format].program} will give a maximum-likelihood map, which differs.`,
+      ),
+    );
+  }
+  if (source.recipe && changesValues(source.recipe)) {
+    const loss = `${output} does not hold the model's scales, offsets or formulas`;
+    onNotice(
+      warning(
+        'recipe-lost',
+        `${loss}. Give ${FORMATS[format].program} bands with the same values as the training scene's; "landsift raster stack" writes them.`,
       ),
     );
   }

@@ -11,16 +11,17 @@ import { describeContent } from '../formats/signature.js';
 import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
 import { decodeText } from '../formats/text.js';
 import { cholesky } from '../math/matrix.js';
+import { changesValues, recipeProblem, recipeSchema } from '../raster/recipe/band-recipe.js';
 import { ALGORITHMS } from './algorithms.js';
 import { chooseColors } from './colors.js';
 import { MAX_BANDS, MAX_CODE } from './limits.js';
-import { describeClass, type GaussianModelClass, type Model } from './model.js';
+import { describeClass, type GaussianModelClass, type Model, withOrigin } from './model.js';
 import { lengthOf } from './nearest-mean.js';
 import { PARAMETER_SCHEMAS, settingsSchema } from './parameters.js';
 
 const FORMAT: StoredFormat = {
   name: 'landsift-model',
-  version: 2,
+  version: 3,
   noun: 'model',
   title: 'a landsift model',
   remedy: 'Check the path, or make one with "landsift train". A workflow\'s model is for "landsift workflow predict".',
@@ -51,6 +52,8 @@ const modelSchema = z.object({
     )
     .check(z.maxLength(MAX_CLASSES, `has over ${MAX_CLASSES} entries`)),
   target: z.optional(z.string()),
+  recipe: z.optional(recipeSchema),
+  inputs: z.optional(z.array(z.string())),
 });
 
 function signatureProblem(
@@ -84,7 +87,9 @@ export function parseModel(value: unknown, source: string): Model {
   const parsed = modelSchema.safeParse(value);
   if (!parsed.success) throw invalid(describeIssue(parsed.error));
 
-  const { algorithm, bands, target } = parsed.data;
+  const { algorithm, bands, target, recipe } = parsed.data;
+  const flaw = recipe && recipeProblem(recipe, bands);
+  if (flaw) throw invalid(`recipe ${flaw}`);
   if (target === undefined && parsed.data.classes.length === 0) throw invalid('classes is empty');
   const canRegress = algorithm !== 'k-means' && ALGORITHMS[algorithm].regressionSettings;
   if (target !== undefined && (!canRegress || parsed.data.classes.length > 0))
@@ -104,7 +109,7 @@ export function parseModel(value: unknown, source: string): Model {
     if (problem) throw invalid(`class ${describeClass(signature)} ${problem}`);
     codes.add(signature.code);
   }
-  if (algorithm === 'gaussian') return { algorithm, bands, classes };
+  if (algorithm === 'gaussian') return withOrigin({ algorithm, bands, classes }, parsed.data);
 
   const shape = { bandCount: bands.length, classCount: classes.length };
   const learnt = z
@@ -114,7 +119,7 @@ export function parseModel(value: unknown, source: string): Model {
   const model = { algorithm, bands, ...(target !== undefined && { target }), classes, ...learnt.data } as Model;
   const problem = usageProblem(model);
   if (problem) throw invalid(problem);
-  return model;
+  return withOrigin(model, parsed.data);
 }
 
 async function readSignatureFile(path: string, notify: Notify): Promise<Model | undefined> {
@@ -132,9 +137,14 @@ export async function readModel(path: string, options: { onNotice?: Notify } = {
   return parseModel(readStored(path, FORMAT), path);
 }
 
-/** A Gaussian model is still written as version 1, which earlier releases can open. */
+/** The oldest version whose readers give the same maps. */
+function versionOf({ algorithm, recipe }: Model): number {
+  if (recipe && changesValues(recipe)) return 3;
+  return algorithm === 'gaussian' ? 1 : 2;
+}
+
 export function formatModel(model: Model): string {
-  return formatStored(model.algorithm === 'gaussian' ? { ...FORMAT, version: 1 } : FORMAT, model);
+  return formatStored({ ...FORMAT, version: versionOf(model) }, model);
 }
 
 export async function writeModel(model: Model, path: string, options: { overwrite?: boolean } = {}): Promise<void> {

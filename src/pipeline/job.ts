@@ -38,3 +38,8 @@ export function notifier({ onNotice }: JobOptions): Notify {
 export function jobOptionsOf({ threads, signal, onProgress, onNotice }: JobOptions): JobOptions {
   return { threads, signal, onProgress, onNotice };
 }
+
+/** What opening a scene needs of a job's options. */
+export function hooksOf(options: JobOptions): { onNotice: Notify; signal?: AbortSignal } {
+  return { onNotice: notifier(options), signal: options.signal };
+}

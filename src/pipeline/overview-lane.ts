@@ -3,8 +3,8 @@
 import { dataTypeOf, isFloat, newPlane, type Plane } from '../../kernels/samples.js';
 import { type EncodedTile, encodeBands, type TileFormat } from '../formats/tiff/encode-tiles.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
+import { SceneReader } from '../raster/readers/scene-reader.js';
 import type { Channel } from '../raster/scene.js';
-import { SceneReader } from '../raster/scene-reader.js';
 import type { Lane } from './serve.js';
 
 export interface OverviewJob extends TileFormat {

@@ -1,8 +1,8 @@
 // A worker's part of reading the covariates at points.
 import type { Plane } from '../../kernels/samples.js';
 import { extentOf, type Point } from '../raster/grid.js';
+import { SceneReader } from '../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../raster/scene.js';
-import { SceneReader } from '../raster/scene-reader.js';
 import type { Lane } from './serve.js';
 
 export interface PointsJob {

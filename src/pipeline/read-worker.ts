@@ -1,7 +1,7 @@
 import type { Pixels } from '../../kernels/samples.js';
 import type { Window } from '../raster/grid.js';
+import { SceneReader } from '../raster/readers/scene-reader.js';
 import type { Scene } from '../raster/scene.js';
-import { SceneReader } from '../raster/scene-reader.js';
 import { serve } from './serve.js';
 
 serve(({ bands, masks }: Pick<Scene, 'bands' | 'masks'>) => {

@@ -1,9 +1,10 @@
 // A window is a worker's task, and is made of whole output tiles. The worker reads it in pieces, which follow the
 // input's own blocks. So memory depends on the blocks and the thread count, never on the size of the scene.
+
 import type { TileShape } from '../formats/tiff/encode-tiles.js';
 import { clamp, roundUp } from '../math/integers.js';
-import { intersection, pixelCountOf, type Window } from '../raster/grid.js';
-import { bytesPerPixel, type Channel } from '../raster/scene.js';
+import { cellsOf, pixelCountOf, type Size, type Window } from '../raster/grid.js';
+import { blockChannels, bytesPerPixel, type Channel, isStored } from '../raster/scene.js';
 
 const TILE_SIDE = 256;
 /** TIFF's smallest tile. */
@@ -14,11 +15,6 @@ const WINDOW_BYTES = 32 * 2 ** 20;
 const PIECE_BYTES = 24 * 2 ** 20;
 const HUGE_BLOCK_BYTES = 32 * 2 ** 20;
 const PIECE_PIXELS = 2 ** 18;
-
-export interface Size {
-  width: number;
-  height: number;
-}
 
 export interface WindowPlan extends TileShape {
   windows: Window[];
@@ -31,7 +27,7 @@ export interface WindowPlan extends TileShape {
 }
 
 function isStripped({ image }: Channel): boolean {
-  return image.blockWidth >= image.width;
+  return isStored(image) && image.blockWidth >= image.width;
 }
 
 /** The largest block of the channels, in the scene's pixels. */
@@ -44,9 +40,9 @@ function largestBlock(channels: readonly Channel[]): Size {
 }
 
 /** Blocks on a window's edge are decoded twice. Where edges cannot follow the blocks, windows are larger to have fewer. */
-function windowSide(blockSide: number, offset: number, least: number): number {
+function windowSide(blockSide: number, isOnLattice: boolean, least: number): number {
   const side = roundUp(Math.max(blockSide, least), TILE_SIDE);
-  const followsBlocks = side % blockSide === 0 && offset % blockSide === 0;
+  const followsBlocks = side % blockSide === 0 && isOnLattice;
   return followsBlocks ? side : roundUp(Math.max(side, 4 * blockSide), TILE_SIDE);
 }
 
@@ -58,19 +54,9 @@ function pieceSize(block: Size, pixelBytes: number): Size {
   return { width, height: Math.floor(wantedRows / block.height) * block.height };
 }
 
-/** The cells of a lattice with its corner at `origin`, each cut to `area`, in reading order. */
-export function cellsOf(area: Window, { width, height }: Size, origin = { x: 0, y: 0 }): Window[] {
-  const cells: Window[] = [];
-  for (let y = area.y - ((area.y - origin.y) % height); y < area.y + area.height; y += height) {
-    for (let x = area.x - ((area.x - origin.x) % width); x < area.x + area.width; x += width) {
-      cells.push(intersection(area, { x, y, width, height }) as Window);
-    }
-  }
-  return cells;
-}
-
 /** Covers `area` with windows, for a job that holds `heldBytes` for each pixel of a window until it is done. */
-export function planWindows(bands: readonly Channel[], area: Window, heldBytes: number): WindowPlan {
+export function planWindows(channels: readonly Channel[], area: Window, heldBytes: number): WindowPlan {
+  const bands = blockChannels(channels);
   // Much coarser bands are cheap to decode twice, so they do not shape the windows.
   const finestScale = Math.max(...bands.map(({ alignment }) => Math.abs(alignment.x.scale)));
   const within = (ratio: number): Channel[] =>
@@ -78,10 +64,17 @@ export function planWindows(bands: readonly Channel[], area: Window, heldBytes: 
   const [finest, shaping] = [within(1.01), within(2.01)];
   const block = largestBlock(shaping);
 
+  const isOnLattice = (axis: 'x' | 'y', side: number): boolean =>
+    shaping.every(({ image, alignment }) => {
+      const { scale, offset } = alignment[axis];
+      return isStored(image) && Math.round(area[axis] + offset / scale) % side === 0;
+    });
   const leastSide = pixelCountOf(area) < LARGE_AREA_PIXELS ? TILE_SIDE : 2 * TILE_SIDE;
   const hasStrips = shaping.some(isStripped);
-  const width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, area.x, leastSide);
-  let height = windowSide(block.height, area.y, hasStrips ? TILE_SIDE : leastSide);
+  const width = hasStrips
+    ? roundUp(area.width, TILE_SIDE)
+    : windowSide(block.width, isOnLattice('x', block.width), leastSide);
+  let height = windowSide(block.height, isOnLattice('y', block.height), hasStrips ? TILE_SIDE : leastSide);
   const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
   while (bytesAt(height) > WINDOW_BYTES && height > LEAST_TILE_SIDE) {
     height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
@@ -91,7 +84,7 @@ export function planWindows(bands: readonly Channel[], area: Window, heldBytes: 
   return {
     windows: cellsOf(area, { width, height }, area),
     block: largestBlock(finest),
-    piece: pieceSize(largestBlock(finest), bytesPerPixel(bands)),
+    piece: pieceSize(largestBlock(finest), Math.max(bytesPerPixel(bands), bytesPerPixel(channels))),
     mostWorkers: blockBytes > HUGE_BLOCK_BYTES ? cellsOf(area, block).length : Infinity,
     tileWidth: TILE_SIDE,
     tileHeight: Math.min(height, TILE_SIDE),

@@ -1,5 +1,5 @@
 import { InputError, type Notify, note } from '../base/errors.js';
-import type { RasterFile } from '../formats/raster-file.js';
+import type { NamedGrid } from './alignment.js';
 import { describeGrid } from './crs.js';
 import {
   cornersOf,
@@ -20,7 +20,7 @@ export interface CropOptions {
   window?: Window;
 }
 
-function windowOfBox(bbox: Extent, { path, grid: { transform } }: RasterFile): Window {
+function windowOfBox(bbox: Extent, { path, grid: { transform } }: NamedGrid): Window {
   const [minX, minY, maxX, maxY] = bbox;
   if (!(bbox.every(Number.isFinite) && minX < maxX && minY < maxY)) {
     throw new InputError(
@@ -34,7 +34,7 @@ function windowOfBox(bbox: Extent, { path, grid: { transform } }: RasterFile): W
 }
 
 /** The part of the raster that the options ask for. */
-export function cropWindow(raster: RasterFile, { bbox, window }: CropOptions, notify: Notify): Window {
+export function cropWindow(raster: NamedGrid, { bbox, window }: CropOptions, notify: Notify): Window {
   if (bbox && window)
     throw new InputError('bad-option', '--bbox and --window say the same in two ways. Give one of them.');
   const numbers = window ? [window.x, window.y, window.width, window.height] : [];

@@ -6,6 +6,11 @@ import { movedControlPoints, movedTransform } from '../formats/transform.js';
 
 export type Point = readonly [x: number, y: number];
 
+export interface Size {
+  width: number;
+  height: number;
+}
+
 /** A rectangle of whole pixels. */
 export interface Window {
   x: number;
@@ -94,4 +99,30 @@ export function describeExtent([minX, minY, maxX, maxY]: Extent): string {
 
 export function describePixelSize([, a, b, , c, d]: Transform): string {
   return `${rounded(Math.hypot(a, c), 6)} x ${rounded(Math.hypot(b, d), 6)}`;
+}
+
+/** Whether the windows leave no pixel of the grid out. */
+export function coversAll(windows: readonly Window[], { width, height }: Grid): boolean {
+  const fromLeft = windows.toSorted((a, b) => a.x - b.x);
+  // A gap starts in the first row, or in the row below a window.
+  const rows = new Set([0, ...windows.map((window) => window.y + window.height)]);
+  return [...rows].every((row) => {
+    let reached = 0;
+    for (const window of fromLeft) {
+      const continues = window.y <= row && row < window.y + window.height && window.x <= reached;
+      if (continues) reached = Math.max(reached, window.x + window.width);
+    }
+    return reached >= width || row < 0 || row >= height;
+  });
+}
+
+/** The cells of a lattice with its corner at `origin`, each cut to `area`, in reading order. */
+export function cellsOf(area: Window, { width, height }: Size, origin = { x: 0, y: 0 }): Window[] {
+  const cells: Window[] = [];
+  for (let y = area.y - ((area.y - origin.y) % height); y < area.y + area.height; y += height) {
+    for (let x = area.x - ((area.x - origin.x) % width); x < area.x + area.width; x += width) {
+      cells.push(intersection(area, { x, y, width, height }) as Window);
+    }
+  }
+  return cells;
 }

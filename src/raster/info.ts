@@ -1,17 +1,24 @@
-import { statSync } from 'node:fs';
 import { InputError, type Notify, warning } from '../base/errors.js';
+import { usingArchives } from '../formats/archives/unpacked.js';
 import { type ByteSource, openByteSource } from '../formats/byte-source.js';
-import { openRaster } from '../formats/open-raster.js';
+import { openImageSource } from '../formats/open-source.js';
 import { isFile } from '../formats/output-file.js';
-import type { Crs, Grid, RasterFile, Transform } from '../formats/raster-file.js';
+import type { Crs, Grid, Image, RasterFile, Transform } from '../formats/raster-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
 import { readDirectories } from '../formats/tiff/directory.js';
 import { describeImage } from '../formats/tiff/image.js';
 import { subfileType } from '../formats/tiff/read-tiff.js';
 import { SUBFILE } from '../formats/tiff/tags.js';
-import { listBands } from './bands.js';
+import { sum } from '../math/matrix.js';
+import { SAME_GRID } from './alignment.js';
+import { type FileBand, listBands, nameBands } from './bands.js';
 import { crsName } from './crs.js';
-import { type Point, toMap } from './grid.js';
+import { describePixelSize, type Point, toMap } from './grid.js';
+import { mayBeProduct } from './products/find.js';
+import { bandsOfProduct, openDataset, tellOfProduct } from './recipe/inputs.js';
+import { finestOf } from './recipe/stack.js';
+import { imagesOf, isStored } from './scene.js';
+import { withUnits } from './units.js';
 
 export interface Corner {
   x: number;
@@ -28,11 +35,31 @@ export interface BandInfo {
   /** A number, or as text one that JSON lacks: "NaN", "Infinity" or "-Infinity". */
   nodata: number | string | null;
   metadata: Record<string, string>;
+  /** Where they are declared: physical = stored * scale + offset. */
+  scale?: number;
+  offset?: number;
+  unit?: string;
+  /** STAC's common name, such as "red", where it is known. */
+  role?: string;
+}
+
+export interface ProductInfo {
+  name: string;
+  /** Such as "Sentinel-2A level 2A". */
+  title: string;
+  /** The quality band that masks its clouds. */
+  cloudMask: string | null;
+  /** Bands that are used only if they are asked for by name. */
+  extraBands: string[];
+  /** Files that its metadata lists and that would have been used. */
+  absentFiles: string[];
 }
 
 export interface RasterInfo {
   path: string;
-  format: RasterFile['format'];
+  format: RasterFile['format'] | 'product';
+  /** For a product, the rest describes the scene that other jobs read, on the grid of its finest band. */
+  product?: ProductInfo;
   fileBytes: number;
   /** The other files that were read or would be, such as a header, a world file or a mask. */
   sidecars: string[];
@@ -88,6 +115,10 @@ async function cornersOf({ width, height, transform, crs }: Grid): Promise<Raste
   return Object.fromEntries(entries);
 }
 
+export async function placeInfo(grid: Grid): Promise<Pick<RasterInfo, 'crs' | 'corners'>> {
+  return { crs: grid.crs ? await crsInfo(grid.crs) : null, corners: await cornersOf(grid) };
+}
+
 /** The sizes of the overviews that GDAL keeps in a file beside the raster. */
 async function externalOverviews(path: string, notify?: Notify): Promise<RasterInfo['overviews']> {
   const sizes: RasterInfo['overviews'] = [];
@@ -107,12 +138,73 @@ async function externalOverviews(path: string, notify?: Notify): Promise<RasterI
   return sizes;
 }
 
-/** Describes a raster from its header and sidecars. No pixel is read. */
+function bandInfo({ name, file, index, nodata, units, role, inProduct }: FileBand): BandInfo {
+  const { transform } = file.grid;
+  const own = file.bands[index].metadata;
+  return {
+    name,
+    type: file.image.storedType,
+    nodata: nodata === undefined || Number.isFinite(nodata) ? (nodata ?? null) : String(nodata),
+    metadata: inProduct ? { ...(transform && { PIXEL: describePixelSize(transform) }), ...withUnits({}, units) } : own,
+    ...units,
+    ...(role && { role }),
+  };
+}
+
+function bytesOf(images: readonly Image[]): number {
+  const sizes = new Map(images.map((image) => [image.path, image]));
+  return sum(
+    [...sizes.values()].map((image) => {
+      const source = openImageSource(image);
+      source.close();
+      return source.size;
+    }),
+  );
+}
+
+async function gridInfo(
+  grid: Grid,
+): Promise<Pick<RasterInfo, 'width' | 'height' | 'crs' | 'transform' | 'controlPointCount' | 'corners'>> {
+  const { crs, corners } = await placeInfo(grid);
+  const controlPointCount = Math.floor((grid.controlPoints?.length ?? 0) / 6);
+  return { width: grid.width, height: grid.height, crs, transform: grid.transform ?? null, controlPointCount, corners };
+}
+
+async function productInfo(path: string, notify: Notify): Promise<RasterInfo> {
+  const product = await (await import('./products/open-product.js')).openProduct(path, {});
+  const bands = nameBands(await bandsOfProduct(product));
+  tellOfProduct(product, notify);
+  const files = bands.map(({ file }) => file);
+  const finest = await finestOf(files);
+  return {
+    path: product.path,
+    format: 'product',
+    product: {
+      name: product.name,
+      title: product.title,
+      cloudMask: product.cloudMasks[0]?.name ?? null,
+      extraBands: product.bands.flatMap(({ name, isExtra }) => (isExtra ? name : [])),
+      absentFiles: product.absent.map(({ file }) => file),
+    },
+    fileBytes: bytesOf(files.map(({ image }) => image).filter(isStored)),
+    sidecars: product.files.filter((file) => file !== product.path),
+    layout: `${finest.format}, ${finest.layout}`,
+    ...(await gridInfo(finest.grid)),
+    bands: bands.map(bandInfo),
+    masks: [],
+    paletteSize: 0,
+    overviews: [],
+    metadata: product.facts,
+  };
+}
+
+/** Describes a raster or a product from its headers and sidecars. No pixel is read. */
 export async function info(path: string, options: { onNotice?: Notify } = {}): Promise<RasterInfo> {
-  const file = await openRaster(path);
+  if (mayBeProduct(path)) return usingArchives(() => productInfo(path, options.onNotice ?? (() => {})));
+  const file = await openDataset(path);
   const { grid, image } = file;
   for (const notice of file.notices) options.onNotice?.(notice);
-  if (image.refusal) options.onNotice?.(warning(image.refusal.code, image.refusal.message));
+  if (isStored(image) && image.refusal) options.onNotice?.(warning(image.refusal.code, image.refusal.message));
   const maskPath = sidecarCandidates(file.path).mask.find(isFile);
   const overviewPath = [`${file.path}.ovr`, `${file.path}.OVR`].find(isFile);
   const overviews = [
@@ -123,24 +215,11 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
   return {
     path: file.path,
     format: file.format,
-    fileBytes: image.remote?.version.size ?? statSync(file.path).size,
+    fileBytes: bytesOf(imagesOf({ bands: [{ image, band: 0, alignment: SAME_GRID }], masks: [] })),
     sidecars: file.sidecars.concat(maskPath ?? [], overviewPath ?? []),
-    width: grid.width,
-    height: grid.height,
     layout: file.layout,
-    crs: grid.crs ? await crsInfo(grid.crs) : null,
-    transform: grid.transform ?? null,
-    controlPointCount: Math.floor((grid.controlPoints?.length ?? 0) / 6),
-    corners: await cornersOf(grid),
-    bands: listBands([file]).map(({ name, index }) => {
-      const { nodata = null, metadata } = file.bands[index];
-      return {
-        name,
-        type: image.storedType,
-        nodata: nodata === null || Number.isFinite(nodata) ? nodata : String(nodata),
-        metadata,
-      };
-    }),
+    ...(await gridInfo(grid)),
+    bands: listBands([file]).map(bandInfo),
     masks: (['internal', 'alpha', 'sidecar'] as const).filter((kind) => masks[kind]),
     paletteSize: file.palette?.length ?? 0,
     overviews: overviews.map(({ width, height }) => ({ width, height })),

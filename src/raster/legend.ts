@@ -2,7 +2,7 @@
 import { type DataType, valueRange } from '../../kernels/samples.js';
 import type { RasterFile } from '../formats/raster-file.js';
 
-export function isClassMap({ bands, palette, classNames }: RasterFile): boolean {
+export function isClassMap({ bands, palette, classNames }: RasterFile<unknown>): boolean {
   return bands.length === 1 && (palette !== undefined || classNames.size > 0);
 }
 

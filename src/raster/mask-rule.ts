@@ -5,3 +5,9 @@ export interface MaskRule {
   /** Bit 0 is the lowest. */
   bits?: number[];
 }
+
+export const MOST_BIT = 31;
+
+export function isLeftOut(value: number, { values = [], bits = [] }: MaskRule): boolean {
+  return values.some(([least, most]) => value >= least && value <= most) || bits.some((bit) => (value >>> bit) & 1);
+}

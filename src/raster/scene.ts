@@ -1,21 +1,19 @@
-// A scene is a stack of bands on one grid, with the masks that say which of its pixels are valid. It is plain data.
+// A scene is a recipe for a stack of bands on one grid, with the masks that say which of its pixels are valid. Its
+// channels draw on stored images, or on steps that draw on other channels. It is plain data, and a SceneReader carries
+// it out for each window.
 
 import { bytesPerSample } from '../../kernels/samples.js';
-import { canBeInvalid } from '../../kernels/validity/simd.js';
-import { InputError, type Notify, note, warning } from '../base/errors.js';
-import { listed, rounded } from '../base/wording.js';
-import { checkDecodable, openRaster } from '../formats/open-raster.js';
-import { isFile } from '../formats/output-file.js';
 import type { Grid, Image, RasterFile } from '../formats/raster-file.js';
-import { sidecarCandidates } from '../formats/sidecars.js';
+import type { Expression } from '../math/expression.js';
 import { sum } from '../math/matrix.js';
-import { type Alignment, align, covers, gridMismatch, hasSameExtent, isSameGrid, overlaps } from './alignment.js';
-import { type FileBand, listBands, pickBands } from './bands.js';
-import { describePixelSize, pixelArea } from './grid.js';
+import { type Alignment, composed, covers } from './alignment.js';
+import type { Window } from './grid.js';
+import type { MaskRule } from './mask-rule.js';
+import type { Units } from './units.js';
 
-/** One band of one image, as it lies on the scene's grid. */
+/** One band of one source, as it lies on the scene's grid. */
 export interface Channel {
-  image: Image;
+  image: Source;
   band: number;
   alignment: Alignment;
   nodata?: number;
@@ -23,179 +21,154 @@ export interface Channel {
 
 /** A pixel is invalid where a mask is 0 or nodata, or does not reach. */
 export interface Mask extends Channel {
-  /** The positions of the scene's bands that it belongs to. Absent if it belongs to all. */
+  /** The positions of the bands that it belongs to. Absent if it belongs to all. */
   owners?: number[];
 }
 
-export interface Scene {
-  /** The file whose grid the scene has. */
-  reference: RasterFile;
+export interface Stack {
+  bands: readonly Channel[];
+  masks: readonly Mask[];
+}
+
+/** What a step has in common with a stored image. Its blocks are those in which its inputs are best read. */
+export type Surface = Pick<
+  Image,
+  'path' | 'width' | 'height' | 'blockWidth' | 'blockHeight' | 'bandCount' | 'dataType' | 'storedType'
+>;
+
+/** A stack that lies on a mosaic's grid. */
+export interface MosaicTile extends Stack {
+  /** The part of the mosaic that it may fill. */
+  reach: Window;
+  /** For each of its bands, the mosaic's band that it fills. */
+  targets: number[];
+}
+
+export const MOSAIC_METHODS = ['first', 'median'] as const;
+
+/** Each band takes the first valid value among the tiles, or the median of the valid ones. */
+export interface Mosaic extends Surface {
+  step: 'mosaic';
+  method: (typeof MOSAIC_METHODS)[number];
+  tiles: MosaicTile[];
+  /** The value of pixels that no tile fills. */
+  background: number;
+  /** Some pixels may be invalid for another reason than a nodata value. */
+  hasGaps: boolean;
+}
+
+export const RESAMPLINGS = ['nearest', 'bilinear', 'average'] as const;
+export type Resampling = (typeof RESAMPLINGS)[number];
+
+export type PlacedGrid = Grid & Required<Pick<Grid, 'transform'>>;
+
+/** A stack that lies on the grid `from`, as it is seen on the grid `to`. */
+export interface Warp extends Surface {
+  step: 'warp';
+  input: Stack;
+  from: PlacedGrid;
+  to: PlacedGrid;
+  /** The grids have different CRSs. */
+  isReprojected: boolean;
+  resampling: Resampling;
+  /** The value of pixels that the input does not reach. */
+  background: number;
+}
+
+export type PixelOperation =
+  | { kind: 'rescale'; gain: number; shift: number }
+  | { kind: 'formula'; expression: Expression }
+  /** Gives 0 where the rule leaves a pixel out, and 1 elsewhere. */
+  | { kind: 'keep'; leavesOut: MaskRule };
+
+/** One band, each of whose pixels follows from the same pixel of its inputs, and is invalid where they are. */
+export interface PixelStep extends Surface {
+  step: 'pixels';
+  input: Stack;
+  operation: PixelOperation;
+}
+
+export type Source = Image | Mosaic | Warp | PixelStep;
+
+/** A raster file, or a VRT, whose pixels come from other files. */
+export type Raster = RasterFile<Source>;
+
+export interface SceneBand extends Channel {
+  name: string;
+  /** STAC's common name, such as "red". */
+  role?: string;
+  units?: Units;
+}
+
+export interface Scene extends Stack {
+  /** The raster that names the scene in messages. Its grid is the scene's. */
+  reference: Raster;
   grid: Grid;
-  bands: (Channel & { name: string })[];
+  bands: SceneBand[];
   masks: Mask[];
+  /** The files that were read besides the images: headers, metadata and the like. */
   sidecars: string[];
 }
 
-export interface SceneOptions {
-  /** The bands to use, in order, by number (from 1) or name. All by default. */
-  bands?: readonly (string | number)[];
-  /** The nodata value of bands whose file declares none. */
-  nodata?: number;
-  /** A raster that is 0 or nodata wherever pixels are to be left out. */
-  mask?: string;
+export function isStored(source: Source): source is Image {
+  return !('step' in source);
 }
 
-/** The part of a job's options that says how to read its scenes. */
-export function sceneOptionsOf({ bands, nodata, mask }: SceneOptions): SceneOptions {
-  return { bands, nodata, mask };
+export function isPixelStep(source: Source): source is PixelStep {
+  return 'step' in source && source.step === 'pixels';
 }
 
-/** The bands of some files, narrowed to those asked for. */
-export async function openBands(paths: readonly string[], wanted?: SceneOptions['bands']): Promise<FileBand[]> {
-  if (paths.length === 0)
-    throw new InputError('bad-option', 'No raster was given. Name one file, or a file for each band.');
-  const files: RasterFile[] = [];
-  for (const path of paths) files.push(await openRaster(path));
-  const bands = listBands(files);
-  return wanted ? pickBands(bands, wanted) : bands;
+export function channelsOf({ bands, masks }: Stack): Channel[] {
+  return [...bands, ...masks];
 }
 
-function finestFile(files: readonly RasterFile[]): RasterFile {
-  const fineness = ({ grid }: RasterFile): number => (grid.transform ? pixelArea(grid.transform) : Infinity);
-  // The margin keeps the first file when pixel sizes differ only by rounding.
-  return files.reduce((finest, file) => (fineness(file) < 0.999 * fineness(finest) ? file : finest));
+/** The channel as it lies on another grid. `outer` leads from that grid to its present one. */
+export function realigned<Own extends Channel>(channel: Own, outer: Alignment): Own {
+  return { ...channel, alignment: composed(outer, channel.alignment) };
 }
 
-async function alignBandFile(reference: RasterFile, file: RasterFile, notify: Notify): Promise<Alignment> {
-  const alignment = await align(reference, file);
-  if (!hasSameExtent(reference.grid, file.grid, alignment)) {
-    const remedy =
-      'The bands of one scene must have one extent: clip them to it. To train on or classify separate scenes, pass --each.';
-    throw gridMismatch(reference, file, 'covers other ground than', remedy);
-  }
-  if (reference.grid.transform && !file.grid.transform) {
-    notify(
-      warning(
-        'no-georeference',
-        `${file.path} is not georeferenced. It is taken to lie on the grid of ${reference.path}.`,
-      ),
-    );
-  }
-  return alignment;
-}
-
-function tellOfResampling(scene: Scene, chosen: readonly FileBand[], notify: Notify): void {
-  const resampled = scene.bands.flatMap(({ name, alignment }, position) => {
-    const { transform } = chosen[position].file.grid;
-    if (!transform || isSameGrid(alignment)) return [];
-    const offsets = [alignment.x, alignment.y].map(({ scale, offset }) => rounded(scale > 0 ? offset : 0, 3));
-    const shift = offsets.some(Number) ? `, shifted by ${offsets.join(' and ')} pixels` : '';
-    return [`${name} (${describePixelSize(transform)}${shift})`];
+/** Some of a stack's bands, in the order given, with the masks that belong to them. */
+export function narrowed<Band extends Channel>(
+  { bands, masks }: { bands: readonly Band[]; masks: readonly Mask[] },
+  positions: readonly number[],
+): { bands: Band[]; masks: Mask[] } {
+  const ownMasks = masks.flatMap((mask) => {
+    const owners =
+      mask.owners && positions.flatMap((position, place) => (mask.owners?.includes(position) ? place : []));
+    return owners?.length === 0 ? [] : { ...mask, owners };
   });
-  if (resampled.length === 0 || !scene.grid.transform) return;
-  const target = `the ${describePixelSize(scene.grid.transform)} grid of ${scene.reference.path}`;
-  notify(note('bands-aligned', `Aligned by nearest neighbour to ${target}: ${listed(resampled)}.`));
+  return { bands: positions.map((position) => bands[position]), masks: ownMasks };
 }
 
-function tellOfUnusedNodata(chosen: readonly FileBand[], nodata: number, notify: Notify): void {
-  const unaffected = chosen.flatMap(({ file, index, name }) => {
-    const own = file.bands[index].nodata;
-    if (own !== undefined) return Object.is(own, nodata) ? [] : [`${name} (its file declares ${own})`];
-    return canBeInvalid(file.image.dataType, nodata) ? [] : [`${name} (${file.image.dataType} cannot hold it)`];
+/** The channels that are read in blocks: those given, or for a pixel step its input bands. */
+export function blockChannels(channels: readonly Channel[]): Channel[] {
+  return channels.flatMap((channel) => {
+    if (!isPixelStep(channel.image)) return channel;
+    return blockChannels(channel.image.input.bands.map((input) => realigned(input, channel.alignment)));
   });
-  if (unaffected.length > 0)
-    notify(warning('nodata-unused', `--nodata ${nodata} does not apply to ${listed(unaffected, 4)}.`));
 }
 
-/** The masks that come with a file. `positions` are those of its bands in the scene. */
-async function ownMasks(scene: Scene, file: RasterFile, positions: number[], notify: Notify): Promise<Mask[]> {
-  const { alignment } = scene.bands[positions[0]];
-  const masksIn = (image: Image): Mask[] =>
-    image.bandCount > 1 && image.bandCount === file.bands.length
-      ? positions.map((position) => ({ image, band: scene.bands[position].band, alignment, owners: [position] }))
-      : [{ image, band: 0, alignment, owners: positions }];
-  const masks = file.mask ? masksIn(file.mask) : [];
-  if (file.hasAlpha) {
-    const band = file.bands.length - 1;
-    masks.push({
-      image: file.image,
-      band,
-      alignment,
-      owners: positions.filter((position) => scene.bands[position].band !== band),
-    });
+/** Every stored image that the stack reads. */
+export function imagesOf(stack: Stack): Image[] {
+  const sources = new Set(channelsOf(stack).map(({ image }) => image));
+  // The set grows as it is gone through.
+  for (const source of sources) {
+    if (isStored(source)) continue;
+    const inputs = source.step === 'mosaic' ? source.tiles : [source.input];
+    for (const { image } of inputs.flatMap(channelsOf)) sources.add(image);
   }
-
-  const path = sidecarCandidates(file.path).mask.find(isFile);
-  if (!path) return masks;
-  const beside = await openRaster(path);
-  notify(note('mask-found', `Pixels that are 0 in ${path} are left out.`));
-  const isSameSize = beside.grid.width === file.grid.width && beside.grid.height === file.grid.height;
-  return [
-    ...masks,
-    ...(isSameSize ? masksIn(beside.image) : [{ ...(await overlay(scene.reference, beside)), owners: positions }]),
-  ];
-}
-
-/** A one-band raster, such as a mask or labels, laid over the grid of `base`. */
-export async function overlay(base: RasterFile, file: RasterFile): Promise<Channel> {
-  if (file.bands.length !== 1) {
-    throw new InputError(
-      'band-count',
-      `${file.path} has ${file.bands.length} bands, and a mask or label raster must have one. Check the order of the arguments.`,
-    );
-  }
-  const alignment = await align(base, file);
-  if (!overlaps(base.grid, file.grid, alignment)) {
-    throw gridMismatch(base, file, 'does not overlap', 'Check that the two belong together.');
-  }
-  return { image: file.image, band: 0, alignment, nodata: file.bands[0].nodata };
-}
-
-/** Puts bands on the finest of their grids, and finds their masks. */
-export async function stackBands(
-  chosen: readonly FileBand[],
-  options: SceneOptions & { ignoreMask?: boolean },
-  notify: Notify,
-): Promise<Scene> {
-  const files = [...new Set(chosen.map(({ file }) => file))];
-  const reference = finestFile(files);
-  const scene: Scene = {
-    reference,
-    grid: reference.grid,
-    bands: [],
-    masks: [],
-    sidecars: files.flatMap(({ sidecars }) => sidecars),
-  };
-  for (const file of files) {
-    checkDecodable(file.image);
-    for (const notice of file.notices) notify(notice);
-    const alignment = await alignBandFile(reference, file, notify);
-    const positions: number[] = [];
-    for (const [position, { index, name }] of chosen.entries()) {
-      if (chosen[position].file !== file) continue;
-      const nodata = file.bands[index].nodata ?? options.nodata;
-      scene.bands[position] = { name, image: file.image, band: index, alignment, nodata };
-      positions.push(position);
-    }
-    if (!options.ignoreMask) scene.masks.push(...(await ownMasks(scene, file, positions, notify)));
-  }
-  tellOfResampling(scene, chosen, notify);
-  if (options.nodata !== undefined) tellOfUnusedNodata(chosen, options.nodata, notify);
-
-  if (options.mask !== undefined) {
-    const file = await openRaster(options.mask);
-    const mask = await overlay(reference, file);
-    if (!covers(scene.grid, file.grid, mask.alignment)) {
-      notify(warning('mask-partial', `${file.path} covers only part of the scene. Pixels outside it are left out.`));
-    }
-    scene.masks.push(mask);
-  }
-  return scene;
+  return [...sources].filter(isStored);
 }
 
 /** Every file that the scene reads. */
-export function pathsOf({ bands, masks, sidecars }: Scene): string[] {
-  return [...bands, ...masks].map(({ image }) => image.path).concat(sidecars);
+export function pathsOf(scene: Scene): string[] {
+  return [...imagesOf(scene).map(({ path }) => path), ...scene.sidecars];
+}
+
+/** Whether a pixel of the grid can be invalid although no band has its nodata value there. */
+export function mayHaveGaps({ bands, masks }: Stack, grid: Grid): boolean {
+  const hasOwnGaps = (source: Source): boolean => !isStored(source) && (source.step !== 'mosaic' || source.hasGaps);
+  return masks.length > 0 || bands.some(({ image, alignment }) => hasOwnGaps(image) || !covers(grid, image, alignment));
 }
 
 export function bytesPerPixel(channels: readonly Channel[]): number {

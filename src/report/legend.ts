@@ -1,10 +1,10 @@
 // A box of text on a picture, after TeraScan's `legend`.
+
 import { InputError, type Notify, note } from '../base/errors.js';
 import { quoted } from '../base/wording.js';
 import type { Rgb } from '../formats/raster-file.js';
 import { rgbOf } from '../models/colors.js';
-import type { Size } from '../pipeline/windows.js';
-import type { Window } from '../raster/grid.js';
+import type { Size, Window } from '../raster/grid.js';
 import type { Canvas, Coverage } from './legend-canvas.js';
 import { drawRows, type Font, rowPitch, type TextStyle } from './text.js';
 

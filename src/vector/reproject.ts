@@ -1,5 +1,6 @@
 import { InputError, type Notify, note, warning } from '../base/errors.js';
-import type { Crs, RasterFile } from '../formats/raster-file.js';
+import type { Crs } from '../formats/raster-file.js';
+import type { NamedGrid } from '../raster/alignment.js';
 import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs, keepsCorners } from '../raster/crs.js';
 import { describeExtent, extentOf, gridCorners, toPixel } from '../raster/grid.js';
 import type { Reprojection } from '../raster/projection.js';
@@ -16,7 +17,7 @@ export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefi
 /** Undefined when the layer's coordinates can be used as they are. */
 async function projector(
   layer: Layer,
-  raster: RasterFile,
+  raster: NamedGrid,
   notify: Notify,
 ): Promise<Reprojection['project'] | undefined> {
   const [from, to] = [crsOfLayer(layer), raster.grid.crs];
@@ -65,7 +66,7 @@ async function projector(
   return keepsCorners(raster.grid, found.project, 1e-3) ? undefined : found.project;
 }
 
-function inPixelPositions(layer: Layer, raster: RasterFile, notify: Notify): (Geometry | undefined)[] {
+function inPixelPositions(layer: Layer, raster: NamedGrid, notify: Notify): (Geometry | undefined)[] {
   notify(
     warning(
       'no-georeference',
@@ -81,11 +82,7 @@ function inPixelPositions(layer: Layer, raster: RasterFile, notify: Notify): (Ge
 }
 
 /** Each feature's geometry in the raster's pixel positions, or undefined where it has no place in the raster's CRS. */
-export async function toPixelSpace(
-  layer: Layer,
-  raster: RasterFile,
-  notify: Notify,
-): Promise<(Geometry | undefined)[]> {
+export async function toPixelSpace(layer: Layer, raster: NamedGrid, notify: Notify): Promise<(Geometry | undefined)[]> {
   const { transform, controlPoints } = raster.grid;
   if (controlPoints) {
     throw new InputError(
@@ -109,7 +106,7 @@ export async function toPixelSpace(
   });
 }
 
-export function missesRaster(layer: Layer, raster: RasterFile): string {
+export function missesRaster(layer: Layer, raster: NamedGrid): string {
   const extent = describeExtent(extentOf(layer.features.flatMap(({ geometry }) => verticesOf(geometry))));
   return (
     `The shapes in ${layer.path} (${extent} in ${describeCrs(crsOfLayer(layer))}) ` +

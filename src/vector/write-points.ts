@@ -1,5 +1,5 @@
 import { type Notify, warning } from '../base/errors.js';
-import type { RasterFile } from '../formats/raster-file.js';
+import type { NamedGrid } from '../raster/alignment.js';
 import { type Point, toMap } from '../raster/grid.js';
 import type { FieldValue } from './features.js';
 
@@ -12,7 +12,7 @@ export interface PixelPoint {
 /** In longitude and latitude, as GeoJSON should be, unless the raster has no known place on Earth. */
 export async function pointsAsGeoJson(
   points: readonly PixelPoint[],
-  { path, grid }: RasterFile,
+  { path, grid }: NamedGrid,
   notify: Notify,
 ): Promise<string> {
   const { transform, crs } = grid;

@@ -4,11 +4,11 @@ import { encodeBands } from '../../src/formats/tiff/encode-tiles.js';
 import { TiffWriter } from '../../src/formats/tiff/writer.js';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
-import { cellsOf, planWindows } from '../../src/pipeline/windows.js';
+import { planWindows } from '../../src/pipeline/windows.js';
 import { withGeoKeys } from '../../src/raster/crs.js';
-import { wholeWindow } from '../../src/raster/grid.js';
-import { openBands, stackBands } from '../../src/raster/scene.js';
-import { SceneReader } from '../../src/raster/scene-reader.js';
+import { cellsOf, wholeWindow } from '../../src/raster/grid.js';
+import { SceneReader } from '../../src/raster/readers/scene-reader.js';
+import { openScene } from '../../src/raster/recipe/open-scene.js';
 
 export const ORIGIN = [500_000, 5_000_000];
 
@@ -44,9 +44,8 @@ export async function writeRaster(
 /** Reads a scene, or a part of it, in the windows and pieces that a job would use. */
 export async function readScene(paths, options = {}) {
   const notices = [];
-  const scene = await stackBands(await openBands([paths].flat(), options.bands), options, (notice) =>
-    notices.push(notice),
-  );
+  const { window: _window, ...own } = options;
+  const scene = await openScene({ ...own, rasters: [paths].flat() }, { onNotice: (notice) => notices.push(notice) });
   const area = options.window ?? wholeWindow(scene.grid);
   const bands = scene.bands.map(({ image }) => newPlane(image.dataType, area.width * area.height));
   const valid = new Uint8Array(area.width * area.height).fill(1);

@@ -3,14 +3,8 @@ import type { AssessOptions } from '../../jobs/assess/assess.js';
 import type { AssessResult } from '../../jobs/assess/result.js';
 import { adjustedTable, formatEstimate } from '../../report/tables.js';
 import { classCodesOption, labelNodataOption, labelsOption, vectorOptions } from '../options/label-options.js';
-import {
-  addOptions,
-  overwriteOption,
-  parseClassValues,
-  printOptions,
-  reportOption,
-  sceneOptions,
-} from '../options/options.js';
+import { addOptions, overwriteOption, parseClassValues, printOptions, reportOption } from '../options/options.js';
+import { mapOptions } from '../options/scene-options.js';
 import { accuracyLines } from '../terminal/accuracy.js';
 import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from '../terminal/terminal.js';
 
@@ -49,7 +43,7 @@ export function assessCommand(): Command {
     labelNodataOption(),
     classCodesOption(),
   ]);
-  addOptions(command, 'Maps', sceneOptions());
+  addOptions(command, 'Maps', mapOptions());
   addOptions(command, 'Areas', [
     new Option('--area-adjusted', 'estimate accuracy and areas with 95% intervals, from a stratified sample'),
     new Option('--mapped-areas <list>', 'the same with given hectares: 180,270 or water=180,forest=270').argParser(

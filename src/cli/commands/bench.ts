@@ -8,9 +8,9 @@ import {
   parseNumbers,
   printOptions,
   reportOption,
-  sceneOptions,
   seedOption,
 } from '../options/options.js';
+import { bandsOption, recipeOptions, validityOptions } from '../options/scene-options.js';
 import { EXIT } from '../terminal/exit.js';
 import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from '../terminal/terminal.js';
 
@@ -52,8 +52,12 @@ export function benchCommand(): Command {
     new Option('--class-counts <list>', 'for the kernels (default: 4,12)').argParser(parseNumbers),
     seedOption(),
   ]);
-  const [bands, nodata, mask] = sceneOptions();
-  addOptions(command, 'Your scene', [new Option('--model <file>', 'to time classification too'), bands, nodata, mask]);
+  addOptions(command, 'Your scene', [
+    new Option('--model <file>', 'to time classification too'),
+    bandsOption(),
+    ...validityOptions(),
+    ...recipeOptions(),
+  ]);
   addOptions(command, 'Runs', [
     new Option('--runs <n>', 'timed runs after the warm-up (default: 3)').argParser(parseNumber),
     new Option('--threads <n>', 'the most threads to time (default: one for each core)').argParser(parseNumber),

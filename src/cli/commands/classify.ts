@@ -1,7 +1,6 @@
 import { Command, Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { refuseFlags } from '../../base/flags.js';
-import { isFolder } from '../../formats/output-file.js';
 import type { ClassifyEachOptions } from '../../jobs/classify/classify-each.js';
 import type { ClassifyTableOptions } from '../../jobs/classify/classify-table.js';
 import type { SceneOutcome } from '../../jobs/classify/results.js';
@@ -17,10 +16,10 @@ import {
   printOptions,
   queueOption,
   reportOption,
-  sceneOptions,
   shardOption,
   tableOptions,
 } from '../options/options.js';
+import { refuseSceneFlags, sceneOptions, unscaleOption } from '../options/scene-options.js';
 import { classificationLines, totalsLines } from '../terminal/class-totals.js';
 import { exitForBadData } from '../terminal/exit.js';
 import { jobHooks, type OutputFlags, printError, printResult, wroteLines } from '../terminal/terminal.js';
@@ -31,6 +30,7 @@ type Flags = Omit<ClassifyEachOptions, 'rasters'> &
 
 const EXAMPLES = `
 Examples:
+  landsift classify S2B_MSIL2A_20230601T100559.SAFE --model model.json -o classes.tif
   landsift classify B1.TIF B2.TIF B3.TIF --model model.json -o classes.tif
   landsift classify scene.tif --model model.json --reject 1 --confidence confidence.tif -o classes.tif
   landsift classify scenes/ --each --skip-existing --model model.json -o maps/
@@ -49,11 +49,8 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
     ['confidence', 'probabilities', 'distance'],
     'is for rasters. For a table, see --posteriors and --densities.',
   );
-  refuseFlags(
-    flags,
-    ['bands', 'mask', 'bbox', 'window', 'each', 'skipExisting', 'cog'],
-    'is for rasters. For a table, see --columns.',
-  );
+  refuseSceneFlags(flags, 'is for rasters. For a table, see --columns.');
+  refuseFlags(flags, ['bbox', 'window', 'each', 'skipExisting', 'cog'], 'is for rasters. For a table, see --columns.');
   refuseFlags(flags, ['shard', 'queue'], 'is for rasters. Leave it out.');
   if (flags.backend === 'gpu')
     throw new InputError('bad-option', 'Tables are classified on the CPU. Leave out --backend gpu.');
@@ -102,7 +99,8 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   if (flags.each) return runOnEach(inputs, flags);
 
   refuseFlags(flags, ['skipExisting'], 'goes with --each.');
-  const folder = inputs.find(isFolder);
+  const { holdsScenes } = await import('../../raster/recipe/folders.js');
+  const folder = flags.mosaic ? undefined : inputs.find(holdsScenes);
   if (folder)
     throw new InputError(
       'is-folder',
@@ -116,7 +114,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
 export function classifyCommand(): Command {
   const command = new Command('classify')
     .description('Apply a model to a scene, making a GeoTIFF, or to the rows of a table')
-    .argument('<input...>', 'one multi-band file, a file for each band, or a table');
+    .argument('<input...>', 'a product, one multi-band file, a file for each band, or a table');
   addOptions(command, 'Model', [
     new Option('--model <file>', 'a model from "landsift train", or GRASS or ArcGIS signatures').makeOptionMandatory(),
     new Option('--reject <percent>', "leave each class's tail unclassified: 1 or 1,3,3 or water=1").argParser(
@@ -126,6 +124,7 @@ export function classifyCommand(): Command {
   ]);
   addOptions(command, 'Rasters', [
     ...sceneOptions(),
+    unscaleOption('the model learnt from physical values, although it records no units'),
     backendOption(),
     ...cropOptions(),
     new Option('--each', 'every raster, also in a folder, is a scene of its own; outputs are folders'),

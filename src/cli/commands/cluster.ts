@@ -16,10 +16,10 @@ import {
   parseNumber,
   printOptions,
   reportOption,
-  sceneOptions,
   seedOption,
   tableOptions,
 } from '../options/options.js';
+import { refuseSceneFlags, sceneOptions } from '../options/scene-options.js';
 import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from '../terminal/terminal.js';
 
 type Flags = ClusterOptions & LabelFlags & OutputFlags & { set?: ClusterOptions['settings']; output: string };
@@ -40,8 +40,10 @@ const MOST_BANDS_SHOWN = 16;
 function refuseUnused(flags: Flags): void {
   const labelFlags = ['layer', 'allTouched', 'labelNodata'] as const;
   if (flags.table !== undefined) {
-    const rasterFlags = ['bands', 'labels', 'each', 'mask', 'bbox', 'window', ...labelFlags] as const;
-    refuseFlags(flags, rasterFlags, 'is for rasters. For a table, see --columns and --field.');
+    const rasterFlags = ['labels', 'each', 'bbox', 'window', ...labelFlags] as const;
+    const reason = 'is for rasters. For a table, see --columns and --field.';
+    refuseSceneFlags(flags, reason);
+    refuseFlags(flags, rasterFlags, reason);
     return;
   }
   refuseFlags(

@@ -37,26 +37,36 @@ function shortened(text: string): string {
 }
 
 function bandLines({ bands }: RasterInfo): string[] {
-  const rows = bands.map(({ name, type, nodata, metadata }, index) => {
+  const rows = bands.map(({ name, role, type, nodata, metadata }, index) => {
     const items = Object.entries(metadata).map(([key, value]) => {
       const number = value.trim() === '' ? Number.NaN : Number(value);
       return `${key.replace(/^STATISTICS_/, 'stored ').toLowerCase()} ${Number.isFinite(number) ? rounded(number, 7) : shortened(value)}`;
     });
-    return [String(index + 1), name, type, String(nodata ?? 'none'), listed(items, 6)];
+    return [
+      String(index + 1),
+      role && role !== name ? `${name} (${role})` : name,
+      type,
+      String(nodata ?? 'none'),
+      listed(items, 6),
+    ];
   });
   return ['', ...formatTable([['band', 'name', 'type', 'nodata', ''], ...rows], [1, 2, 4])];
 }
 
 function infoLines(info: RasterInfo): string[] {
   const { path, format, fileBytes, layout, width, height, bands, crs, masks, paletteSize, overviews, sidecars } = info;
+  const { product } = info;
   const facts = [
-    ['format', `${format}, ${formatCount(fileBytes)} bytes`],
+    ['product', product ? `${product.title}, ${product.name}` : ''],
+    product ? ['bands', `${formatCount(fileBytes)} bytes`] : ['format', `${format}, ${formatCount(fileBytes)} bytes`],
     ['layout', layout],
     ['size', `${width} x ${height} pixels, ${counted(bands.length, 'band')}`],
     ['CRS', describeCrs(info)],
     [crs?.proj ? 'PROJ' : 'WKT', crs?.proj ?? crs?.wkt ?? ''],
     ['pixels', describePixels(info)],
     ['mask', masks.join(', ')],
+    ['cloud mask', product ? (product.cloudMask ?? 'none') : ''],
+    ['other bands', product?.extraBands.join(', ') ?? ''],
     ['palette', paletteSize > 0 ? counted(paletteSize, 'colour') : ''],
     ['overviews', overviews.map((each) => `${each.width} x ${each.height}`).join(', ')],
     ['sidecars', sidecars.join(', ')],
@@ -84,8 +94,8 @@ async function run(paths: string[], flags: OutputFlags): Promise<void> {
 
 export function infoCommand(): Command {
   return addOptions(new Command('info'), 'Output', printOptions())
-    .description("Show a raster's size, layout, CRS, corners and bands")
-    .argument('<raster...>', 'GeoTIFF, JPEG 2000 or ENVI files')
+    .description("Show a raster's or a product's size, layout, CRS, corners and bands")
+    .argument('<raster...>', 'GeoTIFF, JPEG 2000, ENVI or VRT files, or products')
     .addHelpText('after', '\nExample:\n  landsift info scene.tif')
     .action(run);
 }

@@ -2,14 +2,8 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { refuseFlags } from '../../base/flags.js';
 import { counted, rounded } from '../../base/wording.js';
 import type { QuicklookOptions, QuicklookResult } from '../../jobs/quicklook/quicklook.js';
-import {
-  addOptions,
-  overwriteOption,
-  parseNumber,
-  parseNumbers,
-  printOptions,
-  sceneOptions,
-} from '../options/options.js';
+import { addOptions, overwriteOption, parseNumber, parseNumbers, printOptions } from '../options/options.js';
+import { sceneOptions } from '../options/scene-options.js';
 import { jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
 
 type Attributes = Record<string, string>;

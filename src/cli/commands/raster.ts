@@ -1,8 +1,10 @@
 import { Command, Option } from 'commander';
 import { counted } from '../../base/wording.js';
+import type { CalcOptions } from '../../jobs/tools/calc.js';
 import type { ClipOptions } from '../../jobs/tools/copy.js';
 import type { GeoreferenceOptions } from '../../jobs/tools/georeference.js';
 import type { MajorityOptions } from '../../jobs/tools/majority.js';
+import type { MosaicOptions } from '../../jobs/tools/mosaic.js';
 import type { RasterizeOptions } from '../../jobs/tools/rasterize.js';
 import type { ReclassOptions } from '../../jobs/tools/reclass.js';
 import type { RasterSummary } from '../../jobs/tools/run-tool.js';
@@ -16,10 +18,10 @@ import {
   parseNodata,
   parseNumber,
   printOptions,
-  sceneOptions,
   tableFormOptions,
   threadsOption,
 } from '../options/options.js';
+import { mapOptions, sceneOptions, unscaleOption } from '../options/scene-options.js';
 import { jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
 
 interface ToolCommand<Options> {
@@ -31,7 +33,7 @@ interface ToolCommand<Options> {
   run(inputs: string[], options: Options): Promise<RasterSummary>;
 }
 
-const SCENE_ARGUMENT: [string, string] = ['<raster...>', 'one multi-band file, or a file for each band'];
+const SCENE_ARGUMENT: [string, string] = ['<raster...>', 'a product, one multi-band file, or a file for each band'];
 
 function toolCommand<Options>({ name, description, argument, options, example, run }: ToolCommand<Options>): Command {
   const command = new Command(name).description(description).argument(...argument);
@@ -60,11 +62,16 @@ function toolCommand<Options>({ name, description, argument, options, example, r
 function copyOptions(): Option[] {
   return [
     ...sceneOptions(),
+    unscaleOption(),
     new Option('--type <type>', 'uint8, int8, uint16, int16, uint32, int32, float32 or float64').argParser((text) =>
       text.toLowerCase().replace('byte', 'uint8'),
     ),
     new Option('--output-nodata <value>', "the output's nodata value (default: the input's)").argParser(parseNodata),
   ];
+}
+
+function copyOptionsWithout(...flags: string[]): Option[] {
+  return copyOptions().filter(({ long = '' }) => !flags.includes(long));
 }
 
 async function convert(rasters: string[], options: ClipOptions): Promise<RasterSummary> {
@@ -97,10 +104,33 @@ function copyCommands(): Command[] {
     toolCommand({
       name: 'convert',
       description: 'Write a raster as a GeoTIFF of another type or codec, or as a COG',
-      argument: ['<raster>', 'a GeoTIFF, JPEG 2000 or ENVI file'],
+      argument: ['<raster>', 'a GeoTIFF, JPEG 2000, ENVI or VRT file, or a product'],
       options: copyOptions(),
       example: 'scene.img --type uint16 --compress zstd --cog -o scene.tif',
       run: convert,
+    }),
+    toolCommand<MosaicOptions>({
+      name: 'mosaic',
+      description: 'Join tiles into one raster, or several dates into a composite',
+      argument: ['<tile...>', 'products or rasters with the same bands, or a folder of them'],
+      options: [
+        new Option('--method <name>', 'where tiles overlap: the first valid value (default), or the median').choices([
+          'first',
+          'median',
+        ]),
+        ...cropOptions(),
+        ...copyOptionsWithout('--mosaic'),
+      ],
+      example: 'june.SAFE july.SAFE august.SAFE --method median -o summer.tif',
+      run: async (rasters, options) => (await import('../../jobs/tools/mosaic.js')).mosaic({ ...options, rasters }),
+    }),
+    toolCommand<CalcOptions>({
+      name: 'calc',
+      description: "Write an index, or any formula of a scene's physical values",
+      argument: SCENE_ARGUMENT,
+      options: [...cropOptions(), ...copyOptionsWithout('--bands', '--unscale')],
+      example: 'S2B_MSIL2A_20230601T100559.SAFE --add-band ndvi -o ndvi.tif',
+      run: async (rasters, options) => (await import('../../jobs/tools/calc.js')).calc({ ...options, rasters }),
     }),
     toolCommand<GeoreferenceOptions>({
       name: 'georeference',
@@ -149,6 +179,7 @@ function classCommands(): Command[] {
         ),
         ...tableFormOptions(),
         ...sceneOptions(),
+        unscaleOption('compare physical values, with scale and offset applied'),
       ],
       example: 'classes.tif --value 3 -o forest.tif',
       run: async ([raster], options) => (await import('../../jobs/tools/reclass.js')).reclass({ ...options, raster }),
@@ -163,7 +194,7 @@ function classCommands(): Command[] {
           parseNumber,
         ),
         new Option('--isolated <n>', 'change only pixels whose class has at most n votes').argParser(parseNumber),
-        ...sceneOptions(),
+        ...mapOptions(),
       ],
       example: 'classes.tif --radius 2 -o smooth.tif',
       run: async ([raster], options) => (await import('../../jobs/tools/majority.js')).majority({ ...options, raster }),
@@ -173,7 +204,7 @@ function classCommands(): Command[] {
 
 export function rasterCommand(): Command {
   const command = new Command('raster').description(
-    'Clip, stack, convert, georeference, rasterize, reclass or smooth a raster',
+    'Clip, stack, convert, mosaic, warp, calculate, georeference, rasterize, reclass or smooth a raster',
   );
   for (const tool of [...copyCommands(), ...classCommands()]) command.addCommand(tool);
   return command.addHelpText('after', '\nExample:\n  landsift raster stack B2.TIF B3.TIF B4.TIF -o scene.tif');

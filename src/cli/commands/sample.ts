@@ -2,7 +2,8 @@ import { Command, Option } from 'commander';
 import { counted, formatCount } from '../../base/wording.js';
 import type { SampleOptions } from '../../jobs/train/sample.js';
 import { type LabelFlags, labelOptions, trainingScenes } from '../options/label-options.js';
-import { addOptions, overwriteOption, printOptions, sceneOptions } from '../options/options.js';
+import { addOptions, overwriteOption, printOptions } from '../options/options.js';
+import { sceneOptions, unscaleOption } from '../options/scene-options.js';
 import { formatTable, jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
 
 type Flags = Omit<SampleOptions, 'scenes'> & LabelFlags & OutputFlags;
@@ -28,9 +29,12 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
 export function sampleCommand(): Command {
   const command = new Command('sample')
     .description('Write the training pixels of labelled scenes as CSV')
-    .argument('<raster...>', 'one multi-band file, a file for each band, or a folder of raster and vector pairs');
+    .argument(
+      '<raster...>',
+      'a product, one multi-band file, a file for each band, or a folder of raster and vector pairs',
+    );
   addOptions(command, 'Labels', labelOptions());
-  addOptions(command, 'Rasters', sceneOptions());
+  addOptions(command, 'Rasters', [...sceneOptions(), unscaleOption()]);
   addOptions(command, 'Output', [
     new Option('-o, --output <file>', 'the table to write').makeOptionMandatory(),
     new Option('--coordinates', "add each pixel's x and y"),

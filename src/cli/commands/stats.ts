@@ -11,8 +11,8 @@ import {
   parseNumber,
   parseNumbers,
   printOptions,
-  sceneOptions,
 } from '../options/options.js';
+import { sceneOptions, unscaleOption } from '../options/scene-options.js';
 import { forEachInput } from '../terminal/each-input.js';
 import { describeEngine, formatTable, jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
 
@@ -82,8 +82,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { withPipeline } = await import('../../pipeline/pipeline.js');
   const { checkOtbXml, writeOtbXml } = await import('../../jobs/stats/otb-xml.js');
   const options = { ...flags, ...jobHooks(flags) };
-  const scenes = flags.stack ? [paths] : paths.map((path) => [path]);
-  checkOtbXml(flags.otbXml, [...paths, flags.mask ?? []].flat(), flags.overwrite);
+  const scenes = flags.stack || flags.mosaic ? [paths] : paths.map((path) => [path]);
+  checkOtbXml(flags.otbXml, [...paths, ...(flags.masks ?? []).map(({ path }) => path)], flags.overwrite);
   const results: StatsResult[] = [];
   await withPipeline('statistics', options, (pipeline) =>
     forEachInput(scenes, async (rasters) => {
@@ -106,7 +106,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 export function statsCommand(): Command {
   const command = new Command('stats')
     .description('Compute exact statistics of every band of each raster')
-    .argument('<raster...>', 'files, each of which gets its own result');
+    .argument('<raster...>', 'files or products, each of which gets its own result');
   addOptions(command, 'Statistics', [
     new Option('--percentiles <list>', 'also these percentiles, such as 2,50,98').argParser(parseNumbers),
     new Option('--histogram', 'also a histogram, from the least value to the greatest'),
@@ -115,8 +115,8 @@ export function statsCommand(): Command {
   ]);
   addOptions(command, 'Rasters', [
     new Option('--stack', 'the files are the bands of one scene'),
-    new Option('--ignore-mask', "count pixels under the files' own masks and alpha bands"),
     ...sceneOptions(),
+    unscaleOption(),
     backendOption(),
     ...cropOptions(),
   ]);

@@ -7,9 +7,9 @@ import {
   parseClassValues,
   parseNumber,
   printOptions,
-  sceneOptions,
   seedOption,
 } from '../options/options.js';
+import { mapOptions } from '../options/scene-options.js';
 import { formatTable, jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
 
 type Flags = Omit<StratifyOptions, 'map'> & OutputFlags;
@@ -59,7 +59,7 @@ export function stratifyCommand(): Command {
     ),
     seedOption(),
   ]);
-  addOptions(command, 'Map', sceneOptions());
+  addOptions(command, 'Map', mapOptions());
   addOptions(command, 'Output', [
     new Option('-o, --output <file>', 'the points to write (GeoJSON)').makeOptionMandatory(),
     overwriteOption(),

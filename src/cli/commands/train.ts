@@ -26,10 +26,10 @@ import {
   parseNumber,
   printOptions,
   reportOption,
-  sceneOptions,
   seedOption,
   tableOptions,
 } from '../options/options.js';
+import { refuseSceneFlags, sceneOptions } from '../options/scene-options.js';
 import { accuracyLines } from '../terminal/accuracy.js';
 import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from '../terminal/terminal.js';
 
@@ -90,12 +90,9 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
   const { output } = flags;
   const stray = inputs.find((input) => /^\w+=[^/\\]*$/.test(input) && !existsSync(input));
   if (stray) throw new InputError('bad-option', `${stray} is not a file. Give each setting its own --set or --grid.`);
-  if (tables)
-    refuseFlags(
-      flags,
-      ['bands', 'labels', 'layer', 'allTouched', 'labelNodata', 'each', 'mask'],
-      'is for rasters. For a table, see --columns and --field.',
-    );
+  const forRasters = 'is for rasters. For a table, see --columns and --field.';
+  if (tables) refuseSceneFlags(flags, forRasters);
+  if (tables) refuseFlags(flags, ['labels', 'layer', 'allTouched', 'labelNodata', 'each'], forRasters);
   else
     refuseFlags(
       flags,
@@ -123,7 +120,10 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
 export function trainCommand(): Command {
   const command = new Command('train')
     .description('Train a model on labelled scenes or tables: Gaussian maximum likelihood, a forest or another')
-    .argument('[raster...]', 'one multi-band file, a file for each band, or a folder of raster and vector pairs');
+    .argument(
+      '[raster...]',
+      'a product, one multi-band file, a file for each band, or a folder of raster and vector pairs',
+    );
   addOptions(command, 'Labels', labelOptions());
   addOptions(command, 'Rasters', sceneOptions());
   addOptions(command, 'Tables', [

@@ -1,14 +1,17 @@
 // How train and sample pair their rasters with labels.
+
 import { Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
 import { isFolder } from '../../formats/output-file.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
+import { mayBeProduct } from '../../raster/products/find.js';
 import { isTablePath, parseClassValues, parseNodata } from './options.js';
 
 export interface LabelFlags {
   labels?: string[];
   each?: boolean;
+  mosaic?: boolean;
 }
 
 export function vectorOptions(): Option[] {
@@ -48,7 +51,15 @@ export function labelOptions(): Option[] {
 }
 
 /** Several label files share the rasters out equally, in order. */
-export function trainingScenes(inputs: readonly string[], { labels: given = [], each }: LabelFlags): TrainingScene[] {
+export function trainingScenes(
+  inputs: readonly string[],
+  { labels: given = [], each, mosaic }: LabelFlags,
+): TrainingScene[] {
+  if (each && mosaic)
+    throw new InputError(
+      'bad-option',
+      '--mosaic makes one scene of the rasters, and --each a scene of each. Give one of them.',
+    );
   const table = inputs.find(isTablePath);
   if (table) throw new InputError('bad-option', `${table} is not a raster. To train on a table, pass it with --table.`);
   // The shell spreads "--labels *.shp" over the arguments that follow.
@@ -61,7 +72,7 @@ export function trainingScenes(inputs: readonly string[], { labels: given = [], 
       'No raster was given. Name the rasters first, then --labels with the vector file.',
     );
   }
-  const folder = rasters.find(isFolder);
+  const folder = mosaic ? undefined : rasters.find((path) => isFolder(path) && !mayBeProduct(path));
   if (folder && labels.length > 0 && !each) {
     throw new InputError(
       'is-folder',

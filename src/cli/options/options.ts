@@ -50,15 +50,6 @@ export function threadsOption(): Option {
   return new Option('--threads <n>', 'number of workers (default: one for each core)').argParser(parseNumber);
 }
 
-export function sceneOptions(): Option[] {
-  return [
-    new Option('--bands <list>', 'bands to use, by number or name: 2,3,4 or 1-5 or B4,B8').argParser(parseList),
-    new Option('--nodata <value>', 'nodata value for inputs that declare none').argParser(parseNodata),
-    new Option('--mask <file>', 'raster that is 0 or nodata where pixels are to be left out'),
-    threadsOption(),
-  ];
-}
-
 export function backendOption(): Option {
   return new Option('--backend <name>', 'where to compute; auto takes a hardware GPU if one works').choices([
     'auto',
@@ -135,7 +126,7 @@ export function addOptions(command: Command, heading: string, options: readonly 
 }
 
 export function isTablePath(path: string): boolean {
-  return /\.(csv|tsv|tab|txt|xlsx?)$/i.test(shownPath(path));
+  return /(?<!_MTL)\.(csv|tsv|tab|txt|xlsx?)$/i.test(shownPath(path));
 }
 
 export function dateOrderOption(): Option {

@@ -1,4 +1,5 @@
 // A part of a map is a GeoTIFF on the whole map's grid that holds only one shard's tiles. Its metadata says which.
+
 import { createHash } from 'node:crypto';
 import type { Category } from '../../formats/aux-xml.js';
 import { readRange } from '../../formats/faults.js';
@@ -6,6 +7,7 @@ import { openImageSource } from '../../formats/open-source.js';
 import type { Image } from '../../formats/raster-file.js';
 import type { TiffDescription } from '../../formats/tiff/writer.js';
 import type { Channel } from '../../raster/scene.js';
+import { imagesOf } from '../../raster/scene.js';
 
 export const PART_KEY = 'LANDSIFT_PART';
 export const PART_VERSION = 1;
@@ -58,10 +60,17 @@ async function probe(image: Image): Promise<string> {
 
 /** Tells one job from another, by what it reads and by `settings`, which are plain data. */
 export async function jobDigest(channels: readonly Channel[], settings: unknown): Promise<string> {
-  const probes = new Map<Image, string>();
-  for (const { image } of channels) if (!probes.has(image)) probes.set(image, await probe(image));
-  return digestOf([
-    settings,
-    channels.map(({ image, band, alignment, nodata }) => [probes.get(image), band, alignment, String(nodata)]),
-  ]);
+  const probes = new Map<unknown, string>();
+  for (const image of imagesOf({ bands: channels, masks: [] })) probes.set(image, await probe(image));
+  const steps = new Map<unknown, number>();
+  // An image counts by its bytes and a step by its settings, so that no path does. JSON has no NaN.
+  const replacer = (key: string, value: unknown): unknown => {
+    if (key === 'path' || key === 'name') return undefined;
+    if (key === 'nodata') return String(value);
+    if (key !== 'image') return value;
+    const known = probes.get(value) ?? steps.get(value);
+    if (known === undefined) steps.set(value, steps.size);
+    return known ?? value;
+  };
+  return digestOf([settings, JSON.stringify(channels, replacer)]);
 }

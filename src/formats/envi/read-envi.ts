@@ -3,7 +3,7 @@
 
 import type { DataType } from '../../../kernels/samples.js';
 import { InputError, type Notice, type Notify, warning } from '../../base/errors.js';
-import { formatCount } from '../../base/wording.js';
+import { counted, formatCount } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
@@ -100,6 +100,34 @@ function describeImage(source: ByteSource, header: EnviHeader, interleave: strin
   return { ...image, blockHeight: partHeight(image) };
 }
 
+/** What the header's lists say of each band, under GDAL's names. */
+function bandItems(header: EnviHeader, notify: Notify): Band['metadata'][] {
+  const count = header.integer('bands', SIDE);
+  const numbers = (key: string): number[] => {
+    const list = header.list(key).filter(Boolean).map(Number);
+    if (list.length === 0 || (list.length === count && list.every(Number.isFinite))) return list;
+    notify(
+      warning(
+        'bad-sidecar',
+        `${header.path}: "${key}" is not a number for each of the ${counted(count, 'band')}, and is ignored. Mend it.`,
+      ),
+    );
+    return [];
+  };
+  const wavelengths = header.list('wavelength');
+  const [gains, offsets, usable] = ['data gain values', 'data offset values', 'bbl'].map(numbers);
+  const divisor = Number(header.entries.get('reflectance scale factor'));
+  return range(count).map((band) => {
+    const scale = gains[band] ?? (divisor > 0 && divisor !== 1 ? 1 / divisor : undefined);
+    return {
+      ...(wavelengths[band] && { wavelength: wavelengths[band] }),
+      ...(scale !== undefined && { SCALE: String(scale) }),
+      ...(offsets.length > 0 && { OFFSET: String(offsets[band]) }),
+      ...(usable[band] === 0 && { bbl: '0' }),
+    };
+  });
+}
+
 export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
   const { path } = source;
   const header = new EnviHeader(headerPath);
@@ -110,12 +138,11 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
   const notify: Notify = (notice) => notices.push(notice);
   const image = describeImage(source, header, interleave, notify);
 
-  const [names, wavelengths] = [header.list('band names'), header.list('wavelength')];
+  const names = header.list('band names');
   const levels = header.list('class lookup').map(Number);
-  const bands = Array.from({ length: header.integer('bands', SIDE) }, (_, band): Band => {
-    const metadata: Band['metadata'] = wavelengths[band] ? { wavelength: wavelengths[band] } : {};
-    return { description: names[band] || undefined, nodata: image.storage.nodata, metadata };
-  });
+  const bands = bandItems(header, notify).map(
+    (metadata, band): Band => ({ description: names[band] || undefined, nodata: image.storage.nodata, metadata }),
+  );
   return {
     path,
     format: 'ENVI',

@@ -75,7 +75,12 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
   const nodata = nodataOf(first);
   const image = describeImage(path, first, nodata);
   const gdal = parseGdalMetadata(textOf(fields.GdalMetadata) ?? '', fields.SamplesPerPixel?.[0] ?? 1);
-  const bands = gdal.bandItems.map(({ DESCRIPTION: description, ...metadata }) => ({ description, nodata, metadata }));
+  const bands = gdal.bandItems.map(({ DESCRIPTION: description, COLORINTERP: color, ...metadata }) => ({
+    description,
+    nodata,
+    color: color?.toLowerCase(),
+    metadata,
+  }));
   const ofType = (type: number): Directory[] => others.filter((other) => subfileType(other) === type);
   const masks = ofType(SUBFILE.mask).map((mask) => describeImage(path, mask));
   const classNames = Object.entries(gdal.items).flatMap(([key, name]): [number, string][] =>

@@ -9,7 +9,8 @@ import { adjustForArea } from '../../math/area-adjusted.js';
 import { sum } from '../../math/matrix.js';
 import { describeClass } from '../../models/model.js';
 import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
-import { pathsOf, sceneOptionsOf } from '../../raster/scene.js';
+import { sceneOptionsOf } from '../../raster/recipe/options.js';
+import { pathsOf } from '../../raster/scene.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { vectorPaths } from '../../vector/read-vector.js';
 import { takeCensus } from './census.js';
@@ -139,7 +140,7 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   const references = referencesFor(mapPaths, options);
   const maps: ClassMap[] = [];
   // Sampling opens each map again, and tells what there is to tell.
-  for (const path of mapPaths) maps.push(await openClassMap(path, sceneOptionsOf(options), () => {}));
+  for (const path of mapPaths) maps.push(await openClassMap(path, sceneOptionsOf(options)));
   const inputs = [...options.maps, ...maps.flatMap(({ scene }) => pathsOf(scene)), ...references.flatMap(vectorPaths)];
   const isJson = /\.json$/i.test(output ?? '');
   if (output !== undefined) checkOutputs([output], inputs, options.overwrite, isJson ? 'JSON' : 'CSV');

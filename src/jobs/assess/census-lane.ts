@@ -2,8 +2,8 @@
 import { uniformAt } from '../../math/random.js';
 import type { Lane } from '../../pipeline/serve.js';
 import type { Window } from '../../raster/grid.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Scene } from '../../raster/scene.js';
-import { SceneReader } from '../../raster/scene-reader.js';
 import { checkCode } from './class-map.js';
 
 export interface Draw {

@@ -1,9 +1,11 @@
 // A class map opened for assessment.
+
 import { InputError, type Notify } from '../../base/errors.js';
 import type { NamedClass } from '../../math/accuracy.js';
 import { MAX_CODE } from '../../models/model-file.js';
-import { openOneBand } from '../../raster/one-band.js';
-import type { Scene, SceneOptions } from '../../raster/scene.js';
+import { openOneBand } from '../../raster/recipe/one-band.js';
+import type { SceneOptions } from '../../raster/recipe/options.js';
+import type { Scene } from '../../raster/scene.js';
 
 /** A matrix has a cell for every pair. */
 export const MAX_MAP_CLASSES = 1000;
@@ -15,9 +17,9 @@ export interface ClassMap {
   names: ReadonlyMap<number, string>;
 }
 
-export async function openClassMap(path: string, options: SceneOptions, notify: Notify): Promise<ClassMap> {
-  const [scene, band] = await openOneBand(path, options, notify);
-  return { path, scene, names: band.file.classNames };
+export async function openClassMap(path: string, options: SceneOptions, onNotice?: Notify): Promise<ClassMap> {
+  const scene = await openOneBand(path, options, { onNotice });
+  return { path, scene, names: scene.reference.classNames };
 }
 
 /** Refuses a value that cannot be a class. `metCount` is the number of different values met so far. */

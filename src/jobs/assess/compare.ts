@@ -2,13 +2,13 @@
 
 import { InputError, type Notify, warning } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
-import { openRaster } from '../../formats/open-raster.js';
 import type { ClassValues } from '../../labels/class-values.js';
 import { zeroIsUnlabelled } from '../../labels/label-raster.js';
 import type { Labels } from '../../labels/labels.js';
 import { openSceneSamples, type SamplingOptions } from '../../labels/scene-samples.js';
 import { sum } from '../../math/matrix.js';
 import { notifier } from '../../pipeline/job.js';
+import { openDataset } from '../../raster/recipe/inputs.js';
 import { hasVectorExtension } from '../../vector/read-vector.js';
 import { type ClassMap, checkCode, classOfCode } from './class-map.js';
 import type { ConfusionSum } from './confusion-sum.js';
@@ -72,7 +72,7 @@ export async function compare(
   });
 
   const { labels } = data;
-  const raster = hasVectorExtension(labelsPath) ? undefined : await openRaster(labelsPath);
+  const raster = hasVectorExtension(labelsPath) ? undefined : await openDataset(labelsPath);
   if (raster && (raster.bands[0].nodata ?? options.labelNodata) === undefined)
     settleZero(map, labelsPath, labels, counts, notify);
   const nodataCount = sum(labels.tallies.map(({ invalidCount }) => invalidCount));

@@ -8,16 +8,18 @@ import { shownPath } from '../../base/url.js';
 import { VERSION } from '../../base/version.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
-import { matchBands } from '../../models/match-bands.js';
 import type { Model } from '../../models/model.js';
 import { readModel } from '../../models/model-file.js';
 import { type BackendOptions, explainAuto } from '../../pipeline/backend.js';
 import { type Device, type DeviceList, listDevices } from '../../pipeline/devices.js';
-import { notifier, threadCount } from '../../pipeline/job.js';
+import { hooksOf, notifier, threadCount } from '../../pipeline/job.js';
 import { gpuWorkerCount } from '../../pipeline/pipeline.js';
 import { intersection, type Window, wholeWindow } from '../../raster/grid.js';
-import { openBands, type Scene, type SceneOptions, stackBands } from '../../raster/scene.js';
-import { SceneReader } from '../../raster/scene-reader.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
+import { patternOfModel } from '../../raster/recipe/band-recipe.js';
+import { openScene } from '../../raster/recipe/open-scene.js';
+import { type SceneOptions, sceneOptionsOf } from '../../raster/recipe/options.js';
+import type { Scene } from '../../raster/scene.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import type { BenchResult, Contender, FileTiming } from './results.js';
 import { type Recipe, syntheticModel, syntheticPixels, TILE_SIDE, writeSyntheticScene } from './synthetic.js';
@@ -86,7 +88,7 @@ async function generateWorkload(options: BenchOptions, folder: string): Promise<
   const rasters = [join(folder, 'scene.tif')];
   const model = syntheticModel(typical);
   await writeSyntheticScene(rasters[0], model, typical, size);
-  const scene = await stackBands(await openBands(rasters), {}, () => {});
+  const scene = await openScene({ rasters });
   return {
     rasters,
     scene,
@@ -106,9 +108,8 @@ async function openWorkload(options: BenchOptions): Promise<Workload> {
       `${options.model} is a ${model.algorithm} model, and bench times the Gaussian kernels. "landsift classify" prints the rate of any model.`,
     );
   if (!model) notify(note('no-model', 'Only statistics are timed. Pass --model to time classification too.'));
-  const all = await openBands(rasters, options.bands);
-  const wanted = model && { names: model.bands, owner: 'the model', arePicked: options.bands !== undefined };
-  const scene = await stackBands(wanted ? matchBands(all, wanted, notify) : all, options, notify);
+  const needs = model ? { isForModel: true, like: patternOfModel(model) } : {};
+  const scene = await openScene({ ...sceneOptionsOf(options), rasters }, { ...hooksOf(options), ...needs });
 
   const [width, height] = [TILE_SIDE, KERNEL_PIXELS / TILE_SIDE];
   const corner = { x: Math.floor((scene.grid.width - width) / 2), y: Math.floor((scene.grid.height - height) / 2) };
@@ -153,7 +154,7 @@ async function findAdapters({ backend, signal }: BenchOptions): Promise<DeviceLi
 
 async function measureAll(workload: Workload, folder: string, options: BenchOptions): Promise<BenchResult> {
   const { rasters, scene, model, cases } = workload;
-  const { runs = 3, signal, bands, nodata, mask } = options;
+  const { runs = 3, signal } = options;
   const adapters = await findAdapters(options);
   const contenders = contendersOf(adapters.devices, options);
   const reference: Contender = { name: 'reference (plain float64)', backend: 'reference', threads: 1 };
@@ -164,7 +165,12 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
   options.onProgress?.({ path, done, total });
 
   const kernels = await timeKernels(cases, [reference, ...contenders], pace);
-  const job = { rasters, bands, nodata, mask, window: wholeWindow(scene.grid), output: join(folder, 'classes.tif') };
+  const job = {
+    rasters,
+    ...sceneOptionsOf(options),
+    window: wholeWindow(scene.grid),
+    output: join(folder, 'classes.tif'),
+  };
   const files: FileTiming[] = model ? await timeFiles({ ...job, model }, contenders, 0, pace) : [];
   const hasFloats = scene.bands.some(({ image }) => isFloat(image.dataType));
   files.push(...(await timeFiles(job, contenders, hasFloats ? FLOAT_TOLERANCE : 0, pace)));

@@ -3,12 +3,13 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stopwatch, type Usage } from '../../base/stopwatch.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import type { Model } from '../../models/model.js';
 import type { Device } from '../../pipeline/devices.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
 import { serve } from '../../pipeline/serve.js';
 import type { Window } from '../../raster/grid.js';
-import type { SceneOptions } from '../../raster/scene.js';
+import type { SceneOptions } from '../../raster/recipe/options.js';
 import { openClassifier } from '../classify/classifier.js';
 import { classifyScene } from '../classify/classify.js';
 import { planClassify } from '../classify/plan.js';
@@ -49,7 +50,12 @@ async function run({ model, device, ...job }: FileJob): Promise<FileResult> {
   if (model) {
     const plan = planClassify({ ...options, model }, []);
     const classifier = await openClassifier(plan.classifier);
-    await withPipeline('classify', plan.run, (pipeline) => classifyScene(plan, classifier, pipeline), device);
+    await withPipeline(
+      'classify',
+      plan.run,
+      (pipeline) => usingArchives(() => classifyScene(plan, classifier, pipeline)),
+      device,
+    );
     return { ...stop(), output: await digestOf(job.output) };
   }
   const { bands } = await withPipeline('statistics', options, (pipeline) => sceneStats(options, pipeline), device);

@@ -1,4 +1,5 @@
 // Seeded scenes for benchmarks, drawn from the very model that classifies them.
+
 import type { Pixels } from '../../../kernels/samples.js';
 import { writingOutputs } from '../../formats/output-file.js';
 import { encodeBands } from '../../formats/tiff/encode-tiles.js';
@@ -8,7 +9,7 @@ import { matrixOf } from '../../math/matrix.js';
 import { Random, uniformAt } from '../../math/random.js';
 import { chooseColors } from '../../models/colors.js';
 import type { Model } from '../../models/model.js';
-import { cellsOf } from '../../pipeline/windows.js';
+import { cellsOf } from '../../raster/grid.js';
 
 export const TILE_SIDE = 512;
 

@@ -2,15 +2,17 @@ import { join, parse, resolve } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import { shownPath } from '../../base/url.js';
 import { shareOf } from '../../distributed/shards/shard.js';
-import { openRaster } from '../../formats/open-raster.js';
-import { checkOutputs, isFile, isFolder, makeFolder } from '../../formats/output-file.js';
-import { rastersIn } from '../../labels/training-scenes.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
+import { checkOutputs, isFile, makeFolder } from '../../formats/output-file.js';
 import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
+import { sceneName } from '../../raster/products/find.js';
+import { holdsScenes, scenesIn } from '../../raster/recipe/folders.js';
+import { openDataset } from '../../raster/recipe/inputs.js';
+import { maskPathsOf, type SceneRequest } from '../../raster/recipe/options.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
 import { classifyScene } from './classify.js';
 import { type ClassifyOptions, type ClassifyPlan, pathsOfOutputs, planClassify } from './plan.js';
 import type { SceneOutcome } from './results.js';
-import type { SceneRequest } from './scene-plan.js';
 
 /** Here `rasters` are files and folders, and `output` and the layers are folders. */
 export interface ClassifyEachOptions extends ClassifyOptions {
@@ -35,7 +37,7 @@ const FATAL_CODES = ['bad-option', 'disk-full', 'no-gpu', 'no-queue', 'gpu-faile
 /** The plan for one scene, whose outputs lie in the plan's folders. */
 function planFor(path: string, plan: ClassifyPlan): ClassifyPlan {
   const fileIn = (folder: string, kind: keyof typeof SUFFIXES): string =>
-    join(folder, `${parse(shownPath(path)).name}${SUFFIXES[kind]}.tif`);
+    join(folder, `${sceneName(path)}${SUFFIXES[kind]}.tif`);
   const map = fileIn(plan.outputs.map, 'map');
   const layers = plan.outputs.layers.map(({ name, path: folder }) => ({ name, path: fileIn(folder, name) }));
   // Scenes are shared out whole, so there is nothing to merge.
@@ -47,23 +49,29 @@ function planFor(path: string, plan: ClassifyPlan): ClassifyPlan {
   };
 }
 
-/** A folder's rasters, without the mask and without what an earlier run wrote beside them. */
-function scenesInFolder(folder: string, mask: string | undefined): string[] {
-  const paths = rastersIn(folder);
+/** A folder's rasters, without the masks and without what an earlier run wrote beside them. */
+function scenesInFolder(folder: string, masks: readonly string[]): string[] {
+  const paths = scenesIn(folder);
   const derived = new Set(
-    paths.flatMap((path) => Object.values(SUFFIXES).map((suffix) => `${parse(path).name}${suffix}.tif`)),
+    paths.flatMap((path) => Object.values(SUFFIXES).map((suffix) => `${sceneName(path)}${suffix}.tif`)),
   );
   return paths.filter(
-    (path) => !derived.has(parse(path).base) && (mask === undefined || resolve(path) !== resolve(mask)),
+    (path) => !derived.has(parse(path).base) && !masks.some((mask) => resolve(path) === resolve(mask)),
   );
 }
 
-function listScenes({ rasters, mask }: SceneRequest): string[] {
+function listScenes(request: SceneRequest): string[] {
+  const { rasters } = request;
+  if (request.mosaic)
+    throw new InputError(
+      'bad-option',
+      '--mosaic makes one scene of the rasters, and --each a scene of each. Give one of them.',
+    );
   if (rasters.length === 0) throw new InputError('bad-option', 'No raster was given. Name files, or a folder of them.');
-  const paths = rasters.flatMap((path) => (isFolder(path) ? scenesInFolder(path, mask) : [path]));
+  const paths = rasters.flatMap((path) => (holdsScenes(path) ? scenesInFolder(path, maskPathsOf(request)) : [path]));
   const pathsByName = new Map<string, string>();
   for (const path of paths) {
-    const { name } = parse(shownPath(path));
+    const name = sceneName(path);
     const other = pathsByName.get(name);
     if (other !== undefined) {
       throw new InputError(
@@ -93,7 +101,7 @@ function checkSceneOutputs(toDo: readonly ClassifyPlan[], all: readonly Classify
 
 async function attempt(plan: ClassifyPlan, classifier: Classifier, pipeline: Pipeline): Promise<SceneOutcome> {
   try {
-    return { status: 'done', ...(await classifyScene(plan, classifier, pipeline)) };
+    return { status: 'done', ...(await usingArchives(() => classifyScene(plan, classifier, pipeline))) };
   } catch (error) {
     if (!(error instanceof InputError) || FATAL_CODES.includes(error.code)) throw error;
     return { status: 'failed', path: shownPath(plan.scene.rasters[0]), code: error.code, message: error.message };
@@ -107,7 +115,7 @@ export async function classifyEach(options: ClassifyEachOptions): Promise<SceneO
   const { shard, run, reporter } = plan;
   const classifier = await openClassifier(plan.classifier);
   // A mask that cannot be opened would fail every scene.
-  if (plan.scene.mask !== undefined) await openRaster(plan.scene.mask);
+  for (const mask of maskPathsOf(plan.scene)) await openDataset(mask);
   const paths = listScenes(plan.scene);
   const scenes = (shard ? shareOf(paths, shard) : paths).map((path) => planFor(path, plan));
   for (const folder of pathsOfOutputs(plan.outputs)) makeFolder(folder);

@@ -1,4 +1,5 @@
 // A worker's part of classifying: read a window piece by piece, classify it, and compress its tiles.
+
 import { writeCodes } from '../../../kernels/codes.js';
 import type { Gpu } from '../../../kernels/gpu.js';
 import type { Layers } from '../../../kernels/layers.js';
@@ -9,10 +10,9 @@ import { range } from '../../math/integers.js';
 import type { Predictor } from '../../models/learner.js';
 import { createPredictor } from '../../models/predictor.js';
 import type { Lane } from '../../pipeline/serve.js';
-import { cellsOf, type Size } from '../../pipeline/windows.js';
-import { pixelCountOf, type Window } from '../../raster/grid.js';
+import { cellsOf, pixelCountOf, type Size, type Window } from '../../raster/grid.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel } from '../../raster/scene.js';
-import { SceneReader } from '../../raster/scene-reader.js';
 import type { Classifier } from './classifier.js';
 
 export const LAYER_NAMES = ['confidence', 'probabilities', 'distance', 'variance'] as const;

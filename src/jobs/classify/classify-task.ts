@@ -6,6 +6,8 @@ import { InputError } from '../../base/errors.js';
 import { pathSchema } from '../../distributed/queue/messages.js';
 import type { TaskHost, TaskKind, TaskOutcome } from '../../distributed/queue/task-kind.js';
 import { MAX_SHARDS } from '../../distributed/shards/shard.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
+import { maskPathsOf, SCENE_SHAPES, sceneRequestOf } from '../../raster/recipe/options.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
 import { LAYER_NAMES } from './classify-lane.js';
 import { planDigest, planScene } from './scene-plan.js';
@@ -22,10 +24,9 @@ const classifyTaskSchema = z.strictObject({
   shard: z.strictObject({ index: z.int().check(z.gte(1)), count: z.int().check(z.gte(1), z.lte(MAX_SHARDS)) }),
   layers: z.array(z.enum(LAYER_NAMES)).check(z.maxLength(LAYER_NAMES.length)),
   rasters: z.array(pathSchema).check(z.minLength(1)),
-  bands: z.optional(z.array(z.union([z.string(), z.number()]))),
+  ...z.partial(z.object(SCENE_SHAPES)).shape,
   /** As text, since JSON has no NaN. */
   nodata: z.optional(z.string()),
-  mask: z.optional(pathSchema),
   window: z.strictObject({ x: z.int(), y: z.int(), width: z.int(), height: z.int() }),
   reject: z.optional(classValues),
   unclassifiedCode: z.optional(z.number()),
@@ -60,17 +61,23 @@ class ClassifyRunner {
     this.host = host;
   }
 
-  async run(task: ClassifyTask): Promise<TaskOutcome> {
+  run(task: ClassifyTask): Promise<TaskOutcome> {
+    return usingArchives(() => this.classify(task));
+  }
+
+  private async classify(task: ClassifyTask): Promise<TaskOutcome> {
     const { host } = this;
-    const { folder, shard, layers, rasters, bands, mask, window } = task;
+    const { folder, shard, layers, rasters } = task;
     if (shard.index > shard.count)
       throw new InputError('bad-task', `The task is part ${shard.index} of only ${shard.count}.`);
-    for (const path of [...rasters, mask ?? []].flat()) host.roots.checkRaster(path);
+    const request = sceneRequestOf({ ...task, nodata: task.nodata === undefined ? undefined : Number(task.nodata) });
+    // A product or a VRT names further files, which are checked as they are met.
+    const checkPath = (path: string): void => host.roots.checkRaster(path);
+    for (const path of [...rasters, ...maskPathsOf(request)]) checkPath(path);
     host.roots.checkPartsFolder(folder, [modelIn(folder)]);
-    const nodata = task.nodata === undefined ? undefined : Number(task.nodata);
     const classifier = await this.classifierFor(task);
     // The submitter has told of all that there is to tell of the scene.
-    const plan = await planScene({ rasters, bands, nodata, mask, window }, layers, classifier, () => {});
+    const plan = await planScene(request, layers, classifier, { checkPath });
     if ((await planDigest(plan)) !== task.job)
       throw new InputError(
         'file-changed',

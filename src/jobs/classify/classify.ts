@@ -1,8 +1,9 @@
 import { InputError, warning } from '../../base/errors.js';
 import { shareOf } from '../../distributed/shards/shard.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs } from '../../formats/output-file.js';
 import { sum } from '../../math/matrix.js';
-import { jobOptionsOf, notifier } from '../../pipeline/job.js';
+import { hooksOf, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
 import { pixelCountOf } from '../../raster/grid.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
@@ -23,7 +24,7 @@ export async function classifyScene(
   const { scene, outputs, shard, queue, run } = request;
   const notify = notifier(run);
   const layers = outputs.layers.map(({ name }) => name);
-  const plan = await planScene(scene, layers, classifier, notify);
+  const plan = await planScene(scene, layers, classifier, hooksOf(run));
   const { path, job, pixelArea } = plan;
   const output = outputs.map;
   const paths = pathsOfOutputs(outputs);
@@ -68,7 +69,7 @@ export async function classify(options: ClassifyOptions): Promise<ClassifyResult
   const classifier = await openClassifier(plan.classifier);
   reporter.check([...scene.rasters, ...classifier.paths], pathsOfOutputs(outputs));
   const result = await withPipeline('classify', onSuitableBackend(run, classifier), (pipeline) =>
-    classifyScene(plan, classifier, pipeline),
+    usingArchives(() => classifyScene(plan, classifier, pipeline)),
   );
   await reporter.write(async () =>
     (await import('./classify-report.js')).sceneReport(result, scene.rasters, classifier, run),

@@ -3,11 +3,10 @@
 import { checkOptions } from '../../base/options.js';
 import { checkSplit, type Shard, type SplitOptions, shardOf, withPartPaths } from '../../distributed/shards/shard.js';
 import { type BackendOptions, backendOptionsOf } from '../../pipeline/backend.js';
-import { sceneOptionsOf } from '../../raster/scene.js';
+import { type SceneRequest, sceneRequestOf } from '../../raster/recipe/options.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { type ClassifierOptions, type ClassifierRequest, classifierRequestOf } from './classifier.js';
 import { LAYER_NAMES, type LayerName } from './classify-lane.js';
-import type { SceneRequest } from './scene-plan.js';
 
 export interface ClassifyOptions extends ClassifierOptions, SceneRequest, BackendOptions, SplitOptions, ReportOptions {
   /** The class map to write, or for regression the map of values. */
@@ -56,10 +55,10 @@ export function planClassify(given: ClassifyOptions, ownOutputs: readonly (keyof
   const named = withPartPaths(given, ownOutputs);
   const reporter = new ReportWriter(named);
   const options = { ...named, onNotice: reporter.notify };
-  const { rasters, bbox, window, output, cog, overwrite, queue } = options;
+  const { output, cog, overwrite, queue } = options;
   const layers = LAYER_NAMES.flatMap((name) => (options[name] === undefined ? [] : { name, path: options[name] }));
   return {
-    scene: { rasters, bbox, window, ...sceneOptionsOf(options) },
+    scene: sceneRequestOf(options),
     classifier: classifierRequestOf(options),
     outputs: { map: output, layers, cog, overwrite },
     shard: shardOf(options),

@@ -17,6 +17,8 @@ import type { JobOptions } from '../../pipeline/job.js';
 import type { Engine } from '../../pipeline/pipeline.js';
 import type { CogOptions } from '../../pipeline/raster-output.js';
 import { pixelCountOf } from '../../raster/grid.js';
+import { sceneOptionsOf } from '../../raster/recipe/options.js';
+import { imagesOf } from '../../raster/scene.js';
 import { type ClassifyTask, type ClassifyTaskResult, classifyResultSchema, modelIn, partsIn } from './classify-task.js';
 import type { ClassifyPlan } from './plan.js';
 import { planDigest, type ScenePlan } from './scene-plan.js';
@@ -36,13 +38,14 @@ function tasksOf(
   folder: string,
 ): ClassifyTask[] {
   const count = Math.min(windows.length, clamp(Math.ceil(windows.length / TASK_WINDOWS), LEAST_TASKS, MOST_TASKS));
-  const { rasters, bands, nodata, mask } = scene;
+  const { rasters, nodata, mask, masks } = scene;
   const { reject, unclassifiedCode } = classifier;
   const request = {
+    ...sceneOptionsOf(scene),
     rasters: rasters.map(absolute),
-    bands: bands && [...bands],
     nodata: nodata?.toString(),
     mask: mask && absolute(mask),
+    masks: masks?.map((each) => ({ ...each, path: absolute(each.path) })),
     window: job.area,
     reject: reject as ClassifyTask['reject'],
     unclassifiedCode,
@@ -134,7 +137,7 @@ export async function writeSceneOnQueue(
   const dates = plan.inputs.map((path) =>
     isUrl(path) || plan.job.classifier.paths.includes(path) ? 0 : statSync(path).mtimeMs,
   );
-  const versions = [...plan.job.bands, ...plan.job.masks].map(({ image }) => image.remote?.version);
+  const versions = imagesOf(plan.job).map(({ remote }) => remote?.version);
   const run = digestOf([digest, dates, versions, absolute(outputs[0])]);
   const folder = partsFolderOf(outputs[0], run);
   return Submitter.with(url, options, async (submitter) => {

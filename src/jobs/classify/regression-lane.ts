@@ -1,13 +1,13 @@
 // A worker's part of applying a regression model: the map holds values, and may come with their variance.
+
 import { copyRows } from '../../../kernels/samples.js';
 import { encodeBands } from '../../formats/tiff/encode-tiles.js';
 import type { Regressor } from '../../models/learner.js';
 import { type Estimator, shapeOf } from '../../models/model.js';
 import { regressorOf } from '../../models/predictor.js';
 import type { Lane } from '../../pipeline/serve.js';
-import { cellsOf } from '../../pipeline/windows.js';
-import { pixelCountOf, type Window } from '../../raster/grid.js';
-import { SceneReader } from '../../raster/scene-reader.js';
+import { cellsOf, pixelCountOf, type Window } from '../../raster/grid.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { ClassifiedWindow, ClassifyJob } from './classify-lane.js';
 
 export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow> {

@@ -1,6 +1,6 @@
 // The sample that is clustered: a uniform draw, with its labels, and labelled samples that the draw missed.
 
-import { InputError, type Notify, note, warning } from '../../base/errors.js';
+import { InputError, type Notify, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
 import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
 import { assignCodes, type LabelledClass } from '../../labels/labels.js';
@@ -115,15 +115,6 @@ async function addLabels(
   return { columns, labels, classes, leftOut };
 }
 
-/** GDAL tags the fourth band of any 8-bit file as alpha, near infrared included. Only one that varies is data. */
-function isData({ name, isAlpha }: ClusterSource['bands'][number], column: Float64Array, notify: Notify): boolean {
-  if (!isAlpha) return true;
-  const varies = column.some((value) => value !== column[0]);
-  const use = varies ? 'It varies, so it is clustered too; --bands can leave it out' : 'It is not clustered';
-  notify(note('alpha-band', `Band ${name} is tagged as alpha, and masks the pixels where it is 0. ${use}.`));
-  return varies;
-}
-
 export async function takeSample(source: ClusterSource, plan: SamplePlan, notify: Notify): Promise<ClusterSample> {
   const drawn = await source.draw(plan.samples, plan.seed);
   if (drawn.validCount === 0) {
@@ -134,11 +125,5 @@ export async function takeSample(source: ClusterSource, plan: SamplePlan, notify
     throw new InputError('no-training-data', `${source.paths[0]} has no valid ${source.unit} to cluster: ${cause}.`);
   }
   const sample = await addLabels(drawn, source, plan, notify);
-  const isKept = source.bands.map((band, position) => isData(band, sample.columns[position], notify));
-  return {
-    ...sample,
-    columns: sample.columns.filter((_, position) => isKept[position]),
-    bands: source.bands.filter((_, position) => isKept[position]).map(({ name }) => name),
-    validCount: drawn.validCount,
-  };
+  return { ...sample, bands: source.bands.map(({ name }) => name), validCount: drawn.validCount };
 }

@@ -1,16 +1,16 @@
 // Scenes to cluster, with any labels.
 
 import { InputError, type Notify } from '../../base/errors.js';
-import { isFolder } from '../../formats/output-file.js';
 import { openSceneSamples, type SamplingOptions } from '../../labels/scene-samples.js';
 import type { TrainingData } from '../../labels/training-data.js';
-import { pairWithLabels, rastersIn, type TrainingScene } from '../../labels/training-scenes.js';
-import { matchBands } from '../../models/match-bands.js';
-import { notifier } from '../../pipeline/job.js';
-import { isAlpha } from '../../raster/bands.js';
-import { type CropOptions, cropWindow } from '../../raster/crop.js';
+import { pairWithLabels, type TrainingScene } from '../../labels/training-scenes.js';
+import { hooksOf, notifier } from '../../pipeline/job.js';
+import type { CropOptions } from '../../raster/crop.js';
 import { intersection } from '../../raster/grid.js';
-import { openBands, pathsOf, type Scene, stackBands } from '../../raster/scene.js';
+import { holdsScenes, scenesIn } from '../../raster/recipe/folders.js';
+import { type OpenScene, openScene, patternOf } from '../../raster/recipe/open-scene.js';
+import { sceneRequestOf } from '../../raster/recipe/options.js';
+import { pathsOf } from '../../raster/scene.js';
 import type { ClusterSource, LabelledVisitor } from './cluster-source.js';
 import { drawPixels, type SceneArea } from './draw-pixels.js';
 
@@ -24,27 +24,21 @@ function withoutRepeats(notify: Notify): Notify {
 }
 
 function spreadFolders({ rasters }: TrainingScene): TrainingScene[] {
-  if (!rasters.every(isFolder)) return [{ rasters }];
-  return rasters.flatMap(rastersIn).map((raster) => ({ rasters: [raster] }));
+  if (!rasters.every(holdsScenes)) return [{ rasters }];
+  return rasters.flatMap(scenesIn).map((raster) => ({ rasters: [raster] }));
 }
 
 /** Later scenes get the bands of the first. */
 async function openScenes(
   scenes: readonly TrainingScene[],
   options: SamplingOptions & CropOptions,
-): Promise<{ opened: (Scene & SceneArea)[]; bands: ClusterSource['bands'] }> {
-  const notify = notifier(options);
-  const arePicked = options.bands !== undefined;
-  const firstBands = await openBands(scenes[0].rasters, options.bands);
-  const wanted = { names: firstBands.map(({ name }) => name), owner: firstBands[0].file.path, arePicked };
-  const opened: (Scene & SceneArea)[] = [];
-  for (const [index, { rasters }] of scenes.entries()) {
-    options.signal?.throwIfAborted();
-    const bands = index === 0 ? firstBands : matchBands(await openBands(rasters, options.bands), wanted, notify);
-    const scene = await stackBands(bands, options, notify);
-    opened.push({ ...scene, area: cropWindow(scene.reference, options, notify) });
+): Promise<OpenScene[]> {
+  const opened: OpenScene[] = [];
+  for (const { rasters } of scenes) {
+    const needs = { ...hooksOf(options), isForModel: true, like: opened[0] && patternOf(opened[0]) };
+    opened.push(await openScene(sceneRequestOf({ ...options, rasters }), needs));
   }
-  return { opened, bands: firstBands.map((band) => ({ name: band.name, isAlpha: isAlpha(band) && !arePicked })) };
+  return opened;
 }
 
 function readWithin(data: TrainingData, scenes: readonly SceneArea[], visit: LabelledVisitor): Promise<void> {
@@ -67,12 +61,16 @@ export async function openClusterScenes(
     throw new InputError('bad-option', 'There is nothing to cluster. Give rasters, or --table.');
   const options = { ...givenOptions, onNotice: withoutRepeats(notifier(givenOptions)) };
   const hasLabels = options.field !== undefined || given.some(({ labels }) => labels !== undefined);
-  const scenes = hasLabels ? pairWithLabels(given, options.onNotice) : given.flatMap(spreadFolders);
-  const { opened, bands } = await openScenes(scenes, options);
+  const scenes = hasLabels
+    ? pairWithLabels(given, options.onNotice, options.mosaic)
+    : given.flatMap((scene) => (options.mosaic ? scene : spreadFolders(scene)));
+  const opened = await openScenes(scenes, options);
   const data = hasLabels ? await openSceneSamples(scenes, options) : undefined;
   return {
     paths: data?.paths ?? [...scenes.flatMap(({ rasters }) => rasters), ...opened.flatMap(pathsOf)],
-    bands,
+    inputs: data?.inputs ?? scenes.flatMap(({ rasters }) => rasters),
+    bands: opened[0].bands.map(({ name }) => ({ name })),
+    recipe: opened[0].recipe,
     unit: 'pixel',
     draw: (count, seed) => drawPixels(opened, { ...options, count, seed }),
     labelled: data && { labels: data.labels, read: (visit) => readWithin(data, opened, visit) },

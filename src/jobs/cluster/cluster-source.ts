@@ -6,7 +6,7 @@ import type { Place } from './lottery.js';
 export type LabelledVisitor = (label: number, place: Place, values: ArrayLike<number>) => void;
 
 /** Scenes or a table to cluster, opened but not yet read. */
-export interface ClusterSource extends Pick<TrainingData, 'paths' | 'bands' | 'unit'> {
+export interface ClusterSource extends Pick<TrainingData, 'paths' | 'inputs' | 'bands' | 'recipe' | 'unit'> {
   draw(count: number, seed: number): Promise<DrawnPixels>;
   /** Absent without labels. */
   labelled?: {

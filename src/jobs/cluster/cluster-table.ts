@@ -44,7 +44,6 @@ export function openClusterTable(path: string, options: TableSampleOptions): Clu
     paths: [path],
     bands: columns.map((column, band) => ({
       name: table.hasHeader ? unguardedText(table.columns[column]) : `band${band + 1}`,
-      isAlpha: false,
     })),
     unit: 'row',
     async draw(count, seed) {

@@ -1,6 +1,7 @@
 import { InputError, warning } from '../../base/errors.js';
 import { checkLearnerOptions } from '../../base/options.js';
 import { counted } from '../../base/wording.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs } from '../../formats/output-file.js';
 import type { SamplingOptions } from '../../labels/scene-samples.js';
 import { samplingOptionsOf } from '../../labels/scene-samples.js';
@@ -10,10 +11,12 @@ import type { TrainingScene } from '../../labels/training-scenes.js';
 import { poseProblem } from '../../models/kmeans/kmeans.js';
 import { clusterSizes } from '../../models/kmeans/points.js';
 import { KMEANS_RULES, type KMeansSettings, MAX_CLUSTERS } from '../../models/kmeans/settings.js';
+import { withOrigin } from '../../models/model.js';
 import { MAX_BANDS, writeModel } from '../../models/model-file.js';
 import { countFrom, resolveSettings, type SettingValue } from '../../models/settings.js';
 import { jobOptionsOf, threadCount } from '../../pipeline/job.js';
 import type { CropOptions } from '../../raster/crop.js';
+import { inputNames } from '../../raster/recipe/open-scene.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { refuseHugeValues, warnOfDwarfingBand, warnOfFill } from './cluster-checks.js';
 import { clusterModel, fitOnWorkers } from './cluster-model.js';
@@ -66,8 +69,7 @@ async function openSource(options: ClusterOptions): Promise<ClusterSource> {
   return (await import('./cluster-table.js')).openClusterTable(table, tableSampleOptionsOf(options));
 }
 
-/** Fits k-means to a random sample of scenes or of a table. `classify` applies the model. */
-export async function cluster(given: ClusterOptions): Promise<ClusterResult> {
+async function fitAndWrite(given: ClusterOptions): Promise<ClusterResult> {
   checkLearnerOptions(given);
   const plan = planSample(given);
   const settings = resolveSettings(given.settings ?? {}, KMEANS_RULES, 'k-means') as KMeansSettings;
@@ -99,7 +101,8 @@ export async function cluster(given: ClusterOptions): Promise<ClusterResult> {
     notify(warning('not-converged', `${problem}. Allow more with --set max_iter.`));
   }
 
-  const model = clusterModel(sample, fit, settings);
+  const origin = { recipe: source.recipe, inputs: inputNames(source.inputs ?? source.paths) };
+  const model = withOrigin(clusterModel(sample, fit, settings), origin);
   warnOfFill(sample, members, model.classes, notify);
   const labelledCounts = clusterSizes(labels, plan.clusters);
   const clusters = model.classes.map(({ code, name, pixelCount }, index) => ({
@@ -117,4 +120,9 @@ export async function cluster(given: ClusterOptions): Promise<ClusterResult> {
     (await import('./cluster-report.js')).clusterReport(result, source, { columns, members }, output),
   );
   return result;
+}
+
+/** Fits k-means to a random sample of scenes or of a table. `classify` applies the model. */
+export function cluster(options: ClusterOptions): Promise<ClusterResult> {
+  return usingArchives(() => fitAndWrite(options));
 }

@@ -1,10 +1,10 @@
 // The worker's side of drawing random pixels: it finds those of a window that can still win.
+
 import type { Plane } from '../../../kernels/samples.js';
 import type { Lane } from '../../pipeline/serve.js';
-import { cellsOf, type Size } from '../../pipeline/windows.js';
-import { pixelCountOf, type Window } from '../../raster/grid.js';
+import { cellsOf, pixelCountOf, type Size, type Window } from '../../raster/grid.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../../raster/scene.js';
-import { SceneReader } from '../../raster/scene-reader.js';
 import { Lottery, lotsOf } from './lottery.js';
 
 export interface DrawJob {

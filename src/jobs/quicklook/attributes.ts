@@ -1,9 +1,10 @@
 // The values that a legend's %names stand for.
+
 import { basename } from 'node:path';
 import { InputError, type Notify, warning } from '../../base/errors.js';
 import { listed } from '../../base/wording.js';
 import { describePixelSize } from '../../raster/grid.js';
-import { info } from '../../raster/info.js';
+import { placeInfo } from '../../raster/info.js';
 import { substitute } from '../../report/legend-substitute.js';
 import type { Subject } from './subject.js';
 
@@ -37,9 +38,9 @@ function dateAndTime(metadata: Record<string, string>): Entry[] {
   return Object.entries({ date: date.replaceAll(':', '-'), time });
 }
 
-async function attributesOf({ scene, bands }: Subject, options: AttributeOptions): Promise<Map<string, string>> {
+async function attributesOf({ scene }: Subject, options: AttributeOptions): Promise<Map<string, string>> {
   const { path, grid, metadata } = scene.reference;
-  const { crs, corners } = await info(path);
+  const { crs, corners } = await placeInfo(grid);
   const { latitude = null, longitude = null } = corners?.centre ?? {};
   if (options.trueCenter && latitude === null) {
     throw new InputError(
@@ -52,14 +53,15 @@ async function attributesOf({ scene, bands }: Subject, options: AttributeOptions
     file: basename(path),
     width: String(grid.width),
     height: String(grid.height),
-    bands: bands.map(({ name }) => name).join(', '),
+    bands: scene.bands.map(({ name }) => name).join(', '),
     crs: crs?.epsg ? `EPSG:${crs.epsg}` : (crs?.name ?? ''),
     pixel_size: grid.transform ? describePixelSize(grid.transform) : '',
   };
-  const firstLast = bands.toReversed();
+  const firstLast = scene.origins.toReversed();
   // From the weakest to the strongest.
   const sources: Entry[][] = [
     [...Object.entries(derived), ...dateAndTime(metadata), ...centre],
+    ...firstLast.map(({ inProduct }) => Object.entries(inProduct?.product.facts ?? {})),
     ...firstLast.map(({ file, index }) => Object.entries(file.bands[index].metadata)),
     ...firstLast.map(({ file }) => Object.entries(file.metadata)),
     options.trueCenter ? centre : [],

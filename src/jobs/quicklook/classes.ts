@@ -19,7 +19,7 @@ export interface DrawnClass {
 const MAX_PLAIN_CLASSES = 4096;
 const SPARE_COLOR_COUNT = 256;
 
-export function codesIn({ planes: [plane] }: Thumbnail, { bands: [{ file }] }: Subject): Set<number> {
+export function codesIn({ planes: [plane] }: Thumbnail, { scene: { reference: file } }: Subject): Set<number> {
   const most = Math.max(MAX_PLAIN_CLASSES, file.palette?.length ?? 0);
   const codes = new Set<number>();
   for (const code of plane) {
@@ -40,7 +40,8 @@ export function codesIn({ planes: [plane] }: Thumbnail, { bands: [{ file }] }: S
 }
 
 /** Every class that the map names, and every other code that is seen, in order of code. */
-export function listClasses(seen: ReadonlySet<number>, { bands: [{ file }], scene }: Subject): DrawnClass[] {
+export function listClasses(seen: ReadonlySet<number>, { scene }: Subject): DrawnClass[] {
+  const file = scene.reference;
   const { classNames, palette } = file;
   const named = [...classNames.keys()].filter((code) => code !== scene.bands[0].nodata).sort((a, b) => a - b);
   const byName = chooseColors(named.map((code) => classNames.get(code) ?? ''));

@@ -1,7 +1,8 @@
 // The bare picture of a scene or a class map, with neither key nor legend.
+
 import { warning } from '../../base/errors.js';
 import { type JobOptions, notifier } from '../../pipeline/job.js';
-import type { Size } from '../../pipeline/windows.js';
+import type { Size } from '../../raster/grid.js';
 import type { Canvas } from '../../report/legend-canvas.js';
 import { codesIn, type DrawnClass, drawClasses, listClasses } from './classes.js';
 import { framed, pictureSize } from './frame.js';
@@ -49,7 +50,7 @@ export async function drawSubject(
 export async function drawRaster(
   options: DrawOptions,
 ): Promise<{ png: Uint8Array; width: number; height: number } & Pick<Drawing, 'classes' | 'ranges'>> {
-  const subject = await openSubject(options, notifier(options));
+  const subject = await openSubject(options, options);
   const size = pictureSize(subject.scene.grid, options.size);
   const { canvas, classes, ranges } = await drawSubject(subject, size, options);
   return { png: canvas.toPng(), ...size, classes, ranges };

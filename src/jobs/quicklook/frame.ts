@@ -1,7 +1,8 @@
 // How a grid lies in its picture.
+
 import { InputError } from '../../base/errors.js';
 import type { Grid } from '../../formats/raster-file.js';
-import type { Size } from '../../pipeline/windows.js';
+import type { Size } from '../../raster/grid.js';
 import { Canvas } from '../../report/legend-canvas.js';
 
 const USUAL_SIZE = 1024;

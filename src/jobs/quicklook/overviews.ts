@@ -1,9 +1,10 @@
 // Swaps a scene's images for their overviews, and lays them on a coarser grid over the same ground.
+
 import type { Image } from '../../formats/raster-file.js';
-import type { Size } from '../../pipeline/windows.js';
 import type { AxisMapping } from '../../raster/alignment.js';
+import type { Size } from '../../raster/grid.js';
 import { isClassMap } from '../../raster/legend.js';
-import type { Channel } from '../../raster/scene.js';
+import type { Channel, Source } from '../../raster/scene.js';
 import type { Subject } from './subject.js';
 
 function rescaled({ scale, offset }: AxisMapping, gridStep: number, imageShare: number): AxisMapping {
@@ -26,10 +27,10 @@ export function regridded<T extends Channel>(channel: T, from: Size, to: Size, i
   return { ...channel, image, alignment };
 }
 
-function overviewsOf(image: Image, { files, kind, bands }: Subject): Image[] {
+function overviewsOf(image: Source, { scene, kind }: Subject): Image[] {
   // Unless a file is marked as a class map, its overviews may be averages, which would show as classes of their own.
-  if (kind === 'classes' && !isClassMap(bands[0].file)) return [];
-  return files
+  if (kind === 'classes' && !isClassMap(scene.reference)) return [];
+  return [...new Set(scene.offered.map(({ file }) => file))]
     .flatMap((file) => (file.image === image ? file.overviews : file.mask === image ? (file.maskOverviews ?? []) : []))
     .filter(
       ({ refusal, bandCount, dataType }) => !refusal && bandCount === image.bandCount && dataType === image.dataType,

@@ -2,9 +2,10 @@ import * as z from 'zod/mini';
 import { InputError, messageOf, type Notify, warning } from '../../base/errors.js';
 import { checkOptions, parseOptions } from '../../base/options.js';
 import { formatCount } from '../../base/wording.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { loadSharp } from '../../formats/sharp.js';
-import { notifier } from '../../pipeline/job.js';
+import { jobOptionsOf, notifier } from '../../pipeline/job.js';
 import type { Window } from '../../raster/grid.js';
 import { pathsOf } from '../../raster/scene.js';
 import { withKey } from '../../report/key.js';
@@ -77,12 +78,10 @@ async function addKey({ canvas, classes }: Drawing, notify: Notify): Promise<Can
   return canvas;
 }
 
-/** Draws a scene, or a class map with its key, as a PNG. */
-export async function quicklook(options: QuicklookOptions): Promise<QuicklookResult> {
-  checkQuicklookOptions(options);
+async function writePicture(options: QuicklookOptions): Promise<QuicklookResult> {
   const { output, legendOnly, key = true } = options;
   const notify = notifier(options);
-  const subject = await openSubject(options, notify);
+  const subject = await openSubject(options, jobOptionsOf(options));
   checkOutputs([output], [...options.rasters, ...pathsOf(subject.scene)], options.overwrite, 'PNG');
   const size = pictureSize(subject.scene.grid, options.size);
 
@@ -103,9 +102,15 @@ export async function quicklook(options: QuicklookOptions): Promise<QuicklookRes
     width: picture.width,
     height: picture.height,
     kind: legendOnly ? 'legend' : subject.kind,
-    bands: drawing.ranges.map(([min, max], band) => ({ name: subject.bands[band].name, min, max })),
+    bands: drawing.ranges.map(([min, max], band) => ({ name: subject.scene.bands[band].name, min, max })),
     classes: drawing.classes,
     fromOverview: drawing.isFromOverview,
     legend: legend ? { lines, ...legend.box } : null,
   };
+}
+
+/** Draws a scene, or a class map with its key, as a PNG. */
+export async function quicklook(options: QuicklookOptions): Promise<QuicklookResult> {
+  checkQuicklookOptions(options);
+  return usingArchives(() => writePicture(options));
 }

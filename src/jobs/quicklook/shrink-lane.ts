@@ -1,10 +1,10 @@
 // A worker's part in shrinking a scene. Each pixel is added to the cell of the thumbnail that holds its centre.
+
 import type { Plane } from '../../../kernels/samples.js';
 import type { Lane } from '../../pipeline/serve.js';
-import { cellsOf, type Size } from '../../pipeline/windows.js';
-import { pixelCountOf, type Window } from '../../raster/grid.js';
+import { cellsOf, pixelCountOf, type Size, type Window } from '../../raster/grid.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../../raster/scene.js';
-import { SceneReader } from '../../raster/scene-reader.js';
 import { nearestPixels } from './frame.js';
 
 export interface ShrinkJob {

@@ -19,13 +19,14 @@ function arePairsRising(numbers: readonly number[]): boolean {
   return numbers.every((value, i) => i % 2 === 0 || value > numbers[i - 1]);
 }
 
-export function checkStretch({ kind, bands }: Subject, { percentiles, range }: StretchOptions): void {
+export function checkStretch({ kind, scene }: Subject, { percentiles, range }: StretchOptions): void {
+  const { bands, reference } = scene;
   if (percentiles && range)
     throw new InputError('bad-option', '--percentiles and --range both set the stretch. Give one of them.');
   if (kind === 'classes' && (percentiles || range)) {
     throw new InputError(
       'bad-option',
-      `${bands[0].file.path} is drawn as classes, which are not stretched. Leave out ${range ? '--range' : '--percentiles'}.`,
+      `${reference.path} is drawn as classes, which are not stretched. Leave out ${range ? '--range' : '--percentiles'}.`,
     );
   }
   if (

@@ -1,10 +1,12 @@
 // What a picture shows: which bands, and in what manner.
+
 import { InputError, type Notify, note } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
-import type { RasterFile } from '../../formats/raster-file.js';
-import { type FileBand, isAlpha, pickBands } from '../../raster/bands.js';
+import { hooksOf, type JobOptions, notifier } from '../../pipeline/job.js';
+import { type FileBand, isAlpha, isBad } from '../../raster/bands.js';
 import { isClassMap } from '../../raster/legend.js';
-import { openBands, type Scene, type SceneOptions, stackBands } from '../../raster/scene.js';
+import { type OpenScene, openScene, tellOfUnusedUnits } from '../../raster/recipe/open-scene.js';
+import { type SceneOptions, sceneOptionsOf } from '../../raster/recipe/options.js';
 import { bandsNamed, trueColor } from './true-color.js';
 
 export interface SubjectOptions extends SceneOptions {
@@ -16,22 +18,22 @@ export interface SubjectOptions extends SceneOptions {
 
 export interface Subject {
   kind: 'rgb' | 'grey' | 'classes';
-  /** Red, green and blue, or the one band. */
-  bands: FileBand[];
-  scene: Scene;
-  /** Every file given, drawn or not. */
-  files: RasterFile[];
+  /** Its bands are red, green and blue, or the one band. */
+  scene: OpenScene;
   /** The bands are the colours of an 8-bit RGB picture, ready to show. */
   isPicture: boolean;
 }
 
 function defaultBands(all: readonly FileBand[], asClasses: boolean, notify: Notify): FileBand[] {
-  const bands = all.filter((band) => !isAlpha(band));
+  const drawable = all.filter((band) => !isAlpha(band));
+  const bands = drawable.every(isBad) ? drawable : drawable.filter((band) => !isBad(band));
   if (bands.length === 1 || asClasses) return bands;
   const named = bandsNamed(bands, ['red', 'green', 'blue']);
   if (named) return named;
+  const byRole = ['red', 'green', 'blue'].flatMap((role) => bands.find((band) => band.role === role) ?? []);
+  if (byRole.length === 3 && byRole[0].inProduct) return byRole;
   if (bands[0].file.isRgb) return bands.slice(0, 3);
-  const numbered = trueColor(bands);
+  const numbered = byRole.length === 3 ? byRole : trueColor(bands);
   if (bands.length === 3 && (numbered ?? bands).every((band, position) => band === bands[position])) return bands;
   // Sensors number their bands from blue upwards.
   const chosen = numbered ?? (bands.length === 2 ? [bands[0]] : bands.slice(0, 3).reverse());
@@ -41,25 +43,27 @@ function defaultBands(all: readonly FileBand[], asClasses: boolean, notify: Noti
   return chosen;
 }
 
-export async function openSubject(options: SubjectOptions, notify: Notify): Promise<Subject> {
-  const { asClasses = false } = options;
-  const all = await openBands(options.rasters);
-  const bands = options.bands ? pickBands(all, options.bands) : defaultBands(all, asClasses, notify);
-  const [{ file }] = bands;
+export async function openSubject(options: SubjectOptions, run: JobOptions): Promise<Subject> {
+  const { rasters, asClasses = false, addBands } = options;
+  // A derived band is drawn alone, unless others are asked for.
+  const choose = (all: FileBand[], notify: Notify): FileBand[] =>
+    addBands?.length ? [] : defaultBands(all, asClasses, notify);
+  const scene = await openScene({ ...sceneOptionsOf(options), rasters }, { ...hooksOf(run), choose });
+  tellOfUnusedUnits(options, notifier(run));
+  const { bands, origins, reference } = scene;
   if (bands.length !== 1 && (asClasses || bands.length !== 3)) {
     const need = asClasses ? 'classes are drawn from one' : 'a picture takes one, or three as red, green and blue';
     throw new InputError(
       'band-count',
-      `That is ${counted(bands.length, 'band')} of ${listed(options.rasters, 3)}, and ${need}. Choose with --bands.`,
+      `That is ${counted(bands.length, 'band')} of ${listed(rasters, 3)}, and ${need}. Choose with --bands.`,
     );
   }
+  const file = origins[0]?.file;
   const isOwnColor = (band: FileBand, position: number): boolean => band.file === file && band.index === position;
   return {
-    kind: bands.length === 3 ? 'rgb' : asClasses || isClassMap(file) ? 'classes' : 'grey',
-    bands,
-    scene: await stackBands(bands, options, notify),
-    files: [...new Set(all.map((band) => band.file))],
+    kind: bands.length === 3 ? 'rgb' : asClasses || (file && isClassMap(reference)) ? 'classes' : 'grey',
+    scene,
     isPicture:
-      bands.length === 3 && file.isRgb === true && file.image.storedType === 'uint8' && bands.every(isOwnColor),
+      origins.length === 3 && file.isRgb === true && file.image.storedType === 'uint8' && origins.every(isOwnColor),
   };
 }

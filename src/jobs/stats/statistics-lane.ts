@@ -1,4 +1,5 @@
 // A worker's part of one pass of statistics over a window.
+
 import { addComoments, type Comoments, emptyComoments } from '../../../kernels/covariance/simd.js';
 import type { Gpu } from '../../../kernels/gpu.js';
 import { countBins } from '../../../kernels/histogram/bins.js';
@@ -10,10 +11,10 @@ import { summarise } from '../../../kernels/summary/simd.js';
 import { countInfinite } from '../../../kernels/validity/count.js';
 import { stopwatch } from '../../base/stopwatch.js';
 import type { Lane } from '../../pipeline/serve.js';
-import { cellsOf, type Size } from '../../pipeline/windows.js';
 import type { Window } from '../../raster/grid.js';
+import { cellsOf, type Size } from '../../raster/grid.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../../raster/scene.js';
-import { SceneReader } from '../../raster/scene-reader.js';
 
 /** A table of counts to fill for one band: of the digits after a prefix, or of bins. */
 export type Counting = { band: number } & ({ prefix: number[] } | { edges: Float64Array });

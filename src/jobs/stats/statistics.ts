@@ -7,25 +7,23 @@ import { InputError, note, warning } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { shownPath } from '../../base/url.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import { matrixOf } from '../../math/matrix.js';
 import type { BackendOptions } from '../../pipeline/backend.js';
 import { backendOptionsOf } from '../../pipeline/backend.js';
-import { notifier } from '../../pipeline/job.js';
+import { hooksOf, notifier } from '../../pipeline/job.js';
 import { type Engine, type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
 import { planWindows, windowWork } from '../../pipeline/windows.js';
-import { type CropOptions, cropWindow } from '../../raster/crop.js';
 import { pixelCountOf, type Window } from '../../raster/grid.js';
-import { openBands, type Scene, type SceneOptions, stackBands } from '../../raster/scene.js';
+import { openScene, tellOfUnusedUnits } from '../../raster/recipe/open-scene.js';
+import { maskPathsOf, type SceneRequest, sceneRequestOf } from '../../raster/recipe/options.js';
+import type { Scene } from '../../raster/scene.js';
 import { Distribution } from './distribution.js';
 import { checkOtbXml, writeOtbXml } from './otb-xml.js';
 import type { BandStats, StatsResult } from './result.js';
 import type { StatisticsJob, WindowStatistics } from './statistics-lane.js';
 
-export interface StatsOptions extends SceneOptions, CropOptions, BackendOptions {
-  /** One file, or several that are the bands of one scene. */
-  rasters: readonly string[];
-  /** Count the pixels under the files' own masks and alpha bands. */
-  ignoreMask?: boolean;
+export interface StatsOptions extends SceneRequest, BackendOptions {
   histogram?: boolean;
   /** The histogram's bins: 256 by default. */
   bins?: number;
@@ -91,7 +89,7 @@ async function runPass(
   };
   const job: StatisticsJob = { ...wanted, bands, masks, piece: plan.piece };
   const engine = await pipeline.run({
-    path: bands[0].image.path,
+    path: scene.reference.path,
     job,
     onResult,
     ...windowWork(plan),
@@ -148,14 +146,14 @@ function figuresOf(summary: Summary, areFloats: boolean): Pick<BandStats, 'count
     : { count, min: null, max: null, mean: null, stddev: null };
 }
 
-/** The statistics of one scene, on a pipeline that may serve several. */
-export async function sceneStats(options: StatsOptions, pipeline: Pipeline): Promise<StatsResult> {
+async function measureScene(options: StatsOptions, pipeline: Pipeline): Promise<StatsResult> {
   checkSettings(options);
   const { percentiles, covariance = false } = options;
   const notify = notifier(options);
-  const scene = await stackBands(await openBands(options.rasters, options.bands), options, notify);
+  const scene = await openScene(sceneRequestOf(options), hooksOf(options));
+  tellOfUnusedUnits(options, notify);
   const path = shownPath(options.rasters[0]);
-  const area = cropWindow(scene.reference, options, notify);
+  const { area } = scene;
   if (covariance && scene.bands.length > MAX_COVARIANCE_BANDS) {
     throw new InputError(
       'too-large',
@@ -202,10 +200,15 @@ export async function sceneStats(options: StatsOptions, pipeline: Pipeline): Pro
   return { path, width: area.width, height: area.height, bands, ...(comoments && matrices(comoments)), ...engine };
 }
 
+/** The statistics of one scene, on a pipeline that may serve several. */
+export function sceneStats(options: StatsOptions, pipeline: Pipeline): Promise<StatsResult> {
+  return usingArchives(() => measureScene(options, pipeline));
+}
+
 /** Exact statistics of each band of a scene. */
 export async function stats(options: StatsOptions): Promise<StatsResult> {
   checkSettings(options);
-  checkOtbXml(options.otbXml, [...options.rasters, options.mask ?? []].flat(), options.overwrite);
+  checkOtbXml(options.otbXml, [...options.rasters, ...maskPathsOf(options)], options.overwrite);
   const result = await withPipeline('statistics', backendOptionsOf(options), (pipeline) =>
     sceneStats(options, pipeline),
   );

@@ -1,28 +1,26 @@
 // Rasters as ndarrays of shape [band, y, x], and their samples as [pixel, band].
+
 import ndarray, { type NdArray } from 'ndarray';
-import { DATA_TYPES, type DataType, newPlane, type Plane } from '../../../kernels/samples.js';
+import { commonType, DATA_TYPES, type DataType, newPlane, type Plane } from '../../../kernels/samples.js';
 import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { formatCount } from '../../base/wording.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import type { Grid } from '../../formats/raster-file.js';
 import { encodeBands } from '../../formats/tiff/encode-tiles.js';
 import { range } from '../../math/integers.js';
-import { type JobOptions, notifier } from '../../pipeline/job.js';
+import { hooksOf, type JobOptions, notifier } from '../../pipeline/job.js';
 import { RasterOutput } from '../../pipeline/raster-output.js';
 import { readArea } from '../../pipeline/read-area.js';
-import { cellsOf } from '../../pipeline/windows.js';
-import { type CropOptions, cropWindow } from '../../raster/crop.js';
-import { cropGrid, pixelCountOf, wholeWindow } from '../../raster/grid.js';
-import { openBands, type SceneOptions, stackBands } from '../../raster/scene.js';
+import { cellsOf, cropGrid, pixelCountOf, wholeWindow } from '../../raster/grid.js';
+import { openScene, tellOfUnusedUnits } from '../../raster/recipe/open-scene.js';
+import { type SceneRequest, sceneRequestOf } from '../../raster/recipe/options.js';
 import { checkArray, checkPlacement, writableCrs } from './check-array.js';
-import { commonType, fits } from './copy.js';
+import { fits } from './copy.js';
 import { holdsClasses, type RasterOutputOptions, type RasterSummary, summaryOf, tileFormatFor } from './run-tool.js';
 
-export interface ReadWindowOptions extends SceneOptions, CropOptions, JobOptions {
-  /** One file, or several that are the bands of one scene. */
-  rasters: readonly string[];
-}
+export interface ReadWindowOptions extends SceneRequest, JobOptions {}
 
 export interface RasterWindow {
   /** [band, y, x], in the smallest type that holds every band's. */
@@ -45,12 +43,10 @@ export interface WriteArrayOptions extends RasterOutputOptions {
 const MAX_ARRAY_VALUES = 2 ** 31 - 1;
 const TILES = { tileWidth: 256, tileHeight: 256 };
 
-/** Reads a window of a scene, or all of it, into memory. */
-export async function readWindow(options: ReadWindowOptions): Promise<RasterWindow> {
-  checkOptions(options, ['rasters']);
-  const notify = notifier(options);
-  const scene = await stackBands(await openBands(options.rasters, options.bands), options, notify);
-  const area = cropWindow(scene.reference, options, notify);
+async function readArrays(options: ReadWindowOptions): Promise<RasterWindow> {
+  const scene = await openScene(sceneRequestOf(options), hooksOf(options));
+  tellOfUnusedUnits(options, notifier(options));
+  const { area } = scene;
   const [count, bandCount] = [pixelCountOf(area), scene.bands.length];
   if (count * bandCount > MAX_ARRAY_VALUES) {
     throw new InputError(
@@ -71,6 +67,12 @@ export async function readWindow(options: ReadWindowOptions): Promise<RasterWind
     bands: scene.bands.map(({ name }) => name),
     grid: cropGrid(scene.grid, area),
   };
+}
+
+/** Reads a window of a scene, or all of it, into memory. */
+export async function readWindow(options: ReadWindowOptions): Promise<RasterWindow> {
+  checkOptions(options, ['rasters']);
+  return usingArchives(() => readArrays(options));
 }
 
 function dataTypeOfArray({ dtype }: NdArray<Plane>): DataType {

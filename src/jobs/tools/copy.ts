@@ -1,24 +1,28 @@
 // The tools that keep a scene's values: stack, convert and clip.
+
 import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../../kernels/samples.js';
 import { canBeInvalid } from '../../../kernels/validity/simd.js';
 import { InputError, note } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { quoted } from '../../base/wording.js';
-import { notifier } from '../../pipeline/job.js';
-import { covers } from '../../raster/alignment.js';
-import { type FileBand, isAlpha, isPositionalName } from '../../raster/bands.js';
-import { type CropOptions, cropWindow } from '../../raster/crop.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
+import { hooksOf, notifier } from '../../pipeline/job.js';
+import type { CropOptions } from '../../raster/crop.js';
 import { coveringWindow, extentOf, intersection, type Window, wholeWindow } from '../../raster/grid.js';
-import { openBands, type Scene, type SceneOptions, stackBands } from '../../raster/scene.js';
+import { type OpenScene, openScene } from '../../raster/recipe/open-scene.js';
+import { type SceneOptions, sceneRequestOf, type UnscaleOptions } from '../../raster/recipe/options.js';
+import { isJointNodata } from '../../raster/recipe/own-masks.js';
+import { isPixelStep, mayHaveGaps, type Scene } from '../../raster/scene.js';
 import { verticesOf } from '../../vector/features.js';
 import { readVector, vectorPaths } from '../../vector/read-vector.js';
 import { missesRaster, toPixelSpace } from '../../vector/reproject.js';
+import { type Copied, inheritedMeaning, inheritedType, isWholeFile } from './inherit.js';
 import type { Shape } from './operations.js';
-import { categoriesFor, type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
+import { type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
 import { freeValue } from './used-values.js';
 
-export interface ConvertOptions extends SceneOptions, RasterOutputOptions {
-  /** One file, or several that are the bands of one scene. */
+export interface ConvertOptions extends SceneOptions, UnscaleOptions, RasterOutputOptions {
+  /** A product, one file, or several that are the bands of one scene. */
   rasters: readonly string[];
   /** By default, the smallest that holds every band's type. */
   type?: DataType;
@@ -31,15 +35,6 @@ export interface ClipOptions extends ConvertOptions, CropOptions {
   polygons?: string;
   layer?: string;
   allTouched?: boolean;
-}
-
-export function commonType(types: readonly DataType[]): DataType {
-  const holds = (wide: DataType, narrow: DataType): boolean => {
-    const [[least, most], [narrowLeast, narrowMost]] = [valueRange(wide), valueRange(narrow)];
-    const losesDigits = wide === 'float32' && narrow.endsWith('int32');
-    return least <= narrowLeast && most >= narrowMost && !losesDigits;
-  };
-  return DATA_TYPES.find((wide) => types.every((narrow) => holds(wide, narrow))) ?? 'float64';
 }
 
 export function fits(dataType: DataType, value: number): boolean {
@@ -61,7 +56,9 @@ function chooseNodata(
     );
   }
   const declared = scene.bands.flatMap(({ nodata }) => nodata ?? []);
-  const kept = declared.find((value) => fits(dataType, value));
+  // A computed value may well be 0 or another band's nodata value.
+  const isComputed = isFloat(dataType) && scene.bands.some(({ image }) => isPixelStep(image));
+  const kept = isComputed ? undefined : declared.find((value) => fits(dataType, value));
   const losesNaN = !isFloat(dataType) && scene.bands.some(({ image }) => isFloat(image.dataType));
   if (kept !== undefined || !(hasGaps || losesNaN || declared.length > 0)) return kept;
   return (
@@ -72,33 +69,10 @@ function chooseNodata(
   );
 }
 
-/** What carries over from the files: names, colours and metadata, but not statistics, which may no longer hold. */
-export function inheritedMeaning(bands: readonly FileBand[], dataType: DataType): Meaning {
-  const [{ file }] = bands;
-  const isOneFile = bands.every((band) => band.file === file);
-  const isWhole =
-    isOneFile && bands.length === file.bands.length && bands.every(({ index }, position) => index === position);
-  const palette = isWhole ? file.palette : undefined;
-  return {
-    dataType,
-    bandNames: bands.map(({ name, index, file: own }) =>
-      isOneFile || isPositionalName(name) ? (own.bands[index].description ?? '') : name,
-    ),
-    bandMetadata: bands.map(({ file: own, index }) =>
-      Object.fromEntries(Object.entries(own.bands[index].metadata).filter(([key]) => !key.startsWith('STATISTICS_'))),
-    ),
-    metadata: isOneFile ? file.metadata : {},
-    isRgb: isWhole && file.isRgb,
-    hasAlpha: isOneFile && bands.length > 1 && isAlpha(bands[bands.length - 1]),
-    colors: palette && new Map(palette.entries()),
-    categories: isWhole && bands.length === 1 ? categoriesFor(file.classNames, palette) : [],
-  };
-}
-
 async function cutline(
   { reference, grid }: Scene,
   path: string,
-  options: ClipOptions,
+  options: Pick<ClipOptions, 'layer' | 'onNotice'>,
 ): Promise<{ shapes: Shape[]; bounds: Window }> {
   const layer = await readVector(path, options.layer);
   if (!layer.features.some(({ geometry }) => geometry.polygons.length > 0)) {
@@ -119,10 +93,10 @@ async function cutline(
   return { shapes: inside, bounds };
 }
 
+/** `scene.area` is copied, unless only polygons say what to copy. */
 export async function copyBands(
-  scene: Scene,
-  bands: readonly FileBand[],
-  options: ClipOptions,
+  scene: Copied & Pick<OpenScene, 'area'>,
+  options: Omit<ClipOptions, 'rasters'>,
 ): Promise<RasterSummary> {
   const { polygons, type, allTouched = false } = options;
   if (type !== undefined && !DATA_TYPES.includes(type)) {
@@ -131,16 +105,19 @@ export async function copyBands(
   const notify = notifier(options);
 
   const cut = polygons === undefined ? undefined : await cutline(scene, polygons, options);
-  const area = cut && !options.bbox && !options.window ? cut.bounds : cropWindow(scene.reference, options, notify);
+  const area = cut && !options.bbox && !options.window ? cut.bounds : scene.area;
 
-  const meaning = inheritedMeaning(bands, type ?? commonType(scene.bands.map(({ image }) => image.dataType)));
-  const alphaBand = meaning.hasAlpha ? bands.length - 1 : undefined;
-  // An alpha band that is copied goes on masking by itself.
+  const meaning = inheritedMeaning(scene, type ?? inheritedType(scene));
+  const alphaBand = meaning.hasAlpha ? scene.bands.length - 1 : undefined;
+  // An alpha band that is copied goes on masking by itself, and so do NODATA_VALUES where all values stay.
   if (alphaBand !== undefined) scene.masks = scene.masks.filter(({ image }) => image !== scene.bands[alphaBand].image);
+  const { NODATA_VALUES } = scene.reference.metadata;
+  if (NODATA_VALUES && isWholeFile(scene) && type === undefined && scene.masks.some(isJointNodata)) {
+    meaning.metadata.NODATA_VALUES = NODATA_VALUES;
+    scene.masks = scene.masks.filter((mask) => !isJointNodata(mask));
+  }
   const hasGaps =
-    (cut !== undefined && alphaBand === undefined) ||
-    scene.masks.length > 0 ||
-    scene.bands.some(({ image, alignment }) => !covers(scene.grid, image, alignment));
+    alphaBand === undefined ? cut !== undefined || mayHaveGaps(scene, scene.grid) : scene.masks.length > 0;
   meaning.nodata = chooseNodata(scene, meaning, options.outputNodata, hasGaps);
   const operation = { kind: 'copy', keepsOnlyShapes: cut !== undefined, allTouched, alphaBand } as const;
   // A band that keeps its type and its nodata value cannot have that value in a valid pixel.
@@ -164,8 +141,7 @@ export async function copyBands(
 /** Writes a scene as one GeoTIFF. Several rasters are stacked on the finest of their grids. */
 export async function convert(options: ConvertOptions): Promise<RasterSummary> {
   checkOptions(options, ['rasters', 'output']);
-  const bands = await openBands(options.rasters, options.bands);
-  return copyBands(await stackBands(bands, options, notifier(options)), bands, options);
+  return usingArchives(async () => copyBands(await openScene(sceneRequestOf(options), hooksOf(options)), options));
 }
 
 /** Cuts a scene to a box or to polygons. */

@@ -11,7 +11,8 @@ import { crsFromWkt, epsgInName } from '../../formats/wkt.js';
 import { notifier } from '../../pipeline/job.js';
 import { listBands } from '../../raster/bands.js';
 import { isGeographic } from '../../raster/crs.js';
-import { stackBands } from '../../raster/scene.js';
+import { wholeWindow } from '../../raster/grid.js';
+import { stackBands } from '../../raster/recipe/stack.js';
 import { copyBands } from './copy.js';
 import { decodePicture, isPicture } from './picture.js';
 import type { RasterOutputOptions, RasterSummary } from './run-tool.js';
@@ -75,6 +76,6 @@ export async function georeference(options: GeoreferenceOptions): Promise<Raster
       crs,
       transform: transformOf([left, (right - left) / width, 0, top, 0, (bottom - top) / height]),
     };
-    return copyBands(scene, bands, { ...options, rasters: [raster] });
+    return copyBands({ ...scene, origins: bands, area: wholeWindow(scene.grid) }, options);
   });
 }

@@ -1,9 +1,10 @@
 import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
-import { notifier } from '../../pipeline/job.js';
-import { openOneBand } from '../../raster/one-band.js';
-import type { SceneOptions } from '../../raster/scene.js';
-import { fits, inheritedMeaning } from './copy.js';
+import { hooksOf } from '../../pipeline/job.js';
+import { openOneBand } from '../../raster/recipe/one-band.js';
+import type { SceneOptions } from '../../raster/recipe/options.js';
+import { fits } from './copy.js';
+import { inheritedMeaning } from './inherit.js';
 import { type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
 
 export interface MajorityOptions extends SceneOptions, RasterOutputOptions {
@@ -28,17 +29,17 @@ export async function majority(options: MajorityOptions): Promise<RasterSummary>
   if (isolated !== undefined && !(Number.isInteger(isolated) && isolated >= 1)) {
     throw new InputError('bad-option', `--isolated is ${isolated}. Give a whole number from 1.`);
   }
-  const [scene, band] = await openOneBand(options.raster, options, notifier(options));
+  const scene = await openOneBand(options.raster, options, hooksOf(options));
   const [
     {
       image: { dataType },
       nodata,
     },
   ] = scene.bands;
-  const meaning = { ...inheritedMeaning([band], dataType), nodata, holdsClasses: true };
+  const meaning = { ...inheritedMeaning(scene, dataType), nodata, holdsClasses: true };
 
   if (undecidedCode !== undefined) {
-    if (!fits(dataType, undecidedCode) || band.file.classNames.has(undecidedCode)) {
+    if (!fits(dataType, undecidedCode) || scene.reference.classNames.has(undecidedCode)) {
       throw new InputError(
         'bad-option',
         `--undecided-code ${undecidedCode} is a class's code, or does not fit ${dataType}. Choose another.`,

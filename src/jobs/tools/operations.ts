@@ -2,7 +2,7 @@
 import { type MajoritySettings, majorityFilter } from '../../../kernels/majority/majority.js';
 import { dataTypeOf, isFloat, type Plane, valueRange } from '../../../kernels/samples.js';
 import type { Window } from '../../raster/grid.js';
-import type { SceneReader } from '../../raster/scene-reader.js';
+import type { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Geometry } from '../../vector/features.js';
 import { rasterize } from '../../vector/rasterize.js';
 import { markUsed } from './used-values.js';

@@ -1,11 +1,12 @@
 import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import type { ClassValues } from '../../labels/class-values.js';
 import { assignCodes, Labels } from '../../labels/labels.js';
 import { labelShapes } from '../../labels/vector-labels.js';
-import { notifier } from '../../pipeline/job.js';
+import { hooksOf, notifier } from '../../pipeline/job.js';
 import { chooseEncoding } from '../../raster/legend.js';
-import { openBands, stackBands } from '../../raster/scene.js';
+import { openGrid } from '../../raster/recipe/open-scene.js';
 import { readVector, vectorPaths } from '../../vector/read-vector.js';
 import { missesRaster } from '../../vector/reproject.js';
 import { categoriesFor, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
@@ -26,7 +27,7 @@ export async function rasterize(options: RasterizeOptions): Promise<RasterSummar
   checkOptions(options, ['vector', 'like', 'output']);
   const { vector, field, allTouched = false } = options;
   const notify = notifier(options);
-  const scene = await stackBands(await openBands([options.like], [1]), { ignoreMask: true }, notify);
+  const scene = await usingArchives(() => openGrid(options.like, hooksOf(options)));
   const layer = await readVector(vector, options.layer);
   const labels = new Labels();
   const labelled = await labelShapes(layer, scene.reference, labels, { field, isShared: false }, notify);

@@ -1,20 +1,21 @@
-import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../../kernels/samples.js';
+import { commonType, DATA_TYPES, type DataType, isFloat, valueRange } from '../../../kernels/samples.js';
 import { InputError, type Notice, warning } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { listed } from '../../base/wording.js';
 import type { Category } from '../../formats/aux-xml.js';
 import type { RasterFile } from '../../formats/raster-file.js';
 import { describeClass } from '../../models/model.js';
-import { notifier } from '../../pipeline/job.js';
+import { hooksOf, notifier } from '../../pipeline/job.js';
 import { chooseEncoding } from '../../raster/legend.js';
-import { openOneBand } from '../../raster/one-band.js';
-import type { Channel, SceneOptions } from '../../raster/scene.js';
+import { openOneBand } from '../../raster/recipe/one-band.js';
+import type { SceneOptions, UnscaleOptions } from '../../raster/recipe/options.js';
+import type { Channel } from '../../raster/scene.js';
 import type { TableOptions } from '../../table/read-table.js';
-import { commonType, fits } from './copy.js';
+import { fits } from './copy.js';
 import { type NamedRule, readRules } from './reclass-table.js';
 import { categoriesFor, type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
 
-export interface ReclassOptions extends SceneOptions, RasterOutputOptions, TableOptions {
+export interface ReclassOptions extends SceneOptions, UnscaleOptions, RasterOutputOptions, TableOptions {
   raster: string;
   /** A table with the columns from and to, or min, max and to, and optionally name. */
   table?: string;
@@ -68,7 +69,7 @@ function namesLost({ output, table }: ReclassOptions, results: readonly number[]
 
 /** A class keeps its name and colour where it stays, or where it alone makes up a new one. The table's names win. */
 function legendAfter(
-  { classNames, palette }: RasterFile,
+  { classNames, palette }: RasterFile<unknown>,
   rules: readonly NamedRule[],
   results: readonly number[],
   keepsOthers: boolean,
@@ -105,7 +106,8 @@ export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
   const asked = options.others ?? (table === undefined ? 0 : 'keep');
   if (typeof asked !== 'number' && asked !== 'keep' && asked !== 'nodata')
     throw new InputError('bad-option', `--others is ${JSON.stringify(asked)}. Give keep, nodata or a number.`);
-  const [scene, { file }] = await openOneBand(options.raster, options, notifier(options));
+  const scene = await openOneBand(options.raster, options, hooksOf(options));
+  const file = scene.reference;
   const [band] = scene.bands;
   const inBandType = (limit: number): number => (band.image.dataType === 'float32' ? Math.fround(limit) : limit);
   const given: NamedRule[] =

@@ -3,8 +3,8 @@ import { type EncodedTile, encodeBands, type TileFormat } from '../../formats/ti
 import { range } from '../../math/integers.js';
 import type { Lane } from '../../pipeline/serve.js';
 import { pixelCountOf, type Window } from '../../raster/grid.js';
+import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../../raster/scene.js';
-import { SceneReader } from '../../raster/scene-reader.js';
 import { type Losses, type Operation, operate, type Shape } from './operations.js';
 import { newUsedValues } from './used-values.js';
 

@@ -58,31 +58,6 @@ function keepForPlots({ labels, values }: SampleBatch, bandCount: number, plotte
   }
 }
 
-/** Reads all samples, and returns the bands to fit. */
-async function feed(
-  data: TrainingData,
-  sums: SignatureSums | undefined,
-  onBatch: (batch: SampleBatch) => void,
-  notify: Notify,
-): Promise<TrainingBand[]> {
-  const bands = data.bands.map((band, position) => ({ ...band, position, seen: new Set<number>() }));
-  const alphas = bands.filter(({ isAlpha }) => isAlpha);
-  await data.read((batch) => {
-    const { labels, values } = batch;
-    onBatch(batch);
-    for (let i = 0; i < labels.length; i++) {
-      sums?.add(labels[i], values, i * bands.length);
-      for (const { seen, position } of alphas) if (seen.size < 2) seen.add(values[i * bands.length + position]);
-    }
-  });
-  // GDAL tags the fourth band of any 8-bit file as alpha, near infrared included. Only one that varies is data.
-  for (const { name, seen } of alphas) {
-    const use = seen.size > 1 ? 'It varies, so it is trained on too; --bands can leave it out' : 'It is not trained on';
-    notify(note('alpha-band', `Band ${name} is tagged as alpha, and masks the pixels where it is 0. ${use}.`));
-  }
-  return bands.filter(({ isAlpha, seen }) => !isAlpha || seen.size > 1);
-}
-
 /** Call it once the samples are read. */
 function recipeFor(
   data: TrainingData,
@@ -149,9 +124,12 @@ export async function learn(
   const reservoirs: Reservoir<Float64Array>[] = [];
   const keep = (batch: SampleBatch): void => {
     if (isValidated || !sums) store.keep(batch);
+    for (let i = 0; sums && i < batch.labels.length; i++)
+      sums.add(batch.labels[i], batch.values, i * data.bands.length);
     if (plan.keepsPlotted) keepForPlots(batch, data.bands.length, reservoirs);
   };
-  const bands = await feed(data, sums, keep, notify);
+  await data.read(keep);
+  const bands = data.bands.map(({ name }, position) => ({ name, position }));
   const { recipe, leftOut } = recipeFor(data, bands, plan, notify);
   const samples = store.take(recipe.classes, bands);
   if (!sums) checkLearnable(samples.data, recipe, path);

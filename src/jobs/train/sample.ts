@@ -1,13 +1,16 @@
 import { checkOptions } from '../../base/options.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
 import { assignCodes } from '../../labels/labels.js';
 import { openSceneSamples, type SamplingOptions, samplingOptionsOf } from '../../labels/scene-samples.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
 import { notifier } from '../../pipeline/job.js';
+import { tellOfUnusedUnits } from '../../raster/recipe/open-scene.js';
+import type { UnscaleOptions } from '../../raster/recipe/options.js';
 import { csvLine } from '../../table/write-csv.js';
 
-export interface SampleOptions extends SamplingOptions {
+export interface SampleOptions extends SamplingOptions, UnscaleOptions {
   scenes: readonly TrainingScene[];
   /** The CSV file to write. */
   output: string;
@@ -25,12 +28,12 @@ export interface SampleSummary {
 
 const LINES_PER_WRITE = 4096;
 
-/** Writes the valid training pixels as CSV: the label, then a column for each band. */
-export async function sample(options: SampleOptions): Promise<SampleSummary> {
+async function writeSamples(options: SampleOptions): Promise<SampleSummary> {
   checkOptions(options, ['scenes', 'output']);
   const { output, coordinates, field = 'class' } = options;
   const notify = notifier(options);
-  const data = await openSceneSamples(options.scenes, samplingOptionsOf(options));
+  const data = await openSceneSamples(options.scenes, { ...samplingOptionsOf(options), unscale: options.unscale });
+  if (options.scenes.length === 1) tellOfUnusedUnits(options, notify);
   checkOutputs([output], data.paths, options.overwrite, 'CSV');
   const bands = data.bands.map(({ name }) => name);
 
@@ -60,4 +63,9 @@ export async function sample(options: SampleOptions): Promise<SampleSummary> {
     );
     return { output, bands, classes, leftOut };
   });
+}
+
+/** Writes the valid training pixels as CSV: the label, then a column for each band. */
+export function sample(options: SampleOptions): Promise<SampleSummary> {
+  return usingArchives(() => writeSamples(options));
 }

@@ -1,13 +1,16 @@
 import { InputError } from '../../base/errors.js';
 import { checkLearnerOptions } from '../../base/options.js';
 import { counted } from '../../base/wording.js';
+import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs } from '../../formats/output-file.js';
 import { openSceneSamples, type SamplingOptions, samplingOptionsOf } from '../../labels/scene-samples.js';
 import type { TableSampleOptions } from '../../labels/table-samples.js';
 import type { TrainingData } from '../../labels/training-data.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
+import { withOrigin } from '../../models/model.js';
 import { MAX_BANDS, writeModel } from '../../models/model-file.js';
 import { jobOptionsOf } from '../../pipeline/job.js';
+import { inputNames } from '../../raster/recipe/open-scene.js';
 import { ReportWriter } from '../../report/report-writer.js';
 import { learn, type TrainResult } from './learn.js';
 import { type LearnOptions, planLearning } from './plan.js';
@@ -35,8 +38,7 @@ async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
   return openTableSamples(tables, tableSampleOptionsOf(options));
 }
 
-/** Trains a model on labelled scenes or on tables. */
-export async function train(given: TrainOptions): Promise<TrainResult> {
+async function trainAndWrite(given: TrainOptions): Promise<TrainResult> {
   checkLearnerOptions(given);
   const plan = planLearning(given);
   const reporter = new ReportWriter(given);
@@ -53,8 +55,14 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
   }
 
   const { result, ...plots } = await learn(data, plan, jobOptionsOf(options));
+  result.model = withOrigin(result.model, { recipe: data.recipe, inputs: inputNames(data.inputs ?? data.paths) });
   options.signal?.throwIfAborted();
   if (output !== undefined) await writeModel(result.model, output, { overwrite });
   await reporter.write(async () => (await import('./train-report.js')).trainReport(result, data, plots, output));
   return result;
+}
+
+/** Trains a model on labelled scenes or on tables. */
+export function train(options: TrainOptions): Promise<TrainResult> {
+  return usingArchives(() => trainAndWrite(options));
 }

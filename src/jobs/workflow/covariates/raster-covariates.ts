@@ -19,7 +19,8 @@ import {
   type Window,
   wholeWindow,
 } from '../../../raster/grid.js';
-import { type Channel, type Mask, pathsOf, stackBands } from '../../../raster/scene.js';
+import { stackBands } from '../../../raster/recipe/stack.js';
+import { type Channel, type Mask, pathsOf, realigned } from '../../../raster/scene.js';
 import type { Layer } from '../../../vector/features.js';
 import { missesRaster, toPixelSpace } from '../../../vector/reproject.js';
 import type { Extents } from '../config/blocks.js';
@@ -81,16 +82,6 @@ export async function placeOnGrid(
       'Clip them alike, or add "extents" for the part that all cover.',
     );
   return [alignment, { x: -x.offset + 0, y: -y.offset + 0, width, height }];
-}
-
-/** A channel of a file's own scene, as it lies on the reference's grid. */
-function moved<T extends Channel>(channel: T, { x, y }: Alignment): T {
-  const own = channel.alignment;
-  const shifted = (axis: Alignment['x'], offset: number): Alignment['x'] => ({
-    ...axis,
-    offset: axis.offset + offset * axis.scale,
-  });
-  return { ...channel, alignment: { x: shifted(own.x, x.offset), y: shifted(own.y, y.offset) } };
 }
 
 export class RasterCovariates implements Covariates {
@@ -210,9 +201,12 @@ export class RasterCovariates implements Covariates {
     this.common = common;
     const scene = await stackBands(listBands([file]), {}, this.notify);
     const first = this.bands.length;
-    this.bands.push(...scene.bands.map((band) => moved(band, alignment)));
+    this.bands.push(...scene.bands.map((band) => realigned(band, alignment)));
     this.masks.push(
-      ...scene.masks.map((mask) => ({ ...moved(mask, alignment), owners: mask.owners?.map((owner) => first + owner) })),
+      ...scene.masks.map((mask) => ({
+        ...realigned(mask, alignment),
+        owners: mask.owners?.map((owner) => first + owner),
+      })),
     );
     this.paths.push(...pathsOf(scene));
 

@@ -29,7 +29,7 @@ export interface CovdiagOptions extends JobOptions {
 /** The code of the warning about a file or folder that was left out. */
 export const SKIPPED = 'covariate-skipped';
 
-const DRIVERS = { GeoTIFF: 'GTiff', ENVI: 'ENVI', 'JPEG 2000': 'JP2OpenJPEG' };
+const DRIVERS = { GeoTIFF: 'GTiff', ENVI: 'ENVI', 'JPEG 2000': 'JP2OpenJPEG', VRT: 'VRT' };
 
 /** Hidden files, such as those that macOS puts beside each copy, are no covariates. */
 function isCovariateName(path: string): boolean {

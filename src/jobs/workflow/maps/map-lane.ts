@@ -5,10 +5,9 @@ import { type EncodedTile, encodeBands, type TileFormat } from '../../../formats
 import { clamp } from '../../../math/integers.js';
 import { valuesAt } from '../../../pipeline/points-lane.js';
 import type { Lane } from '../../../pipeline/serve.js';
-import { cellsOf, type Size } from '../../../pipeline/windows.js';
-import { pixelCountOf, type Window } from '../../../raster/grid.js';
+import { cellsOf, pixelCountOf, type Size, type Window } from '../../../raster/grid.js';
+import { SceneReader } from '../../../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../../../raster/scene.js';
-import { SceneReader } from '../../../raster/scene-reader.js';
 import { batchRows, covariatePredictor, mapKindsOf, type WorkflowModel } from '../model/model.js';
 
 export const NODATA = -1e20;

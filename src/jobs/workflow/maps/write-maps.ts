@@ -1,4 +1,5 @@
 // Streams a model over the covariates into one float32 GeoTIFF for each of its outputs, and makes their thumbnails.
+
 import { basename } from 'node:path';
 import { note, warning } from '../../../base/errors.js';
 import { VERSION } from '../../../base/version.js';
@@ -9,7 +10,7 @@ import { openRaster } from '../../../formats/open-raster.js';
 import { gridMismatch } from '../../../raster/alignment.js';
 import { withGeoKeys } from '../../../raster/crs.js';
 import { cropGrid, intersection, pixelCountOf } from '../../../raster/grid.js';
-import { overlay } from '../../../raster/scene.js';
+import { overlay } from '../../../raster/recipe/overlay.js';
 import { outputPath } from '../config/config.js';
 import { placeOnGrid, type RasterCovariates } from '../covariates/raster-covariates.js';
 import type { MapKind, WorkflowModel } from '../model/model.js';
@@ -49,7 +50,7 @@ export async function openMask(
   const [, covered] = await placeOnGrid(reference, file, extents !== undefined);
   if (pixelCountOf(intersection(covered, area) ?? { width: 0, height: 0 }) < pixelCountOf(area))
     throw gridMismatch(reference, file, 'covers only part of the extents on', 'Give a mask that covers them all.');
-  return { band: { ...(await overlay(reference, file)), nodata: undefined }, value: mask.retain };
+  return { band: { ...(await overlay(reference, file, () => {})).channel, nodata: undefined }, value: mask.retain };
 }
 
 /** `files` are the first of the model's maps. Gives the number of pixels that were predicted. */

@@ -1,14 +1,19 @@
 // A model's raster, sampled in the pixel under each station. Only the blocks under stations are read.
+
 import { bytesPerSample } from '../../../../kernels/samples.js';
 import { InputError, type Notify, warning } from '../../../base/errors.js';
 import { counted, listed } from '../../../base/wording.js';
-import type { Image, RasterFile } from '../../../formats/raster-file.js';
 import { pointsLane } from '../../../pipeline/points-lane.js';
 import { planWindows } from '../../../pipeline/windows.js';
+import type { NamedGrid } from '../../../raster/alignment.js';
 import type { FileBand } from '../../../raster/bands.js';
+import { listBands, pickBands } from '../../../raster/bands.js';
 import { describeGrid } from '../../../raster/crs.js';
 import { intersection, type Point, wholeWindow } from '../../../raster/grid.js';
-import { openBands, pathsOf, type Scene, stackBands } from '../../../raster/scene.js';
+import { openDataset } from '../../../raster/recipe/inputs.js';
+import { stackBands } from '../../../raster/recipe/stack.js';
+import { isStored, pathsOf, type Scene, type Source } from '../../../raster/scene.js';
+import { AS_STORED } from '../../../raster/units.js';
 import { emptyGeometry, type Layer } from '../../../vector/features.js';
 import { toPixelSpace } from '../../../vector/reproject.js';
 import { blankCodes, type Network, type Station } from '../network.js';
@@ -19,17 +24,19 @@ import { bandTimes } from './band-times.js';
 const BATCH_BYTES = 2 ** 26;
 const STREAM_BYTES = 2 ** 19;
 
-function bandsAtOnce({ blockWidth, blockHeight, bandCount, dataType, storage }: Image): number {
+function bandsAtOnce(image: Source): number {
+  const { blockWidth, blockHeight, bandCount, dataType } = image;
+  const storage = isStored(image) ? image.storage : undefined;
   // A band takes a plane for the block, and one for the part that has stations. One stored apart may take a stream too.
   const planeBytes = blockWidth * blockHeight * bytesPerSample(dataType);
-  const isStoredApart = storage.kind === 'tiff' && storage.samplesPerBlock < bandCount;
+  const isStoredApart = storage?.kind === 'tiff' && storage.samplesPerBlock < bandCount;
   return Math.ceil(BATCH_BYTES / (2 * planeBytes + (isStoredApart ? STREAM_BYTES : 0)));
 }
 
 /** Each station's pixel. Undefined if it has no position, or lies outside. */
 async function locate(
   stations: readonly Station[],
-  raster: RasterFile,
+  raster: NamedGrid,
   { data, attributes }: InputOptions,
   notify: Notify,
 ): Promise<(Point | undefined)[]> {
@@ -112,12 +119,10 @@ async function sample(
 
 /** Applies the scale and offset with which concentrations were packed into integers. */
 function unpacker(bands: readonly FileBand[]): (value: number, band: number) => number {
-  const items = bands.map(({ file, index }) => file.bands[index].metadata);
-  const [scales, offsets] = [
-    items.map(({ SCALE }) => Number(SCALE ?? 1)),
-    items.map(({ OFFSET }) => Number(OFFSET ?? 0)),
-  ];
-  return (value, band) => (Number.isFinite(value) ? value * scales[band] + offsets[band] : Number.NaN);
+  return (value, band) => {
+    const { scale, offset } = bands[band].units ?? AS_STORED;
+    return Number.isFinite(value) ? value * scale + offset : Number.NaN;
+  };
 }
 
 export async function withRasterModel(
@@ -126,7 +131,8 @@ export async function withRasterModel(
   options: InputOptions,
   notify: Notify,
 ): Promise<Network> {
-  const bands = await openBands([path], options.bands);
+  const all = listBands([await openDataset(path)]);
+  const bands = options.bands ? pickBands(all, options.bands) : all;
   const times = bandTimes(bands, options);
   const scene = await stackBands(bands, {}, notify);
   const sampled = await sample(scene, await locate(network.stations, scene.reference, options, notify), options.signal);

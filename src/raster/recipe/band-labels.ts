@@ -1,7 +1,7 @@
 // What the band labels of other programs say. GRASS and ArcGIS name a band for its file, as in "scene.3",
 // "scene.tif\Band_3" or "scenec3", or for its sensor, as in "S2_8A".
 import { parse } from 'node:path';
-import { bandKey, type FileBand } from '../raster/bands.js';
+import { bandKey, type FileBand } from '../bands.js';
 
 /** Importing a file replaces its punctuation. */
 function plain(text: string): string {

@@ -1,18 +1,12 @@
-// Reads a band that lies in another CRS than the scene, by nearest neighbour.
-import type { Pixels } from '../../kernels/samples.js';
-import type { Grid } from '../formats/raster-file.js';
-import { intersection, type Point, pixelCountOf, toMap, toPixel, type Window, wholeWindow } from './grid.js';
-import { reprojection } from './projection.js';
-import type { Channel } from './scene.js';
-import { SceneReader } from './scene-reader.js';
+// Reads a stack that lies on another grid than the scene, in any CRS.
 
-export type PlacedGrid = Grid & Required<Pick<Grid, 'transform' | 'crs'>>;
-
-/** A band on its own grid, `source`, that is wanted on `target`. */
-export interface Warp {
-  source: PlacedGrid;
-  target: PlacedGrid;
-}
+import type { Grid } from '../../formats/raster-file.js';
+import type { Alignment } from '../alignment.js';
+import { intersection, type Point, pixelCountOf, toMap, toPixel, type Window, wholeWindow } from '../grid.js';
+import { reprojection } from '../projection.js';
+import { narrowed, type Warp } from '../scene.js';
+import { FilledPlanes } from './filled-planes.js';
+import type { OpenStack, SourceReader, StackReader } from './source-reader.js';
 
 /** Positions are interpolated along spans of a row, and projected one by one where that could pick another pixel. */
 const SPAN = 32;
@@ -20,11 +14,12 @@ const TOLERANCE = 0.002;
 /** The source is read in squares of this side, which bounds memory when it is much finer than the scene. */
 const CELL = 512;
 
-function locator({ source, target }: Warp): (column: number, row: number) => Point {
-  const move = reprojection(target.crs, source.crs);
+function locator({ from, to, isReprojected }: Warp, { x, y }: Alignment): (column: number, row: number) => Point {
+  const move = isReprojected && to.crs && from.crs ? reprojection(to.crs, from.crs) : undefined;
   return (column, row) => {
-    const place = move?.project(toMap(target.transform, [column + 0.5, row + 0.5]));
-    return place ? toPixel(source.transform, place) : [Number.NaN, Number.NaN];
+    const own = toMap(to.transform, [(column + 0.5) * x.scale + x.offset, (row + 0.5) * y.scale + y.offset]);
+    const place = move ? move.project(own) : own;
+    return place ? toPixel(from.transform, place) : [Number.NaN, Number.NaN];
   };
 }
 
@@ -32,20 +27,22 @@ function isNearEdge(position: number): boolean {
   return Math.abs(position - Math.round(position)) < 4 * TOLERANCE;
 }
 
-export class WarpReader {
+export class WarpReader extends FilledPlanes implements SourceReader {
   private readonly source: Grid;
-  private readonly reader: SceneReader;
+  private readonly reader: StackReader;
   private readonly locate: (column: number, row: number) => Point;
 
-  constructor(channel: Channel, warp: Warp) {
-    this.source = warp.source;
-    this.reader = new SceneReader([channel]);
-    this.locate = locator(warp);
+  constructor(warp: Warp, alignment: Alignment, bands: readonly number[], openStack: OpenStack) {
+    super(warp, bands);
+    this.source = warp.from;
+    this.reader = openStack(narrowed(warp.input, bands));
+    this.locate = locator(warp, alignment);
   }
 
-  async read(window: Window): Promise<Pixels> {
-    const count = pixelCountOf(window);
-    const [values, valid] = [new Float64Array(count), new Uint8Array(count)];
+  moveTo(): void {}
+
+  async read(window: Window): Promise<void> {
+    this.empty(pixelCountOf(window));
     const { width, height } = this.source;
     const cellsAcross = Math.ceil(width / CELL);
     // For each cell: a pixel of the window, then its source's column and row, and so on.
@@ -61,14 +58,16 @@ export class WarpReader {
       const square = { x: (key % cellsAcross) * CELL, y: Math.floor(key / cellsAcross) * CELL };
       const cell = intersection({ ...square, width: CELL, height: CELL }, wholeWindow(this.source)) as Window;
       this.reader.moveTo(cell);
-      const source = await this.reader.read(cell);
-      for (let i = 0; i < triples.length; i += 3) {
-        const from = (triples[i + 2] - cell.y) * cell.width + triples[i + 1] - cell.x;
-        values[triples[i]] = source.bands[0][from];
-        valid[triples[i]] = source.valid?.[from] ?? 1;
+      const planes = await this.reader.readPlanes(cell);
+      for (const [position, band] of this.bands.entries()) {
+        const valid = this.reader.validity(position);
+        for (let i = 0; i < triples.length; i += 3) {
+          const from = (triples[i + 2] - cell.y) * cell.width + triples[i + 1] - cell.x;
+          this.planes[band][triples[i]] = planes[position][from];
+          this.filled[band][triples[i]] = valid?.[from] ?? 1;
+        }
       }
     }
-    return { count, bands: [values], valid };
   }
 
   close(): void {

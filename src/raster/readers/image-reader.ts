@@ -1,9 +1,11 @@
 // Reads windows of a scene's grid from one image, resampling by nearest neighbour where the grids differ.
-import { copyRows, newPlane, type Plane } from '../../kernels/samples.js';
-import { openBlocks } from '../formats/open-raster.js';
-import type { BlockPlace, BlockReader, Image } from '../formats/raster-file.js';
-import { type Alignment, type AxisMapping, nearestPixel } from './alignment.js';
-import type { Window } from './grid.js';
+
+import { copyRows, newPlane, type Plane } from '../../../kernels/samples.js';
+import { openBlocks } from '../../formats/open-raster.js';
+import type { BlockPlace, BlockReader, Image } from '../../formats/raster-file.js';
+import { type Alignment, type AxisMapping, nearestPixel } from '../alignment.js';
+import type { Window } from '../grid.js';
+import type { SourceReader } from './source-reader.js';
 
 /** By band of the image, with gaps for those that are not read. */
 type Planes = (Plane | undefined)[];
@@ -62,9 +64,9 @@ function gapsOf(rowPlaces: Int32Array, width: number, left: number, right: numbe
   return gaps;
 }
 
-export class ImageReader {
+export class ImageReader implements SourceReader {
   /** The runs of the last window's pixels that the image does not reach. */
-  gaps: [start: number, end: number][] = [];
+  private gaps: [start: number, end: number][] = [];
   private readonly image: Image;
   private readonly alignment: Alignment;
   private readonly isWanted: boolean[];
@@ -110,6 +112,14 @@ export class ImageReader {
     const plane = this.planes[band];
     if (!plane) throw new Error(`Band ${band} of ${this.image.path} was not read.`);
     return plane.subarray(0, pixelCount);
+  }
+
+  hasGaps(): boolean {
+    return this.gaps.length > 0;
+  }
+
+  markGaps(_band: number, valid: Uint8Array): void {
+    for (const [start, end] of this.gaps) valid.fill(0, start, end);
   }
 
   /** Lets go of kept blocks that lie outside the window, in which the next reads all lie. */

@@ -1,0 +1,25 @@
+// The scenes that a folder holds.
+
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError, withFile } from '../../base/errors.js';
+import { looksLikeRaster } from '../../formats/open-raster.js';
+import { isFolder } from '../../formats/output-file.js';
+import { mayBeProduct, productsIn } from '../products/find.js';
+
+/** True for a folder of scenes, and false for a folder that is one product. */
+export function holdsScenes(path: string): boolean {
+  return isFolder(path) && !mayBeProduct(path);
+}
+
+/** The products and rasters directly in a folder, by name. Hidden files, such as macOS's ._ copies, are passed over. */
+export function scenesIn(folder: string): string[] {
+  const { products, ownFiles } = productsIn(folder);
+  const rasters = withFile('read', folder, () => readdirSync(folder))
+    .filter((name) => !name.startsWith('.'))
+    .map((name) => join(folder, name))
+    .filter((path) => !ownFiles.has(path) && looksLikeRaster(path) && !isFolder(path));
+  if (products.length + rasters.length === 0)
+    throw new InputError('not-found', `${folder} holds no raster or product. Folders inside it are not searched.`);
+  return [...products, ...rasters].sort();
+}

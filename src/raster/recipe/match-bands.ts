@@ -1,0 +1,179 @@
+// Finds in a scene the bands that a model, or the first scene of several, has.
+import { InputError, type Notice, type Notify, note, warning } from '../../base/errors.js';
+import { counted, listed } from '../../base/wording.js';
+import { bandKey, describeInputs, type FileBand, isAlpha, isBad, isPositionalName, usualBands } from '../bands.js';
+import { areNumberedApart, namesOfLabels } from './band-labels.js';
+
+export interface WantedBands {
+  names: readonly string[];
+  /** For each, where it is known. */
+  roles: readonly (string | undefined)[];
+  /** Who wants them, such as "the model". */
+  owner: string;
+  /** How many bands the scene had from which they were picked. */
+  pickedFrom?: number;
+}
+
+const namesOf = (bands: readonly FileBand[]): string => listed(bands.map(({ name }) => name));
+
+function withRoles(names: readonly string[], roles: WantedBands['roles']): string {
+  return listed(
+    names.map((name, position) =>
+      roles[position] && roles[position] !== name ? `${name} (${roles[position]})` : name,
+    ),
+  );
+}
+
+function forShell(word: string): string {
+  return /^[\w.,+:@/-]+$/.test(word) ? word : `"${word}"`;
+}
+
+function describeScene(bands: readonly FileBand[]): string {
+  const inputs = describeInputs(bands, 2);
+  return inputs === describeInputs(bands.slice(0, 1)) ? inputs : `The scene of ${inputs}`;
+}
+
+/** `toPick` are the scene's names for the wanted bands, if it has them all. */
+function countMismatch(
+  bands: readonly FileBand[],
+  { names, owner }: WantedBands,
+  toPick?: readonly string[],
+): InputError {
+  const remedy = toPick
+    ? `Pass --bands ${forShell(toPick.join(','))}.`
+    : 'Give the same bands in the same order; --bands picks some.';
+  return new InputError(
+    'band-count',
+    `${describeScene(bands)} has ${counted(bands.length, 'band')}, but ${owner} has ${names.length} (${listed(names)}). ${remedy}`,
+  );
+}
+
+/** Sensors number their bands differently: B4 is red on Landsat 8, and near infrared on Landsat 5. */
+function byRoles(all: readonly FileBand[], wanted: WantedBands, notify: Notify): FileBand[] | undefined {
+  const { names, roles, owner } = wanted;
+  const areDistinct = (list: WantedBands['roles']): boolean => new Set(list).size === list.length;
+  const ownRoles = all.flatMap(({ role }) => role ?? []);
+  if (roles.includes(undefined) || !areDistinct(roles) || !areDistinct(ownRoles)) return undefined;
+  const bands = roles.flatMap((role) => all.find((band) => band.role === role) ?? []);
+  const usual = usualBands(all);
+  if (bands.length < roles.length) {
+    if (usual.some(({ role }) => !role)) return undefined;
+    const lacking = [...roles.keys()].filter((position) => !ownRoles.includes(roles[position] as string));
+    const list = withRoles(
+      lacking.map((position) => names[position]),
+      lacking.map((position) => roles[position]),
+    );
+    const own = withRoles(
+      usual.map(({ name }) => name),
+      usual.map(({ role }) => role),
+    );
+    throw new InputError(
+      'band-count',
+      `${describeScene(usual)} has no band for ${list} of ${owner}. It has ${own}. Train on bands that both have, with --bands.`,
+    );
+  }
+  if (bands.some(({ name }, position) => bandKey(name) !== bandKey(names[position]))) {
+    const own = withRoles(
+      bands.map(({ name }) => name),
+      roles,
+    );
+    notify(
+      note(
+        'bands-by-colour',
+        `${describeScene(usual)} names its bands otherwise than ${owner} (${listed(names)}), so they were matched by colour: ${own}.`,
+      ),
+    );
+  } else if (bands.length !== usual.length || bands.some((band, position) => band !== usual[position])) {
+    notify(picked(bands, usual, owner));
+  }
+  return bands;
+}
+
+function picked(bands: readonly FileBand[], usual: readonly FileBand[], owner: string): Notice {
+  return note(
+    'bands-picked',
+    `Of the ${counted(usual.length, 'band')} of ${describeInputs(usual, 2)}, those of ${owner} were picked by name: ${namesOf(bands)}.`,
+  );
+}
+
+/** band1 to band3 fit any scene, so they are picked only from one as large as that from which they came. */
+function namesTell(names: readonly string[], { pickedFrom }: WantedBands, bandCount: number): boolean {
+  const numbers = names.map((name) => Number(/^(?:band|layer)[ _]?(\d+)$/i.exec(name)?.[1]));
+  if (numbers.some(Number.isNaN)) return true;
+  return pickedFrom === bandCount;
+}
+
+function warnOfOtherRoles(bands: readonly FileBand[], { names, roles, owner }: WantedBands, notify: Notify): boolean {
+  if (!bands.some(({ role }, position) => role && roles[position] && role !== roles[position])) return false;
+  const own = withRoles(
+    bands.map(({ name }) => name),
+    bands.map(({ role }) => role),
+  );
+  const problem = `${describeInputs(bands, 1)}: the bands are ${own}, but ${owner} has ${withRoles(names, roles)}`;
+  notify(warning('bands-differ', `${problem}. They are used in that order; check that they correspond.`));
+  return true;
+}
+
+function byNames(
+  all: readonly FileBand[],
+  chosen: readonly FileBand[] | undefined,
+  wanted: WantedBands,
+  notify: Notify,
+): FileBand[] {
+  const { owner } = wanted;
+  const found = chosen ?? usualBands(all);
+  const bands =
+    found.length === wanted.names.length || chosen
+      ? [...found]
+      : found.filter((band) => !isAlpha(band) && !isBad(band));
+  const keys = bands.map(({ name }) => bandKey(name));
+  const available = all.map(({ name }) => bandKey(name));
+  const isKnown = (name: string): boolean => available.includes(bandKey(name));
+  const labelled = wanted.names.every(isKnown) ? undefined : namesOfLabels(wanted.names, [...bands, ...all]);
+  const names = labelled ?? wanted.names;
+  const places = names.map((name, position) =>
+    keys[position] === bandKey(name) ? position : keys.indexOf(bandKey(name)),
+  );
+  const hasAllNames = !places.includes(-1);
+  const hasOthers = bands.length !== names.length || !hasAllNames;
+  if (!chosen && hasOthers && names.every(isKnown) && namesTell(wanted.names, wanted, found.length)) {
+    const own = names.map((name) => all[available.indexOf(bandKey(name))]);
+    notify(picked(own, found, owner));
+    warnOfOtherRoles(own, wanted, notify);
+    return own;
+  }
+  if (bands.length !== names.length) throw countMismatch(found, wanted, names.every(isKnown) ? names : undefined);
+
+  const orders = `${describeInputs(bands.slice(0, 1))}: the bands are ${namesOf(bands)}, but ${owner} has ${listed(wanted.names)}`;
+  const isInOrder = places.every((place, position) => place === position);
+  const arePositional = bands.every(({ name }) => isPositionalName(name));
+  if (!isInOrder && hasAllNames && !chosen && (labelled || !arePositional)) {
+    notify(warning('bands-reordered', `${orders}. They were matched by name; --bands sets another order.`));
+    return places.map((place) => bands[place]);
+  }
+  const haveSameRoles = bands.every(({ role }, position) => role && role === wanted.roles[position]);
+  if (warnOfOtherRoles(bands, wanted, notify) || isInOrder || haveSameRoles) return bands;
+  const isMisplaced = places.some((place, position) => place >= 0 && place !== position);
+  // Other names alone prove nothing, as files are named for their date. A name among equal ones, or a band number, does.
+  const areComparable =
+    places.some((place) => place >= 0) || [...keys, ...names.map(bandKey)].every((key) => /^b\d+a?$/.test(key));
+  const isOutOfOrder = !names.every(isPositionalName) && areNumberedApart(names, keys);
+  if (names.every(isKnown) || isOutOfOrder || (!arePositional && (isMisplaced || areComparable))) {
+    notify(warning('bands-differ', `${orders}. They are used in the order given; check that they correspond.`));
+  }
+  return bands;
+}
+
+/**
+ * The bands in the order wanted: by role or name where those tell, and else as they come.
+ * `chosen` are those that the user picked, whose order stands.
+ */
+export function matchBands(
+  all: readonly FileBand[],
+  chosen: readonly FileBand[] | undefined,
+  wanted: WantedBands,
+  notify: Notify,
+): FileBand[] {
+  if (wanted.names.length === 0) return [];
+  return (chosen ? undefined : byRoles(all, wanted, notify)) ?? byNames(all, chosen, wanted, notify);
+}
