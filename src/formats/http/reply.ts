@@ -11,7 +11,8 @@ export interface Part {
 
 interface Extent {
   byteLength: number;
-  fileSize: number;
+  /** Undefined if only the end of the reply will tell. `byteLength` is then the most that may come. */
+  fileSize?: number;
 }
 
 function extentOfRange(path: string, { headers }: IncomingMessage, [byteOffset, byteLength]: Span): Extent {
@@ -24,13 +25,19 @@ function extentOfRange(path: string, { headers }: IncomingMessage, [byteOffset, 
   return { byteLength: last - first + 1, fileSize };
 }
 
+function noRanges(path: string): Error {
+  return cannotRead(path, 'no-ranges', 'the server ignores range requests. Download the file, and give its path');
+}
+
 /** The whole file is a fair answer only to a range that covers it. */
 function extentOfWhole(path: string, { headers }: IncomingMessage, [byteOffset, byteLength]: Span): Extent {
   if (/html/i.test(headers['content-type'] ?? ''))
     throw badReply(path, 'the server sent a web page, such as one to log in, in place of the file');
   const fileSize = Number(headers['content-length']);
   if (byteOffset === 0 && fileSize <= byteLength) return { byteLength: fileSize, fileSize };
-  throw cannotRead(path, 'no-ranges', 'the server ignores range requests. Download the file, and give its path');
+  // An API makes its answer as it sends it. The last chunk shows that all has come.
+  if (byteOffset === 0 && /chunked/i.test(headers['transfer-encoding'] ?? '')) return { byteLength };
+  throw noRanges(path);
 }
 
 function extentOf(path: string, reply: IncomingMessage, span: Span): Extent {
@@ -59,6 +66,17 @@ async function readBody(reply: IncomingMessage, byteLength: number): Promise<Uin
   return bytes;
 }
 
+async function readChunked(path: string, reply: IncomingMessage, mostBytes: number): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let done = 0;
+  for await (const chunk of reply as AsyncIterable<Buffer>) {
+    done += chunk.length;
+    if (done > mostBytes) throw noRanges(path);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 export async function readPart(path: string, reply: IncomingMessage, span: Span, pinned?: FileVersion): Promise<Part> {
   // No byte of the range exists: the file has shrunk, or it is empty.
   if (reply.statusCode === 416) {
@@ -67,9 +85,10 @@ export async function readPart(path: string, reply: IncomingMessage, span: Span,
     if (isEmpty) return { bytes: new Uint8Array(0), version: { size: 0 } };
   }
   const { byteLength, fileSize } = extentOf(path, reply, span);
+  const chunked = fileSize === undefined ? await readChunked(path, reply, byteLength) : undefined;
   // Caches weaken an ETag on some replies and not on others.
   const etag = reply.headers.etag?.replace(/^W\//, '');
-  const version = { size: fileSize, etag, lastModified: reply.headers['last-modified'] };
+  const version = { size: fileSize ?? chunked?.length ?? 0, etag, lastModified: reply.headers['last-modified'] };
   if (pinned && !isSameVersion(pinned, version)) throw fileChanged(path);
-  return { bytes: await readBody(reply, byteLength), version };
+  return { bytes: chunked ?? (await readBody(reply, byteLength)), version };
 }
