@@ -16,12 +16,23 @@ export interface Remote {
   version: FileVersion;
 }
 
+/** Where the bytes of a file in an archive are. */
+export interface Member {
+  /** The archive's own path. For a URL, the form that may be shown. */
+  archive: string;
+  /** The temporary file that holds the bytes, if they cannot be read in the archive itself. */
+  unpackedTo?: string;
+  byteOffset: number;
+  byteLength: number;
+}
+
 /** Random access to the bytes of a file. */
 export interface ByteSource {
   /** For a URL, the form that may be shown. */
   readonly path: string;
   readonly size: number;
   readonly remote?: Remote;
+  readonly member?: Member;
   /** Fills `target` from `byteOffset`, or rejects. Callers first check their range against `size`. */
   read(byteOffset: number, target: Uint8Array): Promise<void>;
   /** Where reads are slow: announces the next ones, in order, in place of those announced before. */
@@ -73,6 +84,15 @@ export function openByteSource(path: string): ByteSource {
     },
     close: () => closeSync(descriptor),
   };
+}
+
+/** Runs `work` on a source, and closes that. */
+export async function closing<T>(source: ByteSource, work: (source: ByteSource) => Promise<T>): Promise<T> {
+  try {
+    return await work(source);
+  } finally {
+    source.close();
+  }
 }
 
 const CHUNK_BYTES = 2 ** 18;

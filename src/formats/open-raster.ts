@@ -28,6 +28,13 @@ async function readHeader(source: ByteSource): Promise<RasterFile> {
   const found = describeContent(await readRange(source, 0, Math.min(size, 64), 'its start'));
   if (found === CONTENT.tiff) return readTiff(source);
   if (found === CONTENT.jp2) return readJp2(source);
+  if (source.member) {
+    throw new InputError(
+      'not-a-raster',
+      `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF or JPEG 2000 file, and only those are read from archives. ` +
+        'Fetch the archive again, or unpack it.',
+    );
+  }
   // Raw pixels can begin with any bytes, so ENVI is known by its header.
   const mayBeEnvi = isEnviData(path) || !(found || TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path));
   const header = mayBeEnvi ? headerOf(path) : undefined;
@@ -49,11 +56,11 @@ async function readHeader(source: ByteSource): Promise<RasterFile> {
 /** Reads the header and the sidecars of a raster that is open. */
 export async function readRaster(source: ByteSource, ignoresSidecars = false): Promise<RasterFile> {
   const file = await readHeader(source);
-  if (!ignoresSidecars) await applySidecars(file);
+  if (!ignoresSidecars && !source.member) await applySidecars(file);
   applyBandColors(file);
-  if (source.remote) {
-    const images = [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat();
-    for (const image of images) image.remote = source.remote;
+  for (const image of [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat()) {
+    if (source.remote) image.remote = source.remote;
+    if (source.member) image.member = source.member;
   }
   return file;
 }

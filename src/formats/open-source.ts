@@ -1,7 +1,7 @@
-// Opens the bytes of a raster, in a file or at a URL. The HTTP code loads only for a URL.
+// Opens the bytes of a raster, in a file, at a URL or in an archive. The HTTP code loads only for a URL.
 
 import { isUrl } from '../base/url.js';
-import { type ByteSource, openByteSource } from './byte-source.js';
+import { type ByteSource, type Member, openByteSource } from './byte-source.js';
 import { stopSignal } from './http/stop-signal.js';
 import type { Image } from './raster-file.js';
 
@@ -10,8 +10,34 @@ export async function openSource(path: string): Promise<ByteSource> {
   return (await import('./http/http-source.js')).openUrl(path, stopSignal());
 }
 
+/** The part of `whole` that is a member. Closing it closes `whole`. */
+export function memberSource(path: string, member: Member, whole: ByteSource): ByteSource {
+  const { byteOffset: start, byteLength: size } = member;
+  const isInside = (byteOffset: number, byteLength: number): boolean =>
+    byteOffset >= 0 && byteOffset + byteLength <= size;
+  const source: ByteSource = {
+    path,
+    size,
+    remote: whole.remote,
+    member,
+    async read(byteOffset, target) {
+      if (!isInside(byteOffset, target.length)) throw new RangeError('A read goes past the end of the member.');
+      return whole.read(start + byteOffset, target);
+    },
+    close: () => whole.close(),
+  };
+  if (whole.expect) {
+    source.expect = (spans) => {
+      const inside = spans.filter((span) => isInside(...span));
+      whole.expect?.(inside.map(([byteOffset, byteLength]) => [start + byteOffset, byteLength]));
+    };
+  }
+  return source;
+}
+
 /** The bytes of the file that holds an image. For a URL, they are of the version whose header was read. */
-export function openImageSource({ path, remote }: Pick<Image, 'path' | 'remote'>): ByteSource {
+export function openImageSource({ path, remote, member }: Pick<Image, 'path' | 'remote' | 'member'>): ByteSource {
+  if (member) return memberSource(path, member, openImageSource({ path: member.unpackedTo ?? member.archive, remote }));
   if (!remote) return openByteSource(path);
   const opening = import('./http/http-source.js').then(({ reopenUrl }) => reopenUrl(remote));
   // A failure to open it reaches the first read.

@@ -3,7 +3,7 @@
 import type { DataType } from '../../kernels/samples.js';
 import type { PlaneTargets } from '../../kernels/unpack/reference.js';
 import type { Notice } from '../base/errors.js';
-import type { Remote } from './byte-source.js';
+import type { Member, Remote } from './byte-source.js';
 import type { Jp2Storage } from './jp2/codestream.js';
 import type { GeoKeys } from './tiff/geo-keys.js';
 import type { TiffStorage } from './tiff/storage-layout.js';
@@ -30,9 +30,11 @@ export interface Grid {
 
 /** One array of blocks in a file: the pixels themselves, an overview or a mask. */
 export interface Image<Storage = TiffStorage | Jp2Storage> {
-  /** For a URL, the form that may be shown. Only `openImageSource` can open that. */
+  /** For a URL, the form that may be shown, and in an archive "ARCHIVE/member". Only `openImageSource` can open those. */
   path: string;
+  /** Of the archive, for a member that is read in place. */
   remote?: Remote;
+  member?: Member;
   width: number;
   height: number;
   blockWidth: number;
