@@ -1,10 +1,10 @@
 // Tells products from plain rasters without opening them. Every job loads this, so it must load no reader.
 import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
-import { basename, dirname, join, parse, resolve } from 'node:path';
+import { basename, dirname, join, parse, relative, resolve } from 'node:path';
 import { withFile } from '../../base/errors.js';
 import { groupedBy } from '../../base/lists.js';
 import { isUrl, shownPath } from '../../base/url.js';
-import { isFile, isFolder } from '../../formats/output-file.js';
+import { isFile, isFolder, isWithin } from '../../formats/output-file.js';
 import { decodeText } from '../../formats/text.js';
 import {
   ARCHIVE,
@@ -15,6 +15,8 @@ import {
   MTL,
   metadataAmong,
   PRODUCT_ID,
+  parseLandsatId,
+  SAFE_FOLDER,
   SAFE_MANIFEST,
   SENTINEL2_METADATA,
 } from './names.js';
@@ -32,7 +34,7 @@ const LANDSAT_SUFFIX = /^_(B\d+(_VCID_\d)?|BQA|(SR|ST|QA|GM|thumb)_\w+|MTL|ANG|G
 interface Found {
   name: string;
   kind: 'folder' | 'metadata' | 'archive' | 'item';
-  /** The names of the images and other files beside it that are part of it. */
+  /** The names of the images and other files beside or below it that are part of it. */
   parts: string[];
 }
 
@@ -79,6 +81,12 @@ function assetsOfItem(path: string): string[] | undefined {
   }
 }
 
+/** Those of the addresses that are files in or below the folder, as paths from it. */
+function filesAmong(hrefs: readonly string[], folder: string): string[] {
+  const paths = hrefs.filter((href) => !isUrl(href)).map((href) => resolve(folder, href));
+  return paths.filter((path) => isWithin(folder, path) && isFile(path)).map((path) => relative(folder, path));
+}
+
 function landsatFilesOf(scene: string, names: readonly string[]): string[] {
   const start = scene.toUpperCase();
   return names.filter((name) => name.toUpperCase().startsWith(start) && LANDSAT_SUFFIX.test(name.slice(start.length)));
@@ -94,8 +102,7 @@ function foundFiles(folder: string, names: readonly string[]): Found[] {
     if (ARCHIVE.test(name)) return isProductArchive(path) ? [{ name, kind: 'archive', parts: [] }] : [];
     const assets = JSON_FILE.test(name) && !MTL.test(name) ? assetsOfItem(path) : undefined;
     if (!assets) return [];
-    const assetPaths = new Set(assets.map((href) => resolve(folder, href)));
-    return [{ name, kind: 'item', parts: names.filter((other) => assetPaths.has(resolve(folder, other))) }];
+    return [{ name, kind: 'item', parts: filesAmong(assets, folder) }];
   });
 }
 
@@ -117,11 +124,9 @@ function formsOf(folder: string, found: readonly Found[]): Found[][] {
   return [...groups.values()].map((forms) => forms.sort((a, b) => rankOf(a) - rankOf(b)));
 }
 
-function isAnotherProduct(folder: string, scene: string): boolean {
-  const metadata = metadataAmong(namesIn(folder));
-  return PRODUCT_ID.test(basename(folder))
-    ? stemOf(basename(folder)) !== scene
-    : metadata.some((name) => stemOf(name) !== scene);
+function holdsOtherThan(scene: string, folder: string): boolean {
+  const names = namesIn(folder);
+  return names.some((name) => SAFE_FOLDER.test(name)) || metadataAmong(names).some((name) => stemOf(name) !== scene);
 }
 
 /** The metadata file or STAC item of the one product that a folder is. Undefined if it is none, or several. */
@@ -139,13 +144,29 @@ export function metadataOfFolder(folder: string, wrappersLeft = MOST_WRAPPERS): 
   const isUnpackedHere = best.kind === 'metadata' || (best.kind === 'item' && hasImages(best));
   if (!isUnpackedHere) return undefined;
   const subfolders = names.map((name) => join(folder, name)).filter(isFolder);
-  const holdsAnother = subfolders.some((subfolder) => isAnotherProduct(subfolder, stemOf(best.name)));
+  const holdsAnother = subfolders.some((subfolder) => holdsOtherThan(stemOf(best.name), subfolder));
   return holdsAnother ? undefined : join(folder, best.name);
+}
+
+/** The metadata file of the product that a band file lies in, going by names and places. */
+export function metadataAround(bandPath: string): string | undefined {
+  const scene = parseLandsatId(basename(bandPath))?.id.toUpperCase();
+  let folder = dirname(bandPath);
+  if (scene) {
+    const mtl = metadataAmong(namesIn(folder)).find((name) => stemOf(name).toUpperCase() === scene);
+    return mtl && join(folder, mtl);
+  }
+  // The images are in GRANULE/NAME/IMG_DATA, and at level 2A in a folder below that.
+  if (/^R\d+m$/i.test(basename(resolve(folder)))) folder = join(folder, '..');
+  if (!/^IMG_DATA$/i.test(basename(resolve(folder)))) return undefined;
+  const root = join(folder, '..', '..', '..');
+  const name = namesIn(root).find((each) => SENTINEL2_METADATA.test(each));
+  return name && join(root, name);
 }
 
 /** A .SAFE folder counts even without its metadata, so that the user is told what it lacks. */
 function isProductFolder(folder: string): boolean {
-  return /\.SAFE$/i.test(resolve(folder)) || metadataOfFolder(folder) !== undefined;
+  return SAFE_FOLDER.test(resolve(folder)) || metadataOfFolder(folder) !== undefined;
 }
 
 function hasProductName(name: string): boolean {
@@ -176,11 +197,11 @@ export function productsIn(folder: string): { products: string[]; ownFiles: Set<
 
 function stemOf(name: string): string {
   const ending = [ARCHIVE, MTL, /(_S[RT])?_stac\.json$/i, JSON_FILE].find((pattern) => pattern.test(name));
-  return name.replace(ending ?? '', '').replace(/\.SAFE$/i, '');
+  return name.replace(ending ?? '', '').replace(SAFE_FOLDER, '');
 }
 
 function folderName(folder: string): string {
-  return fileNameOf(isUrl(folder) ? folder : resolve(folder)).replace(/\.SAFE$/i, '');
+  return fileNameOf(isUrl(folder) ? folder : resolve(folder)).replace(SAFE_FOLDER, '');
 }
 
 /** The stem for the names of a scene's outputs. */
@@ -194,6 +215,6 @@ export function sceneName(path: string): string {
   }
   const name = basename(shown);
   if (SENTINEL2_METADATA.test(name) || SAFE_MANIFEST.test(name)) return folderName(dirname(shown));
-  if (hasProductName(name) || /\.SAFE$/i.test(name)) return stemOf(name) || folderName(dirname(shown));
+  if (hasProductName(name) || SAFE_FOLDER.test(name)) return stemOf(name) || folderName(dirname(shown));
   return isApiItem(path) ? name : parse(shown).name;
 }

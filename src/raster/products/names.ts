@@ -6,6 +6,7 @@ export const ARCHIVE = /\.(zip|tar|tar\.gz|tgz)$/i;
 export const MTL = /(?:^|_)MTL\.(txt|xml|json)$/i;
 /** The second form is that of products made before December 2016. */
 export const SENTINEL2_METADATA = /^(MTD_MSIL\w+|S2[A-Z]_\w{4}_MTD_SAFL\w+)\.xml$/i;
+export const SAFE_FOLDER = /\.SAFE$/i;
 export const SAFE_MANIFEST = /^manifest\.safe$/i;
 export const JSON_FILE = /\.json$/i;
 

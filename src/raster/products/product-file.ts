@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { InputError, withFile } from '../../base/errors.js';
 import { shownPath } from '../../base/url.js';
 import { quoted } from '../../base/wording.js';
-import { openByteSource } from '../../formats/byte-source.js';
+import { closing, openByteSource } from '../../formats/byte-source.js';
 import { readRange } from '../../formats/faults.js';
 import { openRaster } from '../../formats/open-raster.js';
 import { isFile, isFolder } from '../../formats/output-file.js';
@@ -63,13 +63,10 @@ export function localFile(path: string, context: ProductContext): ProductFile {
     path,
     async read() {
       context.checkPath?.(path);
-      const source = openByteSource(path);
-      try {
+      return closing(openByteSource(path), (source) => {
         checkMetadataSize(path, source.size);
-        return await readRange(source, 0, source.size, 'its text');
-      } finally {
-        source.close();
-      }
+        return readRange(source, 0, source.size, 'its text');
+      });
     },
     async open() {
       context.checkPath?.(path);

@@ -59,6 +59,8 @@ export interface Product {
   absent: AbsentFile[];
   /** Its images are compressed in an archive, and are unpacked to a temporary folder to be read. */
   isUnpacked?: boolean;
+  /** If its metadata may be wrong about the units: why, and what to do, as sentences for a warning. */
+  doubt?: string;
 }
 
 export interface AbsentFile {
