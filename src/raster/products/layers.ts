@@ -1,5 +1,8 @@
 // Picks one file for each band and mask, from all that a product's metadata lists.
+import { InputError } from '../../base/errors.js';
 import { groupedBy } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
+import type { RasterFile } from '../../formats/raster-file.js';
 import type { AbsentFile, BandFacts, Product } from './product.js';
 import type { ProductFile } from './product-file.js';
 import type { MaskMeaning } from './sensors.js';
@@ -45,6 +48,15 @@ function choose<Listed extends Listing & { name: string; isExtra?: boolean }>(
   return { chosen, absent };
 }
 
+async function openLayer(file: ProductFile, index: number, name: string): Promise<RasterFile> {
+  const raster = await file.open();
+  if (index < raster.bands.length) return raster;
+  throw new InputError(
+    'bad-metadata',
+    `${file.path} has ${counted(raster.bands.length, 'band')}, but ${name} should be its band ${index + 1}. Fetch the product again.`,
+  );
+}
+
 /** Bands keep the order in which they are first listed. */
 export function chooseLayers(
   listedBands: readonly ListedBand[],
@@ -55,10 +67,10 @@ export function chooseLayers(
   const masks = choose(listedMasks, resolution);
   return {
     bands: bands.chosen.map(({ name, role, nodata, units, isExtra, index, file }) => {
-      return { name, role, nodata, units, isExtra, index, open: file.open };
+      return { name, role, nodata, units, isExtra, index, open: () => openLayer(file, index, name) };
     }),
     cloudMasks: masks.chosen.map(({ name, leavesOut, noData, index, file }) => {
-      return { name, leavesOut, noData, index, open: file.open };
+      return { name, leavesOut, noData, index, open: () => openLayer(file, index, name) };
     }),
     absent: [...bands.absent, ...masks.absent],
   };

@@ -162,6 +162,12 @@ describe('other sensors', () => {
     expect(product.whyNoCloudMask).toBeDefined();
   });
 
+  test('refuses a band that its file does not have', async () => {
+    const bands = ['blue', 'green', 'red', 'nir'].map((name) => ({ name }));
+    const product = await open({ image: { href: at('a.tif'), bands } });
+    expect(await refusal(product.bands[3].open())).toMatch(/has 3 bands, but nir should be its band 4/);
+  });
+
   test('assets come in the order of their wavelengths, and stay apart where their bands share a name', async () => {
     const asset = (common) => ({ href: at('a.tif'), 'eo:bands': [{ name: 'b1', common_name: common }] });
     const product = await open({
