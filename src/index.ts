@@ -4,25 +4,25 @@ export { InputError, type Notice } from './base/errors.js';
 export { type AssessOptions, assess } from './jobs/assess/assess.js';
 export type { AssessResult } from './jobs/assess/result.js';
 export { type StratifyOptions, type StratifyResult, stratify } from './jobs/assess/stratify.js';
-export { classify } from './jobs/classify/classify.js';
 export { type ClassifyEachOptions, classifyEach } from './jobs/classify/classify-each.js';
 export { type ClassifyTableOptions, classifyTable } from './jobs/classify/classify-table.js';
 export type { ClassifyOptions } from './jobs/classify/plan.js';
 export type { ClassifyResult, ClassifyTableResult, SceneOutcome } from './jobs/classify/results.js';
 export { type ClusterOptions, cluster } from './jobs/cluster/cluster.js';
 export type { ClusterResult } from './jobs/cluster/result.js';
+export { classify, readWindow, stats } from './jobs/held/doors.js';
+export type { WithHeldImages } from './jobs/held/with-held-images.js';
 export { type MergeOptions, type MergeResult, merge } from './jobs/merge/merge.js';
 export { type QuicklookOptions, type QuicklookResult, quicklook } from './jobs/quicklook/quicklook.js';
 export type { FileReport, Finding } from './jobs/scan/findings.js';
 export type { ScanSummary } from './jobs/scan/outcome.js';
 export { type ScanOptions, scan } from './jobs/scan/scan.js';
 export type { StatsResult } from './jobs/stats/result.js';
-export { type StatsOptions, stats } from './jobs/stats/statistics.js';
+export type { StatsOptions } from './jobs/stats/statistics.js';
 export {
   fromSamples,
   type RasterWindow,
   type ReadWindowOptions,
-  readWindow,
   toSamples,
   type WriteArrayOptions,
   writeArray,
@@ -49,4 +49,5 @@ export type { Model } from './models/model.js';
 export { readModel, writeModel } from './models/model-file.js';
 export { type Device, type DeviceList, listDevices } from './pipeline/devices.js';
 export type { Progress } from './pipeline/job.js';
+export type { HeldImage } from './raster/held/held-image.js';
 export { info, type RasterInfo } from './raster/info.js';

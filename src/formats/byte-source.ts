@@ -31,6 +31,9 @@ export interface ByteSource {
 
 export type Span = [byteOffset: number, byteLength: number];
 
+/** Gives all the bytes of a span, or rejects. */
+export type FetchSpan = (span: Span) => Promise<Uint8Array>;
+
 /** The most that one call to the operating system may read. */
 const READ_LIMIT_BYTES = 2 ** 30;
 

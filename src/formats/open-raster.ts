@@ -7,6 +7,7 @@ import { readEnvi } from './envi/read-envi.js';
 import { readRange } from './faults.js';
 import { Jp2BlockReader } from './jp2/block-reader.js';
 import { readJp2 } from './jp2/read-jp2.js';
+import { lentRaster } from './lent-rasters.js';
 import { openImageSource, openSource } from './open-source.js';
 import type { BlockReader, Image, RasterFile } from './raster-file.js';
 import { applySidecars } from './sidecars.js';
@@ -60,6 +61,8 @@ export async function readRaster(source: ByteSource, ignoresSidecars = false): P
 
 /** Reads a raster's header and sidecars. The file is closed again. An ENVI raster may be named by its .hdr. */
 export async function openRaster(path: string, { ignoresSidecars = false } = {}): Promise<RasterFile> {
+  const lent = lentRaster(path);
+  if (lent) return lent;
   const source = await openSource(/\.hdr$/i.test(path) && !isUrl(path) ? dataFileOf(path) : path);
   try {
     return await readRaster(source, ignoresSidecars);

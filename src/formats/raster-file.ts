@@ -33,6 +33,8 @@ export interface Image<Storage = TiffStorage | Jp2Storage> {
   /** For a URL, the form that may be shown. Only `openImageSource` can open that. */
   path: string;
   remote?: Remote;
+  /** For a file that only the calling program can reach: the name that it is lent under, and its bytes or Infinity. */
+  loan?: { name: string; size: number };
   width: number;
   height: number;
   blockWidth: number;

@@ -1,5 +1,6 @@
 import { stopwatch } from '../base/stopwatch.js';
-import { type AdapterRequest, errorOf, GPU_LANES, type Reply } from './protocol.js';
+import { fetchLent } from '../formats/lent-rasters.js';
+import { type AdapterRequest, errorOf, type Fetch, faultOf, GPU_LANES, type Outcome } from './protocol.js';
 import type { Spawn, WorkerHandle } from './spawn.js';
 
 export interface Work<Task, Result> {
@@ -26,7 +27,7 @@ export class Pool {
   private readonly size: number;
   private readonly adapter?: AdapterRequest;
   private members: Member[] = [];
-  private onReply: (member: Member, reply: Reply) => void = () => {};
+  private onReply: (member: Member, reply: Outcome) => void = () => {};
   private onDeath: (error: unknown) => void = () => {};
 
   constructor(spawn: Spawn, workerName: string, size: number, adapter?: AdapterRequest) {
@@ -68,7 +69,11 @@ export class Pool {
 
   private addMember(): void {
     const handle = this.spawn(this.workerName, {
-      onReply: (reply) => this.members.includes(member) && this.onReply(member, reply),
+      onReply: (reply) => {
+        if (!this.members.includes(member)) return;
+        if (reply.kind === 'fetch') void this.fetchFor(member, reply);
+        else this.onReply(member, reply);
+      },
       onDeath: (error) => {
         if (!this.members.includes(member)) return;
         this.members = this.members.filter((other) => other !== member);
@@ -77,6 +82,11 @@ export class Pool {
     });
     const member: Member = { handle, taskCount: 0 };
     this.members.push(member);
+  }
+
+  private async fetchFor(member: Member, { ticket, name, span }: Fetch): Promise<void> {
+    const outcome = await fetchLent(name, span).catch(faultOf);
+    if (this.members.includes(member)) member.handle.send({ kind: 'fetched', ticket, outcome });
   }
 
   private dispatch<Task, Result>(work: Work<Task, Result>, members: Member[], onDone: () => void): void {

@@ -1,6 +1,7 @@
 // What passes between the pipeline and its workers.
 import { InputError } from '../base/errors.js';
 import type { Usage } from '../base/stopwatch.js';
+import type { Span } from '../formats/byte-source.js';
 
 /** Which adapter to ask Dawn for. Empty for its first choice. */
 export interface AdapterRequest {
@@ -11,12 +12,30 @@ export interface AdapterRequest {
 
 export type Request =
   | { kind: 'job'; job: unknown; adapter?: AdapterRequest; isTimed: boolean }
-  | { kind: 'task'; index: number; task: unknown };
+  | { kind: 'task'; index: number; task: unknown }
+  /** Answers the `fetch` that had this ticket. */
+  | { kind: 'fetched'; ticket: number; outcome: Uint8Array | Fault };
 
-export type Reply =
-  | { kind: 'result'; index: number; result: unknown; usage?: Usage }
-  /** With a code, the fault is an InputError. Without, it is a bug. */
-  | { kind: 'fault'; code?: string; message: string; stack?: string };
+/** With a code, the fault is an InputError. Without, it is a bug. */
+export interface Fault {
+  kind: 'fault';
+  code?: string;
+  message: string;
+  stack?: string;
+}
+
+/** What a worker says of its tasks. */
+export type Outcome = { kind: 'result'; index: number; result: unknown; usage?: Usage } | Fault;
+
+/** A worker asks for bytes of a lent raster. */
+export interface Fetch {
+  kind: 'fetch';
+  ticket: number;
+  name: string;
+  span: Span;
+}
+
+export type Reply = Outcome | Fetch;
 
 /** The windows that a GPU worker has in hand: it reads one while the device works on the other. */
 export const GPU_LANES = 2;
@@ -29,12 +48,12 @@ export function isGpuFailure(error: unknown): error is InputError {
   return error instanceof InputError && error.code === 'gpu-failed';
 }
 
-export function faultOf(error: unknown): Reply {
+export function faultOf(error: unknown): Fault {
   if (error instanceof InputError) return { kind: 'fault', code: error.code, message: error.message };
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   return { kind: 'fault', message, stack };
 }
 
-export function errorOf({ code, message, stack }: Extract<Reply, { kind: 'fault' }>): Error {
+export function errorOf({ code, message, stack }: Fault): Error {
   return code ? new InputError(code, message) : Object.assign(new Error(message), { stack });
 }

@@ -2,8 +2,10 @@
 import { parentPort } from 'node:worker_threads';
 import type { Gpu } from '../../kernels/gpu.js';
 import { stopwatch } from '../base/stopwatch.js';
+import type { Span } from '../formats/byte-source.js';
+import { borrowBytesBy } from '../formats/lent-rasters.js';
 import type { OpenGpu } from './gpu-device.js';
-import { faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
+import { errorOf, type Fault, faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
 
 /** Works on the tasks of one job, one at a time. */
 export interface Lane<Task, Result> {
@@ -35,6 +37,21 @@ function listen(onRequest: (request: Request) => void): void {
   process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 }
 
+/** The fetches that wait for the parent's answer, by ticket. */
+const fetches = new Map<number, (outcome: Uint8Array | Fault) => void>();
+let ticketCount = 0;
+
+async function fetchFromParent(name: string, span: Span): Promise<Uint8Array> {
+  const ticket = ticketCount++;
+  const outcome = await new Promise<Uint8Array | Fault>((resolve) => {
+    fetches.set(ticket, resolve);
+    reply({ kind: 'fetch', ticket, name, span });
+  });
+  fetches.delete(ticket);
+  if (outcome instanceof Uint8Array) return outcome;
+  throw errorOf(outcome);
+}
+
 /** Makes this thread or process a worker. The parent sends a new job only when all tasks of the last are done. */
 export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane<Task, Result>): void {
   const waiting: { index: number; task: unknown }[] = [];
@@ -60,7 +77,9 @@ export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane
     idleLanes.push(lane);
   }
 
+  borrowBytesBy(fetchFromParent);
   listen((request) => {
+    if (request.kind === 'fetched') return fetches.get(request.ticket)?.(request.outcome);
     if (request.kind === 'task') waiting.push(request);
     (request.kind === 'job' ? startJob(request) : work()).catch((error) => reply(faultOf(error)));
   });

@@ -69,7 +69,11 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
     }
     directories.push(directory);
   }
+  return { ...describePage(path, directories), notices };
+}
 
+/** Describes a full image, from its directory and then those of its mask and overviews. */
+export function describePage(path: string, directories: readonly Directory[]): RasterFile {
   const [first, ...others] = directories;
   const { fields } = first;
   const nodata = nodataOf(first);
@@ -106,6 +110,6 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
     maskOverviews: soundImages(path, ofType(SUBFILE.overview | SUBFILE.mask)),
     metadata: { ...Object.fromEntries(texts.filter(([, text]) => text)), ...gdal.items },
     sidecars: [],
-    notices,
+    notices: [],
   };
 }

@@ -132,7 +132,7 @@ export class ImageReader implements SourceReader {
 
   /** Lets a remote file fetch the blocks under the windows together, unless they are on their way already. */
   announce(windows: readonly Window[]): void {
-    if (!this.image.remote) return;
+    if (!this.image.remote && !this.image.loan) return;
     const wanted = new Map(
       windows.flatMap((window) => this.blocksUnder(window)).map((place) => [place.join(' '), place]),
     );

@@ -1,6 +1,7 @@
 // From the paths that a user gives to bands. After this, no job knows whether it got files, a product or a VRT.
 import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
+import { ownPath } from '../../formats/lent-rasters.js';
 import { openRaster } from '../../formats/open-raster.js';
 import { isFolder } from '../../formats/output-file.js';
 import { bandKey, bandsOf, type InputBand } from '../bands.js';
@@ -95,8 +96,8 @@ export async function openInput(path: string, context: InputContext, notify: Not
       `${path} is a folder, and not one Sentinel-2 or Landsat product. Name the product, or the band files.`,
     );
   const bands = bandsOf(await openDataset(path, context));
-  const named = context.knowsLooseBands && bands.length === 1 ? looseBandFacts(path) : undefined;
-  return named ? openLooseBand(path, bands[0], named, context) : { bands };
+  const named = context.knowsLooseBands && bands.length === 1 ? looseBandFacts(ownPath(path)) : undefined;
+  return named ? openLooseBand(ownPath(path), bands[0], named, context) : { bands };
 }
 
 /** Tells what was taken from the names and the products of loose band files. */

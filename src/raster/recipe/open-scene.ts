@@ -5,6 +5,7 @@ import { basename, resolve } from 'node:path';
 import { InputError, type Notice, type Notify, note, warning } from '../../base/errors.js';
 import { isUrl, shownPath } from '../../base/url.js';
 import { formatCount } from '../../base/wording.js';
+import { ownPath } from '../../formats/lent-rasters.js';
 import { range } from '../../math/integers.js';
 import { type FileBand, nameBands, usualBands } from '../bands.js';
 import { cropWindow } from '../crop.js';
@@ -217,7 +218,7 @@ export function patternOf({ reference, bands, recipe }: OpenScene): Pattern {
 
 /** For a map or a model to record. Folders are left out: they differ between machines, and may be private. */
 export function inputNames(paths: readonly string[]): string[] {
-  return [...new Set(paths.map((path) => basename(isUrl(path) ? shownPath(path) : resolve(path))))];
+  return [...new Set(paths.map(ownPath).map((path) => basename(isUrl(path) ? shownPath(path) : resolve(path))))];
 }
 
 /** For a job that shows the stored values, and records no units. */
