@@ -43,6 +43,12 @@ export interface WriteArrayOptions extends RasterOutputOptions {
 const MAX_ARRAY_VALUES = 2 ** 31 - 1;
 const TILES = { tileWidth: 256, tileHeight: 256 };
 
+/** A view of each band of values that lie band after band. */
+function planesOf(values: Plane, bandCount: number): Plane[] {
+  const count = values.length / bandCount;
+  return range(bandCount).map((band) => values.subarray(band * count, (band + 1) * count));
+}
+
 async function readArrays(options: ReadWindowOptions): Promise<RasterWindow> {
   const scene = await openScene(sceneRequestOf(options), hooksOf(options));
   tellOfUnusedUnits(options, notifier(options));
@@ -55,12 +61,7 @@ async function readArrays(options: ReadWindowOptions): Promise<RasterWindow> {
     );
   }
   const data = newPlane(commonType(scene.bands.map(({ image }) => image.dataType)), count * bandCount);
-  const valid = await readArea(
-    scene,
-    area,
-    range(bandCount).map((band) => data.subarray(band * count, (band + 1) * count)),
-    options,
-  );
+  const valid = await readArea(scene, area, planesOf(data, bandCount), options);
   return {
     data: ndarray(data, [bandCount, area.height, area.width]),
     valid: ndarray(valid, [area.height, area.width]),
@@ -89,16 +90,21 @@ function asBands(array: NdArray<Plane>): NdArray<Plane> {
   throw new InputError('bad-option', `The array has the shape [${shape}]. Give an ndarray of [band, y, x] or [y, x].`);
 }
 
+/** Copies between two arrays of [band, y, x], whatever their strides. */
+function copyBands(target: NdArray<Plane>, source: NdArray<Plane>): void {
+  // The package compiles some 200 functions as it loads, which a program that copies no array should not wait for.
+  const ops: typeof import('ndarray-ops') = require('ndarray-ops');
+  // Band by band, the inner loop runs along a row, and not across a pixel's few bands.
+  for (let band = 0; band < source.shape[0]; band++) ops.assign(target.pick(band), source.pick(band));
+}
+
 /** Copies [band, y, x] to [pixel, band], the layout that learners take. Pixels are in reading order. */
 export function toSamples(array: NdArray<Plane>): NdArray<Plane> {
   const source = asBands(array);
   const [bandCount, height, width] = source.shape;
-  const samples = newPlane(dataTypeOfArray(source), source.size);
-  for (let pixel = 0, at = 0; pixel < width * height; pixel++) {
-    for (let band = 0; band < bandCount; band++)
-      samples[at++] = source.get(band, Math.floor(pixel / width), pixel % width);
-  }
-  return ndarray(samples, [width * height, bandCount]);
+  const samples = ndarray(newPlane(dataTypeOfArray(source), source.size), [width * height, bandCount]);
+  copyBands(fromSamples(samples, { width, height }), source);
+  return samples;
 }
 
 /** A view of [pixel, band], or of one value for each pixel, as [band, y, x]. */
@@ -157,11 +163,10 @@ export async function writeArray(array: NdArray<Plane>, options: WriteArrayOptio
     const file = new RasterOutput(create, output, description, options);
     for (const window of cellsOf(wholeWindow(grid), { width: TILES.tileWidth, height: TILES.tileHeight })) {
       signal?.throwIfAborted();
-      const valueAt = (band: number, i: number): number =>
-        source.get(band, window.y + Math.floor(i / window.width), window.x + (i % window.width));
-      const planes = range(bandCount).map((band) =>
-        newPlane(dataType, pixelCountOf(window)).map((_, i) => valueAt(band, i)),
-      );
+      const part = source.lo(0, window.y, window.x).hi(bandCount, window.height, window.width);
+      const values = newPlane(dataType, part.size);
+      copyBands(ndarray(values, part.shape), part);
+      const planes = planesOf(values, bandCount);
       for (const tile of await encodeBands(planes, window, description)) file.add(tile);
     }
     await file.finish([]);
