@@ -8,9 +8,12 @@ export const CLI = resolve('dist/cli.js');
 export const shared = (...parts) => resolve('../shared/reference', ...parts);
 export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
+/** Why tests with this need cannot run, if they cannot. A quick run does not survey the machine, and skips them all. */
+export const reasonToSkip = (need) => (inject('reasons') ? inject('reasons')[need] : 'this is a quick run');
+
 /** A suite that is skipped, with the reason in its name, when the machine lacks what it needs. */
 export function describeWith(needs, name, body) {
-  const reason = needs.map((need) => inject('reasons')[need]).find(Boolean);
+  const reason = needs.map(reasonToSkip).find(Boolean);
   if (reason) describe(name, (test) => test.skip(`skipped: ${reason}`));
   else describe(name, body);
 }
