@@ -36,4 +36,11 @@ END
 "$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2022 use.ts
 node use.js
 test -s library.tif
+
+# The program of the first release must still compile and run, and geotiff is not installed here.
+cp "$checkout/test/released/program.ts" .
+"$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2022 \
+  --typeRoots "$checkout/node_modules/@types" --types node program.ts
+mkdir released
+node program.js "$checkout/fixtures" released
 echo "The package works. It takes $(du -sm node_modules | cut -f1) MB without its optional packages."
