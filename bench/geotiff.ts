@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { fromFile } from 'geotiff';
 import { readWindow, type StatsResult } from '../src/index.js';
 import { race } from './measure.js';
 import { at, deflatedScene, LANDSIFT, model, ON_TWO_CORES } from './scenes.js';
@@ -38,7 +39,9 @@ function differingFigures(scene: string, path: string): number {
 
 async function differingPixels(ourMap: string, theirMap: string): Promise<number> {
   const ours = await readWindow({ rasters: [ourMap] });
-  const theirs = await readWindow({ rasters: [theirMap] });
+  const tiff = await fromFile(theirMap);
+  const theirs = await readWindow({ rasters: [await tiff.getImage()] });
+  await tiff.close();
   let count = 0;
   for (let i = 0; i < ours.data.size; i++) {
     const code = ours.valid.data[i] ? ours.data.data[i] : 0;
