@@ -26,3 +26,10 @@ test('every dependency is used', () => {
   const isUsed = (name) => used.some((each) => `${each}/`.startsWith(`${name.replace('@types/', '')}/`));
   expect(Object.keys(dependencies).filter((name) => !isUsed(name))).toEqual([]);
 });
+
+test('the command has neither geotiff nor ndarray-ops in it, and the library only the second', () => {
+  const built = readdirSync('dist', { recursive: true }).filter((name) => /\.c?js$/.test(name));
+  const holding = (folder) => built.filter((name) => readFileSync(`dist/${name}`, 'utf8').includes(folder));
+  expect(holding('node_modules/geotiff/')).toEqual([]);
+  expect(holding('node_modules/ndarray-ops/')).toEqual(['index.js']);
+});
