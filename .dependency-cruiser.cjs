@@ -1,5 +1,8 @@
 // The layers of the source. docs/development/architecture.md says what each is for.
 
+// Without its parser, the cruiser would find no file and no fault.
+require.resolve('@swc/core');
+
 /** From the top. A folder imports from its own layer and from those below. */
 const LAYERS = [
   ['cli'],

@@ -1,8 +1,9 @@
 // Opens the bytes of a raster, in a file, at a URL or in an archive. The HTTP code loads only for a URL.
 
 import { isUrl } from '../base/url.js';
-import { type ByteSource, type Member, openByteSource } from './byte-source.js';
+import { type ByteSource, type FetchSpan, type Member, openByteSource } from './byte-source.js';
 import { stopSignal } from './http/stop-signal.js';
+import { fetchLent } from './lent-rasters.js';
 import type { Image } from './raster-file.js';
 
 export async function openSource(path: string): Promise<ByteSource> {
@@ -35,20 +36,34 @@ export function memberSource(path: string, member: Member, whole: ByteSource): B
   return source;
 }
 
-/** The bytes of the file that holds an image. For a URL, they are of the version whose header was read. */
-export function openImageSource({ path, remote, member }: Pick<Image, 'path' | 'remote' | 'member'>): ByteSource {
-  if (member) return memberSource(path, member, openImageSource({ path: member.unpackedTo ?? member.archive, remote }));
-  if (!remote) return openByteSource(path);
-  const opening = import('./http/http-source.js').then(({ reopenUrl }) => reopenUrl(remote));
+/** Stands in for a source whose code is still loading. */
+function awaited(opening: Promise<ByteSource>, facts: Pick<ByteSource, 'path' | 'size' | 'remote'>): ByteSource {
   // A failure to open it reaches the first read.
   const whenOpen = (act: (source: ByteSource) => void): void => void opening.then(act, () => {});
   opening.catch(() => {});
   return {
-    path,
-    size: remote.version.size,
-    remote,
+    ...facts,
     read: async (byteOffset, target) => (await opening).read(byteOffset, target),
     expect: (spans) => whenOpen((source) => source.expect?.(spans)),
     close: () => whenOpen((source) => source.close()),
   };
+}
+
+/** The bytes of the file that holds an image. For a URL, they are of the version whose header was read. */
+export function openImageSource({
+  path,
+  remote,
+  member,
+  loan,
+}: Pick<Image, 'path' | 'remote' | 'member' | 'loan'>): ByteSource {
+  if (member) return memberSource(path, member, openImageSource({ path: member.unpackedTo ?? member.archive, remote }));
+  if (loan) {
+    const { name, size } = loan;
+    const fetch: FetchSpan = (span) => fetchLent(name, span);
+    const opening = import('./fetched-source.js').then(({ fetchedSource }) => fetchedSource(path, size, fetch));
+    return awaited(opening, { path, size });
+  }
+  if (!remote) return openByteSource(path);
+  const opening = import('./http/http-source.js').then(({ reopenUrl }) => reopenUrl(remote));
+  return awaited(opening, { path, size: remote.version.size, remote });
 }

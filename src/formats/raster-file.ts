@@ -35,6 +35,8 @@ export interface Image<Storage = TiffStorage | Jp2Storage> {
   /** Of the archive, for a member that is read in place. */
   remote?: Remote;
   member?: Member;
+  /** For a file that only the calling program can reach: the name that it is lent under, and its bytes or Infinity. */
+  loan?: { name: string; size: number };
   width: number;
   height: number;
   blockWidth: number;

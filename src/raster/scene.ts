@@ -162,7 +162,7 @@ export function imagesOf(stack: Stack): Image[] {
 
 /** Every file that the scene reads. */
 export function pathsOf(scene: Scene): string[] {
-  return [...imagesOf(scene).map(({ path }) => path), ...scene.sidecars];
+  return [...imagesOf(scene).map(({ path, member }) => member?.archive ?? path), ...scene.sidecars];
 }
 
 /** Whether a pixel of the grid can be invalid although no band has its nodata value there. */

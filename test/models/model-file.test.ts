@@ -71,7 +71,7 @@ test('a model saved by Notepad opens', async () => {
 });
 
 test.each([
-  [{ version: 3 }, {}, /version 3, and this landsift reads up to version 2/],
+  [{ version: 4 }, {}, /version 4, and this landsift reads up to version 3/],
   [{ format: undefined }, {}, /not a landsift model/],
   [{ algorithm: 'forest' }, {}, /algorithm should be one of gaussian, .*newer landsift/],
   [{}, { mean: [1, '2'] }, /classes\[0\].mean\[1\] should be of type number/],

@@ -58,7 +58,9 @@ function infoLines(info: RasterInfo): string[] {
   const { product } = info;
   const facts = [
     ['product', product ? `${product.title}, ${product.name}` : ''],
-    product ? ['bands', `${formatCount(fileBytes)} bytes`] : ['format', `${format}, ${formatCount(fileBytes)} bytes`],
+    product
+      ? ['band files', `${formatCount(fileBytes)} bytes`]
+      : ['format', `${format}, ${formatCount(fileBytes)} bytes`],
     ['layout', layout],
     ['size', `${width} x ${height} pixels, ${counted(bands.length, 'band')}`],
     ['CRS', describeCrs(info)],

@@ -6,7 +6,7 @@ import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs, isFile, makeFolder } from '../../formats/output-file.js';
 import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
 import { sceneName } from '../../raster/products/find.js';
-import { holdsScenes, scenesIn } from '../../raster/recipe/folders.js';
+import { holdsScenesForEach, scenesIn } from '../../raster/recipe/folders.js';
 import { openDataset } from '../../raster/recipe/inputs.js';
 import { maskPathsOf, type SceneRequest } from '../../raster/recipe/options.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
@@ -68,7 +68,9 @@ function listScenes(request: SceneRequest): string[] {
       '--mosaic makes one scene of the rasters, and --each a scene of each. Give one of them.',
     );
   if (rasters.length === 0) throw new InputError('bad-option', 'No raster was given. Name files, or a folder of them.');
-  const paths = rasters.flatMap((path) => (holdsScenes(path) ? scenesInFolder(path, maskPathsOf(request)) : [path]));
+  const paths = rasters.flatMap((path) =>
+    holdsScenesForEach(path) ? scenesInFolder(path, maskPathsOf(request)) : [path],
+  );
   const pathsByName = new Map<string, string>();
   for (const path of paths) {
     const name = sceneName(path);

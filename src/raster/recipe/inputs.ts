@@ -1,6 +1,7 @@
 // From the paths that a user gives to bands. After this, no job knows whether it got files, a product or a VRT.
 import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
+import { ownPath } from '../../formats/lent-rasters.js';
 import { openRaster } from '../../formats/open-raster.js';
 import { isFolder } from '../../formats/output-file.js';
 import { bandKey, bandsOf, type InputBand } from '../bands.js';
@@ -24,7 +25,7 @@ export async function openDataset(path: string, { checkPath }: ProductContext = 
   return openRaster(path);
 }
 
-export function tellOfProduct({ path, absent, isUnpacked }: Product, notify: Notify): void {
+export function tellOfProduct({ path, absent, isUnpacked, doubt }: Product, notify: Notify): void {
   const lost = absent.filter(({ replacedAt }) => replacedAt === undefined);
   const replaced = absent.filter(({ replacedAt }) => replacedAt !== undefined);
   const lacks = (files: Product['absent']): string =>
@@ -40,6 +41,7 @@ export function tellOfProduct({ path, absent, isUnpacked }: Product, notify: Not
     const standIns = [...new Set(replaced.map(({ band, replacedAt }) => `${band} at ${replacedAt} m`))];
     notify(warning('files-absent', `${lacks(replaced)}. Others are read in their place: ${listed(standIns)}.`));
   }
+  if (doubt) notify(warning('units-doubtful', `${path}: ${doubt}`));
   if (isUnpacked)
     notify(
       note(
@@ -59,6 +61,13 @@ export async function bandsOfProduct(product: Product, askedFor: readonly string
   const roles = askedFor.flatMap((text) => roleNamed(text) ?? []).flatMap((role) => [role, STAND_INS.get(role)]);
   const isWanted = ({ isExtra, name, role }: ProductBand): boolean =>
     !isExtra || keys.includes(bandKey(name)) || (role !== undefined && roles.includes(role));
+  if (!product.bands.some(isWanted)) {
+    const others = listed(product.bands.map(({ name }) => name));
+    throw new InputError(
+      'no-such-band',
+      `${product.path} has none of its usual bands, only ${others}. Name those with --bands, or download it again.`,
+    );
+  }
   const bands: InputBand[] = [];
   for (const band of product.bands.filter(isWanted)) {
     const own = bandsOf(await band.open())[band.index];
@@ -95,8 +104,8 @@ export async function openInput(path: string, context: InputContext, notify: Not
       `${path} is a folder, and not one Sentinel-2 or Landsat product. Name the product, or the band files.`,
     );
   const bands = bandsOf(await openDataset(path, context));
-  const named = context.knowsLooseBands && bands.length === 1 ? looseBandFacts(path) : undefined;
-  return named ? openLooseBand(path, bands[0], named, context) : { bands };
+  const named = context.knowsLooseBands && bands.length === 1 ? looseBandFacts(ownPath(path)) : undefined;
+  return named ? openLooseBand(ownPath(path), bands[0], named, context) : { bands };
 }
 
 /** Tells what was taken from the names and the products of loose band files. */

@@ -13,6 +13,7 @@ import { indices, LABELS, listening, rowOf, sceneBands, WIDTH } from '../../supp
 import { sameBytes } from '../../support/split-job.js';
 import {
   describeWith,
+  expectClose,
   gdalinfo,
   peakMegabytes,
   python,
@@ -104,7 +105,10 @@ test("a mosaic gives the whole scene's model and map, in shards too", async () =
   const whole = await writeRaster(at('*.tif'), bands, { width });
   const { model } = await train({ scenes: [{ rasters: [whole], labels }], field: 'class' });
   const tiled = await train({ scenes: [{ rasters: [folder], labels }], field: 'class', mosaic: true });
-  expect(tiled.model.classes).toEqual(model.classes);
+  // The samples are summed in another order.
+  const figuresOf = ({ classes }) =>
+    classes.map(({ pixelCount, mean, covariance }) => [pixelCount, ...mean, ...covariance.flat()]);
+  expectClose(figuresOf(tiled.model), figuresOf(model), 1e-12);
   const job = { rasters: [folder], mosaic: true, model };
   const { output } = await classify({ ...job, output: at('*.tif') });
   expect(await readBand(output)).toEqual(
@@ -113,7 +117,7 @@ test("a mosaic gives the whole scene's model and map, in shards too", async () =
   const parts = [];
   for (const shard of ['1/2', '2/2']) parts.push((await classify({ ...job, shard, output: at('*.tif') })).output);
   expect(sameBytes((await merge({ parts, output: at('*.tif') })).outputs[0], output)).toBe(true);
-  const other = await classify({ ...job, addBands: [], nodata: 1, shard: '2/2', output: at('*.tif') });
+  const other = await classify({ ...job, nodata: 1, shard: '2/2', output: at('*.tif') });
   await expect(merge({ parts: [parts[0], other.output], output: at('*.tif') })).rejects.toThrow(/different jobs/);
 });
 
@@ -220,7 +224,7 @@ describeWith(['gdal'], 'beside GDAL', () => {
     const expected = readByGdal(back);
     const { bands, notices } = await readScene([first, moved]);
     expect([...bands[1]]).toEqual(expected);
-    expect(notices.map(({ code }) => code)).toEqual(['reprojected']);
+    expect(notices.map(({ code }) => code)).toEqual(['overlap', 'reprojected']);
     expect([...(await readScene(first, { mask: moved })).valid]).toEqual(expected.map(Math.sign));
   });
 
