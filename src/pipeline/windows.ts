@@ -3,8 +3,10 @@
 
 import type { TileShape } from '../formats/tiff/encode-tiles.js';
 import { clamp, roundUp } from '../math/integers.js';
+import { sum } from '../math/matrix.js';
 import { cellsOf, pixelCountOf, type Size, type Window } from '../raster/grid.js';
 import { blockChannels, bytesPerPixel, type Channel, isStored } from '../raster/scene.js';
+import { thriftiestSize } from './window-size.js';
 
 const TILE_SIDE = 256;
 /** TIFF's smallest tile. */
@@ -39,10 +41,19 @@ function largestBlock(channels: readonly Channel[]): Size {
   };
 }
 
+/** Whether the area starts on the edge of a block in every band. A step's blocks may lie anywhere. */
+function isOnLattice(bands: readonly Channel[], area: Window, axis: 'x' | 'y'): boolean {
+  const side = largestBlock(bands)[axis === 'x' ? 'width' : 'height'];
+  return bands.every(({ image, alignment }) => {
+    const { scale, offset } = alignment[axis];
+    return isStored(image) && Math.round(area[axis] + offset / scale) % side === 0;
+  });
+}
+
 /** Blocks on a window's edge are decoded twice. Where edges cannot follow the blocks, windows are larger to have fewer. */
-function windowSide(blockSide: number, isOnLattice: boolean, least: number): number {
+function windowSide(blockSide: number, startsOnEdge: boolean, least: number): number {
   const side = roundUp(Math.max(blockSide, least), TILE_SIDE);
-  const followsBlocks = side % blockSide === 0 && isOnLattice;
+  const followsBlocks = side % blockSide === 0 && startsOnEdge;
   return followsBlocks ? side : roundUp(Math.max(side, 4 * blockSide), TILE_SIDE);
 }
 
@@ -54,6 +65,34 @@ function pieceSize(block: Size, pixelBytes: number): Size {
   return { width, height: Math.floor(wantedRows / block.height) * block.height };
 }
 
+/** Windows of a block or a few, cut down until the job can hold one. */
+function sizeByBlocks(shaping: readonly Channel[], area: Window, heldBytes: number): Size {
+  const block = largestBlock(shaping);
+  const leastSide = pixelCountOf(area) < LARGE_AREA_PIXELS ? TILE_SIDE : 2 * TILE_SIDE;
+  const hasStrips = shaping.some(isStripped);
+  const [fitsAcross, fitsDown] = [isOnLattice(shaping, area, 'x'), isOnLattice(shaping, area, 'y')];
+  const width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, fitsAcross, leastSide);
+  let height = windowSide(block.height, fitsDown, hasStrips ? TILE_SIDE : leastSide);
+  const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
+  while (bytesAt(height) > WINDOW_BYTES && height > LEAST_TILE_SIDE) {
+    height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
+  }
+  return { width, height };
+}
+
+/** For JPEG 2000, which is so slow to decode that larger windows are worth their memory. Undefined for the rest. */
+function sizeForSlowBlocks(bands: readonly Channel[], area: Window, heldBytes: number): Size | undefined {
+  if (!bands.every(({ image }) => isStored(image) && image.storage.kind === 'jp2') || bands.some(isStripped))
+    return undefined;
+  // Besides the job's planes, a worker may keep a row of blocks for the pieces below it.
+  const keptBytes = sum(
+    bands.map((band) => bytesPerPixel([band]) * band.image.blockHeight * Math.abs(band.alignment.x.scale)),
+  );
+  const fits = (size: Size): boolean =>
+    Math.max(pixelCountOf(size) * heldBytes, size.width * keptBytes) <= 2 * WINDOW_BYTES;
+  return thriftiestSize(bands, area, TILE_SIDE, fits);
+}
+
 /** Covers `area` with windows, for a job that holds `heldBytes` for each pixel of a window until it is done. */
 export function planWindows(channels: readonly Channel[], area: Window, heldBytes: number): WindowPlan {
   const bands = blockChannels(channels);
@@ -62,32 +101,16 @@ export function planWindows(channels: readonly Channel[], area: Window, heldByte
   const within = (ratio: number): Channel[] =>
     bands.filter(({ alignment }) => Math.abs(alignment.x.scale) * ratio > finestScale);
   const [finest, shaping] = [within(1.01), within(2.01)];
+  const size = sizeForSlowBlocks(bands, area, heldBytes) ?? sizeByBlocks(shaping, area, heldBytes);
   const block = largestBlock(shaping);
-
-  const isOnLattice = (axis: 'x' | 'y', side: number): boolean =>
-    shaping.every(({ image, alignment }) => {
-      const { scale, offset } = alignment[axis];
-      return isStored(image) && Math.round(area[axis] + offset / scale) % side === 0;
-    });
-  const leastSide = pixelCountOf(area) < LARGE_AREA_PIXELS ? TILE_SIDE : 2 * TILE_SIDE;
-  const hasStrips = shaping.some(isStripped);
-  const width = hasStrips
-    ? roundUp(area.width, TILE_SIDE)
-    : windowSide(block.width, isOnLattice('x', block.width), leastSide);
-  let height = windowSide(block.height, isOnLattice('y', block.height), hasStrips ? TILE_SIDE : leastSide);
-  const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
-  while (bytesAt(height) > WINDOW_BYTES && height > LEAST_TILE_SIDE) {
-    height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
-  }
-
   const blockBytes = pixelCountOf(block) * bytesPerPixel(shaping);
   return {
-    windows: cellsOf(area, { width, height }, area),
+    windows: cellsOf(area, size, area),
     block: largestBlock(finest),
     piece: pieceSize(largestBlock(finest), Math.max(bytesPerPixel(bands), bytesPerPixel(channels))),
     mostWorkers: blockBytes > HUGE_BLOCK_BYTES ? cellsOf(area, block).length : Infinity,
     tileWidth: TILE_SIDE,
-    tileHeight: Math.min(height, TILE_SIDE),
+    tileHeight: Math.min(size.height, TILE_SIDE),
   };
 }
 
