@@ -1,4 +1,5 @@
 // Each command's file declares its options, and loads the library only when it runs.
+
 import { Command } from 'commander';
 import { hideSecrets } from '../base/url.js';
 import { VERSION } from '../base/version.js';
@@ -25,6 +26,7 @@ import { trainCommand } from './commands/train.js';
 import { waterCommand } from './commands/water.js';
 import { workerCommand } from './commands/worker.js';
 import { workflowCommand } from './commands/workflow.js';
+import { warnOfRepeatedFlags } from './options/repeated.js';
 
 export function createProgram(): Command {
   const program = new Command('landsift')
@@ -62,6 +64,7 @@ export function createProgram(): Command {
   }
   for (const command of program.commands.flatMap((each) => [each, ...each.commands])) {
     command.copyInheritedSettings(program).showHelpAfterError('Add --help to see the options.');
+    warnOfRepeatedFlags(command);
   }
 
   return program;

@@ -42,6 +42,26 @@ test('masks add up, and a rule belongs to the mask before it', async () => {
   expect(refuse(['stats', scene, '--mask', classes, '--mask-values', '10-8'])).toMatch(/rising ranges/);
 });
 
+test('a repeated flag that does not add up is told of', async () => {
+  const masks = await Promise.all([1, 255].map((value) => write([Uint8Array.from(indices, () => value)])));
+  const { stderr, bands } = succeed([
+    'stats',
+    scene,
+    '--bands',
+    1,
+    '--bands',
+    2,
+    '--mask',
+    masks[0],
+    '--mask',
+    masks[1],
+  ]);
+  expect([bands[0].name, stderr]).toEqual([
+    'band2',
+    expect.stringMatching(/^warning: --bands is given more than once[^\n]*\n$/),
+  ]);
+});
+
 test.each([Int8Array, Int16Array, Int32Array, Float32Array, Float64Array])('a rule reads %o', async (Type) => {
   const path = await write([Type.from(indices, (i) => (columnOf(i) % 6) - 2)]);
   const { valid } = await readWindow({ rasters: [scene], masks: [{ path, values: ['-2--1', 3] }] });
