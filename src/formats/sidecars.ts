@@ -1,6 +1,7 @@
 // What lies beside a raster and describes it. As in GDAL, .aux.xml overrides the file, which overrides a world file.
 
 import { parse } from 'node:path';
+import { describeTwoNames } from '../base/class-names.js';
 import { messageOf, warning } from '../base/errors.js';
 import { isUrl } from '../base/url.js';
 import { readWholeFile } from './byte-source.js';
@@ -69,7 +70,19 @@ function namesInAuxXml(
   return [...tabled, ...listed];
 }
 
-async function applyAuxXml({ grid, bands, classNames, metadata }: RasterFile, text: string): Promise<void> {
+function applyClassNames({ path, bands, classNames, notices }: RasterFile, names: [number, string][]): void {
+  const legends = [
+    { source: path, names: classNames },
+    { source: 'its .aux.xml', names },
+  ];
+  const clash = bands.length === 1 && describeTwoNames(legends);
+  if (clash)
+    notices.push(warning('two-names', `${clash}. The .aux.xml's name is used; if it is out of date, remove it.`));
+  for (const [value, name] of names) if (name !== '') classNames.set(value, name);
+}
+
+async function applyAuxXml(file: RasterFile, text: string): Promise<void> {
+  const { grid, bands, metadata } = file;
   const { parseXml, childrenNamed } = await import('./xml-tree.js');
   const textOf = (parent: XmlElement, name: string): string | undefined => childrenNamed(parent, name)[0]?.text.trim();
   const itemsOf = (parent: XmlElement): Record<string, string> => {
@@ -94,7 +107,7 @@ async function applyAuxXml({ grid, bands, classNames, metadata }: RasterFile, te
       ? Buffer.from(exact, 'hex').readDoubleLE()
       : parseNodata(textOf(element, 'NoDataValue'));
     band.nodata = nodata ?? band.nodata;
-    for (const [value, name] of namesInAuxXml(element, childrenNamed)) if (name !== '') classNames.set(value, name);
+    applyClassNames(file, namesInAuxXml(element, childrenNamed));
     band.color = textOf(element, 'ColorInterp')?.toLowerCase() ?? band.color;
     band.metadata = { ...band.metadata, ...itemsOf(element) };
     for (const name of ['Scale', 'Offset', 'UnitType']) {

@@ -1,4 +1,5 @@
-import { InputError } from '../../base/errors.js';
+import { describeTwoNames } from '../../base/class-names.js';
+import { InputError, type Notify, warning } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
 import { quoted } from '../../base/wording.js';
 import { describeColumns, numericColumns } from '../../table/columns.js';
@@ -51,6 +52,12 @@ function withoutWords(table: Table, { min, max, to }: Columns): Table {
     cells: row.cells.map((cell, column) => (words.get(column)?.test(cell) ? '' : cell)),
   }));
   return { ...table, rows };
+}
+
+export function warnOfRenaming(rules: readonly NamedRule[], path: string, notify: Notify): void {
+  const names = rules.flatMap(({ to, name }): [number, string][] => (name && !Number.isNaN(to) ? [[to, name]] : []));
+  const clash = describeTwoNames([{ source: path, names }]);
+  if (clash) notify(warning('two-names', `${clash}. The last name is used. Give each new value one name.`));
 }
 
 export function readRules(path: string, options: TableOptions): NamedRule[] {

@@ -12,7 +12,7 @@ import type { SceneOptions, UnscaleOptions } from '../../raster/recipe/options.j
 import type { Channel } from '../../raster/scene.js';
 import type { TableOptions } from '../../table/read-table.js';
 import { fits } from './copy.js';
-import { type NamedRule, readRules } from './reclass-table.js';
+import { type NamedRule, readRules, warnOfRenaming } from './reclass-table.js';
 import { categoriesFor, type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
 
 export interface ReclassOptions extends SceneOptions, UnscaleOptions, RasterOutputOptions, TableOptions {
@@ -112,6 +112,7 @@ export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
   const inBandType = (limit: number): number => (band.image.dataType === 'float32' ? Math.fround(limit) : limit);
   const given: NamedRule[] =
     table === undefined ? [{ min: Number(value), max: Number(value), to: 1 }] : readRules(table, options);
+  if (table !== undefined) warnOfRenaming(given, table, notifier(options));
   if (value !== undefined && (value === band.nodata || (file.classNames.size > 0 && !file.classNames.has(value)))) {
     const classes = listed([...file.classNames].map(([code, name]) => describeClass({ code, name })));
     const cause =
