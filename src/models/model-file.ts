@@ -52,6 +52,13 @@ const modelSchema = z.object({
     )
     .check(z.maxLength(MAX_CLASSES, `has over ${MAX_CLASSES} entries`)),
   target: z.optional(z.string()),
+  signature: z.optional(
+    z.object({
+      pixelCount: z.int().check(z.gte(0)),
+      mean: z.array(z.number()),
+      covariance: z.array(z.array(z.number())),
+    }),
+  ),
   recipe: z.optional(recipeSchema),
   inputs: z.optional(z.array(z.string())),
 });
@@ -72,7 +79,9 @@ function signatureProblem(
 
 /** What an algorithm needs of the signatures, beyond their being sound. */
 function usageProblem(model: Model): string | undefined {
-  const { classes, bands } = model;
+  const { classes, bands, signature } = model;
+  const unsound = signature && signatureProblem(signature, bands.length);
+  if (unsound) return `signature ${unsound}`;
   if (model.algorithm === 'spectral-angle' && classes.some(({ mean }) => lengthOf(mean) === 0))
     return 'a class has a mean of all zeros';
   const pooled =
@@ -117,6 +126,7 @@ export function parseModel(value: unknown, source: string): Model {
     .safeParse(value);
   if (!learnt.success) throw invalid(describeIssue(learnt.error));
   const model = { algorithm, bands, ...(target !== undefined && { target }), classes, ...learnt.data } as Model;
+  if (target !== undefined && parsed.data.signature) model.signature = parsed.data.signature;
   const problem = usageProblem(model);
   if (problem) throw invalid(problem);
   return withOrigin(model, parsed.data);

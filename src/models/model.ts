@@ -32,6 +32,8 @@ interface ModelSubject {
   classes: GaussianModelClass[];
   /** For regression: the name of what is predicted. */
   target?: string;
+  /** For regression: how all training samples spread, by which `classify` tells far pixels. Older models lack it. */
+  signature?: Pick<GaussianModelClass, 'pixelCount' | 'mean' | 'covariance'>;
   /** How the bands were made from the training scene: their units, and any formulas. */
   recipe?: BandRecipe;
   /** The names of the files that it learnt from. */

@@ -1,7 +1,7 @@
 // The classes' signatures, which every classifier keeps, and the algorithms that need nothing else.
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
-import { sum } from '../math/matrix.js';
+import { cholesky, sum } from '../math/matrix.js';
 import { Moments } from '../math/moments.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
@@ -85,6 +85,20 @@ export function mendedClasses(
     }),
     causes: mended.map(({ causes }) => listed(causes, 6)),
   };
+}
+
+/** The signature of all samples together, for a regression. */
+export function overallSignature({ columns, targets }: Dataset, bands: readonly string[]): Model['signature'] {
+  const moments = new Moments(bands.length);
+  const sample = new Float64Array(bands.length);
+  for (let row = 0; row < targets.length; row++) {
+    for (let band = 0; band < sample.length; band++) sample[band] = columns[band][row];
+    moments.add(sample, 0);
+  }
+  const spread = { pixelCount: moments.count, mean: moments.mean(), covariance: moments.covariance() };
+  const [{ covariance }] = regularize([spread], bands, 0);
+  // It only serves a warning, so it must never be what makes a model invalid.
+  return cholesky(covariance) ? { ...spread, covariance } : undefined;
 }
 
 function tellOfSingular(subject: string, cause: string, strict: boolean, notify: Notify): void {

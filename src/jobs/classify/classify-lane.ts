@@ -14,6 +14,7 @@ import { cellsOf, pixelCountOf, type Size, type Window } from '../../raster/grid
 import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel } from '../../raster/scene.js';
 import type { Classifier } from './classifier.js';
+import { SpotSampler } from './doubts/spot-sample.js';
 
 export const LAYER_NAMES = ['confidence', 'probabilities', 'distance', 'variance'] as const;
 export type LayerName = (typeof LAYER_NAMES)[number];
@@ -28,6 +29,8 @@ export interface ClassifyJob extends TileShape {
   piece: Size;
   /** On a geographic grid, the area of a pixel in each of the scene's rows. */
   rowAreas?: Float64Array;
+  /** For a shard that is checked on its own: how many of the area's pixels it has. */
+  shardPixelCount?: number;
 }
 
 export interface ClassifiedWindow {
@@ -37,6 +40,8 @@ export interface ClassifiedWindow {
   pixelCounts: Float64Array;
   /** By verdict, where the job has `rowAreas`. */
   areas: Float64Array;
+  /** The window's part of the sample that is checked against the model. */
+  spots: Float64Array;
 }
 
 export function layerBandCount(layer: LayerName, { model }: Classifier): number {
@@ -80,6 +85,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
   private readonly job: ClassifyJob;
   private readonly reader: SceneReader;
   private readonly predictor: Predictor;
+  private readonly sampler: SpotSampler;
   private readonly pieceLayers: LayerPlanes;
   private readonly windowLayers: LayerPlanes;
   private verdicts = new Uint16Array(0);
@@ -92,6 +98,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
     this.isOnGpu = gpu !== undefined;
     this.predictor = createPredictor(job.classifier.model, job.classifier.rejectLimits, gpu);
     this.reader = new SceneReader(job.bands, job.masks);
+    this.sampler = new SpotSampler(job.area, job.classifier.model.bands.length, job.shardPixelCount);
     this.pieceLayers = new LayerPlanes(job);
     this.windowLayers = new LayerPlanes(job);
   }
@@ -117,7 +124,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
     const outputs: Plane[][] = [[this.classMap], ...this.windowLayers.planes];
     const tiles = await Promise.all(outputs.map((planes) => encodeBands(planes, inOutput, this.job)));
     stopwatch.add('write', startTime);
-    return { tiles, pixelCounts, areas };
+    return { tiles, pixelCounts, areas, spots: this.sampler.take() };
   }
 
   close(): void {
@@ -126,6 +133,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
 
   private async classifyPiece(piece: Window): Promise<void> {
     const pixels = await this.reader.read(piece);
+    this.sampler.add(pixels, piece);
     if (this.verdicts.length < pixels.count) {
       this.verdicts = new Uint16Array(pixels.count);
       this.pieceCodes = newPlane(this.job.classifier.dataType, pixels.count);

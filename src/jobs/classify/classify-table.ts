@@ -17,6 +17,8 @@ import { parseNumber } from '../../table/numbers.js';
 import { readTable, type Table } from '../../table/read-table.js';
 import { type Cell, csvLine } from '../../table/write-csv.js';
 import { type Classifier, type ClassifierOptions, classifierRequestOf, openClassifier } from './classifier.js';
+import { warnOfDoubts } from './doubts/doubts.js';
+import { SpotSampler } from './doubts/spot-sample.js';
 import type { ClassifyTableResult } from './results.js';
 import { totalsOf } from './totals.js';
 
@@ -114,6 +116,14 @@ function valuePredictor({ model }: Classifier): BatchPredictor {
   };
 }
 
+/** The rows are sampled as a scene of one line would be. */
+function spotsOf(pixels: Pixels): Float64Array {
+  const line = { x: 0, y: 0, width: pixels.count, height: 1 };
+  const sampler = new SpotSampler(line, pixels.bands.length);
+  sampler.add(pixels, line);
+  return sampler.take();
+}
+
 /** Classifies the rows of a table, or predicts their values. */
 export async function classifyTable(given: ClassifyTableOptions): Promise<ClassifyTableResult> {
   checkOptions(given, ['table', 'model', 'output']);
@@ -157,11 +167,13 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   const totals = totalsOf(model, rowCounts);
   const numbers = table.rows.filter((_, index) => !pixels.valid[index]).map(({ number }) => number);
   if (numbers.length > 0) {
-    const rows = `${counted(numbers.length, 'row')} with a missing value (row ${listed(numbers, 5)})`;
+    const skipped = `${counted(numbers.length, 'row')} with a missing value (row ${listed(numbers, 5)})`;
     notifier(options)(
-      warning('rows-skipped', `${path}: no ${model.classes.length > 0 ? 'class' : 'value'} for ${rows}.`),
+      warning('rows-skipped', `${path}: no ${model.classes.length > 0 ? 'class' : 'value'} for ${skipped}.`),
     );
   }
+  const rows = { spots: spotsOf(pixels), validCount: pixels.count - numbers.length, hasNodata: false };
+  warnOfDoubts({ source: path, unit: 'row', ...rows }, model, notifier(options));
   const result = { path, output, ...totals };
   await reporter.write(async () => (await import('./classify-report.js')).tableReport(result, classifier));
   return result;

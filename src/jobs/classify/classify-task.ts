@@ -35,6 +35,7 @@ const classifyTaskSchema = z.strictObject({
 export const classifyResultSchema = z.object({
   pixelCounts: z.array(z.number()),
   areas: z.array(z.number()),
+  spots: z.optional(z.array(z.number())),
   worker: z.string(),
   backend: z.enum(['cpu', 'gpu']),
   threads: z.int(),
@@ -85,7 +86,7 @@ class ClassifyRunner {
       );
     const pipeline = host.pipeline('classify', onSuitableBackend(host.options, classifier));
     const parts = partsIn(folder, shard.index, layers);
-    const { pixelCounts, areas, engine } = await writeScene(
+    const { pixelCounts, areas, spots, engine } = await writeScene(
       plan,
       parts,
       tilesFromPipeline(plan, pipeline, shard),
@@ -95,6 +96,7 @@ class ClassifyRunner {
     const result: ClassifyTaskResult = {
       pixelCounts: [...pixelCounts],
       areas: [...areas],
+      spots: [...spots],
       worker: host.name,
       backend: engine.backend,
       threads: engine.threads,

@@ -8,6 +8,7 @@ import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
 import { pixelCountOf } from '../../raster/grid.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
 import { LAYER_NAMES } from './classify-lane.js';
+import { warnOfDoubts } from './doubts/doubts.js';
 import { type ClassifyOptions, type ClassifyPlan, pathsOfOutputs, planClassify } from './plan.js';
 import type { ClassifyResult } from './results.js';
 import { planScene } from './scene-plan.js';
@@ -30,7 +31,9 @@ export async function classifyScene(
   const paths = pathsOfOutputs(outputs);
   checkOutputs(paths, plan.inputs, outputs.overwrite, 'GeoTIFF');
   const writing = { ...jobOptionsOf(run), cog: outputs.cog };
-  const { engine, pixelCounts, areas } =
+  const pixelCount = sum((shard ? shareOf(plan.windows, shard) : plan.windows).map(pixelCountOf));
+  if (shard) job.shardPixelCount = pixelCount;
+  const { engine, pixelCounts, areas, spots } =
     queue === undefined
       ? await writeScene(plan, paths, tilesFromPipeline(plan, pipeline, shard), writing, shard)
       : await (await import('./queue-classify.js')).writeSceneOnQueue(plan, request, paths, queue, writing);
@@ -42,6 +45,10 @@ export async function classifyScene(
   );
   if (!shard && totals.nodataCount === pixelCountOf(job.area))
     notify(warning('all-nodata', `Every pixel of ${path} is nodata or masked, so ${output} is empty.`));
+  const source = shard ? `${path}, shard ${shard.index} of ${shard.count}` : path;
+  const validCount = pixelCount - totals.nodataCount;
+  const hasNodata = job.bands.every(({ nodata }) => nodata !== undefined);
+  warnOfDoubts({ source, unit: 'pixel', spots, validCount, hasNodata }, classifier.model, notify);
   const seconds = (performance.now() - startTime) / 1000;
   return {
     path,
@@ -53,7 +60,7 @@ export async function classifyScene(
     ...totals,
     ...engine,
     seconds,
-    pixelsPerSecond: sum((shard ? shareOf(plan.windows, shard) : plan.windows).map(pixelCountOf)) / seconds,
+    pixelsPerSecond: pixelCount / seconds,
     ...(shard && { shard }),
   };
 }

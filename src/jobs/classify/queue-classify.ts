@@ -99,7 +99,7 @@ function tilesFromParts(
   results: readonly ClassifyTaskResult[],
   signal?: AbortSignal,
 ): TileMaker {
-  const none = { pixelCounts: new Float64Array(0), areas: new Float64Array(0) };
+  const none = { pixelCounts: new Float64Array(0), areas: new Float64Array(0), spots: new Float64Array(0) };
   return async (onResult) => {
     let missingCount = 0;
     for (const [place, task] of tasks.entries()) {
@@ -115,6 +115,7 @@ function tilesFromParts(
         tiles: [],
         pixelCounts: Float64Array.from(results[place].pixelCounts),
         areas: Float64Array.from(results[place].areas),
+        spots: Float64Array.from(results[place].spots ?? []),
       });
       await new Promise(setImmediate);
       signal?.throwIfAborted();

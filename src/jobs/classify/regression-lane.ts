@@ -9,11 +9,13 @@ import type { Lane } from '../../pipeline/serve.js';
 import { cellsOf, pixelCountOf, type Window } from '../../raster/grid.js';
 import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { ClassifiedWindow, ClassifyJob } from './classify-lane.js';
+import { SpotSampler } from './doubts/spot-sample.js';
 
 export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow> {
   private readonly job: ClassifyJob;
   private readonly reader: SceneReader;
   private readonly regressor: Regressor;
+  private readonly sampler: SpotSampler;
   /** For one piece: the values, then any variances. */
   private readonly results: Float64Array[];
 
@@ -22,6 +24,7 @@ export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow
     this.job = job;
     this.reader = new SceneReader(job.bands, job.masks);
     this.regressor = regressorOf(model as Estimator, shapeOf(model));
+    this.sampler = new SpotSampler(job.area, model.bands.length, job.shardPixelCount);
     this.results = ['value', ...job.layers].map(() => new Float64Array(job.piece.width * job.piece.height));
   }
 
@@ -32,6 +35,7 @@ export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow
     this.reader.moveTo(window);
     for (const piece of cellsOf(window, job.piece)) {
       const pixels = await this.reader.read(piece);
+      this.sampler.add(pixels, piece);
       this.regressor.predict(pixels, results[0], results[1]);
       for (let i = 0; pixels.valid && i < pixels.count; i++) nodataCount += 1 - pixels.valid[i];
       const corner = (piece.y - window.y) * window.width + piece.x - window.x;
@@ -41,7 +45,7 @@ export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow
     const inOutput = { ...window, x: window.x - job.area.x, y: window.y - job.area.y };
     const tiles = await Promise.all(planes.map((plane) => encodeBands([plane], inOutput, job)));
     // With no classes, the only verdict is nodata.
-    return { tiles, pixelCounts: Float64Array.of(nodataCount), areas: new Float64Array(1) };
+    return { tiles, pixelCounts: Float64Array.of(nodataCount), areas: new Float64Array(1), spots: this.sampler.take() };
   }
 
   close(): void {

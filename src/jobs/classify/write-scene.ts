@@ -4,6 +4,7 @@ import { stopwatch } from '../../base/stopwatch.js';
 import { asPart } from '../../distributed/shards/map-part.js';
 import { type Shard, shareOf } from '../../distributed/shards/shard.js';
 import { writingOutputs } from '../../formats/output-file.js';
+import { concatenated } from '../../math/columns.js';
 import type { Engine, Pipeline } from '../../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput } from '../../pipeline/raster-output.js';
 import { windowWork } from '../../pipeline/windows.js';
@@ -47,6 +48,7 @@ export async function writeScene(
   const descriptions = shard ? await partDescriptions(plan, shard) : plan.descriptions;
   const pixelCounts = new Float64Array(classifier.codes.length);
   const areas = pixelCounts.slice();
+  const spots: Float64Array[] = [];
   return writingOutputs(async (create) => {
     const writers = descriptions.map(
       (description, index) => new RasterOutput(create, outputs[index], description, options),
@@ -55,6 +57,7 @@ export async function writeScene(
       const writeTime = performance.now();
       for (const [index, tiles] of result.tiles.entries()) for (const tile of tiles) writers[index].add(tile);
       stopwatch.add('write', writeTime);
+      spots.push(result.spots);
       for (let verdict = 0; verdict < result.pixelCounts.length; verdict++) {
         pixelCounts[verdict] += result.pixelCounts[verdict];
         areas[verdict] += result.areas[verdict];
@@ -62,6 +65,6 @@ export async function writeScene(
     });
     for (const [index, writer] of writers.entries())
       await writer.finish(plan.inputs, index === 0 && !shard ? categoriesOf(classifier, pixelCounts) : []);
-    return { engine, pixelCounts, areas };
+    return { engine, pixelCounts, areas, spots: concatenated(spots) };
   });
 }

@@ -6,7 +6,7 @@ import type { Dataset } from '../../models/learner.js';
 import { findHugeValue } from '../../models/limits.js';
 import type { Model } from '../../models/model.js';
 import { describeClass } from '../../models/model.js';
-import { mendedClasses, signaturesOf } from '../../models/signature-learner.js';
+import { mendedClasses, overallSignature, signaturesOf } from '../../models/signature-learner.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import type { PartsJob } from './fit-lane.js';
 import { classesIn, type Recipe } from './recipe.js';
@@ -58,6 +58,6 @@ export async function fitModel(
   const subject =
     data.classCount > 0
       ? { classes: mendedClasses(signaturesOf(data, classesIn(data, recipe), bands)).classes }
-      : { target, classes: [] };
+      : { target, classes: [], signature: overallSignature(data, bands) };
   return { algorithm, bands, ...subject, settings, parameters } as Model;
 }
