@@ -1,7 +1,8 @@
 import { InputError, type Notify, warning } from '../base/errors.js';
-import { counted, listed, quoted } from '../base/wording.js';
+import { counted, quoted } from '../base/wording.js';
 import { describeClass } from '../models/model.js';
 import type { LabelledClass } from './labels.js';
+import { describeLoss } from './lost-samples.js';
 import type { TrainingData } from './training-data.js';
 
 export interface LeftOutClass {
@@ -11,17 +12,12 @@ export interface LeftOutClass {
   reason: string;
 }
 
-function whyEmpty(
-  { invalidCount, invalidBands, reachesRaster, weightlessCount }: LabelledClass,
-  unit: TrainingData['unit'],
-): string {
+function whyEmpty(item: LabelledClass, unit: TrainingData['unit']): string {
+  const { invalidCount, reachesRaster, weightlessCount } = item;
   if (weightlessCount > 0 && invalidCount === 0 && !reachesRaster)
     return `each of its ${counted(weightlessCount, unit === 'row' ? 'row' : 'shape')} has a weight of 0 or none in --weight-field`;
   if (unit === 'row') return `each of its ${counted(invalidCount, 'row')} has a missing value`;
-  if (invalidCount > 0) {
-    const cause = invalidBands.size > 0 ? `nodata in band ${listed([...invalidBands], 6)}` : 'masked';
-    return `each of its ${counted(invalidCount, 'pixel')} is ${cause}`;
-  }
+  if (invalidCount > 0) return `each of its ${counted(invalidCount, 'pixel')} is ${describeLoss(item)}`;
   if (!reachesRaster) return 'its shapes lie outside the raster';
   return 'its shapes hold no pixel centre, or lie under later shapes (--all-touched takes small polygons)';
 }

@@ -5,11 +5,16 @@ import type { NamedGrid } from '../raster/alignment.js';
 import { openDataset } from '../raster/recipe/inputs.js';
 import { overlay } from '../raster/recipe/overlay.js';
 import type { Channel } from '../raster/scene.js';
+import { warnOfDeclaredZero } from './label-nodata.js';
 
 export interface LabelRaster {
   channel: Channel;
   /** It holds numbers to learn, not classes. */
   holdsValues?: boolean;
+  /** A value that means no label besides the channel's nodata value, as the file would store it. */
+  noLabel?: number;
+  /** The file's names for its codes. */
+  names: ReadonlyMap<number, string>;
 }
 
 export function zeroIsUnlabelled(path: string): Notice {
@@ -19,7 +24,7 @@ export function zeroIsUnlabelled(path: string): Notice {
   );
 }
 
-/** `labelNodata` is for a file that declares none. */
+/** `labelNodata` adds to the nodata value that the file declares. With neither, 0 means no label. */
 export async function openLabelRaster(
   scene: NamedGrid,
   path: string,
@@ -35,8 +40,19 @@ export async function openLabelRaster(
     );
   });
   const { channel } = await overlay(scene, file, notify);
-  if (regression || (channel.nodata ?? nodata) !== undefined)
-    return { channel: { ...channel, nodata: channel.nodata ?? nodata }, holdsValues: regression };
+  for (const notice of file.notices) if (notice.code === 'two-names') notify(notice);
+  const labels: LabelRaster = { channel, holdsValues: regression, names: file.classNames };
+  if (nodata !== undefined) {
+    warnOfDeclaredZero(path, channel.nodata, nodata, notify);
+    return { ...labels, noLabel: file.image.dataType === 'float32' ? Math.fround(nodata) : nodata };
+  }
+  if (regression || channel.nodata !== undefined) return labels;
   notify(zeroIsUnlabelled(path));
-  return { channel: { ...channel, nodata: 0 } };
+  return { ...labels, channel: { ...channel, nodata: 0 } };
+}
+
+/** Whether --label-nodata only repeats what the file declares. */
+export function declaresNoLabel({ channel, noLabel }: LabelRaster): boolean {
+  if (noLabel === undefined || channel.nodata === undefined) return false;
+  return Math.fround(channel.nodata) === Math.fround(noLabel);
 }

@@ -1,5 +1,7 @@
 // The labels met in training data, and how they become classes.
+
 import { MAX_CLASSES } from '../../kernels/verdict.js';
+import type { Legend } from '../base/class-names.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { counted, formatCount, listed, quoted } from '../base/wording.js';
 import { sum } from '../math/matrix.js';
@@ -14,6 +16,8 @@ export interface Tally {
   name: string;
   validCount: number;
   invalidCount: number;
+  /** Its invalid pixels that have data in every band. */
+  maskedCount: number;
   /** Its rows or shapes that have a weight of 0, or none. */
   weightlessCount: number;
   /** The bands that were nodata in its invalid pixels. */
@@ -30,6 +34,10 @@ export class Labels {
   readonly tallies: Tally[] = [];
   /** Their order is the user's own, as with one table for each class. */
   keepsOrder = false;
+  /** Some label had the value of --label-nodata. */
+  hasMetNodata = false;
+  /** What the files call their codes, as far as they tell. */
+  readonly legends: Legend[] = [];
   private readonly byName = new Map<string, Tally>();
 
   /** The tally for a label. 3, "3" and "3.0" are one label. `path` is the file that it comes from. */
@@ -49,6 +57,7 @@ export class Labels {
       name,
       validCount: 0,
       invalidCount: 0,
+      maskedCount: 0,
       weightlessCount: 0,
       invalidBands: new Set(),
       reachesRaster: false,

@@ -37,10 +37,12 @@ export interface SampleResult {
   /** Column and row of each. */
   places: Int32Array;
   values: Float64Array;
-  /** By label: how many of its pixels are invalid, and which bands made them so. */
-  invalid: Map<number, { count: number; bands: Set<number> }>;
+  /** By label: how many of its pixels are invalid, how many by a mask alone, and which bands made the others so. */
+  invalid: Map<number, { count: number; maskedCount: number; bands: Set<number> }>;
   /** Pixels under shapes of different classes, or values. */
   contestedCount: number;
+  /** The label raster has its `noLabel` here. */
+  hasNoLabel: boolean;
 }
 
 type PixelVisitor = (pixel: number, label: number, polygon: number) => void;
@@ -88,6 +90,19 @@ function burnShapes({ window, shapes }: SampleTask, job: SampleJob, marks: Marks
     if (!extras.has(i)) extras.set(i, []);
     extras.get(i)?.push({ label, polygon });
   });
+}
+
+/** Labels with those of one value made invalid. If none has that value, `pixels` itself. */
+function withoutValue(pixels: Pixels, value: number | undefined): Pixels {
+  if (value === undefined) return pixels;
+  const [values] = pixels.bands;
+  let valid: Uint8Array | undefined;
+  for (let i = 0; i < pixels.count; i++) {
+    if (values[i] !== value || pixels.valid?.[i] === 0) continue;
+    valid ??= pixels.valid?.slice() ?? new Uint8Array(pixels.count).fill(1);
+    valid[i] = 0;
+  }
+  return valid ? { ...pixels, valid } : pixels;
 }
 
 function copyRasterLabels({ bands: [values], valid }: Pixels, window: Window, path: string, labels: Int32Array): void {
@@ -145,10 +160,16 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
     const { labelRaster, cell, bands } = this.job;
     const labels = new Int32Array(pixelCountOf(window)).fill(UNLABELLED);
     const marks: Marks = { labels, extras: new Map(), contestedCount: 0 };
-    if (labelRaster?.holdsValues) copyRasterValues(await this.readLabels(labelRaster, window), labels);
-    else if (labelRaster)
-      copyRasterLabels(await this.readLabels(labelRaster, window), window, labelRaster.channel.image.path, labels);
-    else burnShapes(task, this.job, marks);
+    let hasNoLabel = false;
+    if (labelRaster) {
+      const read = await this.readLabels(labelRaster, window);
+      const pixels = withoutValue(read, labelRaster.noLabel);
+      hasNoLabel = pixels !== read;
+      if (labelRaster.holdsValues) copyRasterValues(pixels, labels);
+      else copyRasterLabels(pixels, window, labelRaster.channel.image.path, labels);
+    } else {
+      burnShapes(task, this.job, marks);
+    }
 
     let labelledCount = 0;
     for (let i = 0; i < labels.length; i++) if (labels[i] !== UNLABELLED) labelledCount++;
@@ -160,6 +181,7 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
       values: new Float64Array(bands.length * labelledCount),
       invalid: new Map(),
       contestedCount: marks.contestedCount,
+      hasNoLabel,
     };
     let sampleCount = 0;
     const parts = cellsOf(window, cell).flatMap((each) => labelledParts(labels, window, each));
@@ -198,9 +220,10 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
     const take: PixelVisitor = (i, label, polygon) => {
       if (valid?.[i] === 0) {
         validByBand ??= bands.map((_, band) => this.reader.unmaskedValidity(band)?.slice());
-        const invalid = result.invalid.get(label) ?? { count: 0, bands: new Set() };
+        const invalid = result.invalid.get(label) ?? { count: 0, maskedCount: 0, bands: new Set() };
         result.invalid.set(label, invalid);
         invalid.count++;
+        if (validByBand.every((isValid) => isValid?.[i] !== 0)) invalid.maskedCount++;
         for (const [band, isValid] of validByBand.entries()) if (isValid?.[i] === 0) invalid.bands.add(band);
         return;
       }

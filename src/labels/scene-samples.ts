@@ -16,8 +16,10 @@ import { pathsOf } from '../raster/scene.js';
 import { type Layer, partCount } from '../vector/features.js';
 import { hasVectorExtension, readVector, vectorPaths } from '../vector/read-vector.js';
 import { missesRaster } from '../vector/reproject.js';
-import { type LabelRaster, openLabelRaster } from './label-raster.js';
+import { warnOfUnusedLabelNodata } from './label-nodata.js';
+import { declaresNoLabel, type LabelRaster, openLabelRaster } from './label-raster.js';
 import { Labels, type Tally } from './labels.js';
+import { warnOfTwoNames } from './legend-checks.js';
 import type { SampleJob, SampleResult, SampleTask } from './sample-lane.js';
 import type { SampleBatch, TargetOptions, TrainingData } from './training-data.js';
 import { pairWithLabels, type TrainingScene } from './training-scenes.js';
@@ -30,7 +32,7 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
   layer?: string;
   /** Take every pixel that a polygon touches, not only those whose centre it holds. */
   allTouched?: boolean;
-  /** The value that means no label, in a label raster that declares no nodata value. */
+  /** A label that means none. It adds to a label raster's own nodata value. */
   labelNodata?: number;
 }
 
@@ -130,6 +132,10 @@ class SceneSamples implements TrainingData {
     this.notify = notifier(options);
   }
 
+  get hasNodata(): boolean {
+    return this.scenes.every(({ scene }) => scene.bands.every(({ nodata }) => nodata !== undefined));
+  }
+
   async add({ rasters, labels: labelsPath }: Required<TrainingScene>, isShared: boolean): Promise<void> {
     if (!this.options.isReference && rasters.some((raster) => resolve(raster) === resolve(labelsPath))) {
       throw new InputError(
@@ -181,6 +187,11 @@ class SceneSamples implements TrainingData {
     await withPipeline('sample', onCpu(this.options), async (pipeline) => {
       for (const scene of this.scenes) await this.readScene(scene, pipeline, onBatch);
     });
+    // An assessment checks these over all of its references.
+    if (this.options.isReference) return;
+    const paths = this.scenes.map(({ labelsPath }) => labelsPath);
+    warnOfUnusedLabelNodata(this.options.labelNodata, this.labels.hasMetNodata, paths, this.notify);
+    warnOfTwoNames(this.labels, this.notify);
   }
 
   /** All scenes' values are one target, named after the field or the first label raster. */
@@ -223,9 +234,11 @@ class SceneSamples implements TrainingData {
     const onResult = ({ labels, polygons, places, values, invalid, ...result }: SampleResult): void => {
       const numbers = numbersOf(labels, polygons);
       contestedCount += result.contestedCount;
-      for (const [value, { count, bands }] of invalid) {
+      this.labels.hasMetNodata ||= result.hasNoLabel;
+      for (const [value, { count, maskedCount, bands }] of invalid) {
         const tally = tallyOf(value);
         tally.invalidCount += count;
+        tally.maskedCount += maskedCount;
         for (const band of bands) tally.invalidBands.add(this.bands[band].name);
       }
       for (let i = 0; i < labels.length; i++) {
@@ -247,6 +260,12 @@ class SceneSamples implements TrainingData {
         'no-labels',
         `${labelsPath} labels no pixel of ${scene.reference.path}: it is all nodata there. Check the file.`,
       );
+    }
+    if (labelRaster) {
+      this.labels.hasMetNodata ||= declaresNoLabel(labelRaster);
+      // A legend may list classes that this scene lacks, and those join nothing.
+      const names = [...labelRaster.names].filter(([code]) => known.has(code));
+      if (!labelRaster.holdsValues) this.labels.legends.push({ source: labelsPath, names });
     }
     if (contestedCount > 0) {
       const overlap = `shapes of different ${this.options.regression ? 'values' : 'classes'} overlap on ${counted(contestedCount, 'pixel')}`;

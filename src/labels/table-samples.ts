@@ -9,12 +9,15 @@ import { describeColumns, findColumn, numericColumns } from '../table/columns.js
 import { isMissing, isNumeric } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
 import { unguardedText } from '../table/write-csv.js';
+import { isLabelNodata, tellOfUnlabelled, warnOfUnusedLabelNodata } from './label-nodata.js';
 import { Labels } from './labels.js';
 import { type TablePixelOptions, tablePixels } from './table-pixels.js';
 import type { SampleBatch, TargetOptions, TrainingData } from './training-data.js';
 
 export interface TableSampleOptions extends TablePixelOptions, TargetOptions, JobOptions {
   field?: string;
+  /** A label that means none. */
+  labelNodata?: number;
   /** The columns of a table to train on, in order. By default, all but the class. */
   columns?: readonly string[];
   /** Columns of a table to leave out. */
@@ -25,7 +28,16 @@ export interface TableSampleOptions extends TablePixelOptions, TargetOptions, Jo
 export function tableSampleOptionsOf(options: TableSampleOptions): TableSampleOptions {
   const { field, columns, excludeColumns, regression, weightField, nodata, decimal, encoding, sheet } = options;
   const reading = { nodata, decimal, encoding, sheet };
-  return { field, columns, excludeColumns, regression, weightField, ...reading, ...jobOptionsOf(options) };
+  return {
+    field,
+    columns,
+    excludeColumns,
+    regression,
+    weightField,
+    ...reading,
+    labelNodata: options.labelNodata,
+    ...jobOptionsOf(options),
+  };
 }
 
 /** Undefined when the whole table is one class, named after its file. */
@@ -101,6 +113,21 @@ export function labelOfRow(table: Table, classIndex: number | undefined, index: 
   );
 }
 
+/** The rows whose label is that of --label-nodata, which are told of. */
+export function unlabelledRows(
+  table: Table,
+  classIndex: number | undefined,
+  labels: Labels,
+  options: TableSampleOptions,
+): Set<number> {
+  const { labelNodata } = options;
+  if (classIndex === undefined || labelNodata === undefined) return new Set();
+  const rows = range(table.rows.length).filter((row) => isLabelNodata(table.rows[row].cells[classIndex], labelNodata));
+  labels.hasMetNodata ||= rows.length > 0;
+  tellOfUnlabelled(table.path, rows.length, 'row', notifier(options));
+  return new Set(rows);
+}
+
 function readWeights(table: Table, options: TableSampleOptions): Float64Array | undefined {
   if (options.weightField === undefined) return undefined;
   const column = findColumn(table, options.weightField, '--weight-field');
@@ -128,11 +155,13 @@ function readBatch(
     valid: hasTarget,
   } = tablePixels(table, targetColumns, options, 'Mend the cells, or leave out --regression.');
   const weights = readWeights(table, options);
+  const unlabelled = unlabelledRows(table, classIndex, labels, options);
   const rowLabels = new Int32Array(count);
   const values = new Float64Array(count * bands.length);
   const leftOut: number[] = [];
   let sample = 0;
   for (let index = 0; index < count; index++) {
+    if (unlabelled.has(index)) continue;
     const label = targets ? (options.field ?? 'value') : labelOfRow(table, classIndex, index);
     const tally = label === undefined ? undefined : labels.tallyOf(label, table.path);
     const isWeightless = weights !== undefined && !(weights[index] > 0);
@@ -197,6 +226,7 @@ export function openTableSamples(paths: readonly string[], options: TableSampleO
         onBatch(readBatch(table, classIndex, columns, labels, options));
         options.onProgress?.({ path: table.path, done: table.rows.length, total: table.rows.length });
       }
+      warnOfUnusedLabelNodata(options.labelNodata, labels.hasMetNodata, paths, notifier(options));
     },
   };
 }

@@ -37,6 +37,8 @@ export interface TrainingData {
   unit: 'pixel' | 'row';
   /** Some labels are vector polygons. */
   hasPolygons?: boolean;
+  /** Every band of every scene has a nodata value. */
+  hasNodata?: boolean;
   /** Hands over the samples, in an order that does not depend on the thread count. */
   read(onBatch: (batch: SampleBatch) => void): Promise<void>;
 }

@@ -8,7 +8,9 @@ import { type Geometry, type Layer, partCount, verticesOf } from '../vector/feat
 import { fieldIndexOf, numberAt, weightAt } from '../vector/fields.js';
 import { reachOf } from '../vector/rasterize.js';
 import { toPixelSpace } from '../vector/reproject.js';
+import { isLabelNodata, tellOfUnlabelled } from './label-nodata.js';
 import type { Labels } from './labels.js';
+import { legendOfLayer } from './name-field.js';
 import type { TargetOptions } from './training-data.js';
 
 export interface LabelledShape {
@@ -36,7 +38,7 @@ function findField(layer: Layer, field: string | undefined, content = 'class'): 
 }
 
 export interface ShapeOptions extends TargetOptions {
-  /** For regression: a value that stands for none. */
+  /** A label that stands for none. */
   labelNodata?: number;
   field?: string;
   /** The layer may also serve other scenes, so shapes outside this one are no surprise. */
@@ -71,11 +73,16 @@ export async function labelShapes(
   };
 
   let nextPart = 0;
+  let nodataCount = 0;
   for (const [index, { geometry: source, values }] of features.entries()) {
     const firstPart = nextPart;
     nextPart += partCount(source);
     const target = regression ? numberAt(layer, index, fieldIndex, 'Mend it, or leave out --regression.') : undefined;
     const value = values[fieldIndex];
+    if (isLabelNodata(value, labelNodata)) {
+      nodataCount++;
+      continue;
+    }
     if (!regression && typeof value === 'number' && !Number.isInteger(value)) {
       throw new InputError(
         'bad-label',
@@ -83,11 +90,7 @@ export async function labelShapes(
           `Give --field one of: ${listed(layer.fields, 40)}. To learn numbers, see "train --regression".`,
       );
     }
-    if (
-      value === null ||
-      String(value).trim() === '' ||
-      (regression && (Number.isNaN(target) || target === labelNodata))
-    ) {
+    if (value === null || String(value).trim() === '' || (regression && Number.isNaN(target))) {
       skipped.unlabelled.push(index + 1);
       continue;
     }
@@ -107,6 +110,12 @@ export async function labelShapes(
     tally.reachesRaster ||= reach !== undefined;
   }
 
+  if (nodataCount > 0 && nodataCount + skipped.unlabelled.length === features.length) {
+    throw new InputError(
+      'no-labels',
+      `Every label in field ${fieldName} of ${path} is ${labelNodata}, which means none. Check --label-nodata and --field.`,
+    );
+  }
   if (skipped.unlabelled.length === features.length) {
     throw new InputError(
       'no-labels',
@@ -122,6 +131,10 @@ export async function labelShapes(
       ),
     );
   };
+  labels.hasMetNodata ||= nodataCount > 0;
+  tellOfUnlabelled(path, nodataCount, 'feature', notify);
+  const legend = regression ? undefined : legendOfLayer(layer, field);
+  if (legend) labels.legends.push(legend);
   tell(skipped.unlabelled, `with no value in ${fieldName}`);
   tell(skipped.unweighted, 'with no weight');
   tell(skipped.shapeless, 'with no polygon or point');

@@ -38,12 +38,13 @@ Examples:
 const MOST_BANDS_SHOWN = 16;
 
 function refuseUnused(flags: Flags): void {
-  const labelFlags = ['layer', 'allTouched', 'labelNodata'] as const;
+  const labelFlags = ['layer', 'allTouched'] as const;
   if (flags.table !== undefined) {
     const rasterFlags = ['labels', 'each', 'bbox', 'window', ...labelFlags] as const;
     const reason = 'is for rasters. For a table, see --columns and --field.';
     refuseSceneFlags(flags, reason);
     refuseFlags(flags, rasterFlags, reason);
+    if (flags.field === undefined) refuseFlags(flags, ['labelNodata'], 'needs --field.');
     return;
   }
   refuseFlags(
@@ -51,7 +52,7 @@ function refuseUnused(flags: Flags): void {
     ['columns', 'excludeColumns', 'sheet', 'decimal', 'encoding'],
     'is for --table. For rasters, see --bands.',
   );
-  if (!flags.labels && flags.field === undefined) refuseFlags(flags, labelFlags, 'needs --labels.');
+  if (!flags.labels && flags.field === undefined) refuseFlags(flags, [...labelFlags, 'labelNodata'], 'needs --labels.');
 }
 
 function clusterLines(result: ClusterResult, { table, output }: Flags): string[] {

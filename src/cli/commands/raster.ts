@@ -8,7 +8,7 @@ import type { MosaicOptions } from '../../jobs/tools/mosaic.js';
 import type { RasterizeOptions } from '../../jobs/tools/rasterize.js';
 import type { ReclassOptions } from '../../jobs/tools/reclass.js';
 import type { RasterSummary } from '../../jobs/tools/run-tool.js';
-import { classCodesOption, vectorOptions } from '../options/label-options.js';
+import { classCodesOption, labelNodataOption, vectorOptions } from '../options/label-options.js';
 import {
   addOptions,
   cogOption,
@@ -160,6 +160,7 @@ function classCommands(): Command[] {
         new Option('--like <raster>', 'the raster whose grid the output gets').makeOptionMandatory(),
         new Option('--field <name>', 'field that holds the class'),
         ...vectorOptions(),
+        labelNodataOption(),
         classCodesOption(),
         threadsOption(),
       ],

@@ -92,7 +92,7 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
   if (stray) throw new InputError('bad-option', `${stray} is not a file. Give each setting its own --set or --grid.`);
   const forRasters = 'is for rasters. For a table, see --columns and --field.';
   if (tables) refuseSceneFlags(flags, forRasters);
-  if (tables) refuseFlags(flags, ['labels', 'layer', 'allTouched', 'labelNodata', 'each'], forRasters);
+  if (tables) refuseFlags(flags, ['labels', 'layer', 'allTouched', 'each'], forRasters);
   else
     refuseFlags(
       flags,

@@ -35,7 +35,7 @@ export function labelsOption(description: string): Option {
 }
 
 export function labelNodataOption(): Option {
-  return new Option('--label-nodata <value>', 'value for no label, in a label raster that declares none').argParser(
+  return new Option('--label-nodata <value>', 'label that means none; -1 if 0 is a class in a label raster').argParser(
     parseNodata,
   );
 }

@@ -1,16 +1,21 @@
 // What in a sample would spoil its clusters.
 
 import { InputError, type Notify, warning } from '../../base/errors.js';
-import { formatPercent, rounded } from '../../base/wording.js';
+import { rounded } from '../../base/wording.js';
 import { spreadOf } from '../../math/moments.js';
 import { findHugeValue } from '../../models/limits.js';
-import type { ModelClass } from '../../models/model.js';
+import {
+  describeFill,
+  describeShare,
+  isFillValue,
+  isFlat,
+  isMuchFill,
+  LEAST_FILL_COUNT,
+} from '../../raster/fill-values.js';
 import type { ClusterSample } from './cluster-sample.js';
 
 /** At this ratio of standard deviations, a band weighs 100 times as much as the next. */
 const DWARFING_RATIO = 10;
-/** Fewer equal samples than this may be chance. */
-const LEAST_FILL_COUNT = 20;
 
 export function refuseHugeValues({ columns, bands }: ClusterSample, path: string): void {
   const huge = findHugeValue(columns);
@@ -35,25 +40,26 @@ export function warnOfDwarfingBand({ columns, bands }: ClusterSample, notify: No
   );
 }
 
-/** Undeclared nodata, such as a scene's black border, shows as a cluster with one value throughout. */
-export function warnOfFill(
-  { columns }: ClusterSample,
-  members: Int32Array,
-  clusters: readonly ModelClass[],
-  notify: Notify,
-): void {
-  if (columns.length === 1) return;
-  for (const [cluster, { code, pixelCount }] of clusters.entries()) {
-    if (pixelCount < LEAST_FILL_COUNT) continue;
-    const value = columns[0][members.indexOf(cluster)];
-    const isFill = (sample: number): boolean => columns.every((column) => column[sample] === value);
-    if (members.some((member, sample) => member === cluster && !isFill(sample))) continue;
-    notify(
-      warning(
-        'fill-cluster',
-        `Cluster ${code}, ${formatPercent(pixelCount / members.length)} of the sample, is ${value} in every band. ` +
-          `If that marks missing data, pass --nodata ${value}.`,
-      ),
-    );
+/** Undeclared nodata shows as much of a usual fill value, or as a cluster with any one value throughout. */
+export function warnOfFill({ columns }: ClusterSample, members: Int32Array, unit: string, notify: Notify): void {
+  const bandCount = columns.length;
+  const values = new Float64Array(bandCount);
+  const counts = new Map<number, number>();
+  // By cluster: the value that all of its samples have in every band, or NaN.
+  const soleValues = new Map<number, number>();
+  for (let sample = 0; sample < members.length; sample++) {
+    for (let band = 0; band < bandCount; band++) values[band] = columns[band][sample];
+    const value = isFlat(values, 0, bandCount) ? values[0] : Number.NaN;
+    const earlier = soleValues.get(members[sample]) ?? value;
+    soleValues.set(members[sample], earlier === value ? value : Number.NaN);
+    if (!Number.isNaN(value)) counts.set(value, (counts.get(value) ?? 0) + 1);
+  }
+
+  const clusterValues = new Set(bandCount > 1 ? soleValues.values() : []);
+  for (const [value, count] of counts) {
+    const isCluster = clusterValues.has(value) && count >= LEAST_FILL_COUNT;
+    if (!isCluster && !(isFillValue(value, bandCount) && isMuchFill(count, members.length))) continue;
+    const samples = describeShare(count, members.length, unit);
+    notify(warning('fill-cluster', `In the sample, ${samples} ${describeFill(value)}`));
   }
 }

@@ -4,6 +4,7 @@ import { InputError, type Notify, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
 import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
 import { assignCodes, type LabelledClass } from '../../labels/labels.js';
+import { findLostSamples, type LostSamples } from '../../labels/lost-samples.js';
 import { concatenated } from '../../math/columns.js';
 import { clamp } from '../../math/integers.js';
 import { FREE } from '../../models/kmeans/points.js';
@@ -26,6 +27,7 @@ interface LabelledSample {
   labels?: Int32Array;
   classes: LabelledClass[];
   leftOut: LeftOutClass[];
+  lostSamples: LostSamples[];
 }
 
 export interface ClusterSample extends LabelledSample {
@@ -77,7 +79,7 @@ async function addLabels(
   plan: SamplePlan,
   notify: Notify,
 ): Promise<LabelledSample> {
-  if (!source.labelled) return { columns: drawn.columns, classes: [], leftOut: [] };
+  if (!source.labelled) return { columns: drawn.columns, classes: [], leftOut: [], lostSamples: [] };
   const drawnLabels = new Int32Array(drawn.columns[0].length).fill(FREE);
   const addedPerClass = clamp(Math.floor(plan.samples / plan.clusters), 1, MOST_ADDED_PER_CLASS);
   const missed = new Map<number, Lottery>();
@@ -112,7 +114,7 @@ async function addLabels(
     ...added.flatMap(([{ length }], index) => new Array<number>(length).fill(index)),
   ]);
   const columns = drawn.columns.map((column, band) => concatenated([column, ...added.map((own) => own[band])]));
-  return { columns, labels, classes, leftOut };
+  return { columns, labels, classes, leftOut, lostSamples: findLostSamples(all, source.unit, notify) };
 }
 
 export async function takeSample(source: ClusterSource, plan: SamplePlan, notify: Notify): Promise<ClusterSample> {

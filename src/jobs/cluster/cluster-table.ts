@@ -2,9 +2,16 @@
 
 import { InputError, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
+import { warnOfUnusedLabelNodata } from '../../labels/label-nodata.js';
 import { Labels } from '../../labels/labels.js';
 import { tablePixels } from '../../labels/table-pixels.js';
-import { bandColumns, labelOfRow, namedColumns, type TableSampleOptions } from '../../labels/table-samples.js';
+import {
+  bandColumns,
+  labelOfRow,
+  namedColumns,
+  type TableSampleOptions,
+  unlabelledRows,
+} from '../../labels/table-samples.js';
 import { range } from '../../math/integers.js';
 import { notifier } from '../../pipeline/job.js';
 import { findColumn } from '../../table/columns.js';
@@ -31,8 +38,10 @@ export function openClusterTable(path: string, options: TableSampleOptions): Clu
 
   const labels = new Labels();
   async function read(visit: LabelledVisitor): Promise<void> {
+    const unlabelled = unlabelledRows(table, classIndex, labels, options);
+    warnOfUnusedLabelNodata(options.labelNodata, labels.hasMetNodata, [path], notify);
     for (const row of range(rowCount)) {
-      const name = labelOfRow(table, classIndex, row);
+      const name = unlabelled.has(row) ? undefined : labelOfRow(table, classIndex, row);
       if (name === undefined) continue;
       const tally = labels.tallyOf(name, path);
       tally[valid[row] ? 'validCount' : 'invalidCount']++;

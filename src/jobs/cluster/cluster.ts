@@ -87,7 +87,7 @@ async function fitAndWrite(given: ClusterOptions): Promise<ClusterResult> {
   }
 
   const sample = await takeSample(source, plan, notify);
-  const { columns, labels = new Int32Array(0), validCount, leftOut } = sample;
+  const { columns, labels = new Int32Array(0), validCount, leftOut, lostSamples } = sample;
   refuseHugeValues(sample, path);
   if (!standardize) warnOfDwarfingBand(sample, notify);
   const method = { clusterCount: plan.clusters, settings, seed: plan.seed, standardize };
@@ -103,7 +103,7 @@ async function fitAndWrite(given: ClusterOptions): Promise<ClusterResult> {
 
   const origin = { recipe: source.recipe, inputs: inputNames(source.inputs ?? source.paths) };
   const model = withOrigin(clusterModel(sample, fit, settings), origin);
-  warnOfFill(sample, members, model.classes, notify);
+  warnOfFill(sample, members, source.unit, notify);
   const labelledCounts = clusterSizes(labels, plan.clusters);
   const clusters = model.classes.map(({ code, name, pixelCount }, index) => ({
     code,
@@ -113,7 +113,17 @@ async function fitAndWrite(given: ClusterOptions): Promise<ClusterResult> {
     share: pixelCount / members.length,
     centre: centres[index],
   }));
-  const result = { model, clusters, sampleCount: members.length, validCount, inertia, iterations, converged, leftOut };
+  const result = {
+    model,
+    clusters,
+    sampleCount: members.length,
+    validCount,
+    inertia,
+    iterations,
+    converged,
+    leftOut,
+    lostSamples,
+  };
   options.signal?.throwIfAborted();
   if (output !== undefined) await writeModel(model, output, { overwrite });
   await reporter.write(async () =>

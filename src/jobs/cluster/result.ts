@@ -1,4 +1,5 @@
 import type { LeftOutClass } from '../../labels/empty-classes.js';
+import type { LostSamples } from '../../labels/lost-samples.js';
 import type { Model } from '../../models/model.js';
 export interface ClusterResult {
   model: Model;
@@ -20,4 +21,6 @@ export interface ClusterResult {
   iterations: number;
   converged: boolean;
   leftOut: LeftOutClass[];
+  /** The classes that lost labelled samples to nodata or masks. */
+  lostSamples: LostSamples[];
 }

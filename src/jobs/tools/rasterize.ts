@@ -2,7 +2,9 @@ import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
 import type { ClassValues } from '../../labels/class-values.js';
+import { warnOfUnusedLabelNodata } from '../../labels/label-nodata.js';
 import { assignCodes, Labels } from '../../labels/labels.js';
+import { warnOfTwoNames } from '../../labels/legend-checks.js';
 import { labelShapes } from '../../labels/vector-labels.js';
 import { hooksOf, notifier } from '../../pipeline/job.js';
 import { chooseEncoding } from '../../raster/legend.js';
@@ -19,19 +21,23 @@ export interface RasterizeOptions extends RasterOutputOptions {
   field?: string;
   layer?: string;
   allTouched?: boolean;
+  /** A label that means none. Its shapes are not burnt. */
+  labelNodata?: number;
   classCodes?: ClassValues;
 }
 
 /** Burns labelled shapes into a class map. Labels become codes as they do in training. */
 export async function rasterize(options: RasterizeOptions): Promise<RasterSummary> {
   checkOptions(options, ['vector', 'like', 'output']);
-  const { vector, field, allTouched = false } = options;
+  const { vector, field, labelNodata, allTouched = false } = options;
   const notify = notifier(options);
   const scene = await usingArchives(() => openGrid(options.like, hooksOf(options)));
   const layer = await readVector(vector, options.layer);
   const labels = new Labels();
-  const labelled = await labelShapes(layer, scene.reference, labels, { field, isShared: false }, notify);
+  const labelled = await labelShapes(layer, scene.reference, labels, { field, labelNodata, isShared: false }, notify);
   if (labelled.length === 0) throw new InputError('labels-miss', missesRaster(layer, scene.reference));
+  warnOfUnusedLabelNodata(labelNodata, labels.hasMetNodata, [vector], notify);
+  warnOfTwoNames(labels, notify);
 
   const classes = assignCodes(labels, options.classCodes, notify);
   const codes = new Map(classes.map(({ label, code }) => [label, code]));

@@ -4,7 +4,9 @@ import { InputError, type Notify, note } from '../../base/errors.js';
 import { counted, listed, rounded } from '../../base/wording.js';
 import { valuePerClass } from '../../labels/class-values.js';
 import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
+import { readCheckingFill } from '../../labels/labelled-fill.js';
 import { assignCodes, checkNotMeasured } from '../../labels/labels.js';
+import { findLostSamples, type LostSamples } from '../../labels/lost-samples.js';
 import type { SampleBatch, TrainingData } from '../../labels/training-data.js';
 import { finiteRange } from '../../math/columns.js';
 import { Reservoir } from '../../math/reservoir.js';
@@ -39,6 +41,8 @@ export interface Candidate {
 export interface TrainResult {
   model: Model;
   leftOut: LeftOutClass[];
+  /** The classes that lost labelled samples to nodata or masks. */
+  lostSamples: LostSamples[];
   /** Every pair of classes, the least separable first. */
   separability: Separability[];
   /** With `holdout`, `folds` or `grid`: one of these two. */
@@ -64,7 +68,7 @@ function recipeFor(
   bands: readonly TrainingBand[],
   plan: LearningPlan,
   notify: Notify,
-): { recipe: Recipe; leftOut: LeftOutClass[] } {
+): { recipe: Recipe; leftOut: LeftOutClass[]; lostSamples: LostSamples[] } {
   const { algorithm, candidates } = plan.choice;
   const { regression, strict, seed, perClass, balance, priors } = plan;
   if (algorithm === 'spectral-angle' && bands.length < 2)
@@ -75,6 +79,7 @@ function recipeFor(
   if (!regression) checkNotMeasured(data.labels, data.paths[0], notify);
   const labelled = assignCodes(data.labels, plan.classCodes, notify);
   const leftOut = findEmptyClasses(labelled, data.unit, strict, notify);
+  const lostSamples = findLostSamples(labelled, data.unit, notify, regression);
   const kept = labelled.filter(({ validCount }) => validCount > 0);
   const colors = chooseColors(kept.map(({ name }) => name));
   const classes = (regression ? [] : resolvePriors(priors, labelled, notify)).map((prior, index) => {
@@ -89,7 +94,7 @@ function recipeFor(
     );
   const method = { algorithm, settings: candidates[0], seed, classWeights };
   const sampling = { hasTrainingPriors: priors === 'training', perClass, balance };
-  return { recipe: { ...method, ...sampling, bands: bands.map(({ name }) => name), classes }, leftOut };
+  return { recipe: { ...method, ...sampling, bands: bands.map(({ name }) => name), classes }, leftOut, lostSamples };
 }
 
 /** Validates every candidate, and gives the best one's settings with what is to be told. Ties go to the earlier. */
@@ -128,9 +133,9 @@ export async function learn(
       sums.add(batch.labels[i], batch.values, i * data.bands.length);
     if (plan.keepsPlotted) keepForPlots(batch, data.bands.length, reservoirs);
   };
-  await data.read(keep);
+  await readCheckingFill(data, keep, notify);
   const bands = data.bands.map(({ name }, position) => ({ name, position }));
-  const { recipe, leftOut } = recipeFor(data, bands, plan, notify);
+  const { recipe, leftOut, lostSamples } = recipeFor(data, bands, plan, notify);
   const samples = store.take(recipe.classes, bands);
   if (!sums) checkLearnable(samples.data, recipe, path);
   if (plan.regression) {
@@ -156,12 +161,12 @@ export async function learn(
     const best = { ...recipe, settings };
     if (sums) {
       const model = signatureModel(sums.signatures(recipe.classes, bands), { ...best, strict: plan.strict }, notify);
-      return { model, leftOut, separability: checkSeparability(model, notify), ...scores };
+      return { model, leftOut, lostSamples, separability: checkSeparability(model, notify), ...scores };
     }
     const job = { data: trainingSet(samples, best), recipe: best };
     const model = await fitModel(job, data.labels.tallies[0].name, pipeline, path, notify);
     // These learners may well part classes that overlap as Gaussians, so that is no cause for a warning.
-    return { model, leftOut, separability: separabilities(model) ?? [], ...scores };
+    return { model, leftOut, lostSamples, separability: separabilities(model) ?? [], ...scores };
   });
   const inModel = (sample: Float64Array): number[] => bands.map(({ position }) => sample[position]);
   return {

@@ -2,8 +2,11 @@ import { checkOptions } from '../../base/options.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { findEmptyClasses, type LeftOutClass } from '../../labels/empty-classes.js';
+import { readCheckingFill } from '../../labels/labelled-fill.js';
 import { assignCodes } from '../../labels/labels.js';
+import { findLostSamples, type LostSamples } from '../../labels/lost-samples.js';
 import { openSceneSamples, type SamplingOptions, samplingOptionsOf } from '../../labels/scene-samples.js';
+import type { SampleBatch } from '../../labels/training-data.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
 import { notifier } from '../../pipeline/job.js';
 import { tellOfUnusedUnits } from '../../raster/recipe/open-scene.js';
@@ -24,6 +27,8 @@ export interface SampleSummary {
   bands: string[];
   classes: { code: number; name: string; pixelCount: number }[];
   leftOut: LeftOutClass[];
+  /** The classes that lost labelled pixels to nodata or masks. */
+  lostSamples: LostSamples[];
 }
 
 const LINES_PER_WRITE = 4096;
@@ -40,7 +45,7 @@ async function writeSamples(options: SampleOptions): Promise<SampleSummary> {
   return writingOutputs(async (create) => {
     const file = create(output);
     file.write(csvLine([field, ...bands, ...(coordinates ? ['x', 'y'] : [])]));
-    await data.read(({ labels, values, placeOf }) => {
+    const writeBatch = ({ labels, values, placeOf }: SampleBatch): void => {
       const lines: string[] = [];
       for (const [i, label] of labels.entries()) {
         const place = (coordinates && placeOf?.(i)) || [];
@@ -54,14 +59,15 @@ async function writeSamples(options: SampleOptions): Promise<SampleSummary> {
         if (lines.length === LINES_PER_WRITE) file.write(lines.splice(0).join(''));
       }
       file.write(lines.join(''));
-    });
+    };
+    await readCheckingFill(data, writeBatch, notify);
 
     const labelled = assignCodes(data.labels, undefined, notify);
     const leftOut = findEmptyClasses(labelled, data.unit, false, notify);
     const classes = labelled.flatMap(({ code, name, validCount }) =>
       validCount > 0 ? [{ code, name, pixelCount: validCount }] : [],
     );
-    return { output, bands, classes, leftOut };
+    return { output, bands, classes, leftOut, lostSamples: findLostSamples(labelled, data.unit, notify) };
   });
 }
 
