@@ -3,6 +3,7 @@ import { checkOptions } from '../../base/options.js';
 import { counted, listed } from '../../base/wording.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { type ClassValues, valuePerClass } from '../../labels/class-values.js';
+import { warnOfUnusedLabelNodata } from '../../labels/label-nodata.js';
 import { samplingOptionsOf } from '../../labels/scene-samples.js';
 import { type Accuracy, accuracyOf } from '../../math/accuracy.js';
 import { adjustForArea } from '../../math/area-adjusted.js';
@@ -95,8 +96,8 @@ async function addMappedAreas(maps: ClassMap[], confusion: ConfusionSum, run: Jo
   return false;
 }
 
-function givenAreas(mappedAreas: ClassValues, { classes }: Accuracy): number[] {
-  const areas = valuePerClass(mappedAreas, classes, '--mapped-areas', 0);
+function givenAreas(mappedAreas: ClassValues, { classes }: Accuracy, notify: Notify): number[] {
+  const areas = valuePerClass(mappedAreas, classes, '--mapped-areas', 0, notify);
   const wrong = classes.find(({ mapCount }, i) => !(areas[i] > 0 || (areas[i] === 0 && mapCount === 0)));
   if (!wrong) return areas;
   throw new InputError(
@@ -149,10 +150,12 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   if (maps.length > 1) (await import('./overlap.js')).warnOfOverlap(maps, notify);
   const confusion = new ConfusionSum();
   const comparisons = await compareAll(maps, references, confusion, comparing);
+  const hasMetNodata = comparisons.some((each) => each.hasMetNodata);
+  warnOfUnusedLabelNodata(options.labelNodata, hasMetNodata, references, notify);
   const unnamed: string[] = [];
   for (const path of saved) if (!addSavedMatrix(path, confusion, notify)) unnamed.push(path);
   const areHectares = !countsAreas || (await addMappedAreas(maps, confusion, run));
-  const total = confusion.total();
+  const total = confusion.total(notify);
   if (total.classes.length === 0)
     throw new InputError('bad-matrix', `Every count in ${listed(saved, 5)} is 0. Check the file.`);
   if (unnamed.length > 0 && total.classes.some(isNamed)) {
@@ -162,7 +165,7 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   const result: AssessResult = { ...accuracyOf(total), nodataCount: sum(comparisons.map((each) => each.nodataCount)) };
 
   if (countsAreas || mappedAreas) {
-    const areas = mappedAreas ? givenAreas(mappedAreas, result) : total.mappedAreas;
+    const areas = mappedAreas ? givenAreas(mappedAreas, result, notify) : total.mappedAreas;
     checkStrata(result, areas, notify);
     if (comparisons.some(({ isPointSample }) => !isPointSample)) {
       const need = 'Area-adjusted estimates need a random sample of points, as "landsift stratify" draws';

@@ -1,17 +1,19 @@
 // Counts one map against its reference.
 
+import { describeTwoNames } from '../../base/class-names.js';
 import { InputError, type Notify, warning } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
 import type { ClassValues } from '../../labels/class-values.js';
 import { zeroIsUnlabelled } from '../../labels/label-raster.js';
 import type { Labels } from '../../labels/labels.js';
+import { legendsInUse } from '../../labels/legend-checks.js';
 import { openSceneSamples, type SamplingOptions } from '../../labels/scene-samples.js';
 import { sum } from '../../math/matrix.js';
 import { notifier } from '../../pipeline/job.js';
 import { openDataset } from '../../raster/recipe/inputs.js';
 import { hasVectorExtension } from '../../vector/read-vector.js';
 import { type ClassMap, checkCode, classOfCode } from './class-map.js';
-import type { ConfusionSum } from './confusion-sum.js';
+import type { ClassKey, ConfusionSum } from './confusion-sum.js';
 import { matchLabels } from './match-labels.js';
 
 export interface CompareOptions extends SamplingOptions {
@@ -26,6 +28,8 @@ export interface Comparison {
   /** Reference samples on the map's nodata. */
   nodataCount: number;
   isPointSample: boolean;
+  /** Some label had the value of --label-nodata. */
+  hasMetNodata: boolean;
 }
 
 /** In a reference raster without a nodata value, 0 may be a class or mean no label. `counts` has it as a class. */
@@ -46,6 +50,16 @@ function settleZero(map: ClassMap, path: string, { tallies }: Labels, counts: Co
     column[zero.label] = 0;
     if (!column.some(Boolean)) counts.delete(code);
   }
+}
+
+/** Codes that the reference and the map name differently. A label raster's names count, and a vector file's do not. */
+function warnOfOtherNames(map: ClassMap, labels: Labels, isRaster: boolean, notify: Notify): void {
+  const clash = describeTwoNames([...legendsInUse(labels), { source: map.path, names: map.names }]);
+  if (!clash) return;
+  const effect = isRaster
+    ? 'Classes are matched by name; to match them by code, pass --class-codes'
+    : 'Labels are matched by code; to match them by name, give --field the field of names';
+  notify(warning('two-names', `${clash}. ${effect}.`));
 }
 
 export async function compare(
@@ -87,10 +101,13 @@ export async function compare(
   }
 
   const reference = { path: labelsPath, labels, names: raster?.classNames, classCodes: options.classCodes };
-  const keys = matchLabels(map, reference, [...counts.keys()], notify);
+  if (!options.classCodes) warnOfOtherNames(map, labels, raster !== undefined, notify);
+  const keys = matchLabels(map, { ...reference, matches: confusion.matches }, [...counts.keys()], notify);
   for (const code of map.names.keys()) confusion.entryOf(classOfCode(map, code), map.path);
+  // A label that matched has taken the map's code and spelling.
+  const sourceOf = ({ code }: ClassKey): string => (code !== undefined && map.names.has(code) ? map.path : labelsPath);
   const rows = labels.tallies.map(({ label, validCount }) =>
-    validCount > 0 ? confusion.entryOf(keys[label], labelsPath) : undefined,
+    validCount > 0 ? confusion.entryOf(keys[label], sourceOf(keys[label])) : undefined,
   );
   for (const [code, column] of counts) {
     // A map without names takes them from its reference, for this comparison.
@@ -98,5 +115,5 @@ export async function compare(
     const mapped = confusion.entryOf(key, map.path);
     for (const [label, row] of rows.entries()) if (row && column[label]) confusion.add(row, mapped, column[label]);
   }
-  return { nodataCount, isPointSample: !raster && !data.hasPolygons };
+  return { nodataCount, isPointSample: !raster && !data.hasPolygons, hasMetNodata: labels.hasMetNodata };
 }

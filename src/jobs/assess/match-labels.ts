@@ -1,14 +1,13 @@
 // Which class of a map each reference label stands for.
 
 import { InputError, type Notify, warning } from '../../base/errors.js';
-import { matchName } from '../../base/names.js';
 import { listed, quoted } from '../../base/wording.js';
 import { type ClassValues, isList } from '../../labels/class-values.js';
 import { assignCodes, type Labels } from '../../labels/labels.js';
-import type { NamedClass } from '../../math/accuracy.js';
 import { describeClass } from '../../models/model.js';
 import { type ClassMap, classOfCode } from './class-map.js';
 import { type ClassKey, isNamed } from './confusion-sum.js';
+import type { LooseMatches } from './loose-matches.js';
 
 export interface Reference {
   path: string;
@@ -16,20 +15,13 @@ export interface Reference {
   /** For a label raster: the names of its codes. */
   names?: ReadonlyMap<number, string>;
   classCodes?: ClassValues;
+  matches: LooseMatches;
 }
 
 const REMEDY = 'Pass --class-codes, such as water=1,forest=2';
 
 function isWholeNumber(text: string): boolean {
   return /^-?\d+$/.test(text);
-}
-
-/** Failing an exact match, by letters and digits alone: ArcGIS's signature files keep no more of a name. */
-function findByName(classes: readonly NamedClass[], name: string): NamedClass | undefined {
-  const bare = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, '').toLowerCase();
-  const names = classes.map((item) => item.name);
-  const alike = /\p{L}/u.test(name) ? classes.filter((item) => bare(item.name) === bare(name)) : [];
-  return classes[matchName(names, name)[0]] ?? (alike.length === 1 ? alike[0] : undefined);
 }
 
 /** For text labels and a map that names no class. `train` would number them in sorted order. */
@@ -47,12 +39,13 @@ function numberInOrder(map: ClassMap, { path, labels }: Reference, metCodes: num
 }
 
 /** The codes may be a whole legend, of which this reference has only a part, and labels may share one. */
-function byGivenCodes(map: ClassMap, { path, labels }: Reference, classCodes: ClassValues, notify: Notify): ClassKey[] {
+function byGivenCodes(map: ClassMap, reference: Reference, classCodes: ClassValues, notify: Notify): ClassKey[] {
+  const { path, labels, matches } = reference;
   const legend = isList(classCodes)
     ? assignCodes(labels, classCodes, notify)
     : Object.entries(classCodes).map(([name, code]) => ({ code, name }));
   return labels.tallies.map(({ name, validCount }) => {
-    const code = findByName(legend, name)?.code;
+    const code = matches.find(legend, name)?.code;
     if (code === undefined && validCount === 0) return { name };
     if (code === undefined || !Number.isInteger(code))
       throw new InputError('bad-option', `--class-codes needs a whole number for ${quoted(name)} of ${path}. Add it.`);
@@ -97,7 +90,7 @@ export function matchLabels(map: ClassMap, reference: Reference, metCodes: numbe
 
   const keys = labels.tallies.map(({ name: label }): ClassKey => {
     const name = reference.names?.get(Number(label)) || label;
-    const match = findByName(known, name);
+    const match = reference.matches.find(known, name);
     if (match) return match;
     if (!isWholeNumber(label)) return { name };
     if (name === label) return classOfCode(map, Number(label));
