@@ -2,16 +2,17 @@
 import { type Notify, warning } from '../base/errors.js';
 import { formatCount, listed, quoted } from '../base/wording.js';
 import { sum } from '../math/matrix.js';
-import { describeFill, isFillValue, isFlat, isMuchFill } from '../raster/fill-values.js';
+import { describeFill, isFillValue, isMuchFill, StoredView } from '../raster/fill-values.js';
 import type { SampleBatch, TrainingData } from './training-data.js';
 
 /** By fill value, then by label. */
 type FillCounts = Map<number, Map<number, number>>;
 
-function countFill({ labels, values }: SampleBatch, bandCount: number, counts: FillCounts): void {
+function countFill(batch: SampleBatch, bandCount: number, counts: FillCounts): void {
+  const { labels, values, stored = new StoredView(bandCount) } = batch;
   for (let i = 0; i < labels.length; i++) {
-    const value = values[i * bandCount];
-    if (!isFlat(values, i * bandCount, bandCount) || !isFillValue(value, bandCount)) continue;
+    const value = stored.soleValue(values, i * bandCount);
+    if (Number.isNaN(value) || !isFillValue(value, stored.bandCount)) continue;
     const byLabel = counts.get(value) ?? new Map<number, number>();
     byLabel.set(labels[i], (byLabel.get(labels[i]) ?? 0) + 1);
     counts.set(value, byLabel);
@@ -25,7 +26,9 @@ export async function readCheckingFill(
   notify: Notify,
 ): Promise<void> {
   const counts: FillCounts = new Map();
+  let hasNodata = true;
   await data.read((batch) => {
+    hasNodata &&= batch.stored?.hasNodata ?? false;
     countFill(batch, data.bands.length, counts);
     onBatch(batch);
   });
@@ -37,6 +40,6 @@ export async function readCheckingFill(
     const total = formatCount(sum([...byLabel.values()]));
     const byClass = affected.map(({ name, count }) => `${formatCount(count)} of ${quoted(name)}`);
     const samples = `${total} labelled ${data.unit}s (${listed(byClass, 8)})`;
-    notify(warning('fill-values', `${samples} ${describeFill(value, data.hasNodata)}`));
+    notify(warning('fill-values', `${samples} ${describeFill(value, hasNodata)}`));
   }
 }

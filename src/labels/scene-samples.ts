@@ -8,6 +8,7 @@ import { onCpu } from '../pipeline/backend.js';
 import { hooksOf, type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
 import { planWindows, type WindowWork, windowWork } from '../pipeline/windows.js';
+import { StoredView } from '../raster/fill-values.js';
 import { intersection, type Point, toMap, wholeWindow } from '../raster/grid.js';
 import type { BandRecipe } from '../raster/recipe/band-recipe.js';
 import { type OpenScene, openScene, patternOf } from '../raster/recipe/open-scene.js';
@@ -132,10 +133,6 @@ class SceneSamples implements TrainingData {
     this.notify = notifier(options);
   }
 
-  get hasNodata(): boolean {
-    return this.scenes.every(({ scene }) => scene.bands.every(({ nodata }) => nodata !== undefined));
-  }
-
   async add({ rasters, labels: labelsPath }: Required<TrainingScene>, isShared: boolean): Promise<void> {
     if (!this.options.isReference && rasters.some((raster) => resolve(raster) === resolve(labelsPath))) {
       throw new InputError(
@@ -230,6 +227,7 @@ class SceneSamples implements TrainingData {
     };
 
     const numbersOf = numberReader(labelled, this.options);
+    const stored = new StoredView(scene.bands);
     let contestedCount = 0;
     const onResult = ({ labels, polygons, places, values, invalid, ...result }: SampleResult): void => {
       const numbers = numbersOf(labels, polygons);
@@ -251,7 +249,7 @@ class SceneSamples implements TrainingData {
         const centre: Point = [places[2 * sample] + 0.5, places[2 * sample + 1] + 0.5];
         return transform ? toMap(transform, centre) : centre;
       };
-      onBatch({ labels, values, ...numbers, placeOf, polygons, pixels: { scene: sceneIndex, places } });
+      onBatch({ labels, values, ...numbers, placeOf, polygons, stored, pixels: { scene: sceneIndex, places } });
     };
     await pipeline.run({ path: scene.reference.path, job, onResult, ...work });
 

@@ -1,3 +1,4 @@
+import type { StoredView } from '../raster/fill-values.js';
 import type { Point } from '../raster/grid.js';
 import type { BandRecipe } from '../raster/recipe/band-recipe.js';
 import type { Labels } from './labels.js';
@@ -16,6 +17,8 @@ export interface SampleBatch {
   polygons?: Int32Array;
   /** For scenes: which one, and the column and row of each sample. */
   pixels?: { scene: number; places: Int32Array };
+  /** For scenes: how their files store the values. */
+  stored?: StoredView;
 }
 
 export interface TargetOptions {
@@ -37,8 +40,6 @@ export interface TrainingData {
   unit: 'pixel' | 'row';
   /** Some labels are vector polygons. */
   hasPolygons?: boolean;
-  /** Every band of every scene has a nodata value. */
-  hasNodata?: boolean;
   /** Hands over the samples, in an order that does not depend on the thread count. */
   read(onBatch: (batch: SampleBatch) => void): Promise<void>;
 }

@@ -1,5 +1,6 @@
 // Undeclared nodata, such as a scene's black border, shows as pixels with one telling value in every band.
 import { formatCount, formatPercent } from '../base/wording.js';
+import type { Channel, PixelOperation } from './scene.js';
 
 /** These are often data too, so in a single band they tell nothing. */
 const COMMON_FILLS: readonly number[] = [0, 255];
@@ -32,10 +33,49 @@ export function isFillValue(value: number, bandCount: number): boolean {
   return RARE_FILLS.has(value) || Math.abs(value) >= LEAST_HUGE_FILL;
 }
 
-/** Whether the sample that starts at `values[start]` has one value in every band. */
-export function isFlat(values: ArrayLike<number>, start: number, bandCount: number): boolean {
-  for (let band = 1; band < bandCount; band++) if (values[start + band] !== values[start]) return false;
-  return true;
+function operationOf({ image }: Channel): PixelOperation | undefined {
+  return 'operation' in image ? image.operation : undefined;
+}
+
+/** Sees samples as their files store them, which is what `--nodata` goes by: without new units or derived bands. */
+export class StoredView {
+  /** The bands that come from files. Derived ones follow them. */
+  readonly bandCount: number;
+  /** Every such band has a nodata value. */
+  readonly hasNodata: boolean;
+  /** Some band was brought into other units. */
+  readonly isConverted: boolean;
+  private readonly conversions: ({ gain: number; shift: number } | undefined)[] = [];
+
+  /** For a scene's bands, or for a number of bands that are as stored. */
+  constructor(bands: readonly Channel[] | number) {
+    const sources = typeof bands === 'number' ? [] : bands.filter((band) => operationOf(band)?.kind !== 'formula');
+    let hasNodata = sources.length > 0;
+    for (const source of sources) {
+      const operation = operationOf(source);
+      const stored = 'operation' in source.image ? source.image.input.bands[0] : source;
+      this.conversions.push(operation?.kind === 'rescale' ? operation : undefined);
+      hasNodata &&= stored.nodata !== undefined;
+    }
+    this.bandCount = typeof bands === 'number' ? bands : sources.length;
+    this.hasNodata = hasNodata;
+    this.isConverted = this.conversions.some(Boolean);
+  }
+
+  /** The one value that the sample at `values[start]` has in every band, or NaN. */
+  soleValue(values: Float64Array, start: number): number {
+    const first = this.stored(values[start], 0);
+    for (let band = 1; band < this.bandCount; band++) {
+      if (this.stored(values[start + band], band) !== first) return Number.NaN;
+    }
+    return first;
+  }
+
+  private stored(value: number, band: number): number {
+    const conversion = this.conversions[band];
+    // Rounding takes off what the way there and back has added.
+    return conversion ? Math.fround((value - conversion.shift) / conversion.gain) : value;
+  }
 }
 
 export function isMuchFill(count: number, total: number): boolean {

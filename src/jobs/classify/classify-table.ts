@@ -10,6 +10,7 @@ import { range } from '../../math/integers.js';
 import { type Estimator, type Model, shapeOf } from '../../models/model.js';
 import { createPredictor, regressorOf } from '../../models/predictor.js';
 import { type JobOptions, notifier } from '../../pipeline/job.js';
+import { StoredView } from '../../raster/fill-values.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { findColumn } from '../../table/columns.js';
 import { commaColumns } from '../../table/decimal-marks.js';
@@ -172,7 +173,11 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
       warning('rows-skipped', `${path}: no ${model.classes.length > 0 ? 'class' : 'value'} for ${skipped}.`),
     );
   }
-  const rows = { spots: spotsOf(pixels), validCount: pixels.count - numbers.length, hasNodata: false };
+  const rows = {
+    spots: spotsOf(pixels),
+    validCount: pixels.count - numbers.length,
+    stored: new StoredView(columns.length),
+  };
   warnOfDoubts({ source: path, unit: 'row', ...rows }, model, notifier(options));
   const result = { path, output, ...totals };
   await reporter.write(async () => (await import('./classify-report.js')).tableReport(result, classifier));

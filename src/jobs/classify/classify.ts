@@ -5,6 +5,7 @@ import { checkOutputs } from '../../formats/output-file.js';
 import { sum } from '../../math/matrix.js';
 import { hooksOf, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
+import { StoredView } from '../../raster/fill-values.js';
 import { pixelCountOf } from '../../raster/grid.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
 import { LAYER_NAMES } from './classify-lane.js';
@@ -47,8 +48,8 @@ export async function classifyScene(
     notify(warning('all-nodata', `Every pixel of ${path} is nodata or masked, so ${output} is empty.`));
   const source = shard ? `${path}, shard ${shard.index} of ${shard.count}` : path;
   const validCount = pixelCount - totals.nodataCount;
-  const hasNodata = job.bands.every(({ nodata }) => nodata !== undefined);
-  warnOfDoubts({ source, unit: 'pixel', spots, validCount, hasNodata }, classifier.model, notify);
+  const stored = new StoredView(job.bands);
+  warnOfDoubts({ source, unit: 'pixel', spots, validCount, stored }, classifier.model, notify);
   const seconds = (performance.now() - startTime) / 1000;
   return {
     path,

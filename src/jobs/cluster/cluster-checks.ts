@@ -8,11 +8,12 @@ import {
   describeFill,
   describeShare,
   isFillValue,
-  isFlat,
   isMuchFill,
   LEAST_FILL_COUNT,
+  StoredView,
 } from '../../raster/fill-values.js';
 import type { ClusterSample } from './cluster-sample.js';
+import type { ClusterSource } from './cluster-source.js';
 
 /** At this ratio of standard deviations, a band weighs 100 times as much as the next. */
 const DWARFING_RATIO = 10;
@@ -41,15 +42,21 @@ export function warnOfDwarfingBand({ columns, bands }: ClusterSample, notify: No
 }
 
 /** Undeclared nodata shows as much of a usual fill value, or as a cluster with any one value throughout. */
-export function warnOfFill({ columns }: ClusterSample, members: Int32Array, unit: string, notify: Notify): void {
-  const bandCount = columns.length;
+export function warnOfFill(
+  { columns }: ClusterSample,
+  members: Int32Array,
+  { unit, recipe }: ClusterSource,
+  notify: Notify,
+): void {
+  const bandCount = columns.length - (recipe?.derived?.length ?? 0);
+  const stored = new StoredView(bandCount);
   const values = new Float64Array(bandCount);
   const counts = new Map<number, number>();
   // By cluster: the value that all of its samples have in every band, or NaN.
   const soleValues = new Map<number, number>();
   for (let sample = 0; sample < members.length; sample++) {
     for (let band = 0; band < bandCount; band++) values[band] = columns[band][sample];
-    const value = isFlat(values, 0, bandCount) ? values[0] : Number.NaN;
+    const value = stored.soleValue(values, 0);
     const earlier = soleValues.get(members[sample]) ?? value;
     soleValues.set(members[sample], earlier === value ? value : Number.NaN);
     if (!Number.isNaN(value)) counts.set(value, (counts.get(value) ?? 0) + 1);

@@ -103,7 +103,7 @@ async function fitAndWrite(given: ClusterOptions): Promise<ClusterResult> {
 
   const origin = { recipe: source.recipe, inputs: inputNames(source.inputs ?? source.paths) };
   const model = withOrigin(clusterModel(sample, fit, settings), origin);
-  warnOfFill(sample, members, source.unit, notify);
+  warnOfFill(sample, members, source, notify);
   const labelledCounts = clusterSizes(labels, plan.clusters);
   const clusters = model.classes.map(({ code, name, pixelCount }, index) => ({
     code,

@@ -46,6 +46,14 @@ describe('a scene far from the training data', () => {
     expect((await run(await write(changed(change)))).told(FAR)[0]).toContain(remedy);
   });
 
+  test('is mended by the flags that it names, also for a model that records its units', async () => {
+    const { classes } = await run(scenes[0].rasters[0]);
+    expect(await run(shifted, { offset: -1000 })).toMatchObject({ warnings: [], classes });
+    const options = { model: (await train({ scenes, field: 'class', scale: 0.0001 })).model };
+    expect((await run(shifted, options)).told(FAR)[0]).toContain('pass --scale 0.0001 --offset -0.1,');
+    expect(await run(shifted, { ...options, scale: 0.0001, offset: -0.1 })).toMatchObject({ warnings: [], classes });
+  });
+
   test('with clouds is counted, and is not said to be shifted', async () => {
     const cloudy = changed((value, i) => (i < 2400 ? 5000 + value + i : value));
     const [message] = (await run(await write(cloudy))).told(FAR);
@@ -141,6 +149,20 @@ describe('undeclared nodata', () => {
     const expected = `240 pixels (6.7%) are ${fill} in every band. If that marks missing data, pass --nodata ${fill}.`;
     expect(warnings).toMatchObject([{ code: 'fill-values', message: expect.stringContaining(expected) }]);
     expect(await run(raster, { nodata: fill })).toMatchObject({ warnings: [], nodataCount: 240 });
+  });
+
+  test('is named as stored, whatever the units and derived bands', async () => {
+    const recipe = { scale: 0.0001, addBands: ['d=band1-band2+1'] };
+    const options = { model: (await train({ scenes, field: 'class', ...recipe })).model, scale: 0.0001, offset: -0.1 };
+    const raster = await write(
+      bordered(
+        0,
+        changed((value) => value + 1000),
+      ),
+    );
+    expect((await run(raster, options)).warnings).toMatchObject([
+      { message: expect.stringMatching(/240 .*--nodata 0/) },
+    ]);
   });
 
   test('beside a declared value, the remedy is a mask', async () => {

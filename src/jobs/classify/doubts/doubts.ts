@@ -1,8 +1,8 @@
 // Warns when a map is doubtful: when many pixels look like undeclared nodata, or lie far from all training data.
+
 import { type Notify, warning } from '../../../base/errors.js';
 import { formatCount, formatPercent } from '../../../base/wording.js';
 import { clamp } from '../../../math/integers.js';
-import { abilitiesOf } from '../../../models/abilities.js';
 import type { Model } from '../../../models/model.js';
 import { TrainingRange } from '../../../models/training-range.js';
 import {
@@ -10,10 +10,11 @@ import {
   describeShare,
   isCommonFill,
   isFillValue,
-  isFlat,
   isMuchFill,
+  type StoredView,
 } from '../../../raster/fill-values.js';
-import { findHiddenShift, findRescaling, type Rescaling } from './find-rescaling.js';
+import { findHiddenShift, findRescaling } from './find-rescaling.js';
+import { generalRemedy, rescalingRemedy } from './remedies.js';
 import { thinned } from './spot-sample.js';
 
 /** What was classified, and a sample of it. */
@@ -25,8 +26,7 @@ export interface Classified {
   spots: Float64Array;
   /** The valid pixels or rows that they stand for. */
   validCount: number;
-  /** A nodata value is in force. */
-  hasNodata: boolean;
+  stored: StoredView;
 }
 
 /** Real scenes have up to about a quarter of their pixels far from their own polygons. */
@@ -57,13 +57,13 @@ function warnOfFill(
   range: TrainingRange | undefined,
   notify: Notify,
 ): Float64Array {
-  const { spots, source, hasNodata } = classified;
+  const { spots, source, stored } = classified;
   const counts = new Map<number, number>();
   for (let start = 0; start < spots.length; start += bandCount) {
-    const value = spots[start];
-    if (!isFlat(spots, start, bandCount)) continue;
+    const value = stored.soleValue(spots, start);
+    if (Number.isNaN(value)) continue;
     // In a single band, only the training data can tell whether 0 or 255 is ordinary.
-    const isFill = isFillValue(value, bandCount) || (isCommonFill(value) && range?.isFar(spots, start));
+    const isFill = isFillValue(value, stored.bandCount) || (isCommonFill(value) && range?.isFar(spots, start));
     if (isFill) counts.set(value, (counts.get(value) ?? 0) + 1);
   }
 
@@ -73,43 +73,19 @@ function warnOfFill(
     if (!isMuchFill(count, spotCount)) continue;
     told.add(value);
     const samples = describeCount(count, spotCount, classified);
-    notify(warning('fill-values', `${source}: ${samples} ${describeFill(value, hasNodata)}`));
+    notify(warning('fill-values', `${source}: ${samples} ${describeFill(value, stored.hasNodata)}`));
   }
-  return told.size > 0 ? withoutFill(spots, bandCount, told) : spots;
+  return told.size > 0 ? withoutFill(classified, bandCount, told) : spots;
 }
 
-function withoutFill(spots: Float64Array, bandCount: number, fills: ReadonlySet<number>): Float64Array {
+function withoutFill({ spots, stored }: Classified, bandCount: number, fills: ReadonlySet<number>): Float64Array {
   const kept = new Float64Array(spots.length);
   let length = 0;
   for (let start = 0; start < spots.length; start += bandCount) {
-    if (fills.has(spots[start]) && isFlat(spots, start, bandCount)) continue;
+    if (fills.has(stored.soleValue(spots, start))) continue;
     for (let band = 0; band < bandCount; band++) kept[length++] = spots[start + band];
   }
   return kept.subarray(0, length);
-}
-
-function rescalingRemedy({ scale, offset }: Rescaling, unit: Classified['unit']): string {
-  const steps: string[] = [];
-  const flags: string[] = [];
-  if (scale !== 1) {
-    steps.push(`multiplied by ${scale}`);
-    flags.push(`--scale ${scale}`);
-  }
-  if (offset !== 0) {
-    steps.push(`${offset < 0 ? 'lowered' : 'raised'} by ${Math.abs(offset)}`);
-    flags.push(`--offset ${offset}`);
-  }
-  const finding = `The values look ${scale === 1 ? 'shifted' : 'scaled'}: ${steps.join(' and ')} in every band, they fit far better`;
-  return `${finding}. If the units differ so, ${unit === 'row' ? 'convert the columns' : `pass ${flags.join(' ')}`}.`;
-}
-
-function generalRemedy(model: Model, unit: Classified['unit']): string {
-  const checks =
-    unit === 'row'
-      ? "Check the columns' order (--columns) and units"
-      : "Check the bands' order (--bands) and units (--scale, --offset), leave out clouds (--mask with --mask-values)";
-  const rejection = abilitiesOf(model).includes('rejection') ? ` --reject leaves far ${unit}s unclassified.` : '';
-  return `${checks}, or train on such ${unit}s too.${rejection}`;
 }
 
 /** `spots` are those of the samples that are not fill. */
@@ -120,7 +96,7 @@ function warnOfFar(
   range: TrainingRange,
   notify: Notify,
 ): void {
-  const { source, unit } = classified;
+  const { source, unit, stored } = classified;
   const { bandCount, pixelCost } = range;
   const affordable = Math.floor(MOST_COST / pixelCost);
   const checked = thinned(spots, bandCount, Math.max(LEAST_CHECKED, affordable));
@@ -134,12 +110,12 @@ function warnOfFar(
   if (farCount < LEAST_FAR_COUNT || farCount < LEAST_FAR_SHARE * checkedCount) {
     const shift = findHiddenShift(searched, range);
     const problem = `${source}: its ${formatCount(classified.validCount)} ${unit}s may be in other units than the training data`;
-    if (shift) notify(warning('far-from-training', `${problem}. ${rescalingRemedy(shift, unit)}`));
+    if (shift) notify(warning('far-from-training', `${problem}. ${rescalingRemedy(shift, model, unit, stored)}`));
     return;
   }
 
   const rescaling = findRescaling(searched, range);
-  const remedy = rescaling ? rescalingRemedy(rescaling, unit) : generalRemedy(model, unit);
+  const remedy = rescaling ? rescalingRemedy(rescaling, model, unit, stored) : generalRemedy(model, unit);
   // The share is of all valid samples, so the fill counts among those checked.
   const samples = describeCount(farCount, (checkedCount * classified.spots.length) / spots.length, classified);
   const data = model.classes.length > 0 ? 'every class of the training data' : 'the training data';

@@ -3,8 +3,7 @@
 import type { Pixels } from '../../../../kernels/samples.js';
 import { clamp } from '../../../math/integers.js';
 import { uniformAt } from '../../../math/random.js';
-import type { Size } from '../../../pipeline/windows.js';
-import { pixelCountOf, type Window } from '../../../raster/grid.js';
+import { pixelCountOf, type Size, type Window } from '../../../raster/grid.js';
 
 /** Pixels times bands: 2 MB. */
 const MOST_VALUES = 2 ** 18;
