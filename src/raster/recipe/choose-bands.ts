@@ -1,8 +1,10 @@
 // Which of the inputs' bands a scene reads.
+
 import { basename } from 'node:path';
 import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { listed } from '../../base/wording.js';
 import { bandKey, describeInputs, type FileBand, isAlpha, isBad, noSuchBand, pickBands, usualBands } from '../bands.js';
+import { roleNamed } from '../roles.js';
 import type { Pattern, SourceBand } from './band-recipe.js';
 import { type Derivation, type DerivedBands, resolveDerivations } from './derive.js';
 import { flagsForQualityBand } from './given-masks.js';
@@ -107,7 +109,8 @@ export async function chooseFreely(all: readonly FileBand[], wishes: Wishes, not
 }
 
 export function sourcesOf({ bands, recipe }: Pattern): SourceBand[] {
-  return recipe?.sources ?? bands.map((name) => ({ name }));
+  const sources: SourceBand[] = recipe?.sources ?? bands.map((name) => ({ name }));
+  return sources.map((source) => ({ ...source, role: source.role ?? roleNamed(source.name) }));
 }
 
 /** A model that learnt from a table, or from a file with such bands, has them last but does not know their formulas. */

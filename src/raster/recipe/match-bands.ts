@@ -57,7 +57,9 @@ function byRoles(all: readonly FileBand[], wanted: WantedBands, notify: Notify):
   const bands = roles.flatMap((role) => all.find((band) => band.role === role) ?? []);
   const usual = usualBands(all);
   if (bands.length < roles.length) {
-    if (usual.some(({ role }) => !role)) return undefined;
+    // Files that are as many as the wanted bands were given on purpose, and get a warning.
+    const areGivenSo = usual.length === names.length && !usual.some(({ inProduct }) => inProduct);
+    if (areGivenSo || usual.some(({ role }) => !role)) return undefined;
     const lacking = [...roles.keys()].filter((position) => !ownRoles.includes(roles[position] as string));
     const list = withRoles(
       lacking.map((position) => names[position]),

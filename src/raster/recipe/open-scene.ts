@@ -12,6 +12,7 @@ import { cropWindow } from '../crop.js';
 import { parseFormula } from '../formula.js';
 import type { Window } from '../grid.js';
 import type { ProductContext } from '../products/product.js';
+import { roleNamed } from '../roles.js';
 import { type Mosaic, narrowed, type Scene } from '../scene.js';
 import { isScaled } from '../units.js';
 import { type BandRecipe, type Pattern, unitsOfSource } from './band-recipe.js';
@@ -83,7 +84,11 @@ function sparingly(notify: Notify): { tell: Notify; tellOfRest(): void } {
 function recipeOf({ scene, offered, choice }: Tile): BandRecipe {
   const offeredCount = usualBands(offered).length;
   return {
-    sources: scene.bands.map(({ name, role, units }) => ({ name, ...(role && { role }), ...units })),
+    sources: scene.bands.map(({ name, role, units }) => ({
+      name,
+      ...(role && role !== roleNamed(name) && { role }),
+      ...units,
+    })),
     ...(choice.derived.length > 0 && { derived: choice.derived }),
     ...(choice.shownCount < offeredCount && { pickedFrom: offeredCount }),
   };

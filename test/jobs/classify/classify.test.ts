@@ -109,13 +109,13 @@ describe('bands', () => {
     expectSame(await mapOf(dates.toReversed(), '--model', change), await mapOf(dates, '--model', change));
   });
 
-  test('of other ground or another CRS are refused, with both grids', async () => {
+  test('that share no ground are refused, with both grids', async () => {
     const files = await bandFiles(bands);
-    const moved = await writeRaster(at('*.tif'), [bands[2]], { width, origin: [ORIGIN[0] + 50, ORIGIN[1]] });
+    const moved = await writeRaster(at('*.tif'), [bands[2]], { width, origin: [ORIGIN[0] + 50_000, ORIGIN[1]] });
     const otherZone = await writeRaster(at('*.tif'), [bands[2]], { width, epsg: 32634 });
     const attempt = (last) => refuse(['classify', files[0], files[1], last, '--model', model, '-o', at('*.tif')]);
-    expect(attempt(moved)).toMatch(/x 500050 to .* covers other ground than .* x 500000 to/);
-    expect(attempt(otherZone)).toMatch(/EPSG:32634.* has another CRS than .*EPSG:32633/);
+    expect(attempt(moved)).toMatch(/x 550000 to .* covers other ground than .* x 500000 to/);
+    expect(attempt(otherZone)).toMatch(/EPSG:32634.* covers other ground than .*EPSG:32633/);
   });
 });
 

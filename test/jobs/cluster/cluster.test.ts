@@ -51,7 +51,7 @@ test('the model is the same for any thread count and tiling, and is what the pur
   const flags = ['--clusters', 5, '--samples', 3000, '--set', 'n_init=4'];
   const one = run(scene, ...flags, '--threads', 1);
   const three = run(retiled, ...flags, '--threads', 3);
-  expect(readFileSync(three.output, 'utf8')).toBe(readFileSync(one.output, 'utf8'));
+  expect({ ...readJson(three.output), inputs: ['scene.tif'] }).toEqual(readJson(one.output));
   expect(one).toMatchObject({ sampleCount: 3000, validCount: width * height, converged: true, stderr: '' });
 
   const { algorithm, classes, settings, parameters } = readJson(one.output);

@@ -151,7 +151,7 @@ file = None`,
     ].map((values) => Uint8Array.from(values));
     const path = translated(await writeRaster(at('*.tif'), planes, { width: 3, nodata: 0 }), '-co', 'PHOTOMETRIC=RGB');
     expect([...(await look([path, '--size', 3])).data]).toEqual([200, 0, 0, 255, ...CLEAR, 90, 100, 110, 255]);
-    const withAlpha = translated(path, ...'-b 1 -b 2 -b 3 -b 2 -a_nodata none -co ALPHA=YES'.split(' '));
+    const withAlpha = translated(path, ...'-b 1 -b 2 -b 3 -b 2 -a_nodata none -colorinterp_4 alpha'.split(' '));
     expect([...(await look([withAlpha, '--size', 3])).data]).toEqual([...CLEAR, ...CLEAR, 90, 100, 110, 255]);
   });
 

@@ -143,9 +143,13 @@ describe('a trained model', () => {
     }
   });
 
-  test('labels of some of the bands say which to pick', async () => {
+  test('labels of some of the bands pick those', async () => {
     const wide = await writeRaster(at('wide.tif'), [bands[0], ...bands], { width: 60 });
     const path = labelled([2, 3, 4].map((band) => `wide.${band}`));
-    expect(refuse(['classify', wide, '--model', path, '-o', at('*.tif')])).toMatch(/Pass --bands band2,band3,band4\./);
+    const run = (...flags) => succeed(['classify', wide, '--model', path, '-o', at('*.tif'), ...flags]);
+    expect(run()).toMatchObject({
+      classes: run('--bands', '2-4').classes,
+      stderr: expect.stringMatching(/picked by name: band2, band3, band4/),
+    });
   });
 });

@@ -17,6 +17,7 @@ const labels = at(
 );
 
 const train = (...args) => succeed(['train', ...args, '--field', 'class', '-o', at('*.json')]);
+const learntIn = (path) => ({ ...readJson(path), inputs: undefined });
 const countsOf = ({ classes }) => Object.fromEntries(classes.map(({ name, pixelCount }) => [name, pixelCount]));
 
 beforeAll(() => writeRaster(scene, bands, { width, bandNames: ['red', 'nir', 'swir'] }));
@@ -55,7 +56,7 @@ test('only the blocks under the labels are read', async () => {
   }
   const holed = at('*.tif', bytes);
   const { output } = train(holed, '--labels', labels);
-  expect(readJson(output)).toEqual(readJson(train(scene, '--labels', labels).output));
+  expect(learntIn(output)).toEqual(learntIn(train(scene, '--labels', labels).output));
   expect(refuse(['classify', holed, '--model', output, '-o', at('*.tif')])).toMatch(
     /tile \d+ \(band 1\) at byte [\d,]+ does not decode/,
   );
@@ -98,7 +99,7 @@ test('several scenes train one model, from pairs on the command line or in a fol
   expect(countsOf(fromFolder)).toEqual({ east: 200, middle: 36, west: 125 });
   expect(fromFolder.stderr).toMatch(/no vector file of the same name: .*lonely.tif/);
   const fromPairs = train(first, second, '--labels', labels, '--labels', at('areas/b/b.geojson'));
-  expect(readJson(fromPairs.output)).toEqual(readJson(fromFolder.output));
+  expect(learntIn(fromPairs.output)).toEqual(learntIn(fromFolder.output));
   expect(countsOf(train(first, second, '--each', '--labels', labels))).toEqual({ east: 400, west: 200 });
 });
 
@@ -110,7 +111,7 @@ test('sample writes the pixels, and training on them gives the same model', () =
     'class,red,nir,swir,x,y',
     `west,${first},500025,4999975`,
   ]);
-  expect(readJson(train('--table', sample()).output)).toEqual(readJson(train(scene, '--labels', labels).output));
+  expect(learntIn(train('--table', sample()).output)).toEqual(learntIn(train(scene, '--labels', labels).output));
 });
 
 test('each kind of label that is lost is told of', () => {
