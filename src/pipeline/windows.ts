@@ -29,7 +29,7 @@ export interface WindowPlan extends TileShape {
 }
 
 function isStripped({ image }: Channel): boolean {
-  return isStored(image) && image.blockWidth >= image.width;
+  return (isStored(image) || image.step === 'warp') && image.blockWidth >= image.width;
 }
 
 /** The largest block of the channels, in the scene's pixels. */

@@ -8,6 +8,7 @@ import type { MaskRule } from './mask-rule.js';
 import {
   blockChannels,
   type Channel,
+  isStored,
   type Mosaic,
   type MosaicTile,
   mayHaveGaps,
@@ -20,6 +21,7 @@ import {
 } from './scene.js';
 
 const [LEAST_BLOCK_SIDE, MOST_BLOCK_SIDE] = [256, 1024];
+const STRIP_ROWS = 64;
 
 function typed(dataType: DataType): Pick<Surface, 'dataType' | 'storedType'> {
   return { dataType, storedType: dataType };
@@ -27,7 +29,7 @@ function typed(dataType: DataType): Pick<Surface, 'dataType' | 'storedType'> {
 
 /** Blocks as large as those of an input, so that a window shares few of those with its neighbours. */
 function blocksLike(channel: Channel): Pick<Surface, 'blockWidth' | 'blockHeight'> {
-  const [{ image }] = blockChannels([channel]);
+  const [{ image } = channel] = blockChannels([channel]);
   const side = (length: number): number => clamp(roundUp(length, LEAST_BLOCK_SIDE), LEAST_BLOCK_SIDE, MOST_BLOCK_SIDE);
   return { blockWidth: side(image.blockWidth), blockHeight: side(image.blockHeight) };
 }
@@ -65,12 +67,17 @@ export function maskBy(quality: Channel, leavesOut: MaskRule): Channel {
 }
 
 export function warpOf(input: Stack, route: Pick<Warp, 'from' | 'to' | 'isReprojected' | 'resampling'>): Warp {
+  const blocks = blocksLike(input.bands[0]);
+  // Windows side by side would each decode the same strips.
+  const hasStrips = blockChannels(input.bands).some(
+    ({ image }) => isStored(image) && image.blockWidth >= image.width && image.blockHeight < image.blockWidth,
+  );
   return {
     step: 'warp',
     path: input.bands[0].image.path,
     width: route.to.width,
     height: route.to.height,
-    ...blocksLike(input.bands[0]),
+    ...(hasStrips ? { blockWidth: route.to.width, blockHeight: STRIP_ROWS } : blocks),
     bandCount: input.bands.length,
     ...typed(commonType(input.bands.map(({ image }) => image.dataType))),
     input,

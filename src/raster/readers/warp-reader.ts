@@ -1,96 +1,150 @@
-// Reads a stack that lies on another grid than the scene, in any CRS.
+// Reads a stack that lies on another grid than the scene, in any CRS. A window is made in chunks, which bounds the
+// memory for positions and sums. Nothing that decides a pixel's value depends on the window or the chunk.
 
-import type { Grid } from '../../formats/raster-file.js';
-import type { Alignment } from '../alignment.js';
-import { intersection, type Point, pixelCountOf, toMap, toPixel, type Window, wholeWindow } from '../grid.js';
-import { reprojection } from '../projection.js';
+import { bytesPerSample, copyRows, newPlane } from '../../../kernels/samples.js';
+import { range } from '../../math/integers.js';
+import { type Alignment, windowOver } from '../alignment.js';
+import { footprintOf } from '../footprint.js';
+import {
+  cellsOf,
+  coveringWindow,
+  extentOf,
+  intersection,
+  type Point,
+  pixelCountOf,
+  type Size,
+  type Window,
+  wholeWindow,
+} from '../grid.js';
 import { narrowed, type Warp } from '../scene.js';
 import { FilledPlanes } from './filled-planes.js';
-import type { OpenStack, SourceReader, StackReader } from './source-reader.js';
+import type { OpenStack, SourceReader } from './source-reader.js';
+import { AverageSampler } from './warp-average.js';
+import { BilinearSampler } from './warp-bilinear.js';
+import { type Lattice, latticeOf, Visits } from './warp-cells.js';
+import { NearestSampler } from './warp-nearest.js';
+import { Locator } from './warp-positions.js';
+import { type ChunkBand, type Sampler, takeMeans } from './warp-sampler.js';
+import { WarpSource } from './warp-source.js';
 
-/** Positions are interpolated along spans of a row, and projected one by one where that could pick another pixel. */
-const SPAN = 32;
-const TOLERANCE = 0.002;
-/** The source is read in squares of this side, which bounds memory when it is much finer than the scene. */
-const CELL = 512;
+const CHUNK_BYTES = 8 * 2 ** 20;
+const PROBES_PER_SIDE = 9;
 
-function locator({ from, to, isReprojected }: Warp, { x, y }: Alignment): (column: number, row: number) => Point {
-  const move = isReprojected && to.crs && from.crs ? reprojection(to.crs, from.crs) : undefined;
-  return (column, row) => {
-    const own = toMap(to.transform, [(column + 0.5) * x.scale + x.offset, (row + 0.5) * y.scale + y.offset]);
-    const place = move ? move.project(own) : own;
-    return place ? toPixel(from.transform, place) : [Number.NaN, Number.NaN];
-  };
+/** Positions all over a window, its edges included. */
+function probesOver({ x, y, width, height }: Window): Point[] {
+  const shares = range(PROBES_PER_SIDE).map((step) => step / (PROBES_PER_SIDE - 1));
+  return shares.flatMap((down) => shares.map((across): Point => [x + across * width, y + down * height]));
 }
 
-function isNearEdge(position: number): boolean {
-  return Math.abs(position - Math.round(position)) < 4 * TOLERANCE;
+/** How many source columns and rows a pixel spans: the median over the ground that both grids cover. */
+function usualSpan(warp: Warp, alignment: Alignment, locator: Locator): Point {
+  const whole = wholeWindow(warp.to);
+  const footprint = footprintOf(warp);
+  const shared = (footprint && intersection(coveringWindow(footprint), whole)) ?? whole;
+  // Short steps seldom cross the edge of a world map.
+  const step = 1 / 16;
+  const spans = probesOver(windowOver(shared, alignment)).map(([x, y]) => {
+    const [here, right, below] = [locator.at(x, y), locator.at(x + step, y), locator.at(x, y + step)];
+    return [0, 1].map((axis) => Math.hypot(right[axis] - here[axis], below[axis] - here[axis]) / step);
+  });
+  const median = (axis: number): number => {
+    const lengths = spans.map((span) => span[axis]).filter(Number.isFinite);
+    return lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? 1;
+  };
+  return [median(0), median(1)];
+}
+
+function samplerOf(warp: Warp, alignment: Alignment, locator: Locator): Sampler {
+  if (warp.resampling === 'nearest') return new NearestSampler(locator, warp.from);
+  const span = usualSpan(warp, alignment, locator);
+  if (warp.resampling === 'bilinear') return new BilinearSampler(locator, warp.from, span);
+  return new AverageSampler(locator, warp.from, span);
 }
 
 export class WarpReader extends FilledPlanes implements SourceReader {
-  private readonly source: Grid;
-  private readonly reader: StackReader;
-  private readonly locate: (column: number, row: number) => Point;
+  private readonly warp: Warp;
+  /** The scene's pixels that lie on the warp's grid. */
+  private readonly reach: Window;
+  private readonly lattice: Lattice;
+  private readonly locator: Locator;
+  private readonly sampler: Sampler;
+  private readonly source: WarpSource;
+  private readonly takesMeans: boolean;
+  private buffers: ChunkBand[] = [];
 
   constructor(warp: Warp, alignment: Alignment, bands: readonly number[], openStack: OpenStack) {
     super(warp, bands);
-    this.source = warp.from;
-    this.reader = openStack(narrowed(warp.input, bands));
-    this.locate = locator(warp, alignment);
+    this.warp = warp;
+    this.reach = windowOver(wholeWindow(warp.to), alignment);
+    this.lattice = latticeOf(warp);
+    this.locator = new Locator(warp, alignment);
+    this.sampler = samplerOf(warp, alignment, this.locator);
+    this.takesMeans = warp.resampling !== 'nearest';
+    this.source = new WarpSource(openStack(narrowed(warp.input, bands)));
   }
 
-  moveTo(): void {}
+  moveTo(window: Window): void {
+    if (!this.source.keepsCells) return;
+    const places = probesOver(window).map(([x, y]) => this.locator.at(x, y));
+    const [left, top, right, bottom] = extentOf(places.filter(([x]) => Number.isFinite(x)));
+    const { margin } = this.sampler;
+    this.source.keepOnly(coveringWindow([left - margin, top - margin, right + margin, bottom + margin]));
+  }
 
   async read(window: Window): Promise<void> {
     this.empty(pixelCountOf(window));
-    const { width, height } = this.source;
-    const cellsAcross = Math.ceil(width / CELL);
-    // For each cell: a pixel of the window, then its source's column and row, and so on.
-    const wanted = new Map<number, number[]>();
-    this.visitSources(window, (pixel, x, y) => {
-      if (!(x >= 0 && x < width && y >= 0 && y < height)) return;
-      const key = Math.floor(y / CELL) * cellsAcross + Math.floor(x / CELL);
-      if (!wanted.has(key)) wanted.set(key, []);
-      wanted.get(key)?.push(pixel, Math.floor(x), Math.floor(y));
-    });
-
-    for (const [key, triples] of [...wanted].sort(([a], [b]) => a - b)) {
-      const square = { x: (key % cellsAcross) * CELL, y: Math.floor(key / cellsAcross) * CELL };
-      const cell = intersection({ ...square, width: CELL, height: CELL }, wholeWindow(this.source)) as Window;
-      this.reader.moveTo(cell);
-      const planes = await this.reader.readPlanes(cell);
-      for (const [position, band] of this.bands.entries()) {
-        const valid = this.reader.validity(position);
-        for (let i = 0; i < triples.length; i += 3) {
-          const from = (triples[i + 2] - cell.y) * cell.width + triples[i + 1] - cell.x;
-          this.planes[band][triples[i]] = planes[position][from];
-          this.filled[band][triples[i]] = valid?.[from] ?? 1;
-        }
-      }
-    }
+    const part = intersection(window, this.reach);
+    if (!part) return;
+    for (const chunk of cellsOf(part, this.chunkSize(part), part)) await this.readChunk(chunk, window);
   }
 
   close(): void {
-    this.reader.close();
+    this.source.close();
   }
 
-  /** Tells where in the source the centre of each pixel lies. */
-  private visitSources(window: Window, visit: (pixel: number, x: number, y: number) => void): void {
-    const end = window.x + window.width;
-    for (let row = window.y, pixel = 0; row < window.y + window.height; row++) {
-      let next = this.locate(window.x, row);
-      for (let start = window.x; start < end; start += SPAN) {
-        const [firstX, firstY] = next;
-        next = this.locate(start + SPAN, row);
-        const [stepX, stepY] = [(next[0] - firstX) / SPAN, (next[1] - firstY) / SPAN];
-        const [middleX, middleY] = this.locate(start + SPAN / 2, row);
-        const bend = Math.hypot(firstX + (stepX * SPAN) / 2 - middleX, firstY + (stepY * SPAN) / 2 - middleY);
-        for (let column = start; column < Math.min(start + SPAN, end); column++, pixel++) {
-          const [x, y] = [firstX + stepX * (column - start), firstY + stepY * (column - start)];
-          if (bend < TOLERANCE && !isNearEdge(x) && !isNearEdge(y)) visit(pixel, x, y);
-          else visit(pixel, ...this.locate(column, row));
-        }
-      }
+  /** As wide as can be over strips, and square over tiles, so that a chunk draws on few cells. */
+  private chunkSize(part: Window): Size {
+    const bandBytes = bytesPerSample(this.warp.dataType) + 1 + (this.takesMeans ? 16 : 0);
+    const count = Math.ceil(CHUNK_BYTES / (this.sampler.bytesPerPixel + this.bands.length * bandBytes));
+    const hasStrips = this.lattice.width >= this.warp.from.width;
+    const width = Math.min(part.width, hasStrips ? count : Math.ceil(Math.sqrt(count)));
+    return { width, height: Math.ceil(count / width) };
+  }
+
+  private emptyBands(count: number): ChunkBand[] {
+    const totalCount = this.takesMeans ? 2 * count : 0;
+    if (!(this.buffers[0]?.values.length >= count)) {
+      this.buffers = this.bands.map(() => ({
+        values: newPlane(this.warp.dataType, count),
+        filled: new Uint8Array(count),
+        totals: new Float64Array(totalCount),
+      }));
+    }
+    return this.buffers.map(({ values, filled, totals }) => ({
+      values: values.subarray(0, count).fill(this.warp.background),
+      filled: filled.subarray(0, count).fill(0),
+      totals: totals.subarray(0, totalCount).fill(0),
+    }));
+  }
+
+  private async readChunk(chunk: Window, window: Window): Promise<void> {
+    const { warp, sampler } = this;
+    const plan = new Visits(this.lattice, chunk);
+    sampler.plan(chunk, plan);
+    const visits = plan.sorted();
+    if (visits.length === 0) return;
+    const targets = this.emptyBands(pixelCountOf(chunk));
+    await this.source.visit(chunk, visits, (visit, sources) => {
+      for (const [position, source] of sources.entries()) sampler.take(visit, source, targets[position]);
+    });
+
+    const corner = (chunk.y - window.y) * window.width + chunk.x - window.x;
+    const { width, height } = chunk;
+    for (const [position, band] of this.bands.entries()) {
+      const target = targets[position];
+      if (this.takesMeans) takeMeans(target, warp.dataType, warp.input.bands[band].nodata);
+      copyRows(target.values, width, this.planes[band].subarray(corner), window.width, width, height);
+      copyRows(target.filled, width, this.filled[band].subarray(corner), window.width, width, height);
     }
   }
 }

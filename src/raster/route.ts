@@ -1,0 +1,65 @@
+// Points from the CRS of one grid to that of another, with what a plain reprojection gets wrong at the world's edges.
+import type { Crs } from '../formats/raster-file.js';
+import { extentOf, gridCorners, type Point, pixelArea } from './grid.js';
+import { reprojection, semiMajorAxisOf, unitsOf } from './projection.js';
+import type { PlacedGrid, Warp } from './scene.js';
+
+export type Route = Pick<Warp, 'from' | 'to' | 'isReprojected'>;
+
+/** Undefined for a point that has no place in the other CRS. */
+export type Move = (point: Point) => Point | undefined;
+
+export const FULL_TURN = 360;
+/** Some projections are inverted by series, which are this loose far from their centre. */
+const ROUND_TRIP_METRES = 1000;
+
+export function countsDegrees(crs: Crs | undefined): boolean {
+  const units = crs && unitsOf(crs);
+  return units !== undefined && 'semiMajorAxis' in units;
+}
+
+/** The longitude that names the same meridian, and lies nearest to `middle`. */
+export function longitudeNear(longitude: number, middle: number): number {
+  return longitude - FULL_TURN * Math.round((longitude - middle) / FULL_TURN);
+}
+
+/** Counts longitudes as the grid does, which may be from 0 to 360. Undefined if it has none. */
+export function longitudeCounter(grid: PlacedGrid): ((longitude: number) => number) | undefined {
+  if (!countsDegrees(grid.crs)) return undefined;
+  const [west, , east] = extentOf(gridCorners(grid));
+  const middle = (west + east) / 2;
+  return (longitude) => (longitude >= west && longitude < east ? longitude : longitudeNear(longitude, middle));
+}
+
+/**
+ * From the CRS of `grid` to `crs`. The corners of a world map lie off the Earth, but many projections give them a
+ * place all the same, so a point counts only if it comes back.
+ */
+export function moveBetween(grid: PlacedGrid, crs: Crs | undefined): Move {
+  const there = grid.crs && crs && reprojection(grid.crs, crs);
+  const back = grid.crs && crs && reprojection(crs, grid.crs);
+  const units = grid.crs && unitsOf(grid.crs);
+  if (!there || !back || !units) return () => undefined;
+  if (!('metresPerUnit' in units)) return there.project;
+
+  const tolerance = Math.max(Math.sqrt(pixelArea(grid.transform)), ROUND_TRIP_METRES / units.metresPerUnit);
+  // A Mercator map may go on past 180 degrees.
+  const equator = (2 * Math.PI * (semiMajorAxisOf(grid.crs as Crs) ?? 1)) / units.metresPerUnit;
+  return (point) => {
+    const moved = there.project(point);
+    const returned = moved && back.project(moved);
+    if (!returned) return undefined;
+    const across = returned[0] - point[0];
+    const miss = Math.hypot(across - equator * Math.round(across / equator), returned[1] - point[1]);
+    return miss <= tolerance ? moved : undefined;
+  };
+}
+
+/** From the CRS of `from` to that of `to`. */
+export function moveAlong({ from, to, isReprojected }: Route): Move {
+  return isReprojected ? moveBetween(from, to.crs) : (point) => point;
+}
+
+export function reversed({ from, to, isReprojected }: Route): Route {
+  return { from: to, to: from, isReprojected };
+}
