@@ -35,6 +35,7 @@ export { type MosaicOptions, mosaic } from './jobs/tools/mosaic.js';
 export { type RasterizeOptions, rasterize } from './jobs/tools/rasterize.js';
 export { type ReclassOptions, reclass } from './jobs/tools/reclass.js';
 export type { RasterSummary } from './jobs/tools/run-tool.js';
+export { type WarpOptions, warp } from './jobs/tools/warp.js';
 export type { TrainResult } from './jobs/train/learn.js';
 export { type SampleOptions, type SampleSummary, sample } from './jobs/train/sample.js';
 export { type TrainOptions, train } from './jobs/train/train.js';

@@ -20,7 +20,7 @@ export interface CropOptions {
   window?: Window;
 }
 
-function windowOfBox(bbox: Extent, { path, grid: { transform } }: NamedGrid): Window {
+export function checkBox(bbox: Extent): void {
   const [minX, minY, maxX, maxY] = bbox;
   if (!(bbox.every(Number.isFinite) && minX < maxX && minY < maxY)) {
     throw new InputError(
@@ -28,6 +28,10 @@ function windowOfBox(bbox: Extent, { path, grid: { transform } }: NamedGrid): Wi
       `--bbox is ${bbox}. Give XMIN,YMIN,XMAX,YMAX, with each minimum below its maximum.`,
     );
   }
+}
+
+function windowOfBox(bbox: Extent, { path, grid: { transform } }: NamedGrid): Window {
+  checkBox(bbox);
   if (!transform)
     throw new InputError('no-georeference', `${path} is not georeferenced, so --bbox cannot apply. Use --window.`);
   return coveringWindow(extentOf(cornersOf(bbox).map((corner) => toPixel(transform, corner))));

@@ -8,6 +8,7 @@ import type { MosaicOptions } from '../../jobs/tools/mosaic.js';
 import type { RasterizeOptions } from '../../jobs/tools/rasterize.js';
 import type { ReclassOptions } from '../../jobs/tools/reclass.js';
 import type { RasterSummary } from '../../jobs/tools/run-tool.js';
+import type { WarpOptions } from '../../jobs/tools/warp.js';
 import { classCodesOption, labelNodataOption, vectorOptions } from '../options/label-options.js';
 import {
   addOptions,
@@ -30,21 +31,23 @@ interface ToolCommand<Options> {
   argument: [syntax: string, help: string];
   options: Option[];
   example: string;
+  /** In place of what --resampling means for most tools. */
+  resamplingHelp?: string;
   run(inputs: string[], options: Options): Promise<RasterSummary>;
 }
 
 const SCENE_ARGUMENT: [string, string] = ['<raster...>', 'a product, one multi-band file, or a file for each band'];
 
-function toolCommand<Options>({ name, description, argument, options, example, run }: ToolCommand<Options>): Command {
+function toolCommand<Options>(tool: ToolCommand<Options>): Command {
+  const { name, description, argument, options, example, run } = tool;
+  const { resamplingHelp = 'of the overviews: nearest (default for class maps) or average' } = tool;
   const command = new Command(name).description(description).argument(...argument);
   addOptions(command, 'Input', options);
   addOptions(command, 'Output', [
     new Option('-o, --output <file>', 'the GeoTIFF to write').makeOptionMandatory(),
     new Option('--compress <codec>', 'deflate (default), lzw, zstd or none').argParser((text) => text.toLowerCase()),
     cogOption(),
-    new Option('--resampling <method>', 'of the overviews: nearest (default for class maps) or average').argParser(
-      (text) => text.toLowerCase(),
-    ),
+    new Option('--resampling <method>', resamplingHelp).argParser((text) => text.toLowerCase()),
     overwriteOption(),
     ...printOptions(),
   ]);
@@ -150,6 +153,25 @@ function copyCommands(): Command[] {
   ];
 }
 
+function warpCommand(): Command {
+  return toolCommand<WarpOptions>({
+    name: 'warp',
+    description: "Bring a scene onto another raster's grid, into another CRS, or to another resolution",
+    argument: SCENE_ARGUMENT,
+    options: [
+      new Option('--like <raster>', 'the raster or product whose grid the output gets'),
+      new Option('--crs <crs>', "the output's CRS: an EPSG code, WKT, or a .prj file"),
+      new Option('--resolution <size>', "the side of a pixel, in the units of the output's CRS").argParser(parseNumber),
+      new Option('--bbox <list>', "the output's extent, in its CRS: XMIN,YMIN,XMAX,YMAX").argParser(parseFourNumbers),
+      new Option('--method <name>', 'the same as --resampling').argParser((text) => text.toLowerCase()),
+      ...copyOptionsWithout('--resolution'),
+    ],
+    resamplingHelp: 'nearest (default), bilinear or average',
+    example: 'elevation.tif --like scene.tif --resampling bilinear -o aligned.tif',
+    run: async (rasters, options) => (await import('../../jobs/tools/warp.js')).warp({ ...options, rasters }),
+  });
+}
+
 function classCommands(): Command[] {
   return [
     toolCommand<RasterizeOptions>({
@@ -207,6 +229,6 @@ export function rasterCommand(): Command {
   const command = new Command('raster').description(
     'Clip, stack, convert, mosaic, warp, calculate, georeference, rasterize, reclass or smooth a raster',
   );
-  for (const tool of [...copyCommands(), ...classCommands()]) command.addCommand(tool);
+  for (const tool of [...copyCommands(), warpCommand(), ...classCommands()]) command.addCommand(tool);
   return command.addHelpText('after', '\nExample:\n  landsift raster stack B2.TIF B3.TIF B4.TIF -o scene.tif');
 }

@@ -1,19 +1,15 @@
 import { InputError, warning } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
-import { quoted } from '../../base/wording.js';
-import { readWholeFile } from '../../formats/byte-source.js';
 import { openRaster } from '../../formats/open-raster.js';
-import { checkOutputs, isFile, writingOutputs } from '../../formats/output-file.js';
-import type { Crs } from '../../formats/raster-file.js';
-import { decodeText } from '../../formats/text.js';
+import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { transformOf } from '../../formats/transform.js';
-import { crsFromWkt, epsgInName } from '../../formats/wkt.js';
 import { notifier } from '../../pipeline/job.js';
 import { listBands } from '../../raster/bands.js';
 import { isGeographic } from '../../raster/crs.js';
 import { wholeWindow } from '../../raster/grid.js';
 import { stackBands } from '../../raster/recipe/stack.js';
 import { copyBands } from './copy.js';
+import { parseCrs } from './parse-crs.js';
 import { decodePicture, isPicture } from './picture.js';
 import type { RasterOutputOptions, RasterSummary } from './run-tool.js';
 
@@ -24,20 +20,6 @@ export interface GeoreferenceOptions extends RasterOutputOptions {
   corners: readonly [number, number, number, number];
   /** An EPSG code, "WGS84", WKT, or the path of a .prj file. */
   crs: string | number;
-}
-
-async function parseCrs(given: string | number): Promise<Crs> {
-  const text = String(given).trim();
-  const isPath = isFile(text) || /\.(prj|wkt)$/i.test(text);
-  const epsg = /^wgs ?84$/i.test(text) ? 4326 : (epsgInName(text) ?? Number(text));
-  const crs = text.includes('[') || !epsg ? crsFromWkt(isPath ? decodeText(readWholeFile(text)) : text) : { epsg };
-  const isKnown =
-    crs && (crs.epsg || crs.wkt?.includes('[')) && (await import('../../raster/projection.js')).unitsOf(crs);
-  if (crs && isKnown) return crs;
-  throw new InputError(
-    'unknown-crs',
-    `--crs ${quoted(text.slice(0, 60))} is not known. Give an EPSG code such as EPSG:4326, WKT, or a .prj file.`,
-  );
 }
 
 /** Writes an image as a GeoTIFF with the given corners and CRS. Its pixels are not resampled. */

@@ -91,7 +91,7 @@ async function unionGrid(scenes: readonly Scene[]): Promise<Grid> {
 }
 
 /** Where a tile is transparent, its alpha band must give way to the next tile's too. */
-function withSelfMasking({ bands, masks }: Scene): Stack {
+export function withSelfMasking({ bands, masks }: Scene): Stack {
   const withSelf = (mask: Mask): Mask => {
     const own = bands.findIndex(({ image, band }) => image === mask.image && band === mask.band);
     return own < 0 || !mask.owners ? mask : { ...mask, owners: [...mask.owners, own] };

@@ -18,7 +18,7 @@ export interface Placement {
   lay(stack: Stack): Stack;
 }
 
-async function tellOfReprojection(
+export async function tellOfReprojection(
   from: NamedGrid,
   to: NamedGrid,
   resampling: Resampling,
