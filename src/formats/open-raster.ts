@@ -78,6 +78,22 @@ export async function openRaster(path: string, { ignoresSidecars = false } = {})
   }
 }
 
+/** Undefined for a VRT, which is known by its name or by its start, and which a higher layer reads. */
+export async function openUnlessVrt(path: string): Promise<RasterFile | undefined> {
+  if (/\.hdr$/i.test(path)) return openRaster(path);
+  const source = await openSource(path);
+  try {
+    const start = await readRange(source, 0, Math.min(source.size, 256), 'its start');
+    const found = describeContent(start);
+    const isVrt = /\.vrt$/i.test(source.path)
+      ? source.size > 0 && (found ?? CONTENT.xml) === CONTENT.xml
+      : found === CONTENT.xml && Buffer.from(start).includes('<VRTDataset');
+    return isVrt ? undefined : await readRaster(source);
+  } finally {
+    source.close();
+  }
+}
+
 export function checkDecodable({ refusal }: Image): void {
   if (refusal) throw new InputError(refusal.code, refusal.message);
 }

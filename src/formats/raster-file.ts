@@ -80,7 +80,7 @@ export interface RasterFile<Pixels = Image> {
   /** For a class map, by value. */
   classNames: Map<number, string>;
   /** Stored in the file itself. 0 marks the invalid pixels. */
-  mask?: Image;
+  mask?: Pixels;
   /** Smaller copies of the image, and of its mask. */
   overviews: Image[];
   maskOverviews?: Image[];

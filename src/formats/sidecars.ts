@@ -54,7 +54,7 @@ function applyWorldFile({ grid }: RasterFile, text: string): void {
 /** GDAL's numbers for the columns of an attribute table that hold a class's name and its value. */
 const COLUMN_USES = { name: '2', value: '5' };
 
-function namesInAuxXml(
+export function namesInAuxXml(
   band: XmlElement,
   children: (parent: XmlElement, name: string) => XmlElement[],
 ): [number, string][] {

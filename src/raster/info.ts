@@ -216,7 +216,7 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
     path: file.path,
     format: file.format,
     fileBytes: bytesOf(imagesOf({ bands: [{ image, band: 0, alignment: SAME_GRID }], masks: [] })),
-    sidecars: file.sidecars.concat(maskPath ?? [], overviewPath ?? []),
+    sidecars: file.sidecars.filter((other) => other !== file.path).concat(maskPath ?? [], overviewPath ?? []),
     layout: file.layout,
     ...(await gridInfo(grid)),
     bands: listBands([file]).map(bandInfo),

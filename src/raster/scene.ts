@@ -42,6 +42,8 @@ export interface MosaicTile extends Stack {
   reach: Window;
   /** For each of its bands, the mosaic's band that it fills. */
   targets: number[];
+  /** Its invalid pixels hide the tiles after it too. Only for the method 'first'. */
+  isOpaque?: boolean;
 }
 
 export const MOSAIC_METHODS = ['first', 'median'] as const;

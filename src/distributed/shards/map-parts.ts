@@ -88,7 +88,7 @@ export async function openPart(path: string): Promise<OpenPart> {
   if (!part || !codec || !isAsWritten)
     throw new InputError(
       'not-a-part',
-      `${path} is not a part as --shard wrote it. To join other rasters, use gdalbuildvrt.`,
+      `${path} is not a part as --shard wrote it. To join other rasters, use "landsift raster mosaic".`,
     );
   return {
     ...part,

@@ -8,6 +8,8 @@ import type { OpenStack, SourceReader, StackReader } from './source-reader.js';
 
 /** More would hold too many files and blocks. The others are opened anew for each read. */
 const MOST_OPEN_TILES = 32;
+/** Among the filled flags, while a window is read: a gap that no later tile may fill. */
+const HIDDEN = 2;
 
 /** What one tile has within a window. */
 interface Patch {
@@ -28,6 +30,7 @@ function tileOnScene(tile: MosaicTile, alignment: Alignment, wanted: readonly nu
       masks: masks.map((mask) => realigned(mask, alignment)),
       reach: windowOver(tile.reach, alignment),
       targets: positions.map((position) => tile.targets[position]),
+      isOpaque: tile.isOpaque,
     },
   ];
 }
@@ -44,14 +47,20 @@ function fillIn(
   target: Plane,
   filled: Uint8Array,
   targetWidth: number,
+  gap: number,
 ): void {
   for (let y = 0, from = 0; y < height; y++) {
     for (let to = y * targetWidth, end = to + width; to < end; to++, from++) {
-      if (filled[to] === 1 || (valid !== undefined && valid[from] === 0)) continue;
-      target[to] = source[from];
-      filled[to] = 1;
+      if (filled[to] !== 0) continue;
+      const isValid = valid === undefined || valid[from] === 1;
+      if (isValid || gap === HIDDEN) target[to] = source[from];
+      filled[to] = isValid ? 1 : gap;
     }
   }
+}
+
+function reopenHidden(filled: Uint8Array, count: number): void {
+  for (let i = 0; i < count; i++) filled[i] &= 1;
 }
 
 /** Keeps `sorted[start..end)` in order as `value` joins it. */
@@ -94,6 +103,8 @@ export class MosaicReader extends FilledPlanes implements SourceReader {
       if (this.method === 'first') this.paint(patch, window, patches);
       patches.push(this.method === 'first' ? { ...patch, planes: [] } : patch);
     }
+    if (patches.some(({ tile }) => tile.isOpaque))
+      for (const band of this.bands) reopenHidden(this.filled[band], pixelCountOf(window));
     if (this.method === 'median') for (const band of this.bands) this.takeMedians(band, patches, window);
   }
 
@@ -140,7 +151,7 @@ export class MosaicReader extends FilledPlanes implements SourceReader {
       const target = this.planes[band].subarray(corner);
       const filled = this.filled[band].subarray(corner);
       if (under.includes(band) || (valid && Buffer.from(valid.buffer, 0, valid.length).includes(0))) {
-        fillIn(planes[position], valid, part, target, filled, window.width);
+        fillIn(planes[position], valid, part, target, filled, window.width, tile.isOpaque ? HIDDEN : 0);
         continue;
       }
       copyRows(planes[position], part.width, target, window.width, part.width, part.height);

@@ -2,7 +2,7 @@
 import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
 import { ownPath } from '../../formats/lent-rasters.js';
-import { openRaster } from '../../formats/open-raster.js';
+import { openUnlessVrt } from '../../formats/open-raster.js';
 import { isFolder } from '../../formats/output-file.js';
 import { bandKey, bandsOf, type InputBand } from '../bands.js';
 import { looseBandFacts, mayBeProduct } from '../products/find.js';
@@ -11,6 +11,7 @@ import { roleNamed, STAND_INS } from '../roles.js';
 import type { Raster } from '../scene.js';
 import { describeUnits, isScaled } from '../units.js';
 import { maskPathsOf, type SceneOptions } from './options.js';
+import { ownMasks } from './own-masks.js';
 
 export interface InputContext extends ProductContext {
   /** Names or roles of bands that are asked for. A product's extra bands are opened only for these. */
@@ -22,7 +23,8 @@ export interface InputContext extends ProductContext {
 /** One raster, which may be a VRT. */
 export async function openDataset(path: string, { checkPath }: ProductContext = {}): Promise<Raster> {
   checkPath?.(path);
-  return openRaster(path);
+  const file = await openUnlessVrt(path);
+  return file ?? (await import('../vrt/open-vrt.js')).openVrt(path, { checkPath, ownMasks });
 }
 
 export function tellOfProduct({ path, absent, isUnpacked, doubt }: Product, notify: Notify): void {

@@ -3,11 +3,10 @@
 import { type Notify, note, warning } from '../../base/errors.js';
 import { openRaster } from '../../formats/open-raster.js';
 import { isFile } from '../../formats/output-file.js';
-import type { Image } from '../../formats/raster-file.js';
 import { sidecarCandidates } from '../../formats/sidecars.js';
 import type { Expression } from '../../math/expression.js';
 import { SAME_GRID } from '../alignment.js';
-import type { Mask, Raster } from '../scene.js';
+import type { Mask, Raster, Source } from '../scene.js';
 import { isPixelStep } from '../scene.js';
 import { computedChannel } from '../steps.js';
 import { overlay } from './overlay.js';
@@ -49,7 +48,7 @@ export async function ownMasks(
   notify: Notify,
 ): Promise<Mask[]> {
   const alignment = SAME_GRID;
-  const masksIn = (image: Image): Mask[] =>
+  const masksIn = (image: Source): Mask[] =>
     image.bandCount > 1 && image.bandCount === file.bands.length
       ? indices.map((band, place) => ({ image, band, alignment, owners: [place] }))
       : [{ image, band: 0, alignment }];
