@@ -80,7 +80,7 @@ export async function openRaster(path: string, { ignoresSidecars = false } = {})
 
 /** Undefined for a VRT, which is known by its name or by its start, and which a higher layer reads. */
 export async function openUnlessVrt(path: string): Promise<RasterFile | undefined> {
-  if (/\.hdr$/i.test(path)) return openRaster(path);
+  if (lentRaster(path) || /\.hdr$/i.test(path)) return openRaster(path);
   const source = await openSource(path);
   try {
     const start = await readRange(source, 0, Math.min(source.size, 256), 'its start');

@@ -15,6 +15,8 @@ export interface LabelRaster {
   noLabel?: number;
   /** The file's names for its codes. */
   names: ReadonlyMap<number, string>;
+  /** The other files that it reads, such as a VRT's sources. */
+  sidecars: string[];
 }
 
 export function zeroIsUnlabelled(path: string): Notice {
@@ -41,7 +43,7 @@ export async function openLabelRaster(
   });
   const { channel } = await overlay(scene, file, notify);
   for (const notice of file.notices) if (notice.code === 'two-names') notify(notice);
-  const labels: LabelRaster = { channel, holdsValues: regression, names: file.classNames };
+  const labels: LabelRaster = { channel, holdsValues: regression, names: file.classNames, sidecars: file.sidecars };
   if (nodata !== undefined) {
     warnOfDeclaredZero(path, channel.nodata, nodata, notify);
     return { ...labels, noLabel: file.image.dataType === 'float32' ? Math.fround(nodata) : nodata };

@@ -149,13 +149,9 @@ class SceneSamples implements TrainingData {
           'bad-option',
           `${labelsPath} is a raster, which has no field for --weight-field. See --class-weights.`,
         );
-      this.scenes.push({
-        scene,
-        labelsPath,
-        shapes: [],
-        firstPolygon: 0,
-        labelRaster: await openLabelRaster(scene.reference, labelsPath, this.options, this.notify),
-      });
+      const labelRaster = await openLabelRaster(scene.reference, labelsPath, this.options, this.notify);
+      this.paths.push(...labelRaster.sidecars);
+      this.scenes.push({ scene, labelsPath, shapes: [], firstPolygon: 0, labelRaster });
       return;
     }
     const layer = this.layers.get(labelsPath) ?? (await readVector(labelsPath, this.options.layer));

@@ -71,7 +71,7 @@ function infoLines(info: RasterInfo): string[] {
     ['other bands', product?.extraBands.join(', ') ?? ''],
     ['palette', paletteSize > 0 ? counted(paletteSize, 'colour') : ''],
     ['overviews', overviews.map((each) => `${each.width} x ${each.height}`).join(', ')],
-    ['sidecars', sidecars.join(', ')],
+    ['sidecars', listed(sidecars)],
   ];
   const metadata = Object.entries(info.metadata).map(([key, value]) => `${key}=${shortened(value)}`);
   const details = [

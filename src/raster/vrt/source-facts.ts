@@ -46,8 +46,9 @@ function settleUnits(path: string, band: VrtBand, rasterOf: RasterOf): Notice[] 
     const message = `${path} leaves out the scale and offset that its sources declare, so theirs are taken.`;
     return isScaled(first.units) ? [note('units-of-sources', message)] : [];
   }
-  if (agree(declared, first.units) && first.units.unit) metadata.UNITTYPE ??= first.units.unit;
-  if (agree(declared, first.units) || !isScaled(first.units)) return [];
+  const keepsMeaning = agree(declared, first.units) || !isScaled(first.units);
+  if (keepsMeaning && first.units.unit) metadata.UNITTYPE ??= first.units.unit;
+  if (keepsMeaning) return [];
   const problem = `${path} declares ${described(declared)}, but its source ${own}`;
   return [warning('units-mixed', `${problem}. The VRT's are taken. If that is not meant, mend it.`)];
 }

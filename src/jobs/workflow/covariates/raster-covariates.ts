@@ -1,8 +1,6 @@
 // Covariates from rasters. They share one grid, though with `extents` they may cover different parts of it.
 
 import { InputError, type Notify, note } from '../../../base/errors.js';
-import { openRaster } from '../../../formats/open-raster.js';
-import type { RasterFile } from '../../../formats/raster-file.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import type { PointsJob, PointsResult, PointsTask } from '../../../pipeline/points-lane.js';
 import { planWindows } from '../../../pipeline/windows.js';
@@ -19,8 +17,9 @@ import {
   type Window,
   wholeWindow,
 } from '../../../raster/grid.js';
+import { openDataset } from '../../../raster/recipe/inputs.js';
 import { stackBands } from '../../../raster/recipe/stack.js';
-import { type Channel, type Mask, pathsOf, realigned } from '../../../raster/scene.js';
+import { type Channel, type Mask, pathsOf, type Raster, realigned } from '../../../raster/scene.js';
 import type { Layer } from '../../../vector/features.js';
 import { missesRaster, toPixelSpace } from '../../../vector/reproject.js';
 import type { Extents } from '../config/blocks.js';
@@ -29,7 +28,7 @@ import type { Columns, Covariate, Covariates, Site } from './covariates.js';
 import { distinctNames } from './file-names.js';
 
 /** The pixels of `limit` that the extents touch. */
-export function windowOf({ bounds, inPixels, place }: Extents, reference: RasterFile, limit: Window): Window {
+export function windowOf({ bounds, inPixels, place }: Extents, reference: Raster, limit: Window): Window {
   const { height, transform } = reference.grid;
   const isNorthUp = !transform || transform[5] < 0;
   const toGrid = ([x, y]: Point): Point =>
@@ -53,11 +52,7 @@ export function windowOf({ bounds, inPixels, place }: Extents, reference: Raster
 }
 
 /** How a file lies on the reference's grid, and the part of that grid which it covers. */
-export async function placeOnGrid(
-  reference: RasterFile,
-  file: RasterFile,
-  mayDiffer: boolean,
-): Promise<[Alignment, Window]> {
+export async function placeOnGrid(reference: Raster, file: Raster, mayDiffer: boolean): Promise<[Alignment, Window]> {
   const { transform, width, height } = file.grid;
   if (transform && (transform[2] !== 0 || transform[4] !== 0))
     throw new InputError(
@@ -89,14 +84,14 @@ export class RasterCovariates implements Covariates {
   readonly paths: string[] = [];
   readonly bands: Channel[] = [];
   readonly masks: Mask[] = [];
-  readonly reference: RasterFile;
+  readonly reference: Raster;
   readonly crs: Layer['crs'];
   /** The part of the reference's grid that all files cover, and the part of that within the extents. */
   common: Window;
   area: Window;
   private readonly notify: Notify;
 
-  private constructor(reference: RasterFile, notify: Notify) {
+  private constructor(reference: Raster, notify: Notify) {
     this.reference = reference;
     this.crs = reference.grid.crs;
     this.common = wholeWindow(reference.grid);
@@ -105,11 +100,11 @@ export class RasterCovariates implements Covariates {
   }
 
   static async open({ sets, extents }: Config, notify: Notify): Promise<RasterCovariates> {
-    const covariates = new RasterCovariates(await openRaster(sets[0].rasters[0]), notify);
+    const covariates = new RasterCovariates(await openDataset(sets[0].rasters[0]), notify);
     const names = distinctNames(sets.flatMap(({ rasters }) => rasters));
     for (const [set, { rasters }] of sets.entries())
       for (const path of rasters)
-        await covariates.add(await openRaster(path), names.get(path) as string, set, extents !== undefined);
+        await covariates.add(await openDataset(path), names.get(path) as string, set, extents !== undefined);
     covariates.area = extents ? windowOf(extents, covariates.reference, covariates.common) : covariates.common;
     if (extents) {
       const { x, y, width, height } = covariates.area;
@@ -188,7 +183,7 @@ export class RasterCovariates implements Covariates {
     return columns;
   }
 
-  private async add(file: RasterFile, origin: string, set: number, mayDiffer: boolean): Promise<void> {
+  private async add(file: Raster, origin: string, set: number, mayDiffer: boolean): Promise<void> {
     const [alignment, covered] = await placeOnGrid(this.reference, file, mayDiffer);
     const common = intersection(this.common, covered);
     if (!common)

@@ -4,12 +4,12 @@ import { readdirSync, statSync } from 'node:fs';
 import { basename, join, relative } from 'node:path';
 import { InputError, type Notify, warning, withFile } from '../../../base/errors.js';
 import { isUrl } from '../../../base/url.js';
-import { openRaster } from '../../../formats/open-raster.js';
 import { checkOutputs, isFolder, writingOutputs } from '../../../formats/output-file.js';
 import { onCpu } from '../../../pipeline/backend.js';
 import { type JobOptions, notifier } from '../../../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../../../pipeline/pipeline.js';
 import { describeCrs } from '../../../raster/crs.js';
+import { openDataset } from '../../../raster/recipe/inputs.js';
 import { walk } from '../../scan/walk.js';
 import { sceneStats } from '../../stats/statistics.js';
 import { type CovariateDiagnostics, covdiagCsv, isLeftOverTable } from './covdiag-table.js';
@@ -57,7 +57,7 @@ function listCovariates({ path, recursive }: CovdiagOptions, notify: Notify): st
 }
 
 async function diagnose(path: string, options: CovdiagOptions, pipeline: Pipeline): Promise<CovariateDiagnostics> {
-  const { format, grid, image, bands } = await openRaster(path);
+  const { format, grid, image, bands } = await openDataset(path);
   const { width, height, bands: figures } = await sceneStats({ rasters: [path], onNotice: options.onNotice }, pipeline);
   const { nodata = null } = bands[0];
   return {

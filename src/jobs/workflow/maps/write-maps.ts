@@ -6,10 +6,10 @@ import { VERSION } from '../../../base/version.js';
 import { counted, listed } from '../../../base/wording.js';
 import { jobDigest } from '../../../distributed/shards/map-part.js';
 import { partPath } from '../../../distributed/shards/shard.js';
-import { openRaster } from '../../../formats/open-raster.js';
 import { gridMismatch } from '../../../raster/alignment.js';
 import { withGeoKeys } from '../../../raster/crs.js';
 import { cropGrid, intersection, pixelCountOf } from '../../../raster/grid.js';
+import { openDataset } from '../../../raster/recipe/inputs.js';
 import { overlay } from '../../../raster/recipe/overlay.js';
 import { outputPath } from '../config/config.js';
 import { placeOnGrid, type RasterCovariates } from '../covariates/raster-covariates.js';
@@ -46,7 +46,7 @@ export async function openMask(
   { reference, area }: RasterCovariates,
 ): Promise<MapJob['only']> {
   if (!mask) return undefined;
-  const file = await openRaster(mask.path);
+  const file = await openDataset(mask.path);
   const [, covered] = await placeOnGrid(reference, file, extents !== undefined);
   if (pixelCountOf(intersection(covered, area) ?? { width: 0, height: 0 }) < pixelCountOf(area))
     throw gridMismatch(reference, file, 'covers only part of the extents on', 'Give a mask that covers them all.');
