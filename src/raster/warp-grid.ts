@@ -36,6 +36,14 @@ function gridOver(extent: Extent, side: number, crs?: Crs): PlacedGrid {
   return gridFrom(extent, Math.round((right - left) / side), Math.round((top - bottom) / side), [side, side], crs);
 }
 
+/** The extent exactly, in pixels of about this side. */
+function gridFilling(extent: Extent, side: number, crs?: Crs): PlacedGrid {
+  const [left, bottom, right, top] = extent;
+  const rough = gridOver(extent, side);
+  const [width, height] = [Math.max(1, rough.width), Math.max(1, rough.height)];
+  return gridFrom(extent, width, height, [(right - left) / width, (top - bottom) / height], crs);
+}
+
 /** The largest step between neighbours in the list, as a share of the range of all. */
 function largestStep(values: readonly number[]): number {
   const steps = values.slice(1).map((value, index) => Math.abs(value - values[index]));
@@ -84,7 +92,8 @@ function wholeGrid(path: string, route: Route): PlacedGrid {
     left += FULL_TURN;
     right += FULL_TURN;
   }
-  return gridOver([left, bottom, right, top], side, to.crs);
+  // A world map must not go on past its edges.
+  return (isPlain ? gridOver : gridFilling)([left, bottom, right, top], side, to.crs);
 }
 
 /** The side of the raster's finest pixels within the box. Undefined if none is found there. */
@@ -116,14 +125,12 @@ function chooseGrid(path: string, from: PlacedGrid, { crs, isReprojected, resolu
   const route = { from, to: gridFrom([0, 0, 0, 0], 1, 1, [1, 1], crs), isReprojected };
   if (!bbox) {
     const whole = wholeGrid(path, route);
-    const [left, side, , top] = whole.transform;
-    const extent: Extent = [left, top - whole.height * side, left + whole.width * side, top];
+    const [left, across, , top, , down] = whole.transform;
+    const extent: Extent = [left, top + whole.height * down, left + whole.width * across, top];
     return resolution === undefined ? whole : gridOver(extent, resolution, crs);
   }
   if (resolution !== undefined) return gridOver(bbox, resolution, crs);
-  const rough = gridOver(bbox, sideWithin(bbox, route) ?? wholeGrid(path, route).transform[1], crs);
-  const [width, height] = [Math.max(1, rough.width), Math.max(1, rough.height)];
-  return gridFrom(bbox, width, height, [(bbox[2] - bbox[0]) / width, (bbox[3] - bbox[1]) / height], crs);
+  return gridFilling(bbox, sideWithin(bbox, route) ?? wholeGrid(path, route).transform[1], crs);
 }
 
 /** A north-up grid for the raster at `path`, which lies on `from`. */

@@ -49,7 +49,8 @@ function usualSpan(warp: Warp, alignment: Alignment, locator: Locator): Point {
   });
   const median = (axis: number): number => {
     const lengths = spans.map((span) => span[axis]).filter(Number.isFinite);
-    return lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? 1;
+    // The later digits are the rounding of large coordinates.
+    return Number((lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? 1).toPrecision(6));
   };
   return [median(0), median(1)];
 }

@@ -3,8 +3,17 @@ import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { rounded } from '../../base/wording.js';
 import type { Grid, Transform } from '../../formats/raster-file.js';
 import { type Alignment, alignmentOf, gridMismatch, type NamedGrid, SAME_GRID, windowOver } from '../alignment.js';
-import { describeCrs, describeGrid, sharesCrs } from '../crs.js';
-import { coveringWindow, describePixelSize, type Extent, pixelCountOf, type Window, wholeWindow } from '../grid.js';
+import { describeCrs, describeGrid, isGeographic, sharesCrs } from '../crs.js';
+import {
+  coveringWindow,
+  describePixelSize,
+  type Extent,
+  extentOf,
+  gridCorners,
+  pixelCountOf,
+  type Window,
+  wholeWindow,
+} from '../grid.js';
 import { type PlacedGrid, type Resampling, realigned, type Stack } from '../scene.js';
 import { warpOf } from '../steps.js';
 
@@ -42,6 +51,18 @@ export async function tellOfReprojection(
   }
 }
 
+/** Whether the grids meet only, or also, when one is turned by 360 degrees. A warp does that. */
+async function meetRoundTheEarth(from: Grid, to: Grid): Promise<boolean> {
+  const [a, b] = [from, to].map((grid) => extentOf(gridCorners(grid)));
+  const goesRound = ([, , east]: Extent, [west]: Extent): boolean => east > 181 && east < 361 && west < east - 360;
+  const isInside = b[0] >= a[0] && b[2] <= a[2];
+  return (
+    !isInside &&
+    (goesRound(a, b) || goesRound(b, a)) &&
+    (await isGeographic(from.transform && to.transform && from.crs))
+  );
+}
+
 /** How the raster `from` comes to lie on the grid of `to`. */
 export async function placementOf(
   from: NamedGrid,
@@ -50,7 +71,7 @@ export async function placementOf(
   resampling: Resampling = 'nearest',
 ): Promise<Placement> {
   const alignment = await alignmentOf(to, from);
-  if (alignment && resampling === 'nearest') {
+  if (alignment && resampling === 'nearest' && !(await meetRoundTheEarth(from.grid, to.grid))) {
     return {
       alignment,
       footprint: windowOver(wholeWindow(from.grid), alignment),
