@@ -30,6 +30,8 @@ function startThread(name: string): Worker {
   // The host program's options, such as --input-type, may not suit a worker.
   return new Worker(entryPath(`${name}.${QUICK_THREADS.some((quick) => quick === name) ? 'cjs' : 'js'}`), {
     execArgv: [],
+    // A mosaic's readers come and go, and by default their garbage would take 30 MB more in each thread.
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
   });
 }
 
