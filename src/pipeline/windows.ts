@@ -71,11 +71,14 @@ function sizeByBlocks(shaping: readonly Channel[], area: Window, heldBytes: numb
   const leastSide = pixelCountOf(area) < LARGE_AREA_PIXELS ? TILE_SIDE : 2 * TILE_SIDE;
   const hasStrips = shaping.some(isStripped);
   const [fitsAcross, fitsDown] = [isOnLattice(shaping, area, 'x'), isOnLattice(shaping, area, 'y')];
-  const width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, fitsAcross, leastSide);
+  let width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, fitsAcross, leastSide);
   let height = windowSide(block.height, fitsDown, hasStrips ? TILE_SIDE : leastSide);
   const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
+  // A step's inputs have their blocks anywhere, and a square window cuts the fewest.
+  const staysSquare = !hasStrips && block.height >= block.width && shaping.some(({ image }) => !isStored(image));
   while (bytesAt(height) > WINDOW_BYTES && height > LEAST_TILE_SIDE) {
-    height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
+    if (staysSquare && width > height && width > TILE_SIDE) width = roundUp(width / 2, TILE_SIDE);
+    else height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
   }
   return { width, height };
 }

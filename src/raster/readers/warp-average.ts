@@ -73,7 +73,7 @@ export class AverageSampler implements Sampler {
 
   take({ cell, runs }: Visit, source: CellBand, target: ChunkBand): void {
     for (let run = 0; run < runs.length; run += 3)
-      this.takeRun(runs[run], runs[run + 1], cell.x + runs[run + 2], cell, source, target);
+      this.takeRun(runs[run], runs[run + 1], (cell.x + runs[run + 2]) | 0, cell, source, target);
   }
 
   /** A pixel on the meridian where the source's longitudes jump has a corner at each end. */
@@ -108,12 +108,31 @@ export class AverageSampler implements Sampler {
     const { boxes, edges } = this;
     const { values, valid } = source;
     const { filled, totals } = target;
-    const { width, height } = cell;
+    // As integers, so that the engine works out no index in floats.
+    const width = cell.width | 0;
+    const height = cell.height | 0;
+    const cellY = cell.y | 0;
     for (let i = start, at = 4 * start; i < end; i++, at += 4) {
       const firstColumn = boxes[at] - cellX;
-      const firstRow = boxes[at + 1] - cell.y;
+      const firstRow = boxes[at + 1] - cellY;
       const lastColumn = boxes[at + 2] - cellX - 1;
-      const lastRow = boxes[at + 3] - cell.y - 1;
+      const lastRow = boxes[at + 3] - cellY - 1;
+      const isSmall = lastColumn - firstColumn <= 1 && lastRow - firstRow <= 1;
+      if (isSmall && firstColumn >= 0 && firstRow >= 0 && lastColumn < width && lastRow < height) {
+        // A short cut for four valid corners. A single column or row counts twice, which leaves the mean as it is.
+        const a = firstRow * width + firstColumn;
+        const b = firstRow * width + lastColumn;
+        const c = lastRow * width + firstColumn;
+        const d = lastRow * width + lastColumn;
+        if (valid === undefined || (valid[a] & valid[b] & valid[c] & valid[d]) === 1) {
+          const upper = edges[at] * values[a] + edges[at + 2] * values[b];
+          const lower = edges[at] * values[c] + edges[at + 2] * values[d];
+          totals[2 * i] = edges[at + 1] * upper + edges[at + 3] * lower;
+          totals[2 * i + 1] = (edges[at] + edges[at + 2]) * (edges[at + 1] + edges[at + 3]);
+          filled[i] = 1;
+          continue;
+        }
+      }
       const left = Math.max(firstColumn, 0);
       const right = Math.min(lastColumn, width - 1);
       const bottom = Math.min(lastRow, height - 1);

@@ -66,7 +66,9 @@ export class BilinearSampler implements Sampler {
     const { xs, ys } = this.positions;
     const { values, valid } = source;
     const { filled, totals } = target;
-    const { width, height } = cell;
+    // As integers, so that the engine works out no index in floats.
+    const width = cell.width | 0;
+    const height = cell.height | 0;
     const firstX = cell.x + 0.5;
     const firstY = cell.y + 0.5;
     for (let i = start; i < end; i++) {
@@ -93,7 +95,8 @@ export class BilinearSampler implements Sampler {
 
   private takeAny(i: number, cell: Window, { values, valid }: CellBand, { filled, totals }: ChunkBand): void {
     const { radiusX, radiusY } = this;
-    const { width, height } = cell;
+    const width = cell.width | 0;
+    const height = cell.height | 0;
     const x = this.positions.xs[i] - cell.x;
     const y = this.positions.ys[i] - cell.y;
     const ownColumn = ((this.positions.xs[i] + ROUNDING) | 0) - cell.x;

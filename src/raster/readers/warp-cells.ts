@@ -116,7 +116,7 @@ export class Visits {
       visit = { key, cell, runs: [], goesRight: false, goesDown: false };
       this.byKey.set(key, visit);
     }
-    visit.runs.push(this.start, this.end, shift);
+    visit.runs.push(this.start, this.end, shift | 0);
     visit.goesRight ||= this.end % this.chunk.width === 0;
     visit.goesDown ||= this.end > this.chunk.width * (this.chunk.height - 1);
   }

@@ -44,9 +44,12 @@ export class NearestSampler implements Sampler {
 
   take({ cell, runs }: Visit, { values, valid }: CellBand, { values: target, filled }: ChunkBand): void {
     const { columns, rows } = this;
-    const { x, y, width } = cell;
+    // As integers, so that the engine works out no index in floats.
+    const x = cell.x | 0;
+    const y = cell.y | 0;
+    const width = cell.width | 0;
     for (let run = 0; run < runs.length; run += 3) {
-      for (let i = runs[run], end = runs[run + 1]; i < end; i++) {
+      for (let i = runs[run] | 0, end = runs[run + 1] | 0; i < end; i++) {
         const from = (rows[i] - y) * width + columns[i] - x;
         const value = values[from];
         if (valid === undefined || valid[from] === 1) {
