@@ -6,7 +6,7 @@ import type { XmlElement } from '../../formats/xml-tree.js';
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
 function isNamed(name: string, wanted: string): boolean {
-  return name.length === wanted.length && name.toLowerCase() === wanted.toLowerCase();
+  return name === wanted || (name.length === wanted.length && name.toLowerCase() === wanted.toLowerCase());
 }
 
 export function childrenCalled({ children }: XmlElement, name: string): XmlElement[] {
@@ -54,11 +54,14 @@ export class VrtElement {
 
   /** The first of that name, which is the one that GDAL takes. */
   child(name: string): VrtElement | undefined {
-    return this.all(name)[0];
+    const found = this.xml.children.find((child) => isNamed(child.name, name));
+    return found && new VrtElement(found, this.path, this.place);
   }
 
   attribute(name: string): string | undefined {
-    return Object.entries(this.xml.attributes).find(([key]) => isNamed(key, name))?.[1];
+    const { attributes } = this.xml;
+    for (const key in attributes) if (isNamed(key, name)) return attributes[key];
+    return undefined;
   }
 
   /** GDAL takes an attribute for a child of the same name, and the other way round. */

@@ -83,7 +83,12 @@ export function imageOf(vrt: Vrt, fileOf: FileOf): Mosaic {
   if (tiles.length === 0) throw damaged(path, '', 'has no source within its extent');
   const dataType = commonType(bands.map((band) => band.dataType));
   const { background } = bands[0];
-  return mosaicOf(tiles, grid, { path, method: 'first', bandCount: bands.length, dataType, background });
+  const image = mosaicOf(tiles, grid, { path, method: 'first', bandCount: bands.length, dataType, background });
+  // A source's nodata is not painted, and the band may have no value to mark that with.
+  image.hasGaps ||= bands.some(
+    ({ facts, sources }) => facts.nodata === undefined && sources.some(({ nodata }) => nodata !== undefined),
+  );
+  return image;
 }
 
 /** It has one band, or one for each of the VRT's. Undefined if the VRT has no mask. */

@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { convert } from '../../../src/jobs/tools/copy.js';
 import { warp } from '../../../src/jobs/tools/warp.js';
 import { train } from '../../../src/jobs/train/train.js';
+import { RasterCovariates } from '../../../src/jobs/workflow/covariates/raster-covariates.js';
 import { range } from '../../../src/math/integers.js';
 import { info } from '../../../src/raster/info.js';
 import { openDataset } from '../../../src/raster/recipe/inputs.js';
@@ -126,6 +127,20 @@ make('scaled2.tif', units=(0.5, 0))
       [0, 1, 2],
       [0, 1, 2],
     ]);
+  });
+
+  test('stays invalid in a copy where its nodata value is hidden', async () => {
+    const { output } = await convert({ rasters: [vrtOf('build holed1.tif -hidenodata')], output: at('*.tif') });
+    expect((await readScene(output)).valid).toEqual((await readScene(at('holed1.tif'))).valid);
+  });
+
+  test('serves as a covariate of a workflow', async () => {
+    const { bands, paths } = await RasterCovariates.open(
+      { sets: [{ rasters: [vrtOf('build plain1.tif plain2.tif')] }] },
+      () => {},
+    );
+    expect(bands).toHaveLength(3);
+    expect(paths).toContain(at('plain2.tif'));
   });
 
   test('keeps the order of painting when its bands differ in it', async () => {
