@@ -76,7 +76,9 @@ function sizeByBlocks(shaping: readonly Channel[], area: Window, heldBytes: numb
   const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
   // A step's inputs have their blocks anywhere, and a square window cuts the fewest.
   const staysSquare = !hasStrips && block.height >= block.width && shaping.some(({ image }) => !isStored(image));
-  while (bytesAt(height) > WINDOW_BYTES && height > LEAST_TILE_SIDE) {
+  // Large blocks are worth a larger window, as a low one would decode each of them many times.
+  const mostBytes = staysSquare && block.height > 2 * TILE_SIDE ? 2 * WINDOW_BYTES : WINDOW_BYTES;
+  while (bytesAt(height) > mostBytes && height > LEAST_TILE_SIDE) {
     if (staysSquare && width > height && width > TILE_SIDE) width = roundUp(width / 2, TILE_SIDE);
     else height = height > TILE_SIDE ? roundUp(height / 2, TILE_SIDE) : height / 2;
   }
