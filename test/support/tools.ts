@@ -68,7 +68,12 @@ export function scanned(...args) {
 
 /** Runs a command, and gives its peak resident memory with its stdout. */
 export function peakMegabytes(args) {
-  const report = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
+  // On Linux, maxRSS starts from what the test's own process held when it forked.
+  const report = `data:text/javascript,${encodeURIComponent(`
+    import { existsSync, readFileSync } from 'node:fs';
+    const status = '/proc/self/status';
+    const peak = () => (existsSync(status) ? /VmHWM:\\s*(\\d+)/.exec(readFileSync(status))[1] : process.resourceUsage().maxRSS);
+    process.on('exit', () => console.error(peak()));`)}`;
   const { stdout, stderr } = spawnSync(process.execPath, ['--import', report, CLI, ...args.map(String)], {
     encoding: 'utf8',
   });

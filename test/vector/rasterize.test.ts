@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
-import { cellsOf } from '../../src/pipeline/windows.js';
+import { cellsOf } from '../../src/raster/grid.js';
 import { rasterize } from '../../src/vector/rasterize.js';
 import { describeWith, python } from '../support/tools.js';
 

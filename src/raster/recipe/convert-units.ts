@@ -64,7 +64,7 @@ type Tale = (names: string) => Notice;
 export interface UnitsRequest {
   path: string;
   /** For each band. Absent for the first scene, whose own units stand. */
-  wanted?: { owner: string; units: readonly (Units | undefined)[] };
+  wanted?: { owner: string; isModel?: boolean; units: readonly (Units | undefined)[] };
   options: SceneOptions & UnscaleOptions;
 }
 
@@ -111,15 +111,18 @@ function intoUnknownUnits(band: SceneBand, given: Given | undefined, request: Un
   if (from) return { ...converted(band, from, AS_STORED), units: undefined };
   const { units } = band;
   if (units && isScaled(units)) {
-    const asBefore =
-      units.offset === 0
-        ? ''
-        : `, or for such values without the offset --offset ${rounded(units.offset / units.scale, 7)}`;
-    const level = units.offset === 0 ? note : warning;
+    // An offset of whole stored values, as Sentinel-2's, is one that earlier scenes may have lacked.
+    const shift = Number(rounded(units.offset / units.scale, 6));
+    const isShifted = shift !== 0 && Number.isInteger(shift);
+    const asBefore = isShifted ? `, or for such values without the offset --offset ${shift}` : '';
+    const level = isShifted || !wanted?.isModel ? warning : note;
+    const remedy = wanted?.isModel
+      ? `If it has physical values, pass --unscale${asBefore}`
+      : 'Give the units of the latter with --scale and --offset';
     tales.push((names) =>
       level(
         'units-unknown',
-        `${path} has ${describeUnits(units)} in ${names}, but ${wanted?.owner} has none, so the values are used as stored. If it has physical values, pass --unscale${asBefore}.`,
+        `${path} has ${describeUnits(units)} in ${names}, but ${wanted?.owner} has none, so the values are used as stored. ${remedy}.`,
       ),
     );
   }
@@ -173,6 +176,23 @@ function checkOffset(given: Given | undefined, to: Units, { wanted }: UnitsReque
   );
 }
 
+/** One notice of each kind, although Landsat's bands each have units of their own. */
+function tellOnce(told: readonly { name: string; tale: Tale }[], bandCount: number, notify: Notify): void {
+  for (const ofKind of groupedBy(told, ({ tale }) => tale('').code).values()) {
+    const [first, ...others] = groupedBy(ofKind, ({ tale }) => tale('').message).values();
+    const namesOf = (list: typeof ofKind): string =>
+      list.length === bandCount && bandCount > 1
+        ? 'all bands'
+        : listed(
+            list.map(({ name }) => name),
+            6,
+          );
+    const notice = first[0].tale(namesOf(first));
+    const rest = others.length > 0 ? ` The same holds for ${namesOf(others.flat())}, with other figures.` : '';
+    notify({ ...notice, message: notice.message + rest });
+  }
+}
+
 /** `origins` say where each band came from. */
 export function settleUnits(
   bands: readonly SceneBand[],
@@ -198,16 +218,6 @@ export function settleUnits(
     told.push(...tales.map((tale) => ({ name: band.name, tale })));
     return result;
   });
-  for (const group of groupedBy(told, ({ tale }) => tale('').message).values())
-    notify(
-      group[0].tale(
-        group.length === bands.length && bands.length > 1
-          ? 'all bands'
-          : listed(
-              group.map(({ name }) => name),
-              6,
-            ),
-      ),
-    );
+  tellOnce(told, bands.length, notify);
   return settled;
 }

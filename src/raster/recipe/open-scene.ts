@@ -182,7 +182,7 @@ class SceneOpener {
     const alphaIsData = choice.alphaIsData && (!like || Boolean(needs.isForModel) || bands !== undefined);
     const resolution = mosaic ? undefined : options.resolution;
     const scene = await stackBands(sources, { nodata, ignoreMask, cloudMask, resolution, alphaIsData }, notify);
-    const wanted = pattern && { owner: pattern.owner, units: sourcesOf(pattern).map(unitsOfSource) };
+    const wanted = pattern && { ...pattern, units: sourcesOf(pattern).map(unitsOfSource) };
     scene.bands = settleUnits(
       scene.bands,
       sources,

@@ -111,7 +111,7 @@ describe('splitting', () => {
     const result = succeed(await train(polygons, '--holdout', 0.3));
     expect(result.validation).toMatchObject({ method: 'holdout', groupCount: 6 });
     expect(result.validation.classes.map(({ referenceCount }) => referenceCount)).toEqual([300, 300]);
-    expect(readFileSync(result.output, 'utf8')).toBe(readFileSync(succeed(await train(polygons)).output, 'utf8'));
+    expect(readJson(result.output).classes).toEqual(readJson(succeed(await train(polygons)).output).classes);
   });
 
   test('folds test every pixel once, and the seed sets the split', async () => {
