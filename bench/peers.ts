@@ -7,6 +7,7 @@ import { dirname, join } from 'node:path';
 import { wholeWindow } from '../src/raster/grid.js';
 import { SceneReader } from '../src/raster/readers/scene-reader.js';
 import { openScene } from '../src/raster/recipe/open-scene.js';
+import { sceneTiles, sentinelProduct } from './downloads.js';
 import { grassPeer, orfeoPeer } from './gis-peers.js';
 import { type Contender, race, run } from './measure.js';
 import {
@@ -108,6 +109,15 @@ function forests(): [Contender, Contender] {
   ];
 }
 
+/** The peer reads the same bands, but masks nothing and minds no offset. */
+function products(): [Contender, Contender] {
+  const { path, vrt, model: own } = sentinelProduct();
+  return [
+    { ...python('numpy', vrt, at('numpy-product.tif')), name: 'NumPy on the bands' },
+    landsift('classify', path, '--model', own, ...ON_CPU, '--overwrite', '-o', at('landsift-product.tif')),
+  ];
+}
+
 function checksumLoop(): Contender {
   const loop = 'find "$0" -name "*.tif" -print0 | xargs -0 -n 1 -P 2 gdalinfo -checksum';
   return { name: 'gdalinfo -checksum loop', command: [...ON_TWO_CORES, 'sh', '-c', loop, smallTiles()], env: gdalEnv };
@@ -124,6 +134,17 @@ const RACES: Race[] = [
     // The peer takes one file, so it gets the same tiles in one.
     contenders: () => [python('numpy', sceneAs('planar')), classify(...bandFiles())],
   },
+  {
+    name: 'classify, a mosaic of 1,024 tiles',
+    needs: PYTHON,
+    contenders: () => [python('numpy', sceneTiles().vrt), classify(sceneTiles().path, '--mosaic')],
+  },
+  {
+    name: 'classify, a VRT of 1,024 tiles',
+    needs: PYTHON,
+    contenders: () => [python('numpy', sceneTiles().vrt), classify(sceneTiles().vrt)],
+  },
+  { name: 'Sentinel-2 product', needs: PYTHON, contenders: products },
   { name: 'classify, against GRASS', needs: 'grass', contenders: () => [grassPeer(), classify(deflatedScene())] },
   {
     name: 'classify, against Orfeo',

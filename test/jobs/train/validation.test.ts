@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { boxes, stripedScene, writeRaster } from '../../support/rasters.js';
-import { describeWith, python, refuse, scratchFolder, shared, succeed, tool } from '../../support/tools.js';
+import { describeWith, python, readJson, refuse, scratchFolder, shared, succeed, tool } from '../../support/tools.js';
 
 const at = scratchFolder();
 
