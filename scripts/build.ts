@@ -36,6 +36,8 @@ const ENTRY_POINTS = {
   'workers/overview': 'src/pipeline/overview-worker.ts',
   'workers/read': 'src/pipeline/read-worker.ts',
   'workers/shrink': 'src/jobs/quicklook/shrink-worker.ts',
+  // No worker, but loaded by those that meet a warp. With its lists of CRSs it would slow the quick threads' start.
+  'workers/warp-reader': 'src/raster/readers/warp-reader.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',
 };
 
@@ -109,7 +111,7 @@ await build({
   entryPoints: Object.fromEntries(QUICK_THREADS.map((name) => [`workers/${name}`, ENTRY_POINTS[`workers/${name}`]])),
   outExtension: { '.js': '.cjs' },
   format: 'cjs',
-  external: [...COMMON.external, './gpu-device.js'],
+  external: [...COMMON.external, './gpu-device.js', './warp-reader.js'],
   define: { 'import.meta.url': '__filename' },
 });
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));

@@ -15,8 +15,9 @@ import { changesValues, recipeProblem, recipeSchema } from '../raster/recipe/ban
 import { ALGORITHMS } from './algorithms.js';
 import { chooseColors } from './colors.js';
 import { MAX_BANDS, MAX_CODE } from './limits.js';
-import { describeClass, type GaussianModelClass, type Model, withOrigin } from './model.js';
+import { describeClass, type GaussianModelClass, type Model } from './model.js';
 import { lengthOf } from './nearest-mean.js';
+import { withOrigin } from './origin.js';
 import { PARAMETER_SCHEMAS, settingsSchema } from './parameters.js';
 
 const FORMAT: StoredFormat = {

@@ -1,7 +1,7 @@
 import type { NeighbourParameters } from '../../kernels/neighbours/reference.js';
 import type { NetworkParameters } from '../../kernels/network/reference.js';
 import type { SvmParameters } from '../../kernels/svm/reference.js';
-import { type BandRecipe, tellingRecipe } from '../raster/recipe/band-recipe.js';
+import type { BandRecipe } from '../raster/recipe/band-recipe.js';
 import type { Shape } from './learner.js';
 import type { Settings } from './settings.js';
 import type { TreeParameters } from './trees/parameters.js';
@@ -102,11 +102,4 @@ export interface TrainingBand {
 
 export function describeClass({ code, name }: Pick<ModelClass, 'code' | 'name'>): string {
   return name === String(code) ? name : `${code} ${JSON.stringify(name)}`;
-}
-
-/** The model, with a record of what it learnt from. */
-export function withOrigin(model: Model, { recipe, inputs }: Pick<Model, 'recipe' | 'inputs'>): Model {
-  const { algorithm, bands, ...learnt } = model;
-  const telling = recipe && tellingRecipe(recipe);
-  return { algorithm, bands, ...(telling && { recipe: telling }), ...(inputs && { inputs }), ...learnt } as Model;
 }

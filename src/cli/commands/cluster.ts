@@ -72,7 +72,7 @@ function clusterLines(result: ClusterResult, { table, output }: Flags): string[]
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
   refuseUnused(flags);
-  const scenes = flags.table !== undefined && inputs.length === 0 ? [] : trainingScenes(inputs, flags);
+  const scenes = flags.table !== undefined && inputs.length === 0 ? [] : await trainingScenes(inputs, flags);
   const { cluster } = await import('../../jobs/cluster/cluster.js');
   const result = await cluster({ ...flags, ...jobHooks(flags), scenes, settings: flags.set });
   const { model, ...findings } = result;

@@ -99,7 +99,7 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
       ['columns', 'excludeColumns', 'sheet', 'decimal', 'encoding'],
       'is for --table. For rasters, see --bands.',
     );
-  const scenes = tables && inputs.length === 0 ? [] : trainingScenes(inputs, flags);
+  const scenes = tables && inputs.length === 0 ? [] : await trainingScenes(inputs, flags);
 
   const { train } = await import('../../jobs/train/train.js');
   const result = await train({ ...flags, ...jobHooks(flags), scenes, tables, settings });

@@ -3,9 +3,7 @@
 import { Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
-import { isFolder } from '../../formats/output-file.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
-import { mayBeProduct } from '../../raster/products/find.js';
 import { isTablePath, parseClassValues, parseNodata } from './options.js';
 
 export interface LabelFlags {
@@ -51,10 +49,10 @@ export function labelOptions(): Option[] {
 }
 
 /** Several label files share the rasters out equally, in order. */
-export function trainingScenes(
+export async function trainingScenes(
   inputs: readonly string[],
   { labels: given = [], each, mosaic }: LabelFlags,
-): TrainingScene[] {
+): Promise<TrainingScene[]> {
   if (each && mosaic)
     throw new InputError(
       'bad-option',
@@ -72,7 +70,8 @@ export function trainingScenes(
       'No raster was given. Name the rasters first, then --labels with the vector file.',
     );
   }
-  const folder = mosaic ? undefined : rasters.find((path) => isFolder(path) && !mayBeProduct(path));
+  const { holdsScenes } = await import('../../raster/recipe/folders.js');
+  const folder = mosaic ? undefined : rasters.find(holdsScenes);
   if (folder && labels.length > 0 && !each) {
     throw new InputError(
       'is-folder',

@@ -7,8 +7,8 @@ import { openSceneSamples, type SamplingOptions, samplingOptionsOf } from '../..
 import type { TableSampleOptions } from '../../labels/table-samples.js';
 import type { TrainingData } from '../../labels/training-data.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
-import { withOrigin } from '../../models/model.js';
 import { MAX_BANDS, writeModel } from '../../models/model-file.js';
+import { withOrigin } from '../../models/origin.js';
 import { jobOptionsOf } from '../../pipeline/job.js';
 import { inputNames } from '../../raster/recipe/open-scene.js';
 import { ReportWriter } from '../../report/report-writer.js';

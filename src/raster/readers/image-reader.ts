@@ -1,10 +1,11 @@
 // Reads windows of a scene's grid from one image, resampling by nearest neighbour where the grids differ.
 
-import { copyRows, newPlane, type Plane } from '../../../kernels/samples.js';
+import { copyRows, type Plane } from '../../../kernels/samples.js';
 import { openBlocks } from '../../formats/open-raster.js';
 import type { BlockPlace, BlockReader, Image } from '../../formats/raster-file.js';
 import { type Alignment, type AxisMapping, nearestPixel } from '../alignment.js';
 import type { Window } from '../grid.js';
+import { givePlane, takePlane } from './plane-pool.js';
 import type { SourceReader } from './source-reader.js';
 
 /** By band of the image, with gaps for those that are not read. */
@@ -64,6 +65,10 @@ function gapsOf(rowPlaces: Int32Array, width: number, left: number, right: numbe
   return gaps;
 }
 
+function giveBack(planes: Planes): void {
+  for (const plane of planes) if (plane) givePlane(plane);
+}
+
 export class ImageReader implements SourceReader {
   /** The runs of the last window's pixels that the image does not reach. */
   private gaps: [start: number, end: number][] = [];
@@ -90,7 +95,11 @@ export class ImageReader implements SourceReader {
   async read(window: Window): Promise<void> {
     this.announce([window]);
     const pixelCount = window.width * window.height;
-    if (this.capacity < pixelCount) [this.planes, this.capacity] = [this.newPlanes(pixelCount), pixelCount];
+    if (this.capacity < pixelCount) {
+      giveBack(this.planes);
+      this.planes = this.newPlanes(pixelCount);
+      this.capacity = pixelCount;
+    }
     const [columns, rows] = this.planAxes(window);
     for (const rowSpan of rows.spans) {
       for (const columnSpan of columns.spans) {
@@ -144,6 +153,13 @@ export class ImageReader implements SourceReader {
 
   close(): void {
     this.blocks.close();
+  }
+
+  recycle(): void {
+    for (const planes of [this.planes, ...this.spare.splice(0), ...this.kept.values()]) giveBack(planes);
+    this.kept.clear();
+    this.planes = [];
+    this.capacity = 0;
   }
 
   private blocksUnder(window: Window): BlockPlace[] {
@@ -223,6 +239,6 @@ export class ImageReader implements SourceReader {
   }
 
   private newPlanes(length: number): Planes {
-    return this.isWanted.map((isWanted) => (isWanted ? newPlane(this.image.dataType, length) : undefined));
+    return this.isWanted.map((isWanted) => (isWanted ? takePlane(this.image.dataType, length) : undefined));
   }
 }

@@ -75,6 +75,8 @@ export class MosaicReader extends FilledPlanes implements SourceReader {
   private readonly tiles: MosaicTile[];
   private readonly openStack: OpenStack;
   private readonly readers = new Map<MosaicTile, StackReader>();
+  /** Their planes may still be in use. */
+  private readonly closed: StackReader[] = [];
   private bounds?: Window;
 
   constructor(mosaic: Mosaic, alignment: Alignment, bands: readonly number[], openStack: OpenStack) {
@@ -94,14 +96,18 @@ export class MosaicReader extends FilledPlanes implements SourceReader {
   }
 
   async read(window: Window): Promise<void> {
+    this.recycleClosed();
     this.empty(pixelCountOf(window));
     const patches: Patch[] = [];
     for (const tile of this.tiles) {
       const part = intersection(tile.reach, window);
       if (!part || (this.method === 'first' && this.isFull(tile.targets, part, window))) continue;
       const patch = await this.readPatch(tile, part);
-      if (this.method === 'first') this.paint(patch, window, patches);
-      patches.push(this.method === 'first' ? { ...patch, planes: [] } : patch);
+      if (this.method === 'first') {
+        this.paint(patch, window, patches);
+        this.recycleClosed();
+      }
+      patches.push(patch);
     }
     if (patches.some(({ tile }) => tile.isOpaque))
       for (const band of this.bands) reopenHidden(this.filled[band], pixelCountOf(window));
@@ -128,8 +134,14 @@ export class MosaicReader extends FilledPlanes implements SourceReader {
   }
 
   private release(tile: MosaicTile): void {
-    this.readers.get(tile)?.close();
+    const reader = this.readers.get(tile) as StackReader;
+    reader.close();
+    this.closed.push(reader);
     this.readers.delete(tile);
+  }
+
+  private recycleClosed(): void {
+    for (const reader of this.closed.splice(0)) reader.recycle();
   }
 
   /** A tile that earlier ones hide is not read. */

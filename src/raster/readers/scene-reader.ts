@@ -124,6 +124,11 @@ export class SceneReader implements StackReader {
     for (const reader of this.readers) reader.close();
   }
 
+  /** After closing: its planes are no longer needed, and may serve another reader. */
+  recycle(): void {
+    for (const reader of this.readers) reader.recycle?.();
+  }
+
   private tapsOf({ bands, masks }: Stack, outer: Alignment): Taps {
     const tapOf = (given: Mask): Tap => {
       const channel = realigned(given, outer);

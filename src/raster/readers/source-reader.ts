@@ -17,6 +17,8 @@ export interface SourceReader {
   /** Sets `valid` to 0 at those. */
   markGaps(band: number, valid: Uint8Array): void;
   close(): void;
+  /** After closing: its planes are no longer needed, and may serve another reader. */
+  recycle?(): void;
 }
 
 /** A SceneReader, as the steps that hold a stack of their own need it. */
@@ -25,6 +27,7 @@ export interface StackReader {
   readPlanes(window: Window): Promise<Plane[]>;
   validity(position?: number): Uint8Array | undefined;
   close(): void;
+  recycle(): void;
 }
 
 export type OpenStack = (stack: Stack) => StackReader;

@@ -4,13 +4,12 @@ import { basename } from 'node:path';
 import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { listed } from '../../base/wording.js';
 import { bandKey, describeInputs, type FileBand, isAlpha, isBad, noSuchBand, pickBands, usualBands } from '../bands.js';
+import { flagsForQualityBand } from '../quality-bands.js';
 import { roleNamed } from '../roles.js';
 import type { Pattern, SourceBand } from './band-recipe.js';
 import { type Derivation, type DerivedBands, resolveDerivations } from './derive.js';
-import { flagsForQualityBand } from './given-masks.js';
 import { matchBands } from './match-bands.js';
 import type { SceneOptions } from './options.js';
-import { looksLikeTransparency } from './probe.js';
 
 export interface Choice {
   /** The scene's own bands, then those that only formulas use. */
@@ -39,6 +38,10 @@ function picksOf(
 ): FileBand[] | undefined {
   const own = wanted?.filter((item) => !derived.some(({ name }) => bandKey(name) === bandKey(String(item))));
   return own?.length === 0 && wanted?.length !== 0 ? [] : own && pickBands(all, own, notify);
+}
+
+async function looksLikeTransparency(band: FileBand): Promise<boolean> {
+  return (await import('./probe.js')).looksLikeTransparency(band);
 }
 
 /** Without bad bands and transparency. */

@@ -36,3 +36,7 @@ export function scenesIn(folder: string): string[] {
     throw new InputError('not-found', `${folder} holds no raster or product. Folders inside it are not searched.`);
   return [...products, ...rasters].sort();
 }
+
+export function tilesAmong(paths: readonly string[]): string[] {
+  return paths.flatMap((path) => (holdsScenes(path) ? scenesIn(path) : path));
+}

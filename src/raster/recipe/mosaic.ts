@@ -167,13 +167,12 @@ export async function joinTiles(
     );
 
   // A value that is nodata in one tile may be data in another.
-  const sharedNodata = (position: number): number | undefined => {
-    const { nodata } = first.bands[position];
-    return scenes.every(({ bands }) => Object.is(bands[position].nodata, nodata)) ? nodata : undefined;
-  };
-  const image = mosaicOf(tiles, grid, { path, method, bandCount: first.bands.length, background: sharedNodata(0) });
+  const sharedNodata = first.bands.map(({ nodata }, position) =>
+    scenes.every(({ bands }) => Object.is(bands[position].nodata, nodata)) ? nodata : undefined,
+  );
+  const image = mosaicOf(tiles, grid, { path, method, bandCount: first.bands.length, background: sharedNodata[0] });
   image.hasGaps ||= scenes.some(({ bands }) =>
-    bands.some(({ nodata }, position) => !Object.is(nodata, sharedNodata(position))),
+    bands.some(({ nodata }, position) => !Object.is(nodata, sharedNodata[position])),
   );
   return {
     reference: { ...first.reference, grid, classNames: joinedLegend(scenes, notify) },
@@ -182,7 +181,7 @@ export async function joinTiles(
       image,
       band,
       alignment: SAME_GRID,
-      nodata: sharedNodata(band),
+      nodata: sharedNodata[band],
       name,
       role,
       units,

@@ -1,5 +1,6 @@
 // From a job's rasters and options to a scene. The steps that a scene does not need are left out of its recipe:
 // inputs -> chosen bands -> one grid -> the wanted units -> mosaic -> derived bands -> the user's masks.
+// The code of the rarer steps loads only when they are needed, so that a plain job starts as soon as it can.
 
 import { basename, resolve } from 'node:path';
 import { InputError, type Notice, type Notify, note, warning } from '../../base/errors.js';
@@ -17,13 +18,9 @@ import { type Mosaic, narrowed, type Scene } from '../scene.js';
 import { isScaled } from '../units.js';
 import { type BandRecipe, type Pattern, unitsOfSource } from './band-recipe.js';
 import { type Choice, chooseFreely, chooseLike, sourcesOf, type Wishes } from './choose-bands.js';
-import { tellOfClouds } from './clouds.js';
 import { settleUnits, unscaled } from './convert-units.js';
 import { addDerived, type Derivation, parseDerivation, warnOfUnknownUnits } from './derive.js';
-import { holdsScenes, scenesIn } from './folders.js';
-import { givenMask } from './given-masks.js';
 import { type Input, openDataset, openInput, tellOfLooseBands } from './inputs.js';
-import { groupTiles, joinTiles } from './mosaic.js';
 import { masksOf, type SceneOptions, type SceneRequest, sceneOptionsOf, type UnscaleOptions } from './options.js';
 import { type StackedScene, stackBands } from './stack.js';
 
@@ -109,7 +106,7 @@ class SceneOpener {
 
   async openTiles(rasters: readonly string[]): Promise<Tile[]> {
     const inputs = await this.openInputs(rasters);
-    const [first, ...others] = this.options.mosaic ? groupTiles(inputs) : [inputs];
+    const [first, ...others] = this.options.mosaic ? (await import('./mosaic.js')).groupTiles(inputs) : [inputs];
     const tiles = [await this.openTile(first, this.needs.like)];
     const [{ scene, choice }] = tiles;
     const like = choice.pattern ?? {
@@ -143,6 +140,7 @@ class SceneOpener {
       );
     const sidecars = [...scene.sidecars];
     for (const mask of masksOf(options)) {
+      const { givenMask } = await import('./given-masks.js');
       const file = await openDataset(mask.path, needs);
       masks.push(await givenMask(scene.reference, file, mask, needs.onNotice && this.notify));
       sidecars.push(file.path, ...file.sidecars);
@@ -162,7 +160,7 @@ class SceneOpener {
     const knowsLooseBands = Boolean(needs.isForModel || options.mosaic || options.unscale || derivations.length > 0);
     const context = { askedFor, knowsLooseBands, resolution: options.resolution, checkPath: needs.checkPath };
     const inputs: Input[] = [];
-    const paths = options.mosaic ? rasters.flatMap((path) => (holdsScenes(path) ? scenesIn(path) : path)) : rasters;
+    const paths = options.mosaic ? (await import('./folders.js')).tilesAmong(rasters) : rasters;
     for (const path of paths) {
       needs.signal?.throwIfAborted();
       inputs.push(await openInput(path, context, this.notify));
@@ -205,12 +203,12 @@ export async function openScene(request: SceneRequest, needs: SceneNeeds = {}): 
   const [{ offered, choice, scene: first }] = tiles;
   const scenes = tiles.map(({ scene }) => scene);
   const joined = options.mosaic
-    ? await joinTiles(scenes, needs.mosaicMethod ?? 'first', options.resolution, tell)
+    ? await (await import('./mosaic.js')).joinTiles(scenes, needs.mosaicMethod ?? 'first', options.resolution, tell)
     : first;
   const { reference, grid, bands, masks, sidecars } = await opener.finish(joined, choice);
   const area = cropWindow(reference, { bbox, window }, tell);
   for (const clouds of needs.onNotice ? scenes.flatMap((scene) => scene.clouds) : [])
-    await tellOfClouds(clouds, reference, area, tell, needs.signal);
+    await (await import('./clouds.js')).tellOfClouds(clouds, reference, area, tell, needs.signal);
   tellOfRest();
   const origins = choice.sources.slice(0, choice.shownCount);
   return { reference, grid, bands, masks, sidecars, area, origins, offered, recipe: recipeOf(tiles[0]) };

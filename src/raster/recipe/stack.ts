@@ -20,7 +20,7 @@ import {
 import type { Raster, Scene } from '../scene.js';
 import { isStored } from '../scene.js';
 import { maskBy } from '../steps.js';
-import { type Clouds, openClouds } from './clouds.js';
+import type { Clouds } from './clouds.js';
 import type { SceneOptions } from './options.js';
 import { ownMasks } from './own-masks.js';
 import { atResolution, placementOf } from './place.js';
@@ -190,7 +190,8 @@ export async function stackBands(
   };
   for (const positions of byFile.values()) await addFile(scene, chosen, positions, options, notify);
   for (const [product, positions] of byProduct)
-    if (product && options.cloudMask !== false) await addClouds(scene, await openClouds(product, notify), positions);
+    if (product && options.cloudMask !== false)
+      await addClouds(scene, await (await import('./clouds.js')).openClouds(product, notify), positions);
   tellOfResampling(scene, chosen, notify);
   if (options.nodata !== undefined) tellOfUnusedNodata(chosen, options.nodata, notify);
   return scene;
