@@ -6,7 +6,7 @@ import { counted, listed, quoted } from '../base/wording.js';
 import { range } from '../math/integers.js';
 import { looseBandFacts } from './products/loose-band.js';
 import type { Product } from './products/product.js';
-import { roleNamed, rolesOf, STAND_INS } from './roles.js';
+import { bandNumberIn, roleNamed, rolesOf, STAND_INS } from './roles.js';
 import type { Raster } from './scene.js';
 import { type Units, unitsIn } from './units.js';
 
@@ -52,7 +52,14 @@ function candidateNames({ file, index, inProduct }: InputBand, position: number,
   const stem = parse(file.path).name;
   const description = file.bands[index].description?.trim();
   const positional = `band${position + 1}`;
-  if (inProduct) return [inProduct.name, `${inProduct.product.name}_${inProduct.name}`, positional];
+  if (inProduct) {
+    const { name, product } = inProduct;
+    return [
+      name,
+      ...[product.facts.date ?? product.name, product.name].map((prefix) => `${prefix}_${name}`),
+      positional,
+    ];
+  }
   // Programs describe any lone band as "Band 1" or "Layer_1".
   const isTelling = description && !(file.bands.length === 1 && /^(band|layer)[ _]?1$/i.test(description));
   if (file.bands.length === 1) return [(isTelling && description) || (nameInFileName(stem) ?? stem), stem, positional];
@@ -63,7 +70,8 @@ function candidateNames({ file, index, inProduct }: InputBand, position: number,
 
 export function bandsOf(file: Raster): InputBand[] {
   const named = looseBandFacts(file.path);
-  const descriptions = file.bands.map(({ description = '' }) => description);
+  const inFileName = file.bands.length === 1 ? nameInFileName(parse(file.path).name) : undefined;
+  const descriptions = file.bands.map(({ description }) => description ?? inFileName ?? '');
   const roles = file.bands.length === 1 && named?.role ? [named.role] : rolesOf(descriptions, basename(file.path));
   return file.bands.map(({ nodata, metadata }, index) => ({
     file,
@@ -82,9 +90,9 @@ export function listBands(files: readonly Raster[]): FileBand[] {
 export function nameBands(bands: readonly InputBand[]): FileBand[] {
   const isAlone = bands.every(({ file }) => file === bands[0].file);
   const candidates = bands.map((band, position) => candidateNames(band, position, isAlone));
-  const namings = range(3).map((choice) => candidates.map((names) => names[choice]));
+  const namings = range(4).map((choice) => candidates.map((names) => names[Math.min(choice, names.length - 1)]));
   const names = namings.find((naming) => new Set(naming.map((name) => name.toLowerCase())).size === naming.length);
-  return bands.map((band, position) => ({ ...band, name: (names ?? namings[2])[position] }));
+  return bands.map((band, position) => ({ ...band, name: (names ?? namings[3])[position] }));
 }
 
 /** "B04" and "b4" are one name. */
@@ -144,8 +152,14 @@ function findRole(bands: readonly FileBand[], text: string, notify: Notify): Fil
 /** By its own name, its file's, or its role. */
 export function findBand(bands: readonly FileBand[], text: string, notify: Notify): FileBand | undefined {
   const isFileName = ({ file }: FileBand): boolean => file.bands.length === 1 && parse(file.path).name === text;
+  const numbered = bands.filter(
+    ({ name }) => bandNumberIn(name) !== undefined && bandNumberIn(name) === bandNumberIn(text),
+  );
   return (
-    bands.find(({ name }) => bandKey(name) === bandKey(text)) ?? bands.find(isFileName) ?? findRole(bands, text, notify)
+    bands.find(({ name }) => bandKey(name) === bandKey(text)) ??
+    bands.find(isFileName) ??
+    (numbered.length === 1 ? numbered[0] : undefined) ??
+    findRole(bands, text, notify)
   );
 }
 

@@ -64,3 +64,7 @@ export async function sharesCrs(grid: Grid, other: Grid): Promise<boolean> {
   const project = reprojection(grid.crs, other.crs)?.project;
   return project !== undefined && keepsCorners(grid, project, 0.1);
 }
+
+export function isUtm(crs: Crs | undefined): boolean {
+  return /^32[67](0[1-9]|[1-5]\d|60)$/.test(String(crs?.epsg)) || /\bUTM\b/.test((crs && crsName(crs)) ?? '');
+}

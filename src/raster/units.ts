@@ -7,6 +7,8 @@ export interface Units {
   offset: number;
   /** Of the physical values, such as "K" or "surface reflectance". */
   unit?: string;
+  /** In degrees. Present where the values are not corrected for it, as at Landsat's level 1. */
+  sunElevation?: number;
 }
 
 export const AS_STORED: Units = { scale: 1, offset: 0 };
@@ -16,26 +18,37 @@ export function isScaled(units: Units | undefined): boolean {
 }
 
 /** From GDAL's items. Many programs write a scale of 1 and an offset of 0 when they know nothing. */
-export function unitsIn({ SCALE, OFFSET, UNITTYPE }: Band['metadata']): Units | undefined {
+export function unitsIn({ SCALE, OFFSET, UNITTYPE, UNCORRECTED_SUN_ELEVATION }: Band['metadata']): Units | undefined {
   const numberIn = (text: string | undefined): number => (Number.isFinite(Number(text)) ? Number(text) : 0);
   const units = { scale: numberIn(SCALE) || 1, offset: numberIn(OFFSET) };
   const unit = UNITTYPE?.trim();
-  if (unit) return { ...units, unit };
+  const sunElevation = numberIn(UNCORRECTED_SUN_ELEVATION);
+  if (unit) return { ...units, unit, ...(sunElevation > 0 && { sunElevation }) };
   return isScaled(units) ? units : undefined;
 }
 
 /** The items with these units in place of their own. */
 export function withUnits(metadata: Band['metadata'], units: Units | undefined): Band['metadata'] {
-  const { SCALE: _scale, OFFSET: _offset, UNITTYPE: _unit, ...others } = metadata;
+  const { SCALE: _scale, OFFSET: _offset, UNITTYPE: _unit, UNCORRECTED_SUN_ELEVATION: _sun, ...others } = metadata;
   return {
     ...others,
     ...(units && isScaled(units) && { OFFSET: String(units.offset), SCALE: String(units.scale) }),
     ...(units?.unit && { UNITTYPE: units.unit }),
+    ...(units?.sunElevation && { UNCORRECTED_SUN_ELEVATION: String(units.sunElevation) }),
   };
 }
 
-/** Values in `from` become `value * gain + shift` in `to`. */
-export function conversion(from: Units, to: Units): { gain: number; shift: number } {
+/** The light that falls on level ground goes with the sine of the sun's elevation. */
+function underSunOf(from: Units, { sunElevation }: Units): Units {
+  if (!from.sunElevation || !sunElevation || from.sunElevation === sunElevation) return from;
+  const sine = (degrees: number): number => Math.sin((degrees * Math.PI) / 180);
+  const factor = sine(sunElevation) / sine(from.sunElevation);
+  return { scale: from.scale * factor, offset: from.offset * factor };
+}
+
+/** Values in `own` become `value * gain + shift` in `to`. */
+export function conversion(own: Units, to: Units): { gain: number; shift: number } {
+  const from = underSunOf(own, to);
   // -0.1 / 0.0001 is not quite -1000, and some programs round a scale to float32.
   const snapped = (value: number): number =>
     Math.abs(value - Math.round(value)) <= 2e-7 * Math.abs(value) ? Math.round(value) : value;
@@ -47,6 +60,7 @@ export function conversion(from: Units, to: Units): { gain: number; shift: numbe
   };
 }
 
-export function describeUnits({ scale, offset }: Units): string {
-  return `scale ${rounded(scale, 7)} and offset ${rounded(offset, 7)}`;
+export function describeUnits({ scale, offset, sunElevation }: Units): string {
+  const sun = sunElevation ? ` with the sun at ${rounded(sunElevation, 3)} degrees` : '';
+  return `scale ${rounded(scale, 7)} and offset ${rounded(offset, 7)}${sun}`;
 }

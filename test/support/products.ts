@@ -119,7 +119,8 @@ export function mtlText(groups, form = 'txt', root = 'LANDSAT_METADATA_FILE') {
  * listed. Files that match `without` are listed and not written. Other options go to `writeRaster`.
  */
 export async function writeLandsat(parent, options) {
-  const { satellite = 8, level = 2, date = '20230601', forms = ['txt'], isLoose, bands, without, ...raster } = options;
+  const { satellite = 8, level = 2, date = '20230601', forms = ['txt'], ...others } = options;
+  const { isLoose, bands, without, sunElevation, ...raster } = others;
   const [letter, sensor] = satellite >= 8 ? ['C', 'OLI_TIRS'] : satellite === 7 ? ['E', 'ETM'] : ['T', 'TM'];
   const idOf = (code) => `L${letter}0${satellite}_${code}_190028_${date}_${date}_02_T1`;
   const code = level === 2 ? 'L2SP' : 'L1TP';
@@ -161,6 +162,7 @@ export async function writeLandsat(parent, options) {
       WRS_ROW: 28,
       DATE_ACQUIRED: date.replace(/(....)(..)/, '$1-$2-'),
       CLOUD_COVER: 12.5,
+      ...(sunElevation && { SUN_ELEVATION: sunElevation }),
     },
     ...(level === 2 && { LEVEL2_SURFACE_REFLECTANCE_PARAMETERS: surface }),
     LEVEL1_PROCESSING_RECORD: record,

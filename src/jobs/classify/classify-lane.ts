@@ -15,9 +15,7 @@ import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel } from '../../raster/scene.js';
 import type { Classifier } from './classifier.js';
 import { SpotSampler } from './doubts/spot-sample.js';
-
-export const LAYER_NAMES = ['confidence', 'probabilities', 'distance', 'variance'] as const;
-export type LayerName = (typeof LAYER_NAMES)[number];
+import { type LayerName, layerBandCount } from './layers.js';
 
 export interface ClassifyJob extends TileShape {
   bands: Channel[];
@@ -42,10 +40,6 @@ export interface ClassifiedWindow {
   areas: Float64Array;
   /** The window's part of the sample that is checked against the model. */
   spots: Float64Array;
-}
-
-export function layerBandCount(layer: LayerName, { model }: Classifier): number {
-  return layer === 'probabilities' ? model.classes.length : 1;
 }
 
 function addArea(verdicts: Uint16Array, pixelArea: number, areas: Float64Array): void {

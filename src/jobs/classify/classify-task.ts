@@ -9,7 +9,7 @@ import { MAX_SHARDS } from '../../distributed/shards/shard.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
 import { maskPathsOf, SCENE_SHAPES, sceneRequestOf } from '../../raster/recipe/options.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
-import { LAYER_NAMES } from './classify-lane.js';
+import { LAYER_NAMES } from './layers.js';
 import { planDigest, planScene } from './scene-plan.js';
 import { tilesFromPipeline, writeScene } from './write-scene.js';
 

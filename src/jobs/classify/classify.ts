@@ -5,11 +5,12 @@ import { checkOutputs } from '../../formats/output-file.js';
 import { sum } from '../../math/matrix.js';
 import { hooksOf, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../../pipeline/pipeline.js';
+import { isUtm } from '../../raster/crs.js';
 import { StoredView } from '../../raster/fill-values.js';
 import { pixelCountOf } from '../../raster/grid.js';
 import { type Classifier, onSuitableBackend, openClassifier } from './classifier.js';
-import { LAYER_NAMES } from './classify-lane.js';
 import { warnOfDoubts } from './doubts/doubts.js';
+import { LAYER_NAMES } from './layers.js';
 import { type ClassifyOptions, type ClassifyPlan, pathsOfOutputs, planClassify } from './plan.js';
 import type { ClassifyResult } from './results.js';
 import { planScene } from './scene-plan.js';
@@ -44,6 +45,10 @@ export async function classifyScene(
     pixelCounts,
     pixelArea === undefined ? job.rowAreas && areas : pixelCounts.map((count) => count * pixelArea),
   );
+  // Zones of UTM are nearly true to area, and need not wait for the projection library.
+  const { grid } = plan.descriptions[0];
+  if (pixelArea !== undefined && totals.classes.length > 0 && !isUtm(grid.crs))
+    (await import('../../raster/distortion.js')).warnOfDistortion(output, grid, notify);
   if (!shard && totals.nodataCount === pixelCountOf(job.area))
     notify(warning('all-nodata', `Every pixel of ${path} is nodata or masked, so ${output} is empty.`));
   const source = shard ? `${path}, shard ${shard.index} of ${shard.count}` : path;

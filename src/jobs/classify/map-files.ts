@@ -7,7 +7,7 @@ import { sum } from '../../math/matrix.js';
 import { rgbOf } from '../../models/colors.js';
 import { withLegend } from '../../pipeline/raster-output.js';
 import type { Classifier } from './classifier.js';
-import type { LayerName } from './classify-lane.js';
+import type { LayerName } from './layers.js';
 
 type Layout = Pick<TiffDescription, 'grid' | 'tileWidth' | 'tileHeight'>;
 

@@ -6,7 +6,7 @@ import { type BackendOptions, backendOptionsOf } from '../../pipeline/backend.js
 import { type SceneRequest, sceneRequestOf } from '../../raster/recipe/options.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { type ClassifierOptions, type ClassifierRequest, classifierRequestOf } from './classifier.js';
-import { LAYER_NAMES, type LayerName } from './classify-lane.js';
+import { LAYER_NAMES, type LayerName } from './layers.js';
 
 export interface ClassifyOptions extends ClassifierOptions, SceneRequest, BackendOptions, SplitOptions, ReportOptions {
   /** The class map to write, or for regression the map of values. */

@@ -14,7 +14,8 @@ import { inputNames, openScene, type SceneNeeds } from '../../raster/recipe/open
 import { maskPathsOf, type SceneRequest } from '../../raster/recipe/options.js';
 import { pathsOf } from '../../raster/scene.js';
 import type { Classifier } from './classifier.js';
-import { type ClassifyJob, type LayerName, layerBandCount } from './classify-lane.js';
+import type { ClassifyJob } from './classify-lane.js';
+import { type LayerName, layerBandCount } from './layers.js';
 import { describeClassMap, describeLayer } from './map-files.js';
 
 export interface ScenePlan {

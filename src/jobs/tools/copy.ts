@@ -2,13 +2,14 @@
 
 import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../../kernels/samples.js';
 import { canBeInvalid } from '../../../kernels/validity/simd.js';
-import { InputError, note } from '../../base/errors.js';
+import { InputError, note, warning } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { quoted } from '../../base/wording.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
 import { hooksOf, notifier } from '../../pipeline/job.js';
 import type { CropOptions } from '../../raster/crop.js';
 import { coveringWindow, extentOf, intersection, type Window, wholeWindow } from '../../raster/grid.js';
+import { isKnownIndex } from '../../raster/recipe/derive.js';
 import { type OpenScene, openScene } from '../../raster/recipe/open-scene.js';
 import { type SceneOptions, sceneRequestOf, type UnscaleOptions } from '../../raster/recipe/options.js';
 import { isJointNodata } from '../../raster/recipe/own-masks.js';
@@ -103,6 +104,15 @@ export async function copyBands(
     throw new InputError('bad-option', `--type is ${quoted(type)}. Give one of ${DATA_TYPES.join(', ')}.`);
   }
   const notify = notifier(options);
+  const hasFractions =
+    (options.unscale && scene.bands.some(({ image }) => isPixelStep(image))) || options.addBands?.some(isKnownIndex);
+  if (type !== undefined && !isFloat(type) && hasFractions)
+    notify(
+      warning(
+        'values-rounded',
+        `--type ${type} rounds physical values and indices to whole numbers. Leave it out to keep their fractions.`,
+      ),
+    );
 
   const cut = polygons === undefined ? undefined : await cutline(scene, polygons, options);
   const area = cut && !options.bbox && !options.window ? cut.bounds : scene.area;
@@ -141,7 +151,9 @@ export async function copyBands(
 /** Writes a scene as one GeoTIFF. Several rasters are stacked on the finest of their grids. */
 export async function convert(options: ConvertOptions): Promise<RasterSummary> {
   checkOptions(options, ['rasters', 'output']);
-  return usingArchives(async () => copyBands(await openScene(sceneRequestOf(options), hooksOf(options)), options));
+  return usingArchives(async () =>
+    copyBands(await openScene(sceneRequestOf(options), { ...hooksOf(options), isCopied: true }), options),
+  );
 }
 
 /** Cuts a scene to a box or to polygons. */

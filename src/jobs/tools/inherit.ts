@@ -1,8 +1,11 @@
 // What a copy keeps of its inputs besides their pixels.
 
+import { basename } from 'node:path';
 import { commonType, type DataType } from '../../../kernels/samples.js';
 import type { Band } from '../../formats/raster-file.js';
 import { type FileBand, isAlpha, isPositionalName, ROLE_KEY } from '../../raster/bands.js';
+import { isClassMap } from '../../raster/legend.js';
+import { flagsForQualityBand } from '../../raster/quality-bands.js';
 import type { OpenScene } from '../../raster/recipe/open-scene.js';
 import { roleNamed } from '../../raster/roles.js';
 import { imagesOf, isPixelStep, type Scene, type SceneBand } from '../../raster/scene.js';
@@ -57,4 +60,12 @@ export function inheritedType({ bands }: Scene): DataType {
     return commonType(['float32', ...imagesOf({ bands: [band], masks: [] }).map(({ dataType }) => dataType)]);
   };
   return commonType(bands.map(typeOf));
+}
+
+/** The path of a class map or a quality band among the scene's bands, whose values must not be averaged. */
+export function codedInput({ reference, origins }: Copied): string | undefined {
+  if (isClassMap(reference)) return reference.path;
+  const isCoded = ({ file }: FileBand): boolean =>
+    isClassMap(file) || (file.bands.length === 1 && flagsForQualityBand(basename(file.path)) !== undefined);
+  return origins.find(isCoded)?.file.path;
 }

@@ -3,11 +3,11 @@ import { checkOptions } from '../../base/options.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
 import { hooksOf } from '../../pipeline/job.js';
 import type { CropOptions } from '../../raster/crop.js';
-import { isClassMap } from '../../raster/legend.js';
 import { openScene } from '../../raster/recipe/open-scene.js';
 import { sceneRequestOf } from '../../raster/recipe/options.js';
 import { MOSAIC_METHODS, type Mosaic } from '../../raster/scene.js';
 import { type ConvertOptions, copyBands } from './copy.js';
+import { codedInput } from './inherit.js';
 import type { RasterSummary } from './run-tool.js';
 export interface MosaicOptions extends ConvertOptions, CropOptions {
   /** Where tiles overlap: the first valid value, as by default, or the median of the valid ones. */
@@ -25,10 +25,11 @@ export async function mosaic(options: MosaicOptions): Promise<RasterSummary> {
       { ...sceneRequestOf(options), mosaic: true },
       { ...hooksOf(options), mosaicMethod: method },
     );
-    if (method === 'median' && isClassMap(scene.reference))
+    const classMap = codedInput(scene);
+    if (method === 'median' && classMap)
       throw new InputError(
         'bad-option',
-        `${scene.reference.path} is a class map, and a median of codes is no class. Pass --method first.`,
+        `${classMap} is a class map, and a median of codes is no class. Pass --method first.`,
       );
     return copyBands(scene, options);
   });

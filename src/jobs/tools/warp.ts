@@ -16,7 +16,6 @@ import {
   intersection,
   wholeWindow,
 } from '../../raster/grid.js';
-import { isClassMap } from '../../raster/legend.js';
 import { withSelfMasking } from '../../raster/recipe/mosaic.js';
 import { type OpenScene, openGrid, openScene } from '../../raster/recipe/open-scene.js';
 import { sceneRequestOf } from '../../raster/recipe/options.js';
@@ -24,7 +23,7 @@ import { atResolution, checkGridSize, tellOfReprojection } from '../../raster/re
 import { isPixelStep, type PlacedGrid, pathsOf, RESAMPLINGS, type Resampling, type Warp } from '../../raster/scene.js';
 import { warpOf } from '../../raster/steps.js';
 import { type ConvertOptions, copyBands } from './copy.js';
-import { inheritedType } from './inherit.js';
+import { codedInput, inheritedType } from './inherit.js';
 import { parseCrs } from './parse-crs.js';
 import type { RasterSummary } from './run-tool.js';
 
@@ -146,12 +145,12 @@ export async function warp(options: WarpOptions): Promise<RasterSummary> {
     throw new InputError('bad-option', '--like gives the CRS too, so --crs cannot apply. Give one of them.');
 
   return usingArchives(async () => {
-    const scene = await openScene(request, hooksOf(options));
-    const classMap = [scene.reference, ...scene.origins.map(({ file }) => file)].find(isClassMap);
+    const scene = await openScene(request, { ...hooksOf(options), isCopied: true });
+    const classMap = codedInput(scene);
     if (classMap && resampling !== 'nearest')
       throw new InputError(
         'bad-option',
-        `${classMap.path} is a class map, and a mean of codes is no class. Pass --resampling nearest.`,
+        `${classMap} is a class map, and a mean of codes is no class. Pass --resampling nearest.`,
       );
     const route = await routeOf(scene.reference, resampling, options);
     // Whoever asks for unmixed values wants them in the overviews too.

@@ -60,12 +60,13 @@ function unitsFromRange(values: Values, bandKey: string): Units | undefined {
   return scale > 0 && Number.isFinite(offset) ? { scale, offset, unit: UNIT.radiance } : undefined;
 }
 
-function level1Units(values: Values, bandKey: string): Units | undefined {
-  return (
+function level1Units(values: Values, band: SensorBand, bandKey: string): Units | undefined {
+  const units =
     statedUnits(values, 'REFLECTANCE', bandKey, UNIT.topOfAtmosphere) ??
     statedUnits(values, 'RADIANCE', bandKey, UNIT.radiance) ??
-    unitsFromRange(values, bandKey)
-  );
+    unitsFromRange(values, bandKey);
+  const sunElevation = parseNumber(values.get('SUN_ELEVATION')) ?? 0;
+  return units && sunElevation > 0 && !isThermal(band) ? { ...units, sunElevation } : units;
 }
 
 function level2Units(path: string, values: Values, band: SensorBand, bandKey: string): Units {
@@ -97,7 +98,8 @@ async function spectralBands(
     const bandKey = level === 2 && isThermal(band) ? `BAND_ST_${band.name}` : `BAND_${band.name.slice(1)}`;
     const fileName = values.get(`FILE_NAME_${bandKey}`);
     if (!fileName) continue;
-    const units = level === 2 ? level2Units(metadata.file.path, values, band, bandKey) : level1Units(values, bandKey);
+    const units =
+      level === 2 ? level2Units(metadata.file.path, values, band, bandKey) : level1Units(values, band, bandKey);
     bands.push({ ...band, nodata: 0, units, fileName, file: await findListed(metadata, fileName), index: 0 });
   }
   return bands;

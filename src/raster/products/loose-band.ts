@@ -10,7 +10,7 @@ const LANDSAT_QUALITY = /^(BQA|QA_PIXEL|QA_RADSAT|SR_QA_AEROSOL|SR_CLOUD_QA|ST_Q
 
 function sentinel2Facts(stem: string): BandFacts | undefined {
   const name = SENTINEL2_FILE.exec(stem)?.[1];
-  if (name === 'SCL') return { name };
+  if (name === 'SCL') return { name, nodata: 0 };
   const band = SENTINEL2_BANDS.find((each) => each.name === name);
   // The offset depends on the processing baseline, which is not in the name.
   return band && { name: band.name, role: band.role, nodata: 0 };

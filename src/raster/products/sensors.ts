@@ -133,3 +133,6 @@ export const BQA: MaskMeaning = {
   leavesOut: { bits: [0, 4], values: [...highConfidence(7), ...highConfidence(11)] },
   noData: { bits: [0] },
 };
+
+/** Of the harmonised Landsat and Sentinel-2 products: cloud, its surroundings, and shadow. All bits mark fill. */
+export const FMASK: MaskMeaning = { name: 'Fmask', leavesOut: { bits: [1, 2, 3] }, noData: { values: [[255, 255]] } };

@@ -1,9 +1,11 @@
 // What landsift knows of the sensor behind a STAC item. Catalogues often leave out the scale, the offset and nodata.
+
 import type { Units } from '../units.js';
 import { parseNumber } from './metadata-values.js';
 import {
   BQA,
   baselineHasOffset,
+  FMASK,
   fixedLandsatUnits,
   isThermal,
   landsatBands,
@@ -136,10 +138,15 @@ function landsat(item: Item, satellite: number): ItemSensor {
   };
 }
 
-/** Undefined for any sensor but Sentinel-2's and Landsat's. */
-export function sensorOf(item: Item): ItemSensor | undefined {
+function platformSensor(item: Item): ItemSensor | undefined {
   const platform = platformOf(item);
   if (/^(sentinel[ _-]?2|S2[A-Z]$)/i.test(platform) || /^S2[A-Z]_/.test(item.id)) return sentinel2(item);
   const satellite = /^landsat[ _-]?([1-9])$/i.exec(platform) ?? /^L[COTEM]0([1-9])_/.exec(item.id);
   return satellite ? landsat(item, Number(satellite[1])) : undefined;
+}
+
+/** Undefined for any sensor but Sentinel-2's and Landsat's. */
+export function sensorOf(item: Item): ItemSensor | undefined {
+  const sensor = platformSensor(item);
+  return sensor && /^HLS\./.test(item.id) ? { ...sensor, mask: FMASK } : sensor;
 }

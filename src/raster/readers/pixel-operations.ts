@@ -7,10 +7,16 @@ import type { PixelStep } from '../scene.js';
 export type Compute = (inputs: readonly Plane[], target: Plane) => void;
 
 function rescale(gain: number, shift: number): Compute {
+  // With a gain like 0.0001, one division gives the nearest number. A reflectance of 0.12 is then not above 0.12, and
+  // those of -0.05 and 0.05 sum to exactly 0.
+  const divisor = Math.round(1 / gain);
+  const steps = Math.round(shift * divisor);
+  const isQuotient = divisor > 1 && 1 / divisor === gain && steps / divisor === shift;
   return (inputs, target) => {
     // Converting first leaves the loop one type of array.
     target.set(inputs[0]);
-    for (let i = 0; i < target.length; i++) target[i] = target[i] * gain + shift;
+    if (isQuotient) for (let i = 0; i < target.length; i++) target[i] = (target[i] + steps) / divisor;
+    else for (let i = 0; i < target.length; i++) target[i] = target[i] * gain + shift;
   };
 }
 

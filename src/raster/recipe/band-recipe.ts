@@ -29,6 +29,7 @@ export const recipeSchema = z.object({
       scale: z.optional(z.number().check(z.refine((scale) => scale !== 0, 'should not be 0'))),
       offset: z.optional(z.number()),
       unit: z.optional(z.string()),
+      sunElevation: z.optional(z.number().check(z.gt(0), z.lte(90))),
     }),
   ),
   derived: z.optional(z.array(z.object({ name: z.string(), formula: z.string() }))),
@@ -44,8 +45,10 @@ export interface Pattern {
   isModel?: boolean;
 }
 
-export function unitsOfSource({ scale, offset, unit }: SourceBand): Units | undefined {
-  return (scale ?? offset ?? unit) === undefined ? undefined : { scale: scale ?? 1, offset: offset ?? 0, unit };
+export function unitsOfSource({ scale, offset, unit, sunElevation }: SourceBand): Units | undefined {
+  return (scale ?? offset ?? unit) === undefined
+    ? undefined
+    : { scale: scale ?? 1, offset: offset ?? 0, unit, sunElevation };
 }
 
 /** Undefined if it says no more than the bands' names do. */
@@ -56,7 +59,7 @@ export function tellingRecipe(recipe: BandRecipe): BandRecipe | undefined {
 
 /** Whether a reader that passed over it would give another map. */
 export function changesValues({ sources, derived }: BandRecipe): boolean {
-  return derived !== undefined || sources.some((source) => isScaled(unitsOfSource(source)));
+  return derived !== undefined || sources.some((source) => isScaled(unitsOfSource(source)) || source.sunElevation);
 }
 
 export function patternOfModel({ bands, recipe }: Pick<Pattern, 'bands' | 'recipe'>): Pattern {

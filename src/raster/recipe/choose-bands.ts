@@ -5,7 +5,7 @@ import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { listed } from '../../base/wording.js';
 import { bandKey, describeInputs, type FileBand, isAlpha, isBad, noSuchBand, pickBands, usualBands } from '../bands.js';
 import { flagsForQualityBand } from '../quality-bands.js';
-import { roleNamed } from '../roles.js';
+import { rolesOf } from '../roles.js';
 import type { Pattern, SourceBand } from './band-recipe.js';
 import { type Derivation, type DerivedBands, resolveDerivations } from './derive.js';
 import { matchBands } from './match-bands.js';
@@ -113,7 +113,11 @@ export async function chooseFreely(all: readonly FileBand[], wishes: Wishes, not
 
 export function sourcesOf({ bands, recipe }: Pattern): SourceBand[] {
   const sources: SourceBand[] = recipe?.sources ?? bands.map((name) => ({ name }));
-  return sources.map((source) => ({ ...source, role: source.role ?? roleNamed(source.name) }));
+  const roles = rolesOf(
+    sources.map(({ name }) => name),
+    '',
+  );
+  return sources.map((source, position) => ({ ...source, role: source.role ?? roles[position] }));
 }
 
 /** A model that learnt from a table, or from a file with such bands, has them last but does not know their formulas. */

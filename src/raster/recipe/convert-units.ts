@@ -12,8 +12,6 @@ import type { SceneOptions, UnscaleOptions } from './options.js';
 type Given = Partial<Units>;
 /** Float32 holds every whole number up to this. */
 const EXACT_IN_FLOAT32 = 2 ** 24;
-/** A shift of more stored values than this comes from an offset that was given in stored values. */
-const ABSURD_SHIFT = 1e5;
 
 /** The band with its values in other units. No digit is lost: float32 is used only where it is exact. */
 export function converted(band: SceneBand, from: Units, to: Units): SceneBand {
@@ -32,7 +30,7 @@ export function converted(band: SceneBand, from: Units, to: Units): SceneBand {
 }
 
 export function unscaled(band: SceneBand): SceneBand {
-  return band.units ? converted(band, band.units, { ...AS_STORED, unit: band.units.unit }) : band;
+  return band.units ? converted(band, band.units, { ...band.units, ...AS_STORED }) : band;
 }
 
 /** By band. `shownCount` of them are in the scene, and the others serve only formulas. */
@@ -108,6 +106,7 @@ function intoUnknownUnits(band: SceneBand, given: Given | undefined, request: Un
     : options.unscale
       ? band.units
       : undefined;
+  if (from && given) checkOffset(from);
   if (from) return { ...converted(band, from, AS_STORED), units: undefined };
   const { units } = band;
   if (units && isScaled(units)) {
@@ -166,13 +165,13 @@ function intoUnits(
   return result;
 }
 
-function checkOffset(given: Given | undefined, to: Units, { wanted }: UnitsRequest): void {
-  if (given?.offset === undefined || Math.abs(to.scale) >= 1 || Math.abs(given.offset / to.scale) < ABSURD_SHIFT)
-    return;
-  const meant = rounded(given.offset * to.scale, 7);
+/** Sentinel-2's offset is often quoted in stored values, but an offset counts in physical ones. */
+function checkOffset({ scale, offset }: Units): void {
+  if (Math.abs(offset) !== 1000 || Math.abs(scale) > 0.001) return;
+  const [factor, meant] = [scale, offset * scale].map((value) => rounded(value, 7));
   throw new InputError(
     'bad-option',
-    `--offset is ${given.offset}, but ${wanted?.owner} has ${describeUnits(to)}, and an offset counts in physical values. For ${given.offset} stored values, pass --scale ${rounded(to.scale, 7)} --offset ${meant}.`,
+    `--offset is ${offset}, but the scale is ${factor}, and an offset counts in physical values. For ${offset} stored values, pass --scale ${factor} --offset ${meant}.`,
   );
 }
 
@@ -212,7 +211,7 @@ export function settleUnits(
       result = intoUnknownUnits(band, given[position], request, tales);
     } else {
       const units = ownUnits(band, origins[position], given[position], to?.scale ?? 1, tales, path);
-      if (to && !isScaled(band.units)) checkOffset(given[position], to, request);
+      if (units && given[position] && !isScaled(band.units)) checkOffset(units);
       result = to ? intoUnits(band, units, to, request, tales) : { ...band, units };
     }
     told.push(...tales.map((tale) => ({ name: band.name, tale })));

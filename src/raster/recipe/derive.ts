@@ -4,7 +4,6 @@ import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { listed, quoted } from '../../base/wording.js';
 import { bandKey, type FileBand, findBand, isPositionalName, noSuchBand, usualBands } from '../bands.js';
 import { type Formula, parseFormula } from '../formula.js';
-import { looseBandFacts } from '../products/find.js';
 import { narrowed, type Scene, type SceneBand } from '../scene.js';
 import { computedChannel } from '../steps.js';
 import type { BandRecipe } from './band-recipe.js';
@@ -43,9 +42,13 @@ export function parseDerivation(text: string): Derivation {
   return { name: given ?? word, formula: parseFormula(index ?? own), index };
 }
 
+export function isKnownIndex(text: string): boolean {
+  return INDICES.has(text.trim().toLowerCase());
+}
+
 /** False for a bare formula. */
 export function hasName(text: string): boolean {
-  return NAME_AND_FORMULA.test(text) || INDICES.has(text.trim().toLowerCase());
+  return NAME_AND_FORMULA.test(text) || isKnownIndex(text);
 }
 
 /** band4 is the fourth band, whatever its name. So is B4, where the bands have no names. */
@@ -103,26 +106,6 @@ export function resolveDerivations(
   return { derived, inputs: [...inputs] };
 }
 
-/** A ratio of stored values is right only if they have no offset, and EVI needs reflectances themselves. */
-export function warnOfUnknownUnits(
-  derivations: readonly Derivation[],
-  inputs: readonly SceneBand[],
-  notify: Notify,
-): void {
-  const unknown = inputs.filter(({ units, image }) => !units && !isFloat(image.dataType));
-  const isDelivered = unknown.some(({ image }) => looseBandFacts(image.path));
-  const hasEvi = derivations.some(({ index }) => index === INDICES.get('evi'));
-  if (unknown.length === 0 || !(isDelivered || hasEvi)) return;
-  const [names, made] = [unknown, derivations].map((list) => listed(list.map(({ name }) => name)));
-  const remedy = 'Pass --scale and --offset; for Sentinel-2 since 25 January 2022 they are 0.0001 and -0.1';
-  notify(
-    warning(
-      'units-unknown',
-      `No scale or offset is known for ${names} of ${unknown[0].image.path}, so ${made} comes from stored values and not from reflectances. ${remedy}.`,
-    ),
-  );
-}
-
 /** `names` are those by which the formulas know the scene's bands. */
 export function addDerived(scene: Scene, names: readonly string[], derived: DerivedBands): SceneBand[] {
   const physical = scene.bands.map(unscaled);
@@ -137,4 +120,23 @@ export function addDerived(scene: Scene, names: readonly string[], derived: Deri
     known.push(name);
   }
   return physical.slice(names.length);
+}
+
+/** A ratio of stored values is right only if they have no offset, which 16-bit reflectances often have. */
+export function warnOfUnknownUnits(
+  derived: DerivedBands,
+  inputs: readonly SceneBand[],
+  path: string,
+  notify: Notify,
+): void {
+  const needsReflectance = derived.some(({ name }) => name === 'evi');
+  const unknown = inputs.filter(
+    ({ units, role, image: { dataType } }) =>
+      !units && role && !isFloat(dataType) && (dataType !== 'uint8' || needsReflectance),
+  );
+  if (unknown.length === 0) return;
+  const [names, made] = [unknown, derived].map((list) => listed(list.map(({ name }) => name)));
+  const problem = `No scale or offset is known for ${names} of ${path}, so ${made} comes from stored values and not from reflectances`;
+  const usual = 'Sentinel-2 has 0.0001 and, since 25 January 2022, -0.1; Landsat level 2 has 0.0000275 and -0.2';
+  notify(warning('units-unknown', `${problem}. Pass --scale and --offset, also in training: ${usual}.`));
 }

@@ -1,11 +1,13 @@
 // The scenes that a folder holds.
 
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { InputError, withFile } from '../../base/errors.js';
+import { basename, join } from 'node:path';
+import { InputError, type Notify, warning, withFile } from '../../base/errors.js';
+import { listed } from '../../base/wording.js';
 import { looksLikeRaster } from '../../formats/open-raster.js';
 import { isFolder } from '../../formats/output-file.js';
 import { mayBeProduct, productsIn, sceneName } from '../products/find.js';
+import { flagsForQualityBand } from '../quality-bands.js';
 
 /** True for a folder of scenes, and false for a folder that is one product. */
 export function holdsScenes(path: string): boolean {
@@ -37,6 +39,23 @@ export function scenesIn(folder: string): string[] {
   return [...products, ...rasters].sort();
 }
 
-export function tilesAmong(paths: readonly string[]): string[] {
-  return paths.flatMap((path) => (holdsScenes(path) ? scenesIn(path) : path));
+/** The quality bands that lie among a folder's band files are no tiles. */
+export function tilesAmong(paths: readonly string[], notify: Notify): string[] {
+  return paths.flatMap((path) => {
+    if (!holdsScenes(path)) return path;
+    const all = scenesIn(path);
+    const tiles = all.filter((each) => !flagsForQualityBand(basename(each)));
+    if (tiles.length === 0 || tiles.length === all.length) return all;
+    const others = listed(
+      all.filter((each) => !tiles.includes(each)),
+      2,
+    );
+    notify(
+      warning(
+        'quality-band',
+        `Passed over in the mosaic, and not used to mask clouds: ${others}. To mask them, give the products themselves.`,
+      ),
+    );
+    return tiles;
+  });
 }

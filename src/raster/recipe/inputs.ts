@@ -1,4 +1,5 @@
 // From the paths that a user gives to bands. After this, no job knows whether it got files, a product or a VRT.
+import { basename } from 'node:path';
 import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
 import { ownPath } from '../../formats/lent-rasters.js';
@@ -128,6 +129,27 @@ export function tellOfLooseBands(inputs: readonly Input[], options: SceneOptions
     tell(withNodata, `${withNodata[0].nodata} is taken as nodata`);
   const scales = new Set(withUnits.flatMap(({ units }) => (units ? describeUnits(units) : [])));
   if (scales.size > 0) tell(withUnits, `the values have ${scales.size === 1 ? [...scales][0] : 'scales and offsets'}`);
+}
+
+const FIRST_DATE_WITH_OFFSET = '20220125';
+
+/** Warns of what loose band files lack that their products have. */
+export function warnOfLooseBands(inputs: readonly Input[], options: SceneOptions, notify: Notify): void {
+  const withoutUnits = inputs
+    .flatMap(({ bands }) => bands)
+    .filter(({ units, file }) => !units && looseBandFacts(file.path));
+  const hasOffset = ({ file }: InputBand): boolean =>
+    (/_(\d{8})T/.exec(basename(file.path))?.[1] ?? '') >= FIRST_DATE_WITH_OFFSET;
+  const [later, earlier] = [withoutUnits.find(hasOffset), withoutUnits.find((band) => band.role && !hasOffset(band))];
+  if (options.mosaic && later && earlier) {
+    const problem = `${earlier.file.path} is from before Sentinel-2's offset of January 2022, and ${later.file.path} from after it`;
+    notify(
+      warning(
+        'units-unknown',
+        `${problem}. Neither declares its units, so they may differ by 1000. Give the products themselves.`,
+      ),
+    );
+  }
   const product = inputs.find(({ around }) => around?.cloudMasks.length)?.around;
   if (product && maskPathsOf(options).length === 0 && options.cloudMask !== false)
     notify(

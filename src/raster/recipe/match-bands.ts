@@ -160,8 +160,20 @@ function byNames(
   const areComparable =
     places.some((place) => place >= 0) || [...keys, ...names.map(bandKey)].every((key) => /^b\d+a?$/.test(key));
   const isOutOfOrder = !names.every(isPositionalName) && areNumberedApart(names, keys);
-  if (names.every(isKnown) || isOutOfOrder || (!arePositional && (isMisplaced || areComparable))) {
-    notify(warning('bands-differ', `${orders}. They are used in the order given; check that they correspond.`));
+  const message = `${orders}. They are used in the order given; check that they correspond.`;
+  const knowsColours = bands.some(({ role }) => role) || wanted.roles.some(Boolean);
+  const areDescribed = bands.every(({ file, index, inProduct }) => inProduct ?? file.bands[index].description);
+  const arePlaces = (list: readonly string[]): boolean => list.every((name) => /(band|layer)[ _]?\d+$/i.test(name));
+  const areOtherNames = areDescribed && !arePlaces(names) && !arePlaces(keys);
+  if (
+    names.every(isKnown) ||
+    isOutOfOrder ||
+    (!arePositional && (isMisplaced || areComparable)) ||
+    (areOtherNames && knowsColours)
+  ) {
+    notify(warning('bands-differ', message));
+  } else if (areOtherNames || knowsColours) {
+    notify(note('bands-by-place', message));
   }
   return bands;
 }

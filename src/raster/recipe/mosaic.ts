@@ -20,6 +20,7 @@ import {
   toPixel,
   wholeWindow,
 } from '../grid.js';
+import { SceneReader } from '../readers/scene-reader.js';
 import type { Mask, Mosaic, MosaicTile, PlacedGrid, Raster, Scene, Stack } from '../scene.js';
 import { mosaicOf } from '../steps.js';
 import type { Input } from './inputs.js';
@@ -28,6 +29,9 @@ import { finestOf } from './stack.js';
 
 /** Tiles that fill less of their mosaic than this hardly belong together. */
 const LEAST_FILLED_SHARE = 0.02;
+
+/** The tiles of one mosaic are much alike. */
+const MOST_LOOKED_AT = 16;
 
 /** Each input is a tile, but band files whose names differ only in their band make one together. */
 export function groupTiles(inputs: readonly Input[]): Input[][] {
@@ -140,6 +144,30 @@ async function tilesOn(target: NamedGrid, scenes: readonly Scene[], notify: Noti
   return tiles;
 }
 
+/** Whether the tile declares no nodata, and yet has 0 in every band at a corner, as a swath's border has. */
+async function hasBareBorder({ bands, masks, reach }: MosaicTile): Promise<boolean> {
+  if (masks.length > 0 || bands.length < 2 || bands.some(({ nodata }) => nodata !== undefined)) return false;
+  const reader = new SceneReader(bands);
+  try {
+    for (const [x, y] of cornersOf([reach.x, reach.y, reach.x + reach.width - 1, reach.y + reach.height - 1])) {
+      const pixel = await reader.read({ x, y, width: 1, height: 1 });
+      if (pixel.valid?.[0] !== 0 && pixel.bands.every(([value]) => value === 0)) return true;
+    }
+    return false;
+  } finally {
+    reader.close();
+  }
+}
+
+async function warnOfBareBorders(tiles: readonly MosaicTile[], notify: Notify): Promise<void> {
+  for (const [index, tile] of tiles.slice(0, MOST_LOOKED_AT).entries()) {
+    const overlaps = tiles.some((other, place) => place !== index && intersection(other.reach, tile.reach));
+    if (!overlaps || !(await hasBareBorder(tile))) continue;
+    const problem = `${tile.bands[0].image.path} is 0 in every band at a corner, but declares no nodata value, so those zeros count where tiles overlap`;
+    return notify(warning('fill-values', `${problem}. If they mark missing data, pass --nodata 0.`));
+  }
+}
+
 export async function joinTiles(
   scenes: readonly Scene[],
   method: Mosaic['method'],
@@ -165,6 +193,8 @@ export async function joinTiles(
         `The ${counted(scenes.length, 'tile')} lie far apart, so their mosaic is nearly empty: ${describeGrid(grid)}. Check their CRSs, or work on each alone.`,
       ),
     );
+
+  await warnOfBareBorders(tiles, notify);
 
   // A value that is nodata in one tile may be data in another.
   const sharedNodata = first.bands.map(({ nodata }, position) =>

@@ -20,13 +20,15 @@ import { type BandRecipe, type Pattern, unitsOfSource } from './band-recipe.js';
 import { type Choice, chooseFreely, chooseLike, sourcesOf, type Wishes } from './choose-bands.js';
 import { settleUnits, unscaled } from './convert-units.js';
 import { addDerived, type Derivation, parseDerivation, warnOfUnknownUnits } from './derive.js';
-import { type Input, openDataset, openInput, tellOfLooseBands } from './inputs.js';
+import { type Input, openDataset, openInput, tellOfLooseBands, warnOfLooseBands } from './inputs.js';
 import { masksOf, type SceneOptions, type SceneRequest, sceneOptionsOf, type UnscaleOptions } from './options.js';
 import { type StackedScene, stackBands } from './stack.js';
 
 /** What a job wants of its scene, and how it is run. */
 export interface SceneNeeds extends Pick<Wishes, 'isForModel' | 'choose'>, Pick<ProductContext, 'checkPath'> {
   like?: Pattern;
+  /** The copy will lose its files' names, and so must record what they tell. */
+  isCopied?: boolean;
   mosaicMethod?: Mosaic['method'];
   /** Without it nothing is told, and no pixel is read only to tell of it. */
   onNotice?: Notify;
@@ -123,12 +125,10 @@ class SceneOpener {
     const { options, needs } = this;
     const names = (pattern ? sourcesOf(pattern) : sources).map(({ name }) => name);
     const used = derived.flatMap(({ formula }) => parseFormula(formula).names);
-    if (!needs.like)
-      warnOfUnknownUnits(
-        this.derivations,
-        scene.bands.filter((_, position) => used.includes(names[position])),
-        this.notify,
-      );
+    const inputs = scene.bands.filter((_, position) => used.includes(names[position]));
+    // For a model without units, the flags have turned the values into the model's.
+    const isMatched = pattern?.isModel && (options.scale ?? options.offset ?? options.unscale) !== undefined;
+    if (!isMatched) warnOfUnknownUnits(derived, inputs, scene.reference.path, this.notify);
     const { bands, masks } = narrowed(scene, range(shownCount));
     const wantsPhysical = options.unscale && !pattern?.isModel;
     if (wantsPhysical && !pattern && !scene.bands.some(({ units }) => isScaled(units)))
@@ -156,16 +156,18 @@ class SceneOpener {
       ...derivations.flatMap(({ formula }) => formula.names),
       ...(needs.like ? sourcesOf(needs.like).flatMap(({ name, role }) => [name, role ?? name]) : []),
     ];
+    const usesValues = Boolean(needs.isForModel || options.mosaic || derivations.length > 0);
     // Elsewhere a file's values stand as GDAL reads them.
-    const knowsLooseBands = Boolean(needs.isForModel || options.mosaic || options.unscale || derivations.length > 0);
+    const knowsLooseBands = usesValues || Boolean(needs.isCopied || options.unscale);
     const context = { askedFor, knowsLooseBands, resolution: options.resolution, checkPath: needs.checkPath };
     const inputs: Input[] = [];
-    const paths = options.mosaic ? (await import('./folders.js')).tilesAmong(rasters) : rasters;
+    const paths = options.mosaic ? (await import('./folders.js')).tilesAmong(rasters, this.notify) : rasters;
     for (const path of paths) {
       needs.signal?.throwIfAborted();
       inputs.push(await openInput(path, context, this.notify));
     }
     tellOfLooseBands(inputs, options, this.notify);
+    if (usesValues) warnOfLooseBands(inputs, options, this.notify);
     return inputs;
   }
 

@@ -35,7 +35,9 @@ describe('a scene far from the training data', () => {
     const options = { model: at(`${name}.json`) };
     expect((await run(scenes[0].rasters[0], options)).warnings).toEqual([]);
     const { told } = await run(shifted, options);
-    expect(told(FAR)).toEqual([expect.stringMatching(/all 3,600 pixels lie far.* pass --offset -1000\.$/)]);
+    expect(told(FAR)).toEqual([
+      expect.stringMatching(/all 3,600 pixels lie far.* pass --offset -1000\. If not, check/),
+    ]);
   });
 
   test.each([

@@ -104,7 +104,7 @@ test.each([
   ['T33TWL_20230601T100559_B8A_20m.jp2', { name: 'B8A', role: 'nir08', nodata: 0 }],
   ['https://host.invalid/T33TWL_20230601T100559_B04.tif?a=b', { name: 'B04', role: 'red', nodata: 0 }],
   ['S2A_OPER_MSI_L1C_TL_SGS__20160101T000000_A002_T32TQM_B11.jp2', { name: 'B11', role: 'swir16', nodata: 0 }],
-  ['T33TWL_20230601T100559_SCL_20m.jp2', { name: 'SCL' }],
+  ['T33TWL_20230601T100559_SCL_20m.jp2', { name: 'SCL', nodata: 0 }],
   ['T33TWL_20230601T100559_TCI_10m.jp2', undefined],
   [
     `${LANDSAT}_SR_B5.TIF`,

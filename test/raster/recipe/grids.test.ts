@@ -132,6 +132,29 @@ test('class maps with two names for a code get a warning, and have no median', a
   await expect(mosaic({ rasters, method: 'median', output: at('*.tif') })).rejects.toThrow(/class map/);
 });
 
+test('a border of zeros that would cover another tile gets a warning', async () => {
+  const bordered = planes.map((plane) => plane.map((value, i) => (rowOf(i) < 3 ? 0 : value)));
+  const rasters = await Promise.all([bordered, planes].map((bands) => tileOf(bands, [0, 0, 60, 60])));
+  const warningsWith = async (options) => {
+    const heard = listening();
+    await readWindow({ rasters, mosaic: true, ...options, ...heard });
+    return heard.warnings();
+  };
+  expect([await warningsWith({}), await warningsWith({ nodata: 0 })]).toEqual([['fill-values'], []]);
+});
+
+test('hectares in Web Mercator get a warning', async () => {
+  const { model } = await train({
+    scenes: [{ rasters: [await tileOf(planes, [0, 0, WIDTH, 60])], labels }],
+    field: 'class',
+  });
+  const heard = listening();
+  // At 60 degrees north, lengths are doubled.
+  const raster = await writeRaster(at('*.tif'), planes, { width: WIDTH, epsg: 3857, origin: [0, 8_399_738] });
+  await classify({ rasters: [raster], model, output: at('*.tif'), ...heard });
+  expect(heard.told('area-distorted')).toMatch(/areas (3\.99|4\.00) times/);
+});
+
 test('where one tile is transparent, the next shows', async () => {
   const rgba = (level, isClear) => [
     ...range(3).map(() => Uint8Array.from(indices, () => level)),

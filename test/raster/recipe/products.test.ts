@@ -186,6 +186,40 @@ test('bands of Landsat 5 are found by colour in Landsat 8, whose numbers differ'
   expect(succeed(['stats', mtl]).bands).toHaveLength(7);
 });
 
+test('a stack of loose band files records what their names and their product tell', async () => {
+  const { output } = await convert({ rasters: filesOf(after).sort(), output: at('*.tif') });
+  expect((await info(output)).bands[0]).toMatchObject({ name: 'B02', nodata: 0, scale: 0.0001, offset: -0.1 });
+});
+
+test('a mosaic of loose files from both sides of January 2022 gets a warning', async () => {
+  const rasters = [before, after].map((product) => {
+    const [path] = filesOf(product);
+    const copy = join(folder(), basename(path));
+    copyFileSync(path, copy);
+    return copy;
+  });
+  const heard = listening();
+  await stats({ rasters, mosaic: true, ...heard });
+  expect(heard.told('units-unknown')).toMatch(/may differ by 1000/);
+});
+
+test("Landsat's level 1 is matched for the sun's elevation, also after a copy", async () => {
+  const sine = (degrees) => Math.sin((degrees * Math.PI) / 180);
+  const reflectances = sceneBands(1)[0];
+  const underSun = async (elevation) => {
+    const B4 = reflectances.map((value) => Math.round((value * 1e-4 * sine(elevation) + 0.1) / 2e-5));
+    return writeLandsat(folder(), { level: 1, width: WIDTH, bands: { B4 }, sunElevation: elevation });
+  };
+  const [high, low] = [await underSun(58), await underSun(30)];
+  const copy = (await convert({ rasters: [low], output: at('*.tif') })).output;
+  const meansOf = async (...paths) =>
+    (await train({ scenes: paths.map((path) => ({ rasters: [path], labels })), field: 'class' })).model.classes.map(
+      ({ mean }) => mean,
+    );
+  // Stored values are whole numbers near 10,000.
+  for (const other of [low, copy]) expectClose(await meansOf(high, other), await meansOf(high), 1e-4);
+});
+
 describeWith(['shared'], 'real products', () => {
   const SENTINEL = shared('products/S2A_MSIL2A_20221005T115411_N0400_R023_T29UNU_20221005T164454.SAFE');
   const LANDSAT = shared('products/LC08_L2SP_008059_20191201_20200825_02_T1');

@@ -149,6 +149,45 @@ test('an index is not guessed from bands without names, and EVI asks for units',
   expect(succeed(['stats', plain, '--add-band', 'evi']).stderr).toMatch(/warning: No scale or offset/);
 });
 
+test.each([
+  [['B4, central wavelength 665 nm', 'B3, central wavelength 560 nm', 'B2, central wavelength 490 nm']],
+  [['B4 (665 nm)', 'B3 (560 nm)', 'B2 (490 nm)']],
+  [['R', 'G', 'B']],
+  [['Band 4 - Red', 'SR_green', 'Blue (B2)']],
+])('bands named %j are known by their colours', async (names) => {
+  const model = await modelOf(plain, { bands: ['1-3'] });
+  const reversed = await write(planes.slice(0, 3).reverse(), undefined, 0, names);
+  expect(await mapOf(reversed, model)).toEqual(await mapOf(plain, model));
+});
+
+test('other names that are paired by place get a warning', async () => {
+  const heard = listening();
+  await mapOf(await write(planes, undefined, 0, [...'uvwxyz']), await modelOf(plain), heard);
+  expect(heard.warnings()).toEqual(['bands-differ']);
+});
+
+test("Earth Engine's stacks of Landsat 5 and 8 are matched by colour, and an index of them asks for units", async () => {
+  const named = (numbers) => numbers.map((number) => `SR_B${number}`);
+  const tm = await write(planes, undefined, 0, named([1, 2, 3, 4, 5, 7]));
+  const oli = await write([planes[3], ...planes], undefined, 0, named([1, 2, 3, 4, 5, 6, 7]));
+  const model = await modelOf(tm);
+  expect(await mapOf(oli, model)).toEqual(await mapOf(tm, model));
+  expect(succeed(['stats', tm, '--add-band', 'ndvi']).stderr).toMatch(/warning: No scale or offset .* SR_B3, SR_B4/);
+});
+
+test('reflectances that sum to 0 give no index, and an offset in stored values is refused', async () => {
+  const bands = [Uint16Array.of(502, 1500), Uint16Array.of(1498, 2500)];
+  const raster = await writeRaster(at('*.tif'), bands, { width: 2, bandNames: ['red', 'nir'] });
+  const ndvi = (offset) => calc({ rasters: [raster], addBands: ['ndvi'], scale: 0.0001, offset, output: at('*.tif') });
+  expect([...(await readBand((await ndvi(-0.1)).output))]).toEqual([Number.NaN, 0.5]);
+  await expect(ndvi(-1000)).rejects.toThrow(/--offset -0.1/);
+});
+
+test('physical values in an integer type get a warning', () => {
+  const { stderr } = succeed(['raster', 'convert', tagged, '--unscale', '--type', 'uint16', '-o', at('*.tif')]);
+  expect(stderr).toMatch(/warning: --type uint16 rounds/);
+});
+
 describeWith(['gdal', 'sklearn'], 'beside GDAL and scikit-learn', () => {
   test('a scene with another scale gives the map of its physical values', async () => {
     const stored = mapped((value) => Math.round((value * 0.0001 + 0.2) / 2.75e-5));
@@ -174,7 +213,7 @@ describeWith(['gdal', 'sklearn'], 'beside GDAL and scikit-learn', () => {
       (await calc({ rasters: [shifted], addBands, output: at('*.tif') })).output,
     );
     const script = `
-B, G, R, N, S1, S2 = (np.array(args, float) + 1000) * 1e-4 - 0.1
+B, G, R, N, S1, S2 = np.array(args, float) / 10000
 result = [(N - R) / (N + R), (G - N) / (G + N), (S1 - N) / (S1 + N), (N - S2) / (N + S2), 2.5 * (N - R) / (N + 6 * R - 7.5 * B + 1), R]`;
     const expected = python(
       script,

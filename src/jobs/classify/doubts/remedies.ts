@@ -30,7 +30,7 @@ export function rescalingRemedy(rescaling: Rescaling, model: Model, unit: Unit, 
   if (offset !== 0) steps.push(`${offset < 0 ? 'lowered' : 'raised'} by ${Math.abs(offset)}`);
   const finding = `The values look ${scale === 1 ? 'shifted' : 'scaled'}, and fit far better ${steps.join(' and ')} in every band`;
   const action = unit === 'row' ? 'convert the columns' : actionFor(rescaling, model, stored);
-  return `${finding}. If their units differ so, ${action}.`;
+  return `${finding}. If their units differ so, ${action}. If not, check that the bands are the model's.`;
 }
 
 export function generalRemedy(model: Model, unit: Unit): string {
