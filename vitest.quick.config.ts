@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 import full from './vitest.config.js';
 
-const SMOKE_TESTS = ['test/cli/smoke.test.ts', 'test/released/program.test.ts'];
+const SMOKE_TESTS = 'test/cli/smoke.test.ts';
 const RUNS_PROGRAMS = /\b(landsift|succeed|refuse|scanned|peakMegabytes|background|startServer)\(|node:child_process/;
 /** A first line with which a slow file stays out, and says why. */
 const OPTS_OUT = /^\/\/ Not quick: /;
@@ -22,7 +22,7 @@ const paths = readdirSync('test', { recursive: true, encoding: 'utf8' })
 export default defineConfig({
   test: {
     ...full.test,
-    include: [...SMOKE_TESTS, ...paths.filter(isQuick)],
+    include: [SMOKE_TESTS, ...paths.filter(isQuick)],
     globalSetup: [],
     // Loading the source anew for each file would take longer than the tests.
     isolate: false,
