@@ -36,11 +36,14 @@ END
 "$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2022 use.ts
 node use.js
 test -s library.tif
+megabytes=$(du -sm node_modules | cut -f1)
 
 # The program of the first release must still compile and run, and geotiff is not installed here.
+# It draws charts, for which it borrows sharp's compiled parts.
+cp -r "$checkout/node_modules/@img" node_modules/
 cp "$checkout/test/released/program.ts" .
 "$checkout/node_modules/.bin/tsc" --strict --module nodenext --target es2022 \
   --typeRoots "$checkout/node_modules/@types" --types node program.ts
 mkdir released
 node program.js "$checkout/fixtures" released
-echo "The package works. It takes $(du -sm node_modules | cut -f1) MB without its optional packages."
+echo "The package works. It takes $megabytes MB without its optional packages."
