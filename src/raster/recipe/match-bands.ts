@@ -16,12 +16,14 @@ export interface WantedBands {
 
 const namesOf = (bands: readonly FileBand[]): string => listed(bands.map(({ name }) => name));
 
-function withRoles(names: readonly string[], roles: WantedBands['roles']): string {
-  return listed(
-    names.map((name, position) =>
-      roles[position] && roles[position] !== name ? `${name} (${roles[position]})` : name,
-    ),
-  );
+type NamedBand = Pick<FileBand, 'name' | 'role'>;
+
+function bandsOf({ names, roles }: WantedBands): NamedBand[] {
+  return names.map((name, position) => ({ name, role: roles[position] }));
+}
+
+function withRoles(bands: readonly NamedBand[]): string {
+  return listed(bands.map(({ name, role }) => (role && role !== name ? `${name} (${role})` : name)));
 }
 
 function forShell(word: string): string {
@@ -60,29 +62,17 @@ function byRoles(all: readonly FileBand[], wanted: WantedBands, notify: Notify):
     // Files that are as many as the wanted bands were given on purpose, and get a warning.
     const areGivenSo = usual.length === names.length && !usual.some(({ inProduct }) => inProduct);
     if (areGivenSo || usual.some(({ role }) => !role)) return undefined;
-    const lacking = [...roles.keys()].filter((position) => !ownRoles.includes(roles[position] as string));
-    const list = withRoles(
-      lacking.map((position) => names[position]),
-      lacking.map((position) => roles[position]),
-    );
-    const own = withRoles(
-      usual.map(({ name }) => name),
-      usual.map(({ role }) => role),
-    );
+    const lacking = bandsOf(wanted).filter(({ role }) => !all.some((band) => band.role === role));
     throw new InputError(
       'band-count',
-      `${describeScene(usual)} has no band for ${list} of ${owner}. It has ${own}. Train on bands that both have, with --bands.`,
+      `${describeScene(usual)} has no band for ${withRoles(lacking)} of ${owner}. It has ${withRoles(usual)}. Train on bands that both have, with --bands.`,
     );
   }
   if (bands.some(({ name }, position) => bandKey(name) !== bandKey(names[position]))) {
-    const own = withRoles(
-      bands.map(({ name }) => name),
-      roles,
-    );
     notify(
       note(
         'bands-by-colour',
-        `${describeScene(usual)} names its bands otherwise than ${owner} (${listed(names)}), so they were matched by colour: ${own}.`,
+        `${describeScene(usual)} names its bands otherwise than ${owner} (${listed(names)}), so they were matched by colour: ${withRoles(bands)}.`,
       ),
     );
   } else if (bands.length !== usual.length || bands.some((band, position) => band !== usual[position])) {
@@ -105,13 +95,10 @@ function namesTell(names: readonly string[], { pickedFrom }: WantedBands, bandCo
   return pickedFrom === bandCount;
 }
 
-function warnOfOtherRoles(bands: readonly FileBand[], { names, roles, owner }: WantedBands, notify: Notify): boolean {
+function warnOfOtherRoles(bands: readonly FileBand[], wanted: WantedBands, notify: Notify): boolean {
+  const { roles, owner } = wanted;
   if (!bands.some(({ role }, position) => role && roles[position] && role !== roles[position])) return false;
-  const own = withRoles(
-    bands.map(({ name }) => name),
-    bands.map(({ role }) => role),
-  );
-  const problem = `${describeInputs(bands, 1)}: the bands are ${own}, but ${owner} has ${withRoles(names, roles)}`;
+  const problem = `${describeInputs(bands, 1)}: the bands are ${withRoles(bands)}, but ${owner} has ${withRoles(bandsOf(wanted))}`;
   notify(warning('bands-differ', `${problem}. They are used in that order; check that they correspond.`));
   return true;
 }
