@@ -127,7 +127,7 @@ class SceneOpener {
     const used = derived.flatMap(({ formula }) => parseFormula(formula).names);
     const inputs = scene.bands.filter((_, position) => used.includes(names[position]));
     // For a model without units, the flags have turned the values into the model's.
-    const isMatched = pattern?.isModel && (options.scale ?? options.offset ?? options.unscale) !== undefined;
+    const isMatched = pattern?.isModel && ((options.scale ?? options.offset) !== undefined || options.unscale);
     if (!isMatched) warnOfUnknownUnits(derived, inputs, scene.reference.path, this.notify);
     const { bands, masks } = narrowed(scene, range(shownCount));
     const wantsPhysical = options.unscale && !pattern?.isModel;

@@ -245,3 +245,10 @@ result = [(N - R) / (N + R), (G - N) / (G + N), (S1 - N) / (S1 + N), (N - S2) / 
     expect((await info(output)).bands[0]).toMatchObject({ scale: 0.02, offset: 0, unit: 'K' });
   });
 });
+
+test('unscale: false does not silence the warning of an index without units', async () => {
+  const model = await modelOf(plain, { addBands: ['ndvi'] });
+  const codes = [];
+  await mapOf(plain, model, { unscale: false, onNotice: ({ code }) => codes.push(code) });
+  expect(codes).toContain('units-unknown');
+});
