@@ -16,6 +16,7 @@ import { gzipSync } from 'node:zlib';
 import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { QUICK_THREADS } from '../src/pipeline/spawn.js';
+import { buildNative } from './build-native.js';
 
 const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
@@ -129,4 +130,5 @@ mkdirSync('dist/fonts');
 for (const file of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'ttf/DejaVuSans-Oblique.ttf', 'LICENSE']) {
   copyFileSync(join('node_modules/dejavu-fonts-ttf', file), join('dist/fonts', basename(file)));
 }
+await buildNative();
 chmodSync('dist/cli.js', 0o755);

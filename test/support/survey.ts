@@ -1,6 +1,7 @@
 // Finds out once what this machine lacks, and says so.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { cpuForm } from '../../kernels/native/native.js';
 
 function findsDevice(env, pattern) {
   const { stdout } = spawnSync(process.execPath, ['dist/cli.js', 'devices', '--json'], {
@@ -17,6 +18,7 @@ export default function survey({ provide }) {
     spawnSync('ogr2ogr', ['--version']).status === 0;
   const reasons = {
     shared: !existsSync('../shared/reference') && 'the reference data is not at ../shared',
+    native: cpuForm('1').reason ?? false,
     gdal: !hasGdal && 'GDAL is not installed (gdal-bin, python3-gdal, python3-scipy)',
     sklearn:
       spawnSync('/usr/bin/python3', ['-c', 'import osgeo.gdal, sklearn']).status !== 0 &&

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { Command } from 'commander';
+import { cpuForm, describeCpuForm } from '../../../kernels/native/native.js';
 import { counted } from '../../base/wording.js';
 import type { Device } from '../../pipeline/devices.js';
 import { addOptions, printOptions } from '../options/options.js';
@@ -19,8 +20,9 @@ async function run(flags: OutputFlags): Promise<void> {
   const { devices, problem } = await listDevices({ signal: interruption });
   const auto = explainAuto({ devices, problem });
   const threads = availableParallelism();
-  printResult(flags, { threads, devices, problem, auto: auto.backend }, () => [
-    `cpu: WebAssembly SIMD, ${counted(threads, 'thread')}`,
+  const cpu = cpuForm();
+  printResult(flags, { threads, cpu, devices, problem, auto: auto.backend }, () => [
+    `cpu: ${describeCpuForm(cpu)}, ${counted(threads, 'thread')}`,
     ...(devices.length > 0 ? devices.map(describeDevice) : [`gpu: none (${auto.reason})`]),
     `--backend auto takes ${auto.device ?? 'the CPU, as there is no usable hardware GPU'}.`,
   ]);

@@ -1,0 +1,3 @@
+#include "../native/planes.h"
+
+KERNEL(gaussian_search) { give_number(call, (double)take_count(call)); }
