@@ -22,8 +22,13 @@ export function markNoLayers(
   { confidence, distance, probabilities, densities }: Layers,
   { count, valid }: Pixels,
 ): void {
-  for (const plane of [confidence ?? [], distance ?? [], probabilities ?? [], densities ?? []].flat()) {
-    for (let i = 0; valid && i < count; i++) if (valid[i] === 0) plane[i] = Number.NaN;
+  const planes = [confidence ?? [], distance ?? [], probabilities ?? [], densities ?? []].flat();
+  const first = planes.length > 0 && valid ? valid.indexOf(0) : -1;
+  for (let start = first; valid && start >= 0 && start < count; ) {
+    let end = start + 1;
+    while (end < count && valid[end] === 0) end++;
+    for (let k = 0; k < planes.length; k++) for (let i = start; i < end; i++) planes[k][i] = Number.NaN;
+    start = valid.indexOf(0, end);
   }
 }
 

@@ -8,12 +8,13 @@ import {
   dot,
   type Matrix,
   matrixOf,
+  meanBy,
+  rowLengths,
   solveLower,
   solveLowerTransposed,
   sum,
   type Vector,
 } from '../../src/math/matrix.js';
-import type { Signature } from './reference.js';
 
 const POWER_ITERATIONS = 25;
 /** With more bands two terms seldom rule a class out, and the rounding in the axes leaves many pixels in doubt. */
@@ -32,12 +33,20 @@ export interface FeatureSpace {
   bandOrder: number[];
 }
 
-type Spread = Pick<Signature, 'mean' | 'covariance'>;
+/** A class's pixels are `mean + factor z`, where the length of z is their distance. The factor is lower triangular. */
+export interface Spread {
+  mean: Vector;
+  factor: Matrix;
+  /** For bands that were computed: at distance d, each is off by at most `fixed + growing * d` before it is rounded. */
+  errors?: { fixed: Vector; growing: Vector };
+}
 
-export function stagedSpread({ mean, covariance }: Spread, { centre, gain }: FeatureSpace): Spread {
+export function stagedSpread({ mean, factor, errors }: Spread, { centre, gain }: FeatureSpace): Spread {
+  const scaled = (values: Vector): number[] => values.map((value, band) => value * gain[band]);
   return {
-    mean: mean.map((value, band) => (value - centre[band]) * gain[band]),
-    covariance: matrixOf(mean.length, (row, column) => covariance[row][column] * gain[row] * gain[column]),
+    mean: scaled(mean.map((value, band) => value - centre[band])),
+    factor: matrixOf(mean.length, (row, column) => factor[row][column] * gain[row]),
+    errors: errors && { fixed: scaled(errors.fixed), growing: scaled(errors.growing) },
   };
 }
 
@@ -68,7 +77,7 @@ function leadingDirection(points: Matrix, taken: Matrix): number[] {
 
 function fisherAxes(spreads: readonly Spread[]): number[][] {
   const meanCovariance = (row: number, column: number): number =>
-    sum(spreads.map(({ covariance }) => covariance[row][column])) / spreads.length;
+    meanBy(spreads, ({ factor }) => dot(factor[row], factor[column]));
   const factor = cholesky(matrixOf(spreads[0].mean.length, meanCovariance));
   if (!factor) return [];
   const whitenedMeans = spreads.map(({ mean }) => solveLower(factor, mean));
@@ -94,19 +103,18 @@ function replaceableBands([first, second]: Matrix): number[] {
   return best;
 }
 
-export function chooseFeatureSpace(signatures: readonly Signature[]): FeatureSpace {
-  const bands = range(signatures[0].mean.length);
-  const centre = bands.map((band) => Math.fround(sum(signatures.map(({ mean }) => mean[band])) / signatures.length));
+export function chooseFeatureSpace(spreads: readonly Spread[]): FeatureSpace {
+  const bands = range(spreads[0].mean.length);
+  const centre = bands.map((band) => Math.fround(meanBy(spreads, ({ mean }) => mean[band])));
+  const deviations = spreads.map(({ factor }) => rowLengths(factor));
   const gain = bands.map((band) => {
-    const reaches = signatures.map(({ mean, covariance }) =>
-      Math.max(Math.abs(mean[band] - centre[band]), Math.sqrt(covariance[band][band])),
-    );
+    const reaches = spreads.map(({ mean }, k) => Math.max(Math.abs(mean[band] - centre[band]), deviations[k][band]));
     return 2 ** -Math.ceil(Math.log2(Math.max(...reaches)));
   });
   const plain: FeatureSpace = { centre, gain, axes: [], bandOrder: bands };
-  if (bands.length <= 2 || bands.length > MOST_BANDS_FOR_AXES || signatures.length === 1) return plain;
+  if (bands.length <= 2 || bands.length > MOST_BANDS_FOR_AXES || spreads.length === 1) return plain;
 
-  const axes = fisherAxes(signatures.map((signature) => stagedSpread(signature, plain)));
+  const axes = fisherAxes(spreads.map((spread) => stagedSpread(spread, plain)));
   const replaced = axes.length > 0 ? replaceableBands(axes) : [];
   if (replaced.length === 0) return plain;
   return { centre, gain, axes, bandOrder: [...bands.filter((band) => !replaced.includes(band)), ...replaced] };

@@ -1,97 +1,89 @@
-// Float64 distances to every class, eight pixels a step. It makes the reference's operations in the reference's order,
-// and WebAssembly neither fuses nor reorders them, so each distance is the reference's to the last bit.
+// What is done in float64, a chunk of pixels at a time: exact distances to every class, and whitening.
 import { clamp, range, roundUp } from '../../src/math/integers.js';
-import { bytesOf, type Pixels, type Plane } from '../samples.js';
+import type { Matrix, Vector } from '../../src/math/matrix.js';
+import { nativeKernel } from '../native/native.js';
+import type { Pixels, Plane } from '../samples.js';
 import { IN_DOUBT } from '../verdict.js';
-import { f64x2, i32, v128 } from '../wasm/code.js';
-import { type WasmFunction, wasmFunction } from '../wasm/function.js';
-import { layOutScratch } from '../wasm/scratch.js';
-import { rowOffset } from './plan.js';
+import { type Float64Kernel, simdFloat64Kernel } from './float64-simd.js';
 import { decide, type GaussianClass } from './reference.js';
-import { LINE_BYTES } from './stage.js';
-import { addSquares } from './sum-of-squares.js';
+import { rowOffset, writeRows } from './rows.js';
 
-const STEP_PIXELS = LINE_BYTES / 8;
+/** Whole steps in every form. */
+const STRIDE_MULTIPLE = 96;
 const CHUNK_VALUES = 32_768;
 const SETTLE_BATCH_PIXELS = 2048;
 
-/** The d2 of pixel `start + i` to class k is `distances[i + k * stride]`. The array is valid only during the call. */
-type DistanceVisitor = (start: number, end: number, distances: Float64Array, stride: number) => void;
+/** Takes a pixel x to `whitening (x - mean)`. The matrix is lower triangular. */
+export interface Whitening {
+  mean: Vector;
+  whitening: Matrix;
+}
 
-/** Measures a chunk of pixels against one class. */
-function measurer(bandCount: number): WasmFunction {
-  return wasmFunction(`gaussian float64 ${bandCount}`, (builder) => {
-    const [record, step, planeBytes, deviations, distances, stepCount] = range(6).map(() => builder.parameter());
-    const [source, target, mean] = range(3).map(() => builder.local());
-    const sums = builder.vectors(LINE_BYTES / 16);
-    const subtractMean = builder.repeat(i32.const(bandCount), [
-      sums.map((_, vector) =>
-        v128.store(target.get, vector * 16, f64x2.sub(v128.load(source.get, vector * 16), f64x2.loadSplat(mean.get))),
-      ),
-      [source.advance(planeBytes), target.advance(LINE_BYTES), mean.advance(8)],
-    ]);
-    const rows = i32.add(record.get, i32.const(bandCount * 8));
-    return builder.repeat(stepCount.get, [
-      [source.set(step.get), target.set(deviations.get), mean.set(record.get)],
-      subtractMean,
-      sums.map((sum) => sum.set(v128.zero)),
-      addSquares(builder, {
-        loadSplat: f64x2.loadSplat,
-        multiplyAdd: (a, b, addend) => f64x2.add(addend, f64x2.mul(a, b)),
-        byteSize: 8,
-        rowCount: bandCount,
-        rows,
-        features: deviations.get,
-        sums,
-      }),
-      sums.map((sum, vector) => v128.store(distances.get, vector * 16, sum.get)),
-      [step.advance(LINE_BYTES), distances.advance(LINE_BYTES)],
-    ]);
-  });
+/** The d2 of pixel `start + i` to class k is `values[i + k * stride]`. */
+export interface Distances {
+  start: number;
+  end: number;
+  values: Float64Array;
+  stride: number;
+}
+
+function recordsOf(maps: readonly Whitening[]): Float64Array {
+  const bandCount = maps[0].mean.length;
+  const recordLength = bandCount + rowOffset(bandCount);
+  const records = new Float64Array(maps.length * recordLength);
+  for (const [index, { mean, whitening }] of maps.entries()) {
+    records.set(mean, index * recordLength);
+    writeRows(records.subarray(index * recordLength + bandCount), whitening);
+  }
+  return records;
+}
+
+export class Whitener {
+  private readonly kernel = nativeKernel<Float64Kernel>('gaussian_whiten') ?? simdFloat64Kernel('whitened');
+  private readonly record: Float64Array;
+  private whitened = new Float32Array(0);
+
+  constructor(whitening: Whitening) {
+    this.record = recordsOf([whitening]);
+  }
+
+  /** Pixels `start` to `end` in whitened float32 bands, which the next call overwrites. */
+  whiten({ bands, valid }: Pixels, start: number, end: number): Pixels {
+    const count = end - start;
+    const stride = roundUp(count, STRIDE_MULTIPLE);
+    if (this.whitened.length < bands.length * stride) this.whitened = new Float32Array(bands.length * stride);
+    const whitened = this.whitened.subarray(0, bands.length * stride);
+    this.kernel(bands.length, 1, this.record, start, count, bands, stride, whitened);
+    return {
+      count,
+      bands: range(bands.length).map((band) => whitened.subarray(band * stride, band * stride + count)),
+      valid: valid?.subarray(start, end),
+    };
+  }
 }
 
 export class Float64Scorer {
   readonly classes: readonly GaussianClass[];
-  private readonly bandCount: number;
-  private readonly recordLength: number;
-  /** For each class, its mean and then its rows, each with a shift of 0. */
+  private readonly kernel = nativeKernel<Float64Kernel>('gaussian_distances') ?? simdFloat64Kernel('distances');
   private readonly records: Float64Array;
+  private readonly stride: number;
+  private readonly values: Float64Array;
 
   constructor(classes: readonly GaussianClass[]) {
     this.classes = classes;
-    this.bandCount = classes[0].mean.length;
-    this.recordLength = this.bandCount + rowOffset(this.bandCount);
-    this.records = new Float64Array(classes.length * this.recordLength);
-    for (const [index, { mean, whitening }] of classes.entries()) {
-      const rows = whitening.flatMap((row, i) => [0, ...row.slice(0, i + 1)]);
-      this.records.set([...mean, ...rows], index * this.recordLength);
-    }
+    this.records = recordsOf(classes);
+    this.stride = roundUp(clamp(CHUNK_VALUES / (classes[0].mean.length + classes.length), 1, 1000), STRIDE_MULTIPLE);
+    this.values = new Float64Array(classes.length * this.stride);
   }
 
-  /** Measures the first `count` pixels, valid or not, a chunk at a time. */
-  measure(bands: readonly Plane[], count: number, visit: DistanceVisitor): void {
-    const { bandCount, classes, records } = this;
-    const stride = roundUp(clamp(CHUNK_VALUES / (bandCount + classes.length), 1, 1000), STEP_PIXELS);
-    const run = measurer(bandCount);
-    const { buffer, bytes, at } = layOutScratch({
-      records: records.byteLength,
-      planes: bandCount * stride * 8,
-      deviations: bandCount * LINE_BYTES,
-      distances: classes.length * stride * 8,
-    });
-    bytes.set(bytesOf(records), at.records);
-    const planes = new Float64Array(buffer, at.planes, bandCount * stride);
-    const distances = new Float64Array(buffer, at.distances, classes.length * stride);
-
+  /** Measures every chunk that has a valid pixel. The next chunk overwrites the values, and so may the visitor. */
+  measure({ bands, count, valid }: Pixels, visit: (chunk: Distances) => void): void {
+    const { classes, records, stride, values } = this;
     for (let start = 0; start < count; start += stride) {
       const end = Math.min(start + stride, count);
-      const stepCount = Math.ceil((end - start) / STEP_PIXELS);
-      for (const [band, plane] of bands.entries()) planes.set(plane.subarray(start, end), band * stride);
-      for (let index = 0; index < classes.length; index++) {
-        const record = at.records + index * this.recordLength * 8;
-        run(record, at.planes, stride * 8, at.deviations, at.distances + index * stride * 8, stepCount);
-      }
-      visit(start, end, distances, stride);
+      if (valid && !valid.subarray(start, end).includes(1)) continue;
+      this.kernel(bands.length, classes.length, records, start, end - start, bands, stride, values);
+      visit({ start, end, values, stride });
     }
   }
 
@@ -101,8 +93,8 @@ export class Float64Scorer {
     for (let first = 0; first < doubtful.length; first += SETTLE_BATCH_PIXELS) {
       const batch = doubtful.slice(first, first + SETTLE_BATCH_PIXELS);
       const bands = pixels.bands.map((plane) => gather(plane, batch));
-      this.measure(bands, batch.length, (start, end, distances, stride) => {
-        for (let i = start; i < end; i++) verdicts[batch[i]] = decide(this.classes, distances, i - start, stride);
+      this.measure({ bands, count: batch.length }, ({ start, end, values, stride }) => {
+        for (let i = start; i < end; i++) verdicts[batch[i]] = decide(this.classes, values, i - start, stride);
       });
     }
     return doubtful.length;

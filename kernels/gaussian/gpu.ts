@@ -5,7 +5,8 @@ import { bytesOf, type Pixels } from '../samples.js';
 import { IN_DOUBT, markNodata, REJECTED } from '../verdict.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { canStageOnDevice, stageOnDevice } from './gpu-stage.js';
-import { type Float32Plan, HUGE, rowOffset, SCORE_LIMIT, SLOT } from './plan.js';
+import { type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
+import { rowOffset } from './rows.js';
 import { STEP_PIXELS, Stager } from './stage.js';
 
 /** WGSL lets a device round in either direction. */

@@ -1,47 +1,71 @@
 // Posteriors, densities and distances. They come from the float64 distances, so they too are alike on every back end.
-import type { Layers } from '../layers.js';
+import { fillProbabilities, type Layers, markNoLayers, wantsProbabilities } from '../layers.js';
 import type { Pixels } from '../samples.js';
 import { VERDICT_SHIFT } from '../verdict.js';
-import type { Float64Scorer } from './float64.js';
+import type { Distances, Float64Scorer } from './float64.js';
+import { posteriorsKernel } from './posteriors.js';
+import type { GaussianClass } from './reference.js';
 
-/** A class whose score trails by more has a posterior that rounds to 0 in the type. */
-const NEGLIGIBLE_LEAD = { float32: 210, float64: 1500 };
+/** A class whose score trails by more has a posterior that rounds to 0 in float32. */
+const NEGLIGIBLE_LEAD = 210;
+/** Ten thousand classes that trail by this much change the winner's posterior by less than 1e-11. */
+const NEGLIGIBLE_LEAD_FOR_CONFIDENCE = 70;
+
+/** For float64 planes, whose posteriors keep their digits however small they are. */
+function fillPlainly(classes: readonly GaussianClass[], chunk: Distances, verdicts: Uint16Array, layers: Layers): void {
+  const { start, end, values, stride } = chunk;
+  const odds = new Float64Array(classes.length);
+  for (let i = start; i < end; i++) {
+    const winner = verdicts[i] >> VERDICT_SHIFT;
+    if (winner === classes.length) continue;
+    const scoreOf = (k: number): number => values[i - start + k * stride] + classes[k].baseScore;
+    // Odds against the winner cannot all underflow, as the densities of a far pixel do.
+    for (let k = 0; k < classes.length; k++) odds[k] = Math.exp((scoreOf(winner) - scoreOf(k)) / 2);
+    fillProbabilities(layers, i, odds, winner);
+  }
+}
+
+function fillDistances({ start, end, values, stride }: Distances, verdicts: Uint16Array, { distance }: Layers): void {
+  const lastRow = values.length / stride - 1;
+  for (let i = start; distance && i < end; i++) {
+    distance[i] = Math.sqrt(values[i - start + Math.min(verdicts[i] >> VERDICT_SHIFT, lastRow) * stride]);
+  }
+}
+
+function fillDensities(classes: readonly GaussianClass[], chunk: Distances, { densities = [] }: Layers): void {
+  const { start, end, values, stride } = chunk;
+  for (const [k, plane] of densities.entries()) {
+    const logScale = classes[k].logDeterminant + classes[k].mean.length * Math.log(2 * Math.PI);
+    for (let i = start; i < end; i++) plane[i] = Math.exp(-(values[i - start + k * stride] + logScale) / 2);
+  }
+}
 
 export function fillLayers(scorer: Float64Scorer, pixels: Pixels, verdicts: Uint16Array, layers: Layers): void {
-  const { confidence, distance, probabilities, densities } = layers;
-  const planes = [confidence ?? [], distance ?? [], probabilities ?? [], densities ?? []].flat();
-  if (planes.length === 0) return;
+  const { confidence, distance, probabilities = [], densities } = layers;
+  if (!wantsProbabilities(layers) && !distance && !densities) return;
   const { classes } = scorer;
-  const classCount = classes.length;
   const baseScores = Float64Array.from(classes, ({ baseScore }) => baseScore);
-  const logScales = classes.map(({ logDeterminant, mean }) => logDeterminant + mean.length * Math.log(2 * Math.PI));
-  const negligibleLead = NEGLIGIBLE_LEAD[planes[0] instanceof Float32Array ? 'float32' : 'float64'];
-  const odds = new Float64Array(classCount);
+  const isPlain = [confidence, ...probabilities].some((plane) => plane instanceof Float64Array);
+  const negligibleLead = probabilities.length > 0 ? NEGLIGIBLE_LEAD : NEGLIGIBLE_LEAD_FOR_CONFIDENCE;
+  const fillPosteriors = posteriorsKernel();
 
-  scorer.measure(pixels.bands, pixels.count, (start, end, distances, stride) => {
-    for (let i = start, at = 0; i < end; i++, at++) {
-      const winner = verdicts[i] >> VERDICT_SHIFT;
-      if (winner === classCount) {
-        for (const plane of planes) plane[i] = Number.NaN;
-        continue;
-      }
-      const winnerDistance = distances[at + winner * stride];
-      if (distance) distance[i] = Math.sqrt(winnerDistance);
-      for (let k = 0; densities && k < classCount; k++) {
-        densities[k][i] = Math.exp(-(distances[at + k * stride] + logScales[k]) / 2);
-      }
-      if (!confidence && !probabilities) continue;
-
-      // Odds against the winner cannot all underflow, as the densities of a far pixel do.
-      const winnerScore = winnerDistance + baseScores[winner];
-      let totalOdds = 0;
-      for (let k = 0; k < classCount; k++) {
-        const lead = distances[at + k * stride] + baseScores[k] - winnerScore;
-        odds[k] = lead > negligibleLead ? 0 : Math.exp(-lead / 2);
-        totalOdds += odds[k];
-      }
-      if (confidence) confidence[i] = 1 / totalOdds;
-      for (let k = 0; probabilities && k < classCount; k++) probabilities[k][i] = odds[k] / totalOdds;
-    }
+  scorer.measure(pixels, (chunk) => {
+    const { start, end, values, stride } = chunk;
+    fillDistances(chunk, verdicts, layers);
+    fillDensities(classes, chunk, layers);
+    if (isPlain) fillPlainly(classes, chunk, verdicts, layers);
+    else if (wantsProbabilities(layers))
+      fillPosteriors(
+        classes.length,
+        baseScores,
+        negligibleLead,
+        stride,
+        values,
+        start,
+        end - start,
+        confidence,
+        probabilities,
+      );
   });
+  markNoLayers(layers, pixels);
 }

@@ -1,9 +1,21 @@
 // The numbers that the float32 kernels run on. They compute no score, but a lower and an upper bound on it that hold
 // whatever the rounding. A verdict stands only if the bounds prove it. docs/reference/exactness.md derives the bounds.
-import { apply, cholesky, invertLower, type Matrix, transpose } from '../../src/math/matrix.js';
+import {
+  apply,
+  applyUnsigned,
+  cholesky,
+  dot,
+  invertLower,
+  type Matrix,
+  matrixOf,
+  rowLengths,
+  transpose,
+  type Vector,
+} from '../../src/math/matrix.js';
 import { verdictOf } from '../verdict.js';
-import { chooseFeatureSpace, type FeatureSpace, stagedSpread, toFeatures } from './features.js';
+import { chooseFeatureSpace, type FeatureSpace, type Spread, stagedSpread, toFeatures } from './features.js';
 import type { GaussianClass } from './reference.js';
+import { rowOffset, writeRows } from './rows.js';
 
 /** Staged values are clamped to this, so that nothing overflows. */
 export const STAGED_LIMIT = 1e7;
@@ -14,8 +26,6 @@ export const HUGE = 1e37;
 
 const WEIGHT_LIMIT = 1e7;
 const GAIN_LIMIT = 2 ** 60;
-/** Any positive value gives true bounds; they are tightest for pixels at this distance. */
-const TYPICAL_DISTANCE = 3;
 
 /** A class's record starts with these slots. Row i follows as its shift, then its i + 1 weights. */
 export const SLOT = {
@@ -30,11 +40,6 @@ export const SLOT = {
   verdict: 5,
   rows: 6,
 };
-
-/** Where row `row` starts, in numbers from the first row. */
-export function rowOffset(row: number): number {
-  return (row * (row + 3)) / 2;
-}
 
 export interface Float32Plan {
   bandCount: number;
@@ -52,55 +57,62 @@ interface DistanceError {
   absolute: number;
 }
 
-interface Whitening {
+/** The rows that take features to a class's z, whose length is the distance. */
+interface ClassRows {
   weights: Matrix;
   shifts: number[];
   error: DistanceError;
 }
 
-/** A class's whitening in feature space, or undefined if float32 is too coarse for it. */
-function whiten(signature: GaussianClass, space: FeatureSpace, roundoff: number): Whitening | undefined {
-  const staged = stagedSpread(signature, space);
-  const mapRows = (matrix: Matrix): number[][] => matrix.map((row) => toFeatures(space, row));
-  const factor = cholesky(mapRows(transpose(mapRows(staged.covariance))));
+/** The Cholesky factor of a class's covariance in feature space. */
+function factorOfFeatures({ factor }: Spread, space: FeatureSpace): Matrix | undefined {
+  if (space.axes.length === 0) return factor;
+  const mapped = transpose(transpose(factor).map((column) => toFeatures(space, column)));
+  return cholesky(matrixOf(factor.length, (row, column) => dot(mapped[row], mapped[column])));
+}
+
+/** Undefined if float32 is too coarse for the class. */
+function rowsOf(spread: Spread, space: FeatureSpace, roundoff: number): ClassRows | undefined {
+  const staged = stagedSpread(spread, space);
+  const factor = factorOfFeatures(staged, space);
   if (!factor) return undefined;
   const weights = invertLower(factor);
   const shifts = apply(weights, toFeatures(space, staged.mean)).map((value) => -value);
 
   // At distance d, a staged band is at most |mean| + deviation * d in size. That bounds every term of every row.
   const unsigned = { ...space, axes: space.axes.map((axis) => axis.map(Math.abs)) };
-  const meanSizes = toFeatures(unsigned, staged.mean.map(Math.abs));
-  const deviations = toFeatures(
-    unsigned,
-    staged.covariance.map((row, band) => Math.sqrt(row[band])),
+  const bandCount = weights.length;
+  const roundedWeights = matrixOf(bandCount, (row, feature) => {
+    const featureRoundings = feature < space.axes.length ? bandCount + 2 : 2;
+    return Math.abs(weights[row][feature]) * (row + 3 + featureRoundings) * roundoff;
+  });
+  const rowErrors = (sizes: Vector): number[] => apply(roundedWeights, toFeatures(unsigned, sizes));
+  const carried = (errors?: Vector): number =>
+    errors ? Math.hypot(...applyUnsigned(weights, toFeatures(unsigned, errors))) : 0;
+  const fixedErrors = rowErrors(staged.mean.map(Math.abs)).map(
+    (error, row) => error + (row + 3) * Math.abs(shifts[row]) * roundoff,
   );
-  const roundedWeights = weights.map((row, i) =>
-    row.map((weight, feature) => {
-      const featureRoundings = feature < space.axes.length ? row.length + 2 : 2;
-      return Math.abs(weight) * (i + 3 + featureRoundings);
-    }),
-  );
-  const fixedErrors = apply(roundedWeights, meanSizes).map((error, i) => error + (i + 3) * Math.abs(shifts[i]));
   // The spare 5% covers products of errors, and the float64 rounding here and in the reference.
-  const unit = 1.05 * roundoff;
-  const relative = unit * Math.hypot(...apply(roundedWeights, deviations));
-  const absolute = unit * Math.hypot(...fixedErrors);
+  const relative = 1.05 * (Math.hypot(...rowErrors(rowLengths(staged.factor))) + carried(staged.errors?.growing));
+  const absolute = 1.05 * (Math.hypot(...fixedErrors) + carried(staged.errors?.fixed));
 
   const isBounded = weights.every((row) => row.every((weight) => Math.abs(weight) < WEIGHT_LIMIT));
   return isBounded && relative < 0.5 && absolute < 100 ? { weights, shifts, error: { relative, absolute } } : undefined;
 }
 
 /** Fills the slots and rows that bound the class's score. `baseScore` is not negative. */
-function writeBounds(record: Float32Array, whitening: Whitening | undefined, baseScore: number, slack: number): void {
-  if (!whitening) {
+function writeBounds(record: Float32Array, rows: ClassRows | undefined, baseScore: number, slack: number): void {
+  if (!rows) {
     // All that is known is that d2 >= 0. Float64 decides every pixel for which that does not rule the class out.
     record[SLOT.start] = baseScore * (1 - slack) - slack;
     record[SLOT.intercept] = HUGE;
     return;
   }
-  const { relative, absolute } = whitening.error;
-  const stretch = 1 + absolute / TYPICAL_DISTANCE;
-  const margin = absolute * (absolute + TYPICAL_DISTANCE) + 1e-9;
+  const { relative, absolute } = rows.error;
+  // Any positive value gives true bounds; they are tightest for pixels at this distance.
+  const typicalDistance = Math.sqrt(rows.weights.length);
+  const stretch = 1 + absolute / typicalDistance;
+  const margin = absolute * (absolute + typicalDistance) + 1e-9;
   const shrink = (1 - slack) / (stretch * (1 + relative) ** 2);
   const start = baseScore - margin - slack * (baseScore + margin);
   const slope = (stretch * (1 + 2 * slack)) / (shrink * (1 - relative) ** 2);
@@ -109,15 +121,19 @@ function writeBounds(record: Float32Array, whitening: Whitening | undefined, bas
   record[SLOT.start] = start;
   record[SLOT.slope] = slope;
   record[SLOT.intercept] = intercept + 3 * slack * slope * (baseScore + margin);
-  for (const [i, row] of whitening.weights.entries()) {
-    const shrunk = [whitening.shifts[i], ...row.slice(0, i + 1)].map((value) => value * Math.sqrt(shrink));
-    record.set(shrunk, SLOT.rows + rowOffset(i));
-  }
+  writeRows(record.subarray(SLOT.rows), rows.weights, rows.shifts, Math.sqrt(shrink));
 }
 
-/** `roundoff` is the largest relative error of one float32 operation on the device. */
-export function planFloat32(classes: readonly GaussianClass[], roundoff: number): Float32Plan {
-  const space = chooseFeatureSpace(classes);
+/**
+ * `spreads` are the classes in the bands that the search is given.
+ * `roundoff` is the largest relative error of one float32 operation on the device.
+ */
+export function planFloat32(
+  classes: readonly GaussianClass[],
+  spreads: readonly Spread[],
+  roundoff: number,
+): Float32Plan {
+  const space = chooseFeatureSpace(spreads);
   const bandCount = space.centre.length;
   const recordLength = SLOT.rows + rowOffset(bandCount);
   const coefficients = new Float32Array(classes.length * recordLength + space.axes.length * bandCount);
@@ -128,7 +144,7 @@ export function planFloat32(classes: readonly GaussianClass[], roundoff: number)
   for (const [index, signature] of classes.entries()) {
     const record = coefficients.subarray(index * recordLength, (index + 1) * recordLength);
     const baseScore = signature.baseScore - leastBaseScore;
-    writeBounds(record, fitsFloat32 ? whiten(signature, space, roundoff) : undefined, baseScore, slack);
+    writeBounds(record, fitsFloat32 ? rowsOf(spreads[index], space, roundoff) : undefined, baseScore, slack);
     const rejectScore = Math.min(baseScore + signature.rejectLimit, HUGE);
     record[SLOT.keepBelow] = rejectScore * (1 - slack);
     record[SLOT.rejectAbove] = rejectScore * (1 + slack);

@@ -14,6 +14,8 @@ export interface Signature {
 }
 
 export interface GaussianClass extends Signature {
+  /** The covariance's Cholesky factor, and its inverse. */
+  factor: Matrix;
   whitening: Matrix;
   logDeterminant: number;
   /** The score at the mean. */
@@ -27,7 +29,7 @@ export function gaussianClass(signature: Signature, rejectLimit = Infinity): Gau
   if (!factor) throw new RangeError(`The covariance of class ${signature.code} is not positive definite.`);
   const logDet = logDeterminant(factor);
   const baseScore = logDet - 2 * Math.log(signature.prior);
-  return { ...signature, whitening: invertLower(factor), logDeterminant: logDet, baseScore, rejectLimit };
+  return { ...signature, factor, whitening: invertLower(factor), logDeterminant: logDet, baseScore, rejectLimit };
 }
 
 export function squaredDistance({ mean, whitening }: GaussianClass, pixel: Vector): number {

@@ -10,7 +10,7 @@ import { loadValidMask } from '../wasm/loads.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
 import { LINE_BYTES, STEP_PIXELS, Stager } from './stage.js';
-import { addSquares } from './sum-of-squares.js';
+import { addSquares, type Triangle } from './triangle.js';
 
 /** WebAssembly rounds to nearest. */
 export const SIMD_ROUNDOFF = 2 ** -24;
@@ -90,18 +90,20 @@ function tryClass(
     ];
   });
 
+  const triangle: Triangle = {
+    loadSplat: f32x4.loadSplat,
+    multiplyAdd: quickMultiplyAdd(),
+    byteSize: 4,
+    rowCount: plan.bandCount,
+    rows: i32.add(record.get, i32.const(SLOT.rows * 4)),
+    features: step.get,
+  };
+
   return block((leaveClass) => [
     sums.map((sum) => sum.set(slot(SLOT.start))),
-    addSquares(builder, {
-      loadSplat: f32x4.loadSplat,
-      multiplyAdd: quickMultiplyAdd(),
-      byteSize: 4,
-      rowCount: plan.bandCount,
-      rows: i32.add(record.get, i32.const(SLOT.rows * 4)),
-      features: step.get,
-      sums,
-      afterRow: (rowsDone) => (PRUNE_AFTER_ROWS.includes(rowsDone) ? branchIf(leaveClass, i32.eqz(canWin)) : []),
-    }),
+    addSquares(builder, triangle, sums, (rowsDone) =>
+      PRUNE_AFTER_ROWS.includes(rowsDone) ? branchIf(leaveClass, i32.eqz(canWin)) : [],
+    ),
     classVerdict.set(i32x4.truncateSigned(slot(SLOT.verdict))),
     updateStandings,
   ]);

@@ -3,7 +3,7 @@
 // The lines of the axes come first, and are left for the kernel to fill.
 import { range, roundUp } from '../../src/math/integers.js';
 import { bytesOf, bytesPerSample, type DataType, dataTypeOf, type Plane } from '../samples.js';
-import { type Code, f32x4, f64x2, i8x16, v128 } from '../wasm/code.js';
+import { type Code, f32x4, f64x2, v128 } from '../wasm/code.js';
 import { type WasmFunction, wasmFunction } from '../wasm/function.js';
 import { LOAD_WIDENED, type Load } from '../wasm/loads.js';
 import { type Float32Plan, STAGED_LIMIT } from './plan.js';
@@ -26,8 +26,6 @@ const LOAD_FLOAT64: Partial<Record<DataType, Load>> = {
   int32: (...at) => f64x2.convertLowSigned(v128.load64Zero(...at)),
 };
 
-const LOW_HALVES = [...range(8), ...range(8).map((byte) => 16 + byte)];
-
 function bandStager(dataType: DataType): WasmFunction {
   return wasmFunction(`gaussian stage ${dataType}`, (builder) => {
     const loadExactly = float32Load(dataType);
@@ -40,9 +38,7 @@ function bandStager(dataType: DataType): WasmFunction {
     const load = loadExactly ?? LOAD_FLOAT64[dataType] ?? v128.load;
     const scaled = (pixel: number): Code => lanes.mul(lanes.sub(load(source.get, pixel * size), centre.get), gain.get);
     const fourStaged = (pixel: number): Code =>
-      loadExactly
-        ? scaled(pixel)
-        : i8x16.shuffle(f32x4.demote(scaled(pixel)), f32x4.demote(scaled(pixel + 2)), LOW_HALVES);
+      loadExactly ? scaled(pixel) : f32x4.demoteTwo(scaled(pixel), scaled(pixel + 2));
     const clamped = (values: Code): Code => f32x4.pmin(most.get, f32x4.pmax(least.get, values));
 
     return [

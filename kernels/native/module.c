@@ -3,6 +3,9 @@
 
 // clang-format off
 #define FOR_EACH_KERNEL(apply) \
+  apply(gaussian_distances) \
+  apply(gaussian_posteriors) \
+  apply(gaussian_whiten) \
   apply(gaussian_search) \
   /* end */
 // clang-format on

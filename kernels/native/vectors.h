@@ -10,10 +10,12 @@
 #ifdef __AVX512F__
 #define VECTOR_BYTES 64
 #define REGISTER_COUNT 32
+typedef __m512i VectorBits;
 #define INTRINSIC(name) _mm512_##name
 #else
 #define VECTOR_BYTES 32
 #define REGISTER_COUNT 16
+typedef __m256i VectorBits;
 #define INTRINSIC(name) _mm256_##name
 #endif
 
@@ -23,6 +25,8 @@ enum { FLOAT_LANES = VECTOR_BYTES / 4, DOUBLE_LANES = VECTOR_BYTES / 8 };
 #define VECTOR_OF(bytes) __attribute__((vector_size(bytes), aligned(1), may_alias))
 typedef float Floats VECTOR_OF(VECTOR_BYTES);
 typedef double Doubles VECTOR_OF(VECTOR_BYTES);
+/** As many as there are doubles in a vector. */
+typedef float HalfFloats VECTOR_OF(VECTOR_BYTES / 2);
 typedef int32_t Ints VECTOR_OF(VECTOR_BYTES);
 typedef int64_t Longs VECTOR_OF(VECTOR_BYTES);
 
@@ -52,6 +56,14 @@ INLINE Ints select_ints(Ints mask, Ints a, Ints b) { return (a & mask) | (b & ~m
 INLINE Floats select_floats(Ints mask, Floats a, Floats b) { return (Floats)select_ints(mask, (Ints)a, (Ints)b); }
 INLINE Doubles select_doubles(Longs mask, Doubles a, Doubles b) {
   return (Doubles)select_ints((Ints)mask, (Ints)a, (Ints)b);
+}
+
+INLINE bool any_lane(Ints mask) {
+#ifdef __AVX512F__
+  return _mm512_test_epi32_mask((VectorBits)mask, (VectorBits)mask) != 0;
+#else
+  return !_mm256_testz_si256((VectorBits)mask, (VectorBits)mask);
+#endif
 }
 
 /** A bit for each lane in which a <= b. */

@@ -165,6 +165,8 @@ export const i64x2 = {
   multiplyHighSigned: simd(221),
 };
 
+const LOW_HALVES = [0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23];
+
 export const f32x4 = {
   const: (value: number): Code => vectorOf(new Float32Array(4).fill(value)),
   loadSplat: v128.load32Splat,
@@ -174,6 +176,8 @@ export const f32x4 = {
   gt: simd(68),
   le: simd(69),
   demote: simd(94),
+  /** Two vectors of float64 as one of float32. */
+  demoteTwo: (low: Code, high: Code): Code => i8x16.shuffle(f32x4.demote(low), f32x4.demote(high), LOW_HALVES),
   add: simd(228),
   sub: simd(229),
   mul: simd(230),

@@ -4,11 +4,24 @@ export type Vector = readonly number[];
 export type Matrix = readonly Vector[];
 
 export function matrixOf(size: number, entry: (row: number, column: number) => number): number[][] {
-  return Array.from({ length: size }, (_, row) => Array.from({ length: size }, (_, column) => entry(row, column)));
+  const matrix: number[][] = [];
+  for (let row = 0; row < size; row++) {
+    // NaN makes it an array of doubles from the start, whatever the entries are. Loops over one kind are quicker.
+    const entries = new Array<number>(size).fill(Number.NaN);
+    for (let column = 0; column < size; column++) entries[column] = entry(row, column);
+    matrix.push(entries);
+  }
+  return matrix;
 }
 
 export function sum(values: Vector): number {
   return values.reduce((total, value) => total + value, 0);
+}
+
+export function meanBy<Item>(items: readonly Item[], valueIn: (item: Item) => number): number {
+  let total = 0;
+  for (let i = 0; i < items.length; i++) total += valueIn(items[i]);
+  return total / items.length;
 }
 
 /** The dot product of the first `length` entries. */
@@ -20,6 +33,34 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>, length = a.lengt
 
 export function apply(matrix: Matrix, vector: Vector): number[] {
   return matrix.map((row) => dot(row, vector));
+}
+
+/** With the sizes of the matrix's entries, which is how errors carry through it. */
+export function applyUnsigned(matrix: Matrix, vector: Vector): number[] {
+  return matrix.map((row) => {
+    let total = 0;
+    for (let i = 0; i < row.length; i++) total += Math.abs(row[i]) * vector[i];
+    return total;
+  });
+}
+
+/** For a Cholesky factor, these are the standard deviations. */
+export function rowLengths(matrix: Matrix): number[] {
+  return matrix.map((row) => Math.sqrt(dot(row, row)));
+}
+
+/** Adds `weight` times the first `length` entries of `source`. */
+function addMultiple(target: number[], weight: number, source: Vector, length: number): void {
+  for (let i = 0; i < length; i++) target[i] += weight * source[i];
+}
+
+/** The product of two lower triangular matrices. */
+export function multiplyLower(left: Matrix, right: Matrix): number[][] {
+  const product = matrixOf(left.length, () => 0);
+  for (const [i, row] of product.entries()) {
+    for (let j = 0; j <= i; j++) addMultiple(row, left[i][j], right[j], j + 1);
+  }
+  return product;
 }
 
 export function transpose(matrix: Matrix): number[][] {
@@ -52,19 +93,26 @@ export function solveLower(lower: Matrix, b: Vector): number[] {
   return x;
 }
 
+/** Solves `transpose(lower) x = b` in place, for the first `length` rows and entries. */
+function substituteBack(lower: Matrix, x: number[], length: number): void {
+  for (let i = length - 1; i >= 0; i--) {
+    x[i] /= lower[i][i];
+    addMultiple(x, -x[i], lower[i], i);
+  }
+}
+
 /** Solves `transpose(lower) x = b`, with as many leading rows of `lower` as `b` has entries. */
 export function solveLowerTransposed(lower: Matrix, b: Vector): number[] {
   const x = [...b];
-  for (let i = b.length - 1; i >= 0; i--) {
-    x[i] /= lower[i][i];
-    for (let j = 0; j < i; j++) x[j] -= lower[i][j] * x[i];
-  }
+  substituteBack(lower, x, b.length);
   return x;
 }
 
+/** Solved row by row, so that the inverse times `lower` is the identity to within rounding. Error bounds rely on that. */
 export function invertLower(lower: Matrix): number[][] {
-  const identity = matrixOf(lower.length, (row, column) => (row === column ? 1 : 0));
-  return transpose(identity.map((unit) => solveLower(lower, unit)));
+  const inverse = matrixOf(lower.length, (row, column) => (row === column ? 1 : 0));
+  for (const [i, row] of inverse.entries()) substituteBack(lower, row, i + 1);
+  return inverse;
 }
 
 /** The log determinant of the matrix that has this Cholesky factor. */

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { Float64Scorer } from '../../kernels/gaussian/float64.js';
 import { passesKnownAnswerTest } from '../../kernels/gaussian/known-answer.js';
@@ -10,6 +10,7 @@ import { range } from '../../src/math/integers.js';
 import { dot, matrixOf } from '../../src/math/matrix.js';
 import { Random } from '../../src/math/random.js';
 import { openGpu } from '../../src/pipeline/gpu-device.js';
+import { describeForms } from '../support/forms.js';
 import { countDifferences, describeWith } from '../support/tools.js';
 
 /** For each type, an offset and a spread that it can hold. */
@@ -167,7 +168,7 @@ function equalsReference(getGpu, numRuns) {
   });
 }
 
-describe('the SIMD form equals the float64 reference', () => equalsReference(() => undefined, 150));
+describeForms('the CPU equals the float64 reference', () => equalsReference(() => undefined, 150));
 
 describeWith(['gpu'], 'the GPU form equals the float64 reference', () => {
   let gpu;
@@ -177,19 +178,21 @@ describeWith(['gpu'], 'the GPU form equals the float64 reference', () => {
   equalsReference(() => gpu, 12);
 });
 
-test('the float64 SIMD form gives the same bits as the reference', () =>
-  fc.assert(
-    fc.property(cases(Object.keys(RANGES), 40), (options) => {
-      const { classes, pixels } = makeCase({ ...options, count: 45 });
-      const found = [];
-      new Float64Scorer(classes).measure(pixels.bands, pixels.count, (start, end, distances, stride) => {
-        for (let i = 0; i < end - start; i++) found.push(classes.map((_, k) => distances[i + k * stride]));
-      });
-      const pixelAt = (i) => pixels.bands.map((plane) => plane[i]);
-      expect(found).toEqual(range(pixels.count).map((i) => classes.map((each) => squaredDistance(each, pixelAt(i)))));
-    }),
-    { numRuns: 40 },
-  ));
+describeForms('float64', () => {
+  test('distances have the same bits as the reference', () =>
+    fc.assert(
+      fc.property(cases(Object.keys(RANGES), 40), (options) => {
+        const { classes, pixels } = makeCase({ ...options, count: 45 });
+        const found = [];
+        new Float64Scorer(classes).measure({ ...pixels, valid: undefined }, ({ start, end, values, stride }) => {
+          for (let i = 0; i < end - start; i++) found.push(classes.map((_, k) => values[i + k * stride]));
+        });
+        const pixelAt = (i) => pixels.bands.map((plane) => plane[i]);
+        expect(found).toEqual(range(pixels.count).map((i) => classes.map((each) => squaredDistance(each, pixelAt(i)))));
+      }),
+      { numRuns: 40 },
+    ));
+});
 
 test.each([
   ['always gives the first class', 0],

@@ -1,11 +1,11 @@
-// The inner loop of both SIMD forms: the sum of squares of a triangular matrix times a few vectors of pixels.
+// The inner loop of both SIMD forms: a triangular matrix times a few vectors of pixels.
 import { range } from '../../src/math/integers.js';
 import { type Code, i32, v128 } from '../wasm/code.js';
 import type { FunctionBuilder, Variable } from '../wasm/function.js';
 import type { MultiplyAdd } from '../wasm/fused.js';
 import type { Load } from '../wasm/loads.js';
 import { SINK_ADDRESS } from '../wasm/scratch.js';
-import { rowOffset } from './plan.js';
+import { rowOffset } from './rows.js';
 import { LINE_BYTES } from './stage.js';
 
 /** Code grows with the square of the unrolled rows. Past this many, a loop is as fast and compiles sooner. */
@@ -21,7 +21,7 @@ function pin(vectors: Variable[]): Code {
   return vectors.map((vector, index) => v128.store(i32.const(SINK_ADDRESS), index * 16, vector.get));
 }
 
-interface SumOfSquares {
+export interface Triangle {
   loadSplat: Load;
   multiplyAdd: MultiplyAdd;
   /** The size of a coefficient. */
@@ -31,15 +31,15 @@ interface SumOfSquares {
   rows: Code;
   /** The address of the pixels' features, a line each. */
   features: Code;
-  /** One for each vector of a line. The squares are added to them. */
-  sums: Variable[];
-  /** Code to run after an unrolled row, or with Infinity after each later one. */
-  afterRow?: (rowsDone: number) => Code;
 }
 
-export function addSquares(builder: FunctionBuilder, options: SumOfSquares): Code {
-  const { loadSplat, multiplyAdd, byteSize, rowCount, rows, features, sums, afterRow = () => [] } = options;
-  const totals = builder.vectors(sums.length);
+/** `endRow` gets a row's totals, and how many rows are done: a number for an unrolled row, Infinity for later ones. */
+export function multiplyRows(
+  builder: FunctionBuilder,
+  { loadSplat, multiplyAdd, byteSize, rowCount, rows, features }: Triangle,
+  endRow: (totals: Variable[], rowsDone: number) => Code,
+): Code {
+  const totals = builder.vectors(LINE_BYTES / 16);
   const weight = builder.local('v128');
 
   const startRow = (shift: Code): Code => [weight.set(shift), totals.map((total) => total.set(weight.get))];
@@ -49,7 +49,6 @@ export function addSquares(builder: FunctionBuilder, options: SumOfSquares): Cod
       total.set(multiplyAdd(weight.get, v128.load(line, lineOffset + vector * 16), total.get)),
     ),
   ];
-  const endRow = sums.map((sum, vector) => sum.set(multiplyAdd(totals[vector].get, totals[vector].get, sum.get)));
 
   const unrolled = range(Math.min(rowCount, UNROLLED_ROWS)).map((row) => {
     const coefficient = (index: number): Code => loadSplat(rows, (rowOffset(row) + index) * byteSize);
@@ -57,7 +56,7 @@ export function addSquares(builder: FunctionBuilder, options: SumOfSquares): Cod
       feature > 0 && feature % TERMS_BETWEEN_PINS === 0 ? pin(totals) : [],
       addTerm(coefficient(1 + feature), features, feature * LINE_BYTES),
     ]);
-    return [startRow(coefficient(0)), terms, endRow, row > 1 ? pin(sums) : [], afterRow(row + 1)];
+    return [startRow(coefficient(0)), terms, endRow(totals, row + 1)];
   });
   if (rowCount <= UNROLLED_ROWS) return unrolled;
 
@@ -73,7 +72,21 @@ export function addSquares(builder: FunctionBuilder, options: SumOfSquares): Cod
         addTerm(loadSplat(cursor.get), line.get, 0),
         [cursor.advance(byteSize), line.advance(LINE_BYTES)],
       ]),
-      [endRow, afterRow(Infinity)],
+      endRow(totals, Infinity),
     ]),
   ];
+}
+
+/** Adds the squares of the rows' totals to `sums`, which has one for each vector of a line. */
+export function addSquares(
+  builder: FunctionBuilder,
+  triangle: Triangle,
+  sums: Variable[],
+  afterRow: (rowsDone: number) => Code = () => [],
+): Code {
+  return multiplyRows(builder, triangle, (totals, rowsDone) => [
+    sums.map((sum, vector) => sum.set(triangle.multiplyAdd(totals[vector].get, totals[vector].get, sum.get))),
+    rowsDone > 2 && rowsDone < Infinity ? pin(sums) : [],
+    afterRow(rowsDone),
+  ]);
 }
