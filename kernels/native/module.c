@@ -3,6 +3,7 @@
 
 // clang-format off
 #define FOR_EACH_KERNEL(apply) \
+  apply(unpack) \
   apply(gaussian_distances) \
   apply(gaussian_posteriors) \
   apply(gaussian_whiten) \

@@ -1,6 +1,7 @@
 // A vector holds up to 16 bytes of one pixel's samples, so one add undoes the predictor for all of them.
 // A square of such vectors, transposed, is a run of pixels for each sample.
 import { clamp, range } from '../../src/math/integers.js';
+import { nativeKernel } from '../native/native.js';
 import { bytesOf, type Plane } from '../samples.js';
 import { type Code, i8x16, i16x8, i32, i32x4, i64x2, v128 } from '../wasm/code.js';
 import { type FunctionBuilder, type Variable, type WasmFunction, wasmFunction } from '../wasm/function.js';
@@ -87,18 +88,33 @@ function unpackersOf(packing: Packing): WasmFunction[] {
   return unpackers;
 }
 
-/**
- * Splits `rows` rows of `bytes` into planes, undoing the byte order and the predictor. The loops are plain ones:
- * with iterators and callbacks, V8 spent longer on compiling this than on running it.
- */
+type UnpackKernel = (
+  width: number,
+  samplesPerPixel: number,
+  bytesPerSample: number,
+  isDifferenced: number,
+  rows: number,
+  bytes: Uint8Array,
+  planes: PlaneTargets,
+) => void;
+
+/** Splits `rows` rows of `bytes` into planes, undoing the byte order and the predictor. */
 export function unpack(bytes: Uint8Array, packing: Packing, rows: number, planes: PlaneTargets): void {
+  const { width, samplesPerPixel, bytesPerSample: size, bigEndian, differenced } = packing;
+  const native = bigEndian ? undefined : nativeKernel<UnpackKernel>('unpack');
+  if (samplesPerPixel === 1 && !bigEndian && !differenced) {
+    if (planes[0]) bytesOf(planes[0]).set(bytes.subarray(0, rows * width * size));
+  } else if (native) {
+    native(width, samplesPerPixel, size, Number(differenced), rows, bytes, planes);
+  } else {
+    unpackSimd(bytes, packing, rows, planes);
+  }
+}
+
+/** The loops are plain ones: with iterators and callbacks, V8 spent longer on compiling this than on running it. */
+function unpackSimd(bytes: Uint8Array, packing: Packing, rows: number, planes: PlaneTargets): void {
   const { width, samplesPerPixel, bytesPerSample: size } = packing;
   const rowBytes = width * samplesPerPixel * size;
-  if (samplesPerPixel === 1 && !packing.bigEndian && !packing.differenced) {
-    if (planes[0]) bytesOf(planes[0]).set(bytes.subarray(0, rows * rowBytes));
-    return;
-  }
-
   const lanes = VECTOR_BYTES / size;
   const unpackers = unpackersOf(packing);
   const targets = planes.map(bytesIfAny);

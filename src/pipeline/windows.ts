@@ -17,6 +17,8 @@ const WINDOW_BYTES = 32 * 2 ** 20;
 const PIECE_BYTES = 24 * 2 ** 20;
 const HUGE_BLOCK_BYTES = 32 * 2 ** 20;
 const PIECE_PIXELS = 2 ** 18;
+/** Where the blocks allow, a piece is small enough to be still in the cache when a kernel gets it. */
+const CACHED_PIECE_BYTES = 6 * 2 ** 20;
 
 export interface WindowPlan extends TileShape {
   windows: Window[];
@@ -61,7 +63,7 @@ function pieceSize(block: Size, pixelBytes: number): Size {
   const width = roundUp(TILE_SIDE, block.width);
   const mostRows = Math.max(1, Math.floor(Math.min(4 * PIECE_PIXELS, PIECE_BYTES / pixelBytes) / width));
   if (block.height > mostRows) return { width, height: mostRows };
-  const wantedRows = clamp(PIECE_PIXELS / width, block.height, mostRows);
+  const wantedRows = clamp(Math.min(PIECE_PIXELS, CACHED_PIECE_BYTES / pixelBytes) / width, block.height, mostRows);
   return { width, height: Math.floor(wantedRows / block.height) * block.height };
 }
 

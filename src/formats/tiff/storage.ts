@@ -40,13 +40,15 @@ export function blockCounts({ width, height, blockWidth, bandCount, storage }: T
   return { across, perPlane, total: (perPlane * bandCount) / storage.samplesPerBlock };
 }
 
-/** The rows to read at a time, so that a huge strip never has to be in memory whole. */
+/** The rows to read at a time, so that a huge strip, or a huge tile that is not compressed, is never in memory whole. */
 export function partHeight(image: TiffImage): number {
   const { width, height, blockWidth, bandCount, dataType, storage } = image;
   const { storedHeight, compression } = storage;
   const rowBytes = blockWidth * bandCount * bytesPerSample(dataType);
-  const isSmall = compression !== COMPRESSION.none && rowBytes * storedHeight <= LARGEST_WHOLE_BYTES;
-  if (isSmall || blockWidth < width) return storedHeight;
+  const isSmall = rowBytes * storedHeight <= LARGEST_WHOLE_BYTES;
+  const isPlain = compression === COMPRESSION.none;
+  // Tiles side by side would each need a stream of their own.
+  if (blockWidth < width ? isSmall || !isPlain : isSmall && !isPlain) return storedHeight;
   let rows = Math.min(storedHeight, Math.ceil(PART_BYTES / rowBytes));
   if (storedHeight < height) while (storedHeight % rows !== 0) rows--;
   return rows;
