@@ -17,6 +17,7 @@ import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { QUICK_THREADS } from '../src/pipeline/spawn.js';
 import { buildNative } from './build-native.js';
+import { coreChunk } from './core-chunk.js';
 
 const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
@@ -103,7 +104,8 @@ const { metafile } = await build({
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
   define: { __dirname: '"."' },
-  plugins: [requireBuiltins],
+  // The command parses its flags and starts its threads before it loads the core.
+  plugins: [requireBuiltins, coreChunk(ENTRY_POINTS.cli)],
   metafile: true,
 });
 // A thread never opens a GPU, so that code is left out.

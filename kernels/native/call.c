@@ -84,10 +84,13 @@ Plane take_plane(Call *call, size_t least_length) { return plane_of(call, next_a
 
 static const Plane *planes_of(Call *call, size_t count, size_t least_length, bool may_have_gaps) {
   napi_value list = next_argument(call);
+  bool is_list = false;
+  napi_is_array(call->env, list, &is_list);
+  require(call, is_list, "A kernel needs a list.");
   Plane *planes = take_workspace(call, count * sizeof(Plane));
   for (size_t i = 0; i < count && !has_fault(call); i++) {
     napi_value item = NULL;
-    require(call, napi_get_element(call->env, list, (uint32_t)i, &item) == napi_ok, "A kernel needs a list.");
+    napi_get_element(call->env, list, (uint32_t)i, &item);
     const bool is_gap = may_have_gaps && is_undefined(call, item);
     planes[i] = is_gap ? (Plane){NULL, UINT8} : plane_of(call, item, least_length);
   }

@@ -1,16 +1,18 @@
 import fc from 'fast-check';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { Float64Scorer } from '../../kernels/gaussian/float64.js';
 import { passesKnownAnswerTest } from '../../kernels/gaussian/known-answer.js';
 import { classifyReference, decide, gaussianClass, squaredDistance } from '../../kernels/gaussian/reference.js';
+import { chooseWhitening } from '../../kernels/gaussian/whitening.js';
 import { newPlane } from '../../kernels/samples.js';
 import { verdictOf } from '../../kernels/verdict.js';
 import { range } from '../../src/math/integers.js';
-import { dot, matrixOf } from '../../src/math/matrix.js';
+import { dot, matrixOf, sum } from '../../src/math/matrix.js';
+import { Moments } from '../../src/math/moments.js';
 import { Random } from '../../src/math/random.js';
 import { openGpu } from '../../src/pipeline/gpu-device.js';
-import { describeForms } from '../support/forms.js';
+import { CPU_FORMS, describeForms, inForm } from '../support/forms.js';
 import { countDifferences, describeWith } from '../support/tools.js';
 
 /** For each type, an offset and a spread that it can hold. */
@@ -78,16 +80,44 @@ function moveToBoundaries(classes, { count, bands }) {
   }
 }
 
+/** Overlapping classes of smooth spectra with a little noise, as an imaging spectrometer gives them. */
+function makeSpectra({ seed, bandCount, noise, type = 'float32', count = 400 }) {
+  const random = new Random(seed);
+  const waves = range(6).map((wave) => range(bandCount).map((band) => Math.cos((3 * wave * band) / bandCount)));
+  const draw = (brightness) => {
+    const sizes = waves.map((_, wave) => (300 * random.normal() + (wave ? 0 : brightness)) / (1 + wave));
+    return range(bandCount).map((band) => noise * random.normal() + sum(waves.map((wave, i) => sizes[i] * wave[band])));
+  };
+  const brightnessOf = (index) => 3000 + 500 * index;
+  const classes = range(5).map((index) => {
+    const moments = new Moments(bandCount);
+    for (let i = 0; i < 3 * bandCount; i++) moments.add(Float64Array.from(draw(brightnessOf(index))), 0);
+    return gaussianClass(
+      { code: index, prior: 0.2, mean: moments.mean(), covariance: moments.covariance() },
+      2 * bandCount,
+    );
+  });
+  const spectra = range(count).map((i) => draw(brightnessOf(Math.floor(i / 37) % 5)));
+  const bands = range(bandCount).map((band) => newPlane(type, count).map((_, i) => spectra[i][band]));
+  return { classes, pixels: { count, bands } };
+}
+
+/** On a GPU once, and otherwise in each form. Gives the most pixels that any left in doubt. */
 async function compare(classes, pixels, gpu) {
-  const verdicts = new Uint16Array(pixels.count);
-  const classifier = new GaussianClassifier(classes, gpu);
   const expected = classifyReference(classes, pixels);
-  const doubtCount = await classifier.classify(pixels, verdicts);
-  expect(countDifferences(verdicts, expected)).toBe(0);
-  // After a call with many doubts, the next takes another path.
-  await classifier.classify(pixels, verdicts.fill(0));
-  expect(countDifferences(verdicts, expected)).toBe(0);
-  return doubtCount;
+  const doubtCounts = [];
+  for (const form of gpu ? CPU_FORMS.slice(-1) : CPU_FORMS) {
+    await inForm(form, async () => {
+      const verdicts = new Uint16Array(pixels.count);
+      const classifier = new GaussianClassifier(classes, gpu);
+      doubtCounts.push(await classifier.classify(pixels, verdicts));
+      expect(countDifferences(verdicts, expected), form).toBe(0);
+      // After a call with many doubts, the next takes another path.
+      await classifier.classify(pixels, verdicts.fill(0));
+      expect(countDifferences(verdicts, expected), form).toBe(0);
+    });
+  }
+  return Math.max(...doubtCounts);
 }
 
 const cases = (types, maxLength = 20) =>
@@ -123,6 +153,26 @@ function equalsReference(getGpu, numRuns) {
     const types = range(bandCount).map(() => 'uint16');
     const { classes, pixels } = makeCase({ seed: 5, types, classCount: 4, ownShare: 0.3, rejects: false, count: 2500 });
     expect(await compare(classes, pixels, getGpu())).toBeLessThan(25);
+  });
+
+  test('on 120 correlated bands, which are whitened so that float32 still decides most', async () => {
+    const { classes, pixels } = makeSpectra({ seed: 1, bandCount: 120, noise: 2, type: 'uint16', count: 1300 });
+    // More than one chunk, and one of them without a valid pixel.
+    const valid = Uint8Array.from({ length: pixels.count }, (_, i) => Number(i < 500 || i > 1200));
+    expect(await compare(classes, { ...pixels, valid }, getGpu())).toBeLessThan(0.05 * 600);
+  });
+
+  test.each([
+    [8, 1e-3],
+    [13, 1e-2],
+    [13, 1e-4],
+    [41, 1],
+  ])('at the boundaries in %i whitened bands with noise of %d', async (bandCount, noise) => {
+    const { classes, pixels } = makeSpectra({ seed: 2, bandCount, noise, type: 'float64' });
+    expect(chooseWhitening(classes, 2 ** -24)).toBeDefined();
+    moveToBoundaries(classes, pixels);
+    for (const [i, plane] of pixels.bands.entries()) plane[i] = (i % 2 ? -1 : 1) * 10 ** (3 * i);
+    await compare(classes, pixels, getGpu());
   });
 
   test('with 300 classes', async () => {
@@ -168,7 +218,7 @@ function equalsReference(getGpu, numRuns) {
   });
 }
 
-describeForms('the CPU equals the float64 reference', () => equalsReference(() => undefined, 150));
+describe('every form on the CPU equals the float64 reference', () => equalsReference(() => undefined, 150));
 
 describeWith(['gpu'], 'the GPU form equals the float64 reference', () => {
   let gpu;
@@ -193,6 +243,41 @@ describeForms('float64', () => {
       { numRuns: 40 },
     ));
 });
+
+test('float32 layers equal those of the reference, with the same bits in every form', () =>
+  fc.assert(
+    fc.asyncProperty(cases(Object.keys(RANGES), 12), fc.integer({ min: 1, max: 1200 }), async (options, count) => {
+      const { classes, pixels } = makeCase({ ...options, count });
+      const layersIn = async (form, wantsAll) => {
+        const [confidence, distance, ...probabilities] = range(2 + classes.length).map(() => new Float32Array(count));
+        const layers = wantsAll ? { confidence, distance, probabilities } : { confidence };
+        await inForm(form, () => new GaussianClassifier(classes).classify(pixels, new Uint16Array(count), layers));
+        return Object.values(layers).flat();
+      };
+      const [confidence, distance, ...probabilities] = await layersIn('wasm', true);
+      const [lone] = await layersIn('wasm', false);
+      const isNear = (found, expected) => Math.abs(found - expected) <= 1e-7 * expected + 1e-44;
+      const wrong = range(count).filter((i) => {
+        const found = [confidence, lone, distance, ...probabilities].map((plane) => plane[i]);
+        if (!pixels.valid[i]) return !found.every(Number.isNaN);
+        const pixel = pixels.bands.map((plane) => plane[i]);
+        const squares = classes.map((each) => squaredDistance(each, pixel));
+        const scores = squares.map((square, k) => square + classes[k].baseScore);
+        const best = Math.min(...scores);
+        const odds = scores.map((score) => Math.exp((best - score) / 2));
+        const shares = odds.map((each) => each / sum(odds));
+        const expected = [1 / sum(odds), 1 / sum(odds), Math.sqrt(squares[scores.indexOf(best)]), ...shares];
+        return !found.every((value, k) => isNear(value, expected[k]));
+      });
+      expect(wrong).toEqual([]);
+      for (const form of CPU_FORMS.slice(1)) {
+        const found = [...(await layersIn(form, true)), ...(await layersIn(form, false))];
+        const expected = [confidence, distance, ...probabilities, lone];
+        expect(sum(found.map((plane, k) => countDifferences(plane, expected[k]))), form).toBe(0);
+      }
+    }),
+    { numRuns: 40 },
+  ));
 
 test.each([
   ['always gives the first class', 0],

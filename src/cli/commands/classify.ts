@@ -4,6 +4,7 @@ import { refuseFlags } from '../../base/flags.js';
 import type { ClassifyEachOptions } from '../../jobs/classify/classify-each.js';
 import type { ClassifyTableOptions } from '../../jobs/classify/classify-table.js';
 import type { SceneOutcome } from '../../jobs/classify/results.js';
+import { startThreadsEarly } from '../../pipeline/spawn.js';
 import {
   addOptions,
   backendOption,
@@ -95,7 +96,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   if (inputs.some(isTablePath)) return runOnTable(inputs, flags);
   refuseFlags(flags, ['densities', 'posteriors'], 'is for tables. For rasters, see --probabilities and --distance.');
   refuseFlags(flags, ['columns', 'sheet', 'decimal', 'encoding'], 'is for tables. For rasters, see --bands.');
-  if (flags.queue === undefined) (await import('../../pipeline/spawn.js')).startThreadsEarly('classify', flags);
+  if (flags.queue === undefined) startThreadsEarly('classify', flags);
   if (flags.each) return runOnEach(inputs, flags);
 
   refuseFlags(flags, ['skipExisting'], 'goes with --each.');

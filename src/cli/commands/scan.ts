@@ -5,6 +5,7 @@ import type { FileReport } from '../../jobs/scan/findings.js';
 import type { ScanSummary } from '../../jobs/scan/outcome.js';
 import type { Rules } from '../../jobs/scan/rules.js';
 import type { ScanOptions } from '../../jobs/scan/scan.js';
+import { startThreadsEarly } from '../../pipeline/spawn.js';
 import {
   addOptions,
   overwriteOption,
@@ -89,7 +90,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     if (json || verbose) printResult({ json }, report, () => reportLines(report));
     else printNews(report);
   };
-  if (flags.queue === undefined) (await import('../../pipeline/spawn.js')).startThreadsEarly('scan', flags);
+  if (flags.queue === undefined) startThreadsEarly('scan', flags);
   const { scan } = await import('../../jobs/scan/scan.js');
   const summary = await scan({ ...flags, ...jobHooks(flags, 'files'), paths, expect: rulesOf(flags), onFile });
   const list = summary.refetch.length > 0 ? ['', 'Fetch again:', ...summary.refetch, ''] : [];

@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.js';
 import { counted, formatCount, rounded } from '../../base/wording.js';
 import type { BandStats, StatsResult } from '../../jobs/stats/result.js';
 import type { StatsOptions } from '../../jobs/stats/statistics.js';
+import { startThreadsEarly } from '../../pipeline/spawn.js';
 import {
   addOptions,
   backendOption,
@@ -77,7 +78,7 @@ function statsLines(result: StatsResult, levels: readonly number[] = []): string
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  (await import('../../pipeline/spawn.js')).startThreadsEarly('statistics', flags);
+  startThreadsEarly('statistics', flags);
   const { sceneStats } = await import('../../jobs/stats/statistics.js');
   const { withPipeline } = await import('../../pipeline/pipeline.js');
   const { checkOtbXml, writeOtbXml } = await import('../../jobs/stats/otb-xml.js');

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { cpuForm } from '../../../kernels/native/native.js';
 import { isFloat } from '../../../kernels/samples.js';
 import { InputError, note, warning, withFile } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
@@ -177,6 +178,7 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
 
   const { width, height } = scene.grid;
   return {
+    cpu: cpuForm(),
     machine: {
       cpu: cpus()[0]?.model.trim() ?? process.arch,
       cores: availableParallelism(),

@@ -1,5 +1,6 @@
 // What a benchmark finds.
 
+import type { CpuForm } from '../../../kernels/native/native.js';
 import type { Stage } from '../../base/stopwatch.js';
 import type { Device } from '../../pipeline/devices.js';
 
@@ -40,6 +41,8 @@ export interface FileTiming extends Timing {
 
 export interface BenchResult {
   machine: { cpu: string; cores: number; node: string; landsift: string };
+  /** The form that the CPU's kernels ran in. */
+  cpu: CpuForm;
   devices: Device[];
   auto: { backend: 'cpu' | 'gpu'; device?: string; reason: string };
   scene: { path: string | null; width: number; height: number; bandCount: number; classCount: number | null };

@@ -1,5 +1,6 @@
 // A benchmark's results, as the terminal and the report both show them.
 
+import { describeCpuForm } from '../../../kernels/native/native.js';
 import { STAGES } from '../../base/stopwatch.js';
 import { counted, formatPercent, rounded } from '../../base/wording.js';
 import { sum } from '../../math/matrix.js';
@@ -18,7 +19,14 @@ export function describeCase({ job, bandCount, classCount, data }: KernelTiming)
   return [job, counted(bandCount, 'band'), ...classes, ...(data === 'worst case' ? [data] : [])].join(', ');
 }
 
-export function benchFacts({ machine, devices, auto, scene, runs }: BenchResult): [label: string, value: string][] {
+export function benchFacts({
+  machine,
+  cpu,
+  devices,
+  auto,
+  scene,
+  runs,
+}: BenchResult): [label: string, value: string][] {
   const adapters = devices.map(({ name, api, software, problem }): [string, string] => {
     const kind = software ? 'a software device' : 'hardware';
     return ['Adapter', `${name} (${api}), ${problem ? `not usable: ${problem}` : kind}`];
@@ -26,6 +34,7 @@ export function benchFacts({ machine, devices, auto, scene, runs }: BenchResult)
   const classes = scene.classCount === null ? '' : `, ${counted(scene.classCount, 'class', 'classes')}`;
   return [
     ['Machine', `${machine.cpu}, ${counted(machine.cores, 'core')}, Node.js ${machine.node}`],
+    ['Kernels', describeCpuForm(cpu)],
     ...adapters,
     ['Auto', `--backend auto takes ${auto.device ?? 'the CPU'}: ${auto.reason}`],
     [
