@@ -1,5 +1,5 @@
 // The files that the benchmarks run on. Each is made in the folder once, and then reused.
-import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { range } from '../src/math/integers.js';
@@ -59,18 +59,36 @@ export function sceneAs(layout: keyof typeof LAYOUTS): string {
   return translated(`${layout.replace(' ', '-')}.tif`, LAYOUTS[layout]);
 }
 
-function sceneOfSide(name: string, side: number): string {
-  const make = (path: string): string => run([PYTHON, MAKE_SCENE, SOURCE_SCENE, path, '--size', String(side)]);
-  return join(made(name, make), 'scene.tif');
+/** A scene of another shape, with its own training table and a Gaussian model of that. */
+export interface OwnScene {
+  scene: string;
+  table: string;
+  model: string;
+  /** Where the scene was also written as a file for each band: those files, and a VRT of them. */
+  bandFiles: string[];
+  vrt: string;
 }
 
-export function largeScene(): string {
-  return sceneOfSide('large', LARGE_SIDE);
-}
+const SCENE_FLAGS = {
+  large: ['--size', String(LARGE_SIDE)],
+  small: ['--size', '2048'],
+  cog: ['--band-files', 'cog'],
+  jp2: ['--size', '3072', '--band-files', 'jp2'],
+  b60: ['--size', '2048', '--bands', '60', '--compress', 'NONE'],
+  b200: ['--size', '1024', '--bands', '200', '--compress', 'NONE'],
+};
 
-/** Its own training table lies beside it. */
-export function smallScene(): string {
-  return sceneOfSide('small', 2048);
+export type SceneName = keyof typeof SCENE_FLAGS;
+
+export function ownScene(name: SceneName): OwnScene {
+  const own = made(name, (path) => run([PYTHON, MAKE_SCENE, SOURCE_SCENE, path, ...SCENE_FLAGS[name]]));
+  const table = join(own, 'training.csv');
+  const model = made(`${name}.json`, (path) =>
+    run([...LANDSIFT, 'train', '--table', table, '--field', 'code', '-o', path]),
+  );
+  const bands = readdirSync(own).filter((file) => /^B\d+\.(tif|jp2)$/.test(file));
+  const bandFiles = bands.sort().map((file) => join(own, file));
+  return { scene: join(own, 'scene.tif'), table, model, bandFiles, vrt: join(own, 'bands.vrt') };
 }
 
 export function bandFiles(): string[] {

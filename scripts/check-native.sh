@@ -7,7 +7,7 @@ trap 'rm -rf "$folder"' EXIT
 
 npm run --silent build
 node dist/cli.js devices | grep '^cpu: native'
-node dist/cli.js demo --quiet -o "$folder/native" >/dev/null
+node dist/cli.js demo --quiet "$folder/native" >/dev/null
 
 LANDSIFT_CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all' npm run --silent build
 grep --quiet __asan_report dist/native/*.node
@@ -17,6 +17,6 @@ LD_PRELOAD=$(cc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0:handle_
 
 CC=no-such-compiler npm run --silent build
 node dist/cli.js devices | grep '^cpu: WebAssembly'
-node dist/cli.js demo --quiet -o "$folder/wasm" >/dev/null
+node dist/cli.js demo --quiet "$folder/wasm" >/dev/null
 cmp "$folder/native/classes.tif" "$folder/wasm/classes.tif"
 LANDSIFT_TEST_ALL= npx vitest run test/cli/smoke.test.ts test/jobs/classify/real-scenes.test.ts test/kernels/native.test.ts

@@ -43,8 +43,10 @@ INLINE void read_step(const Work *work, size_t first) {
   for (size_t band = 0; band < work->band_count; band++) {
     double *line = (double *)work->values[band];
     // The constant count lets the compiler unroll the usual case.
-    if (count >= STEP_PIXELS) read_doubles(work->planes[band], work->start + first, STEP_PIXELS, line, STEP_PIXELS);
-    else read_doubles(work->planes[band], work->start + first, count, line, STEP_PIXELS);
+    if (count >= STEP_PIXELS)
+      read_doubles(work->planes[band], work->start + first, STEP_PIXELS, line, STEP_PIXELS);
+    else
+      read_doubles(work->planes[band], work->start + first, count, line, STEP_PIXELS);
   }
 }
 
@@ -84,7 +86,8 @@ KERNEL(gaussian_distances) {
 INLINE void whiten_rows(const Work *work, const double *rows, size_t first, size_t count, float *target) {
   Line totals[GROUP_ROWS];
   multiply_rows(rows, first, count, work->values, totals, true);
-  UNROLLED for (size_t row = 0; row < count; row++) {
+  UNROLLED
+  for (size_t row = 0; row < count; row++) {
     HalfFloats *line = (HalfFloats *)(target + (first + row) * work->stride);
     FOR_EACH_VECTOR(v) line[v] = __builtin_convertvector(totals[row][v], HalfFloats);
   }

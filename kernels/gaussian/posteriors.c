@@ -4,7 +4,9 @@
 /** Several vectors at once, as each exponential is one long chain. */
 enum { STEP_VECTORS = 4, STEP_PIXELS = STEP_VECTORS * DOUBLE_LANES };
 
-#define FOR_EACH_VECTOR(v) UNROLLED for (size_t v = 0; v < STEP_VECTORS; v++)
+#define FOR_EACH_VECTOR(v) \
+  UNROLLED                 \
+  for (size_t v = 0; v < STEP_VECTORS; v++)
 
 typedef struct {
   size_t class_count;
@@ -43,8 +45,10 @@ INLINE void find_odds(const Work *work, double *distances, Doubles *confidence) 
 INLINE void write_floats(const Doubles *values, size_t count, float *target) {
   HalfFloats rounded[STEP_VECTORS];
   FOR_EACH_VECTOR(v) rounded[v] = __builtin_convertvector(values[v], HalfFloats);
-  if (count >= STEP_PIXELS) memcpy(target, rounded, sizeof rounded);
-  else memcpy(target, rounded, count * sizeof(float));
+  if (count >= STEP_PIXELS)
+    memcpy(target, rounded, sizeof rounded);
+  else
+    memcpy(target, rounded, count * sizeof(float));
 }
 
 KERNEL(gaussian_posteriors) {

@@ -12,7 +12,9 @@ enum { LANES = VECTOR_BYTES / sizeof(Number), STEP_PIXELS = STEP_VECTORS * LANES
 
 typedef Vector Line[STEP_VECTORS];
 
-#define FOR_EACH_VECTOR(v) UNROLLED for (size_t v = 0; v < STEP_VECTORS; v++)
+#define FOR_EACH_VECTOR(v) \
+  UNROLLED                 \
+  for (size_t v = 0; v < STEP_VECTORS; v++)
 
 INLINE size_t row_offset(size_t row) { return row * (row + 3) / 2; }
 
@@ -29,15 +31,19 @@ INLINE void add_term(Line total, Number weight, const Line line, bool fuses) {
 /** Gives the totals of `count` rows from `first` on. Each adds its terms in order. `count` must be a constant. */
 INLINE void multiply_rows(const Number *rows, size_t first, size_t count, const Line *lines, Line *totals, bool fuses) {
   const Number *weights[GROUP_ROWS];
-  UNROLLED for (size_t row = 0; row < count; row++) {
+  UNROLLED
+  for (size_t row = 0; row < count; row++) {
     weights[row] = rows + row_offset(first + row) + 1;
     FOR_EACH_VECTOR(v) totals[row][v] = all_numbers(weights[row][-1]);
   }
   for (size_t column = 0; column < first; column++) {
-    UNROLLED for (size_t row = 0; row < count; row++) add_term(totals[row], weights[row][column], lines[column], fuses);
+    UNROLLED
+    for (size_t row = 0; row < count; row++) add_term(totals[row], weights[row][column], lines[column], fuses);
   }
-  UNROLLED for (size_t corner = 0; corner < count; corner++) {
-    UNROLLED for (size_t row = corner; row < count; row++) {
+  UNROLLED
+  for (size_t corner = 0; corner < count; corner++) {
+    UNROLLED
+    for (size_t row = corner; row < count; row++) {
       add_term(totals[row], weights[row][first + corner], lines[first + corner], fuses);
     }
   }
@@ -47,7 +53,8 @@ INLINE void multiply_rows(const Number *rows, size_t first, size_t count, const 
 INLINE void add_squares(const Number *rows, size_t first, size_t count, const Line *lines, Line sums, bool fuses) {
   Line totals[GROUP_ROWS];
   multiply_rows(rows, first, count, lines, totals, fuses);
-  UNROLLED for (size_t row = 0; row < count; row++) {
+  UNROLLED
+  for (size_t row = 0; row < count; row++) {
     const Vector *total = totals[row];
     FOR_EACH_VECTOR(v) sums[v] = multiply_add(total[v], total[v], sums[v], fuses);
   }

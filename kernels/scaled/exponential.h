@@ -12,7 +12,8 @@ INLINE Doubles exponentials(Doubles arguments) {
   const Doubles twos = rounded - rounder;
   const Doubles rest = x - twos * 0.6931471803691238 - twos * 1.9082149292705877e-10;
   Doubles series = all_doubles(1 / factorials[12]);
-  UNROLLED for (int power = 11; power >= 0; power--) series = series * rest + 1 / factorials[power];
+  UNROLLED
+  for (int power = 11; power >= 0; power--) series = series * rest + 1 / factorials[power];
   return series * (Doubles)INTRINSIC(slli_epi64)((VectorBits)rounded, 52);
 }
 

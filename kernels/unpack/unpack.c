@@ -1,5 +1,5 @@
-// The twin of simd.ts for little-endian samples. It works alike, but on the caller's own arrays, which saves two copies.
-// Wider vectors would gain nothing, as memory sets the pace.
+// The twin of simd.ts for little-endian samples. It works alike, but on the caller's own arrays, which saves two
+// copies. Wider vectors would gain nothing, as memory sets the pace.
 #include "../native/vectors.h"
 
 enum { RUN_BYTES = 16 };
@@ -32,23 +32,28 @@ INLINE __m128i interleave_high(__m128i a, __m128i b, size_t size) {
 
 INLINE void transpose(__m128i *square, size_t size) {
   const size_t lanes = RUN_BYTES / size;
-  UNROLLED for (int round = 0; round < __builtin_ctzl(lanes); round++) {
+  UNROLLED
+  for (int round = 0; round < __builtin_ctzl(lanes); round++) {
     __m128i next[RUN_BYTES];
-    UNROLLED for (size_t i = 0; i < lanes / 2; i++) {
+    UNROLLED
+    for (size_t i = 0; i < lanes / 2; i++) {
       next[2 * i] = interleave_low(square[i], square[i + lanes / 2], size);
       next[2 * i + 1] = interleave_high(square[i], square[i + lanes / 2], size);
     }
-    UNROLLED for (size_t i = 0; i < lanes; i++) square[i] = next[i];
+    UNROLLED
+    for (size_t i = 0; i < lanes; i++) square[i] = next[i];
   }
 }
 
 /** Unpacks one group of samples, in whole squares, from `source` to pixel `first` of the planes. */
-INLINE void unpack_group(const Work *work, size_t group, const uint8_t *source, size_t first, size_t count, size_t size) {
+INLINE void unpack_group(const Work *work, size_t group, const uint8_t *source, size_t first, size_t count,
+                         size_t size) {
   const size_t lanes = RUN_BYTES / size;
   const size_t pixel_bytes = work->samples_per_pixel * size;
   uint8_t *targets[RUN_BYTES];
   bool is_wanted = false;
-  UNROLLED for (size_t lane = 0; lane < lanes; lane++) {
+  UNROLLED
+  for (size_t lane = 0; lane < lanes; lane++) {
     const size_t sample = group * lanes + lane;
     targets[lane] = sample < work->samples_per_pixel ? work->planes[sample].values : NULL;
     is_wanted |= targets[lane] != NULL;
@@ -59,12 +64,14 @@ INLINE void unpack_group(const Work *work, size_t group, const uint8_t *source, 
   __m128i left = work->lefts[group];
   for (size_t pixel = 0; pixel < count; pixel += lanes) {
     __m128i square[RUN_BYTES];
-    UNROLLED for (size_t i = 0; i < lanes; i++) {
+    UNROLLED
+    for (size_t i = 0; i < lanes; i++) {
       const __m128i stored = _mm_loadu_si128((const __m128i *)(source + (pixel + i) * pixel_bytes + group * RUN_BYTES));
       square[i] = left = add(left & carries, stored, size);
     }
     transpose(square, size);
-    UNROLLED for (size_t lane = 0; lane < lanes; lane++) {
+    UNROLLED
+    for (size_t lane = 0; lane < lanes; lane++) {
       if (targets[lane]) _mm_storeu_si128((__m128i *)(targets[lane] + (first + pixel) * size), square[lane]);
     }
   }
@@ -136,7 +143,7 @@ KERNEL(unpack) {
   const size_t row_count = take_count(call);
   const size_t pixel_count = row_count * work.width;
   require(call, pixel_count <= INT32_MAX && work.samples_per_pixel <= UINT16_MAX, "The block is too large.");
-  require(call, work.samples_per_pixel > 0 && (size == 1 || size == 2 || size == 4 || size == 8), "No such packing.");
+  require(call, size == 1 || size == 2 || size == 4 || size == 8, "No sample has that size.");
   const uint8_t *source = take_array(call, UINT8, pixel_count * work.samples_per_pixel * size);
   work.planes = take_sparse_planes(call, work.samples_per_pixel, pixel_count);
   work.lefts = take_workspace(call, round_up(work.samples_per_pixel * size, RUN_BYTES));
@@ -144,7 +151,7 @@ KERNEL(unpack) {
     const Plane plane = work.planes[sample];
     require(call, !plane.values || size_of_type(plane.type) >= size, "A plane's samples are too narrow.");
   }
-  if (has_fault(call)) return;
+  if (has_fault(call) || work.samples_per_pixel == 0) return;
 
   if (size == 1) unpack_rows(&work, source, row_count, 1);
   if (size == 2) unpack_rows(&work, source, row_count, 2);
