@@ -1,5 +1,7 @@
 // A plane holds one band of a block or window: row-major, top row first, in the band's own type.
 
+import { nativeKernel } from './native/native.js';
+
 const ARRAY_TYPES = {
   uint8: Uint8Array,
   int8: Int8Array,
@@ -58,6 +60,16 @@ export function valueRange(dataType: DataType): [least: number, most: number] {
   return dataType.startsWith('u') ? [0, count - 1] : [-count / 2, count / 2 - 1];
 }
 
+type NativeCopier = (
+  columns: number,
+  rows: number,
+  sourceWidth: number,
+  targetWidth: number,
+  ...planes: Plane[]
+) => void;
+/** Fewer are copied in the time that it takes to call C. */
+const LEAST_NATIVE_ROWS = 16;
+
 /** Copies a rectangle between planes, from the start of one to the start of the other. */
 export function copyRows(
   source: Plane,
@@ -69,6 +81,12 @@ export function copyRows(
 ): void {
   if (columns === sourceWidth && columns === targetWidth) {
     target.set(source.subarray(0, columns * rows));
+    return;
+  }
+  const suitsNative = rows >= LEAST_NATIVE_ROWS && source.constructor === target.constructor;
+  const native = suitsNative && nativeKernel<NativeCopier>('copy_rows');
+  if (native) {
+    native(columns, rows, sourceWidth, targetWidth, source, target);
     return;
   }
   for (let row = 0; row < rows; row++)

@@ -1,5 +1,6 @@
 // The checksum of a zlib stream (RFC 1950), 16 bytes a step.
 import { range } from '../../src/math/integers.js';
+import { nativeKernel } from '../native/native.js';
 import { i16x8, i32, i32x4, v128 } from '../wasm/code.js';
 import { type WasmFunction, wasmFunction } from '../wasm/function.js';
 import { VECTOR_BYTES } from './copy.js';
@@ -49,8 +50,12 @@ function summer(): WasmFunction {
   );
 }
 
+type NativeAdler = (sum: number, sumOfSums: number, start: number, count: number, bytes: Uint8Array) => number;
+
 /** Carries a checksum on over more bytes. It starts as 1. */
 export function adler32(checksum: number, { bytes, words }: Workspace, start: number, end: number): number {
+  const native = nativeKernel<NativeAdler>('adler');
+  if (native) return native(checksum & 0xffff, checksum >>> 16, start, end - start, bytes);
   const run = summer();
   const result = (vector: number): number => {
     const at = RESULTS_ADDRESS / 4 + 4 * vector;

@@ -38,7 +38,7 @@ export const LENGTH_EXTRA = range(29).map((index) => (index === 28 ? 0 : Math.ma
 export const LENGTH_BASES = basesOf(LENGTH_EXTRA, 3).with(28, 258);
 const SHORT_LENGTH_COUNT = LENGTH_BASES.findIndex((base) => base > VECTOR_BYTES);
 const DISTANCE_EXTRA = range(30).map((index) => Math.max(0, (index >> 1) - 1));
-const DISTANCE_BASES = basesOf(DISTANCE_EXTRA, 1);
+export const DISTANCE_BASES = basesOf(DISTANCE_EXTRA, 1);
 
 const REVERSED = Uint8Array.from(range(256), (byte) =>
   range(8).reduce((bits, i) => (bits << 1) | ((byte >> i) & 1), 0),

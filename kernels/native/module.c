@@ -8,6 +8,11 @@
   apply(gaussian_posteriors) \
   apply(gaussian_whiten) \
   apply(gaussian_search) \
+  apply(adler) \
+  apply(copy_rows) \
+  apply(deflate_runs) \
+  apply(deflate_words) \
+  apply(write_codes) \
   /* end */
 // clang-format on
 

@@ -75,4 +75,30 @@ INLINE unsigned lanes_at_most(Floats a, Floats b) {
 #endif
 }
 
+typedef int8_t Bytes VECTOR_OF(VECTOR_BYTES);
+/** The type that integer intrinsics take. */
+#ifdef __AVX512F__
+typedef __m512i Lanes;
+#else
+typedef __m256i Lanes;
+#endif
+
+/** A bit for each lane in which a == b. */
+INLINE unsigned lanes_equal(Ints a, Ints b) {
+#ifdef __AVX512F__
+  return _mm512_cmpeq_epi32_mask((Lanes)a, (Lanes)b);
+#else
+  return (unsigned)_mm256_movemask_ps((__m256)(a == b));
+#endif
+}
+
+/** A bit for each byte in which a != b. */
+INLINE uint64_t bytes_unequal(Bytes a, Bytes b) {
+#ifdef __AVX512F__
+  return _mm512_cmpneq_epi8_mask((Lanes)a, (Lanes)b);
+#else
+  return (uint32_t)_mm256_movemask_epi8((Lanes)(a != b));
+#endif
+}
+
 #endif

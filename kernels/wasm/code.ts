@@ -56,6 +56,7 @@ export const i32 = {
   lt: scalar(0x49),
   gt: scalar(0x4b),
   le: scalar(0x4d),
+  leadingZeros: scalar(0x67),
   trailingZeros: scalar(0x68),
   add: scalar(0x6a),
   sub: scalar(0x6b),
@@ -72,6 +73,7 @@ export const i32 = {
 
 export const i64 = {
   load: load(0x29),
+  load32: load(0x35),
   store: store(0x37),
   or: scalar(0x84),
   shiftLeft: scalar(0x86),
@@ -120,6 +122,7 @@ export const i8x16 = {
   ne: simd(36),
   bitmask: simd(100),
   narrowSigned: simd(101),
+  narrowUnsigned: simd(102),
   add: simd(110),
 };
 
@@ -140,6 +143,7 @@ export const i32x4 = {
   const: (value: number): Code => vectorOf(new Int32Array(4).fill(value)),
   extractLane: (vector: Code, lane: number): Code => [vector, SIMD_PREFIX, 27, lane],
 
+  eq: simd(55),
   ne: simd(56),
   extendLowSigned: simd(167),
   extendHighSigned: simd(168),

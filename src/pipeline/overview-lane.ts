@@ -1,7 +1,7 @@
 // A worker's part of making an overview: it halves an image. Windows count in the halved pixels.
 
 import { dataTypeOf, isFloat, newPlane, type Plane } from '../../kernels/samples.js';
-import { type EncodedTile, encodeBands, type TileFormat } from '../formats/tiff/encode-tiles.js';
+import { type EncodedTile, encodeResult, type TileFormat } from '../formats/tiff/encode-tiles.js';
 import { pixelCountOf, type Window } from '../raster/grid.js';
 import { SceneReader } from '../raster/readers/scene-reader.js';
 import type { Channel } from '../raster/scene.js';
@@ -31,7 +31,7 @@ export class OverviewLane implements Lane<{ window: Window }, OverviewTiles> {
     this.reader.moveTo(doubled);
     const planes = await this.reader.readPlanes(doubled);
     const halved = planes.map((plane, band) => this.halve(plane, band, window));
-    return { tiles: await encodeBands(halved, window, this.job) };
+    return { tiles: await encodeResult(halved, window, this.job) };
   }
 
   close(): void {

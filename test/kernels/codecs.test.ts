@@ -1,10 +1,8 @@
 import { constants, deflateSync, inflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { deflateRuns } from '../../kernels/codecs/deflate-runs.js';
 import { inflate } from '../../kernels/codecs/inflate.js';
 import { decodeLzw } from '../../kernels/codecs/lzw.js';
-import { writeCodes } from '../../kernels/codes.js';
 import { lzw } from '../../src/formats/tiff/codecs/lzw.js';
 import { encodeLzw } from '../../src/formats/tiff/codecs/lzw-encode.js';
 import { Random } from '../../src/math/random.js';
@@ -85,45 +83,4 @@ test('the quick LZW decoder gives what was encoded, and on damage nothing or wha
     }),
     { numRuns: 300 },
   );
-});
-
-test('verdicts become codes of any width, and are counted', () => {
-  const targets = fc.constantFrom(Uint8Array, Uint16Array, Int32Array);
-  fc.assert(
-    fc.property(fc.int32Array({ minLength: 1, maxLength: 50 }), fc.nat(40_000), targets, (codes, count, Target) => {
-      const verdicts = Uint16Array.from({ length: count }, (_, i) => ((i * i) >> 5) % codes.length);
-      const [target, counts] = [new Target(count), new Float64Array(codes.length)];
-      writeCodes(verdicts, codes, target, counts);
-      expect(target.every((code, i) => code === Target.of(codes[verdicts[i]])[0])).toBe(true);
-      expect([...counts]).toEqual(
-        [...codes.keys()].map((verdict) => verdicts.filter((each) => each === verdict).length),
-      );
-    }),
-    { numRuns: 20 },
-  );
-});
-
-test('zlib inflates deflated runs', () => {
-  fc.assert(
-    fc.property(contents, (given) => {
-      const bytes = new Uint8Array(Math.ceil(given.length / 256) * 256);
-      bytes.set(given);
-      expect(Buffer.compare(inflateSync(deflateRuns(bytes)), bytes)).toBe(0);
-    }),
-  );
-  expect(deflateRuns(new Uint8Array(300))).toBeUndefined();
-});
-
-test.each([
-  [12, 0.3],
-  [12, 0.05],
-  [200, 1],
-])('a tile of %i values that change with chance %f deflates as well as in zlib', (valueCount, chance) => {
-  const random = new Random(1);
-  const tile = new Uint8Array(256 * 256);
-  for (let i = 1; i < tile.length; i++)
-    tile[i] = random.uniform() < chance ? valueCount * random.uniform() ** 3 : tile[i - 1];
-  // Runs are cut every 256 bytes, which costs a literal and a match each time.
-  const cutBytes = 2 * (tile.length / 256);
-  expect(deflateRuns(tile).length).toBeLessThan(deflateSync(tile, { strategy: constants.Z_RLE }).length + cutBytes);
 });

@@ -1,7 +1,9 @@
 import { deflateSync } from 'node:zlib';
 import { deflateRuns } from '../../../kernels/codecs/deflate-runs.js';
-import { bytesOf, copyRows, dataTypeOf, newPlane, type Plane } from '../../../kernels/samples.js';
+import { deflateWords } from '../../../kernels/codecs/deflate-words.js';
+import { bytesOf, copyRows, type DataType, dataTypeOf, newPlane, type Plane } from '../../../kernels/samples.js';
 import { encodeLzw } from './codecs/lzw-encode.js';
+import { copyBytes, type KeptBytes, shareBytes } from './tile-store.js';
 
 export const OUTPUT_CODECS = ['deflate', 'lzw', 'zstd', 'none'] as const;
 
@@ -17,28 +19,68 @@ export interface TileFormat extends TileShape {
   hasPredictor?: boolean;
 }
 
-export interface EncodedTile {
+export interface EncodedTile extends KeptBytes {
   band: number;
   column: number;
   row: number;
-  bytes: Uint8Array;
 }
 
-/** Level 6 takes eight times as long on a class map. On bytes, looking only for runs is quicker still, and smaller. */
+interface Rectangle {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+/** Level 6 takes eight times as long on a class map. */
 const DEFLATE_LEVEL = 1;
 const ZSTD_LEVEL = 3;
 
+/** What it gives may last only until the next tile. */
+type Compress = (tile: Plane) => Uint8Array;
+
+/** Prime, so that it falls in step with no row. */
+const PROBE_STEP = 251;
+
+/** Whether at least a third of the bytes are like their neighbours, as in a class map. */
+function hasRuns(bytes: Uint8Array): boolean {
+  let lead = 0;
+  for (let at = 1; at < bytes.length; at += PROBE_STEP) lead += bytes[at] === bytes[at - 1] ? 2 : -1;
+  return lead >= 0;
+}
+
+/** Our own encoders are many times quicker than zlib, and about as good. Undefined for a tile that they do not suit. */
+function deflateQuickly(tile: Plane, { tileWidth, hasPredictor }: TileFormat): Uint8Array | undefined {
+  if (tile.BYTES_PER_ELEMENT > 1) return hasPredictor ? undefined : deflateWords(tile, tileWidth);
+  return hasRuns(bytesOf(tile)) ? deflateRuns(bytesOf(tile)) : deflateWords(tile, tileWidth);
+}
+
+function deflate(tile: Plane, format: TileFormat): Uint8Array {
+  const bytes = bytesOf(tile);
+  const stream = deflateQuickly(tile, format);
+  if (!stream) return deflateSync(bytes, { level: DEFLATE_LEVEL });
+  // The writer counts on tiles that hardly grow.
+  return stream.length > bytes.length ? deflateSync(bytes, { level: 0 }) : stream;
+}
+
 let zstd: Promise<typeof import('@bokuweb/zstd-wasm')> | undefined;
 
-async function compress(tile: Plane, codec: TileFormat['codec'] = 'deflate'): Promise<Uint8Array> {
-  const bytes = bytesOf(tile);
-  if (codec === 'deflate') {
-    const runs = tile.BYTES_PER_ELEMENT === 1 ? deflateRuns(bytes) : undefined;
-    return runs?.slice() ?? deflateSync(bytes, { level: DEFLATE_LEVEL });
-  }
-  if (codec !== 'zstd') return codec === 'lzw' ? encodeLzw(bytes) : bytes;
+async function compressorFor(format: TileFormat): Promise<Compress> {
+  const { codec = 'deflate' } = format;
+  if (codec === 'deflate') return (tile) => deflate(tile, format);
+  if (codec === 'lzw') return (tile) => encodeLzw(bytesOf(tile));
+  if (codec === 'none') return (tile) => bytesOf(tile);
   zstd ??= import('@bokuweb/zstd-wasm').then((library) => library.init().then(() => library));
-  return (await zstd).compress(bytes, ZSTD_LEVEL);
+  const { compress } = await zstd;
+  return (tile) => compress(bytesOf(tile), ZSTD_LEVEL);
+}
+
+const spareTiles: Partial<Record<DataType, Plane>> = {};
+
+/** One array serves for all tiles of a type. */
+function spareTile(dataType: DataType, length: number): Plane {
+  if (spareTiles[dataType]?.length !== length) spareTiles[dataType] = newPlane(dataType, length);
+  return spareTiles[dataType];
 }
 
 function differenceRows(tile: Plane, width: number): void {
@@ -47,36 +89,33 @@ function differenceRows(tile: Plane, width: number): void {
   }
 }
 
-/** Cuts a plane of `width` by `height` pixels into tiles, and compresses them. `x` and `y` lie on a tile's corner. */
-async function encodeTiles(
-  plane: Plane,
-  band: number,
-  { x, y, width, height }: { x: number; y: number; width: number; height: number },
-  { tileWidth, tileHeight, codec, hasPredictor }: TileFormat,
+/** Cuts each band's plane of `width` by `height` pixels into tiles, and compresses them. `x` and `y` lie on a tile's corner. */
+export async function encodeBands(
+  planes: readonly Plane[],
+  { x, y, width, height }: Rectangle,
+  format: TileFormat,
+  keep = copyBytes,
 ): Promise<EncodedTile[]> {
-  const tile = newPlane(dataTypeOf(plane), tileWidth * tileHeight);
+  const { tileWidth, tileHeight, hasPredictor } = format;
+  const compress = await compressorFor(format);
   const tiles: EncodedTile[] = [];
-  for (let top = 0; top < height; top += tileHeight) {
-    for (let left = 0; left < width; left += tileWidth) {
-      const [columns, rows] = [Math.min(tileWidth, width - left), Math.min(tileHeight, height - top)];
-      if (columns < tileWidth || rows < tileHeight) tile.fill(0);
-      copyRows(plane.subarray(top * width + left), width, tile, tileWidth, columns, rows);
-      if (hasPredictor) differenceRows(tile, tileWidth);
-      // The copy drops the codec's larger buffer, all of which a message to another thread would carry.
-      const bytes = new Uint8Array(await compress(tile, codec));
-      tiles.push({ band, column: (x + left) / tileWidth, row: (y + top) / tileHeight, bytes });
+  for (let band = 0; band < planes.length; band++) {
+    const tile = spareTile(dataTypeOf(planes[band]), tileWidth * tileHeight);
+    for (let top = 0; top < height; top += tileHeight) {
+      for (let left = 0; left < width; left += tileWidth) {
+        const columns = Math.min(tileWidth, width - left);
+        const rows = Math.min(tileHeight, height - top);
+        if (columns < tileWidth || rows < tileHeight) tile.fill(0);
+        copyRows(planes[band].subarray(top * width + left), width, tile, tileWidth, columns, rows);
+        if (hasPredictor) differenceRows(tile, tileWidth);
+        tiles.push({ band, column: (x + left) / tileWidth, row: (y + top) / tileHeight, ...keep(compress(tile)) });
+      }
     }
   }
   return tiles;
 }
 
-/** The tiles of all bands of a window. */
-export async function encodeBands(
-  planes: readonly Plane[],
-  window: Parameters<typeof encodeTiles>[2],
-  format: TileFormat,
-): Promise<EncodedTile[]> {
-  const tiles: EncodedTile[][] = [];
-  for (const [band, plane] of planes.entries()) tiles.push(await encodeTiles(plane, band, window, format));
-  return tiles.flat();
+/** For a worker's result: the tiles reach the main thread without a copy, and last only until they are written. */
+export function encodeResult(planes: readonly Plane[], window: Rectangle, format: TileFormat): Promise<EncodedTile[]> {
+  return encodeBands(planes, window, format, shareBytes);
 }

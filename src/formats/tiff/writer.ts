@@ -9,6 +9,7 @@ import type { EncodedTile, TileFormat } from './encode-tiles.js';
 import { formatGdalMetadata } from './gdal-metadata.js';
 import { georeferenceFields } from './georeference.js';
 import { COMPRESSION, PHOTOMETRIC, PLANAR_CONFIGURATION, PREDICTOR, SAMPLE_FORMAT, SUBFILE } from './tags.js';
+import { releaseBytes } from './tile-store.js';
 
 const CLASSIC_LIMIT_BYTES = 2 ** 32;
 const PLAIN_ALPHA = 2;
@@ -120,6 +121,7 @@ export class TiffWriter {
     const level = this.levels[levelIndex];
     level.byteOffsets[level.indexOf(tile)] = this.file.write(tile.bytes);
     level.byteCounts[level.indexOf(tile)] = tile.bytes.length;
+    releaseBytes(tile);
   }
 
   /** Writes the directories, in the room kept for them at the start of the file. */

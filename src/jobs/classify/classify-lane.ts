@@ -1,11 +1,11 @@
 // A worker's part of classifying: read a window piece by piece, classify it, and compress its tiles.
 
-import { writeCodes } from '../../../kernels/codes.js';
+import { writeCodes } from '../../../kernels/output/codes.js';
 import type { Gpu } from '../../../kernels/gpu.js';
 import type { Layers } from '../../../kernels/layers.js';
 import { copyRows, newPlane, type Plane } from '../../../kernels/samples.js';
 import { stopwatch } from '../../base/stopwatch.js';
-import { type EncodedTile, encodeBands, type TileShape } from '../../formats/tiff/encode-tiles.js';
+import { type EncodedTile, encodeResult, type TileShape } from '../../formats/tiff/encode-tiles.js';
 import { range } from '../../math/integers.js';
 import type { Predictor } from '../../models/learner.js';
 import { createPredictor } from '../../models/predictor.js';
@@ -116,7 +116,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
 
     const inOutput = { ...window, x: window.x - area.x, y: window.y - area.y };
     const outputs: Plane[][] = [[this.classMap], ...this.windowLayers.planes];
-    const tiles = await Promise.all(outputs.map((planes) => encodeBands(planes, inOutput, this.job)));
+    const tiles = await Promise.all(outputs.map((planes) => encodeResult(planes, inOutput, this.job)));
     stopwatch.add('write', startTime);
     return { tiles, pixelCounts, areas, spots: this.sampler.take() };
   }

@@ -1,5 +1,5 @@
 import { type DataType, newPlane, type Plane } from '../../../kernels/samples.js';
-import { type EncodedTile, encodeBands, type TileFormat } from '../../formats/tiff/encode-tiles.js';
+import { type EncodedTile, encodeResult, type TileFormat } from '../../formats/tiff/encode-tiles.js';
 import { range } from '../../math/integers.js';
 import type { Lane } from '../../pipeline/serve.js';
 import { pixelCountOf, type Window } from '../../raster/grid.js';
@@ -50,7 +50,7 @@ export class ToolLane implements Lane<ToolTask, ToolResult> {
     return {
       ...losses,
       used,
-      tiles: await encodeBands(targets, { ...window, x: window.x - area.x, y: window.y - area.y }, output),
+      tiles: await encodeResult(targets, { ...window, x: window.x - area.x, y: window.y - area.y }, output),
     };
   }
 

@@ -1,7 +1,7 @@
 // A worker's part of making maps: it predicts a window, or picks a thumbnail's pixels from finished maps.
 
 import { valueRange } from '../../../../kernels/samples.js';
-import { type EncodedTile, encodeBands, type TileFormat } from '../../../formats/tiff/encode-tiles.js';
+import { type EncodedTile, encodeResult, type TileFormat } from '../../../formats/tiff/encode-tiles.js';
 import { clamp } from '../../../math/integers.js';
 import { valuesAt } from '../../../pipeline/points-lane.js';
 import type { Lane } from '../../../pipeline/serve.js';
@@ -105,7 +105,7 @@ export class MapLane implements Lane<{ window: Window }, MapResult> {
       }
     }
     const inOutput = { ...window, x: window.x - job.area.x, y: window.y - job.area.y };
-    return { tiles: await Promise.all(maps.map((map) => encodeBands([map], inOutput, job))), counts };
+    return { tiles: await Promise.all(maps.map((map) => encodeResult([map], inOutput, job))), counts };
   }
 
   close(): void {

@@ -1,9 +1,10 @@
 // From verdicts to the codes of a class map, counting each verdict on the way.
-import { range } from '../src/math/integers.js';
-import { bytesOf, type Plane } from './samples.js';
-import { i32 } from './wasm/code.js';
-import { type WasmFunction, wasmFunction } from './wasm/function.js';
-import { layOutScratch } from './wasm/scratch.js';
+import { range } from '../../src/math/integers.js';
+import { nativeKernel } from '../native/native.js';
+import { bytesOf, type Plane } from '../samples.js';
+import { i32 } from '../wasm/code.js';
+import { type WasmFunction, wasmFunction } from '../wasm/function.js';
+import { layOutScratch } from '../wasm/scratch.js';
 
 const CHUNK_PIXELS = 16_384;
 /** Neighbours mostly share a verdict, and one counter would make each wait for the last. */
@@ -27,8 +28,18 @@ function coder(size: number): WasmFunction {
   });
 }
 
+type NativeCoder = (pixelCount: number, verdictCount: number, ...arrays: Plane[]) => void;
+/** The native form's time grows with the classes, and this is for 32. */
+const MOST_NATIVE_VERDICTS = 129;
+
 /** `codes` and `counts` are by verdict. `target` holds integers. */
 export function writeCodes(verdicts: Uint16Array, codes: Int32Array, target: Plane, counts: Float64Array): void {
+  const suitsNative = target instanceof Uint8Array && codes.length <= MOST_NATIVE_VERDICTS;
+  const native = suitsNative && nativeKernel<NativeCoder>('write_codes');
+  if (native) {
+    native(verdicts.length, codes.length, verdicts, codes, target, counts);
+    return;
+  }
   const size = target.BYTES_PER_ELEMENT;
   const { buffer, bytes, at } = layOutScratch({
     records: 4 * RECORD_WORDS * codes.length,
