@@ -6,6 +6,7 @@ export type { AssessResult } from './jobs/assess/result.js';
 export { type StratifyOptions, type StratifyResult, stratify } from './jobs/assess/stratify.js';
 export { type ClassifyEachOptions, classifyEach } from './jobs/classify/classify-each.js';
 export { type ClassifyTableOptions, classifyTable } from './jobs/classify/classify-table.js';
+export type { ProbabilityType } from './jobs/classify/layers.js';
 export type { ClassifyOptions } from './jobs/classify/plan.js';
 export type { ClassifyResult, ClassifyTableResult, SceneOutcome } from './jobs/classify/results.js';
 export { type ClusterOptions, cluster } from './jobs/cluster/cluster.js';

@@ -37,8 +37,11 @@ export interface Learner<Settings, Parameters, Part = Parameters> {
 
 /** A pixel's results do not depend on the other pixels of the call. */
 export interface Predictor {
-  /** Fills a verdict for each pixel, and any layers. Equal scores go to the earlier class. */
-  classify(pixels: Pixels, verdicts: Uint16Array, layers?: Layers): Promise<unknown>;
+  /**
+   * Fills a verdict for each pixel, and any layers. Equal scores go to the earlier class.
+   * One that searches in float32 gives the number of valid pixels that the search left in doubt.
+   */
+  classify(pixels: Pixels, verdicts: Uint16Array, layers?: Layers): Promise<number> | Promise<void>;
 }
 
 export interface Regressor {

@@ -11,7 +11,7 @@ import type { Predictor } from './learner.js';
 import type { GaussianModelClass } from './model.js';
 
 /** Each band counts in units of its scale, and so do distances. Equal distances go to the earlier centre. */
-export function nearestCentre(centres: Matrix, scales: Vector, gpu?: Gpu): Predictor {
+export function nearestCentre(centres: Matrix, scales: Vector, gpu?: Gpu): GaussianClassifier {
   const covariance = matrixOf(scales.length, (row, column) => (row === column ? scales[row] ** 2 : 0));
   const classes = centres.map((mean, code) => ({
     ...gaussianClass({ code, prior: 1, mean, covariance }),
@@ -36,8 +36,9 @@ export function minimumDistance(classes: readonly GaussianModelClass[], gpu?: Gp
   );
   return {
     async classify(pixels, verdicts, { distance }: Layers = {}) {
-      await nearest.classify(pixels, verdicts, { distance });
+      const doubtCount = await nearest.classify(pixels, verdicts, { distance });
       for (let i = 0; distance && i < pixels.count; i++) distance[i] *= unit;
+      return doubtCount;
     },
   };
 }
@@ -56,7 +57,21 @@ function angleTo(direction: Vector, { bands }: Pixels, i: number): number {
   return 2 * Math.asin(Math.min(1, Math.sqrt(chord) / 2));
 }
 
-/** Among points of one length, the nearest is at the least angle. A pixel of zeros has no angle, and gets no class. */
+/** A pixel of zeros has no angle, and gets no class. */
+function withoutZeros(pixels: Pixels): Pixels {
+  const { bands, count } = pixels;
+  let valid: Uint8Array | undefined;
+  for (let i = 0; i < count; i++) {
+    let band = 0;
+    while (band < bands.length && bands[band][i] === 0) band++;
+    if (band < bands.length) continue;
+    valid ??= pixels.valid?.slice(0, count) ?? new Uint8Array(count).fill(1);
+    valid[i] = 0;
+  }
+  return valid ? { ...pixels, valid } : pixels;
+}
+
+/** Among points of one length, the nearest is at the least angle. */
 export function spectralAngle(classes: readonly GaussianModelClass[], gpu?: Gpu): Predictor {
   const lengths = classes.map(({ mean }) => lengthOf(mean));
   const radius = sum(lengths) / lengths.length;
@@ -71,16 +86,11 @@ export function spectralAngle(classes: readonly GaussianModelClass[], gpu?: Gpu)
   const nodata = nodataVerdict(classes.length);
   return {
     async classify(pixels, verdicts, { distance }: Layers = {}) {
-      await nearest.classify(pixels, verdicts);
-      const { bands, count } = pixels;
-      for (let i = 0; i < count; i++) {
-        let band = 0;
-        while (band < bands.length && bands[band][i] === 0) band++;
-        if (band === bands.length) verdicts[i] = nodata;
-        if (distance)
-          distance[i] =
-            verdicts[i] === nodata ? Number.NaN : angleTo(directions[verdicts[i] >> VERDICT_SHIFT], pixels, i);
-      }
+      const doubtCount = await nearest.classify(withoutZeros(pixels), verdicts);
+      for (let i = 0; distance && i < pixels.count; i++)
+        distance[i] =
+          verdicts[i] === nodata ? Number.NaN : angleTo(directions[verdicts[i] >> VERDICT_SHIFT], pixels, i);
+      return doubtCount;
     },
   };
 }

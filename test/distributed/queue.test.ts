@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { Queue } from 'bullmq';
 import { afterAll, afterEach, expect, test } from 'vitest';
 import { VERSION } from '../../src/base/version.js';
+import { classify } from '../../src/index.js';
 import { range } from '../../src/math/integers.js';
 import { FAULTS, makeCertificate, startServer } from '../support/http-server.js';
 import { background, until } from '../support/processes.js';
@@ -46,6 +47,7 @@ async function expectWhole({ ended, folder }) {
   expect(sameBytes(join(folder, 'map.tif'), whole.output)).toBe(true);
   expect(sameBytes(join(folder, 'confidence.tif'), whole.confidence)).toBe(true);
   expect(JSON.parse(stdout).classes).toEqual(result.classes);
+  expect(JSON.parse(stdout).float64Share).toBe(result.float64Share);
   return { stderr, ...JSON.parse(stdout) };
 }
 
@@ -72,6 +74,12 @@ describeWith(['redis'], 'a queue', () => {
     const workers = [startWorker(redis.url), startWorker(redis.url)];
     for (const worker of workers) await worker.says('waiting for tasks');
     expect((await expectWhole(submit(redis.url))).queueWorkers).toBe(2);
+
+    const [queued, local] = [at('*.tif'), at('*.tif')];
+    await classify({ rasters: [scene], model, output: at('*.tif'), confidence: local, probabilityType: 'uint8' });
+    const scaled = ['-o', at('*.tif'), '--confidence', queued, '--probability-type', 'uint8', '--queue', redis.url];
+    expect((await startLandsift(['classify', scene, '--model', model, ...scaled]).ended).status).toBe(0);
+    expect(sameBytes(queued, local)).toBe(true);
 
     const [output, refetch] = [at('*.jsonl'), at('*.txt')];
     const scanning = startLandsift(['scan', tree.archive, '-o', output, '--refetch', refetch, '--queue', redis.url]);

@@ -3,6 +3,7 @@ import { InputError } from '../../base/errors.js';
 import { refuseFlags } from '../../base/flags.js';
 import type { ClassifyEachOptions } from '../../jobs/classify/classify-each.js';
 import type { ClassifyTableOptions } from '../../jobs/classify/classify-table.js';
+import { PROBABILITY_TYPES } from '../../jobs/classify/layers.js';
 import type { SceneOutcome } from '../../jobs/classify/results.js';
 import { startThreadsEarly } from '../../pipeline/spawn.js';
 import {
@@ -47,7 +48,7 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
   refuseFlags(flags, ['variance'], 'is for rasters. A table gets only the prediction.');
   refuseFlags(
     flags,
-    ['confidence', 'probabilities', 'distance'],
+    ['confidence', 'probabilities', 'probabilityType', 'distance'],
     'is for rasters. For a table, see --posteriors and --densities.',
   );
   refuseSceneFlags(flags, 'is for rasters. For a table, see --columns.');
@@ -141,6 +142,9 @@ export function classifyCommand(): Command {
     new Option('-o, --output <file>', 'the class map or table to write').makeOptionMandatory(),
     new Option('--confidence <file>', "also write the winner's posterior probability"),
     new Option('--probabilities <file>', "also write every class's posterior probability"),
+    new Option('--probability-type <type>', 'store these two as float32, or much smaller as scaled integers').choices(
+      PROBABILITY_TYPES,
+    ),
     new Option('--distance <file>', "also write the distance to the winner, in the model's measure"),
     new Option('--variance <file>', 'for a regression forest, also write the variance among its trees'),
     cogOption(),

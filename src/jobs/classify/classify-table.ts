@@ -21,7 +21,7 @@ import { type Classifier, type ClassifierOptions, classifierRequestOf, openClass
 import { warnOfDoubts } from './doubts/doubts.js';
 import { SpotSampler } from './doubts/spot-sample.js';
 import type { ClassifyTableResult } from './results.js';
-import { totalsOf } from './totals.js';
+import { float64ShareOf, totalsOf } from './totals.js';
 
 export interface ClassifyTableOptions
   extends ClassifierOptions,
@@ -90,8 +90,15 @@ function slice({ bands, valid }: Required<Pixels>, start: number, end: number): 
   };
 }
 
-/** Gives a batch's verdicts, and the function that makes the added cells of one of its rows. */
-type BatchPredictor = (batch: Pixels, verdicts: Uint16Array) => Promise<(i: number) => Cell[]>;
+interface Batch {
+  /** The added cells of one of its rows. */
+  addedCells(i: number): Cell[];
+  /** NaN for a model that has no float32 search. */
+  float64Count: number;
+}
+
+/** It fills the batch's verdicts. */
+type BatchPredictor = (batch: Pixels, verdicts: Uint16Array) => Promise<Batch>;
 
 function classPredictor(classifier: Classifier, options: ClassifyTableOptions): BatchPredictor {
   const { model } = classifier;
@@ -102,8 +109,12 @@ function classPredictor(classifier: Classifier, options: ClassifyTableOptions): 
   const planes = [...(layers.densities ?? []), ...(layers.probabilities ?? [])];
   const hasUnclassifiedCode = options.unclassifiedCode !== undefined;
   return async (batch, verdicts) => {
-    await predictor.classify(batch, verdicts, layers);
-    return (i) => [...classCells(verdicts[i], classifier, hasUnclassifiedCode), ...planes.map((plane) => plane[i])];
+    const float64Count = (await predictor.classify(batch, verdicts, layers)) ?? Number.NaN;
+    const addedCells = (i: number): Cell[] => [
+      ...classCells(verdicts[i], classifier, hasUnclassifiedCode),
+      ...planes.map((plane) => plane[i]),
+    ];
+    return { addedCells, float64Count };
   };
 }
 
@@ -113,7 +124,7 @@ function valuePredictor({ model }: Classifier): BatchPredictor {
   return async (batch, verdicts) => {
     regressor.predict(batch, values);
     markNodata(verdicts.fill(verdictOf(1)), batch, 0);
-    return (i) => [values[i]];
+    return { addedCells: (i) => [values[i]], float64Count: Number.NaN };
   };
 }
 
@@ -143,20 +154,22 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   const withCommas = commaColumns(table, columns, options);
   const verdicts = new Uint16Array(ROWS_PER_BATCH);
   const rowCounts = new Float64Array(classifier.codes.length + verdictOf(1));
+  let float64Count = 0;
 
   await writingOutputs(async (create) => {
     const file = create(output);
     file.write(csvLine([...table.columns, ...addedNames(table, model, options)]));
     for (let start = 0; start < pixels.count; start += ROWS_PER_BATCH) {
       const end = Math.min(start + ROWS_PER_BATCH, pixels.count);
-      const addedCells = await predict(slice(pixels, start, end), verdicts);
+      const batch = await predict(slice(pixels, start, end), verdicts);
+      float64Count += batch.float64Count;
       const lines = table.rows.slice(start, end).map((row, i) => {
         rowCounts[verdicts[i]]++;
         // The output has decimal points, whatever the input had.
         const cells: Cell[] = [...row.cells];
         for (const column of withCommas) cells[column] = parseNumber(row.cells[column], ',') ?? cells[column];
         for (const [band, column] of columns.entries()) cells[column] = pixels.bands[band][start + i];
-        return csvLine([...cells, ...addedCells(i)]);
+        return csvLine([...cells, ...batch.addedCells(i)]);
       });
       file.write(lines.join(''));
       options.onProgress?.({ path, done: end, total: pixels.count });
@@ -179,7 +192,8 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
     stored: new StoredView(columns.length),
   };
   warnOfDoubts({ source: path, unit: 'row', ...rows }, model, notifier(options));
-  const result = { path, output, ...totals };
+  const float64Share = float64ShareOf(float64Count, pixels.count - totals.nodataCount);
+  const result = { path, output, ...totals, float64Share };
   await reporter.write(async () => (await import('./classify-report.js')).tableReport(result, classifier));
   return result;
 }

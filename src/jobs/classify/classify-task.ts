@@ -23,6 +23,7 @@ const classifyTaskSchema = z.strictObject({
   job: z.string(),
   shard: z.strictObject({ index: z.int().check(z.gte(1)), count: z.int().check(z.gte(1), z.lte(MAX_SHARDS)) }),
   layers: z.array(z.enum(LAYER_NAMES)).check(z.maxLength(LAYER_NAMES.length)),
+  scaledType: z.optional(z.enum(['uint8', 'uint16'])),
   rasters: z.array(pathSchema).check(z.minLength(1)),
   ...z.partial(z.object(SCENE_SHAPES)).shape,
   /** As text, since JSON has no NaN. */
@@ -36,6 +37,8 @@ export const classifyResultSchema = z.object({
   pixelCounts: z.array(z.number()),
   areas: z.array(z.number()),
   spots: z.optional(z.array(z.number())),
+  /** Absent for a model that has no float32 search. */
+  float64Count: z.optional(z.number()),
   worker: z.string(),
   backend: z.enum(['cpu', 'gpu']),
   threads: z.int(),
@@ -78,7 +81,7 @@ class ClassifyRunner {
     host.roots.checkPartsFolder(folder, [modelIn(folder)]);
     const classifier = await this.classifierFor(task);
     // The submitter has told of all that there is to tell of the scene.
-    const plan = await planScene(request, layers, classifier, { checkPath });
+    const plan = await planScene(request, task, classifier, { checkPath });
     if ((await planDigest(plan)) !== task.job)
       throw new InputError(
         'file-changed',
@@ -86,7 +89,7 @@ class ClassifyRunner {
       );
     const pipeline = host.pipeline('classify', onSuitableBackend(host.options, classifier));
     const parts = partsIn(folder, shard.index, layers);
-    const { pixelCounts, areas, spots, engine } = await writeScene(
+    const { pixelCounts, areas, spots, float64Count, engine } = await writeScene(
       plan,
       parts,
       tilesFromPipeline(plan, pipeline, shard),
@@ -97,6 +100,7 @@ class ClassifyRunner {
       pixelCounts: [...pixelCounts],
       areas: [...areas],
       spots: [...spots],
+      float64Count: Number.isNaN(float64Count) ? undefined : float64Count,
       worker: host.name,
       backend: engine.backend,
       threads: engine.threads,

@@ -14,7 +14,7 @@ import { LAYER_NAMES } from './layers.js';
 import { type ClassifyOptions, type ClassifyPlan, pathsOfOutputs, planClassify } from './plan.js';
 import type { ClassifyResult } from './results.js';
 import { planScene } from './scene-plan.js';
-import { totalsOf } from './totals.js';
+import { float64ShareOf, totalsOf } from './totals.js';
 import { tilesFromPipeline, writeScene } from './write-scene.js';
 
 /** Classifies one scene, or one shard of it, on a pipeline that may serve several. */
@@ -27,7 +27,7 @@ export async function classifyScene(
   const { scene, outputs, shard, queue, run } = request;
   const notify = notifier(run);
   const layers = outputs.layers.map(({ name }) => name);
-  const plan = await planScene(scene, layers, classifier, hooksOf(run));
+  const plan = await planScene(scene, { layers, scaledType: outputs.scaledType }, classifier, hooksOf(run));
   const { path, job, pixelArea } = plan;
   const output = outputs.map;
   const paths = pathsOfOutputs(outputs);
@@ -35,7 +35,7 @@ export async function classifyScene(
   const writing = { ...jobOptionsOf(run), cog: outputs.cog };
   const pixelCount = sum((shard ? shareOf(plan.windows, shard) : plan.windows).map(pixelCountOf));
   if (shard) job.shardPixelCount = pixelCount;
-  const { engine, pixelCounts, areas, spots } =
+  const { engine, pixelCounts, areas, spots, float64Count } =
     queue === undefined
       ? await writeScene(plan, paths, tilesFromPipeline(plan, pipeline, shard), writing, shard)
       : await (await import('./queue-classify.js')).writeSceneOnQueue(plan, request, paths, queue, writing);
@@ -64,6 +64,7 @@ export async function classifyScene(
     nodata: classifier.nodata,
     unclassifiedCode: classifier.rejectLimits ? classifier.unclassifiedCode : null,
     ...totals,
+    float64Share: float64ShareOf(float64Count, validCount),
     ...engine,
     seconds,
     pixelsPerSecond: pixelCount / seconds,

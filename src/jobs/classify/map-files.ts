@@ -1,5 +1,7 @@
 // What the files of a classification hold besides their pixels.
 
+import { stepCountOf } from '../../../kernels/output/steps.js';
+import { bytesPerSample } from '../../../kernels/samples.js';
 import { verdictOf } from '../../../kernels/verdict.js';
 import type { Category } from '../../formats/aux-xml.js';
 import type { TiffDescription } from '../../formats/tiff/writer.js';
@@ -7,7 +9,7 @@ import { sum } from '../../math/matrix.js';
 import { rgbOf } from '../../models/colors.js';
 import { withLegend } from '../../pipeline/raster-output.js';
 import type { Classifier } from './classifier.js';
-import type { LayerName } from './layers.js';
+import type { LayerName, ProbabilityType } from './layers.js';
 
 type Layout = Pick<TiffDescription, 'grid' | 'tileWidth' | 'tileHeight'>;
 
@@ -33,7 +35,16 @@ export function describeClassMap(classifier: Classifier, layout: Layout): TiffDe
   return withLegend({ ...layout, dataType, nodata, bandNames: ['class'], metadata }, categoriesOf(classifier));
 }
 
-export function describeLayer(layer: LayerName, { model, metadata }: Classifier, layout: Layout): TiffDescription {
+export function describeLayer(
+  layer: LayerName,
+  dataType: ProbabilityType,
+  { model, metadata }: Classifier,
+  layout: Layout,
+): TiffDescription {
   const bandNames = layer === 'probabilities' ? model.classes.map(({ name }) => name) : [layer];
-  return { ...layout, dataType: 'float32', nodata: Number.NaN, bandNames, metadata };
+  const description = { ...layout, dataType, bandNames, metadata };
+  if (dataType === 'float32') return { ...description, nodata: Number.NaN };
+  const stepCount = stepCountOf(bytesPerSample(dataType));
+  const units = { OFFSET: '0', SCALE: String(1 / stepCount) };
+  return { ...description, nodata: stepCount + 1, bandMetadata: bandNames.map(() => units) };
 }

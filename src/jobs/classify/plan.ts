@@ -1,12 +1,21 @@
 // The door of `classify`: its options are checked once, and sorted into the parts that each step needs.
 
+import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
+import { quoted } from '../../base/wording.js';
 import { checkSplit, type Shard, type SplitOptions, shardOf, withPartPaths } from '../../distributed/shards/shard.js';
 import { type BackendOptions, backendOptionsOf } from '../../pipeline/backend.js';
 import { type SceneRequest, sceneRequestOf } from '../../raster/recipe/options.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import { type ClassifierOptions, type ClassifierRequest, classifierRequestOf } from './classifier.js';
-import { LAYER_NAMES, type LayerName } from './layers.js';
+import {
+  holdsProbabilities,
+  LAYER_NAMES,
+  type LayerChoice,
+  type LayerName,
+  PROBABILITY_TYPES,
+  type ProbabilityType,
+} from './layers.js';
 
 export interface ClassifyOptions extends ClassifierOptions, SceneRequest, BackendOptions, SplitOptions, ReportOptions {
   /** The class map to write, or for regression the map of values. */
@@ -15,6 +24,8 @@ export interface ClassifyOptions extends ClassifierOptions, SceneRequest, Backen
   confidence?: string;
   /** Where to write every class's posterior probability, a band each. */
   probabilities?: string;
+  /** How `confidence` and `probabilities` are stored: as float32, the default, or as scaled whole numbers. */
+  probabilityType?: ProbabilityType;
   /** Where to write the distance to the winning class, in the model's own measure. */
   distance?: string;
   /** For a regression forest: where to write the variance among its trees. */
@@ -25,7 +36,7 @@ export interface ClassifyOptions extends ClassifierOptions, SceneRequest, Backen
 }
 
 /** The files of one scene. With `classifyEach` they start as folders. */
-export interface MapOutputs {
+export interface MapOutputs extends Pick<LayerChoice, 'scaledType'> {
   map: string;
   layers: { name: LayerName; path: string }[];
   cog?: boolean;
@@ -48,6 +59,24 @@ export function pathsOfOutputs({ map, layers }: MapOutputs): string[] {
   return [map, ...layers.map(({ path }) => path)];
 }
 
+function scaledTypeOf(
+  { probabilityType: type }: ClassifyOptions,
+  layers: MapOutputs['layers'],
+): LayerChoice['scaledType'] {
+  if (type === undefined) return undefined;
+  if (!PROBABILITY_TYPES.includes(type))
+    throw new InputError(
+      'bad-option',
+      `--probability-type is ${quoted(String(type))}. Give one of ${PROBABILITY_TYPES.join(', ')}.`,
+    );
+  if (!layers.some(({ name }) => holdsProbabilities(name)))
+    throw new InputError(
+      'bad-option',
+      '--probability-type is for the --confidence and --probabilities of classes. Pass one of them, or leave it out.',
+    );
+  return type === 'float32' ? undefined : type;
+}
+
 /** `ownOutputs` are those of which each shard writes its own. */
 export function planClassify(given: ClassifyOptions, ownOutputs: readonly (keyof ClassifyOptions)[]): ClassifyPlan {
   checkOptions(given, ['rasters', 'model', 'output']);
@@ -60,7 +89,7 @@ export function planClassify(given: ClassifyOptions, ownOutputs: readonly (keyof
   return {
     scene: sceneRequestOf(options),
     classifier: classifierRequestOf(options),
-    outputs: { map: output, layers, cog, overwrite },
+    outputs: { map: output, layers, scaledType: scaledTypeOf(options, layers), cog, overwrite },
     shard: shardOf(options),
     queue,
     run: backendOptionsOf(options),

@@ -57,6 +57,7 @@ function tasksOf(
     job: digest,
     shard: { index: place + 1, count },
     layers: job.layers,
+    scaledType: job.scaledType,
     ...request,
   }));
 }
@@ -99,7 +100,12 @@ function tilesFromParts(
   results: readonly ClassifyTaskResult[],
   signal?: AbortSignal,
 ): TileMaker {
-  const none = { pixelCounts: new Float64Array(0), areas: new Float64Array(0), spots: new Float64Array(0) };
+  const none = {
+    pixelCounts: new Float64Array(0),
+    areas: new Float64Array(0),
+    spots: new Float64Array(0),
+    float64Count: 0,
+  };
   return async (onResult) => {
     let missingCount = 0;
     for (const [place, task] of tasks.entries()) {
@@ -116,6 +122,7 @@ function tilesFromParts(
         pixelCounts: Float64Array.from(results[place].pixelCounts),
         areas: Float64Array.from(results[place].areas),
         spots: Float64Array.from(results[place].spots ?? []),
+        float64Count: results[place].float64Count ?? Number.NaN,
       });
       await new Promise(setImmediate);
       signal?.throwIfAborted();

@@ -1,7 +1,7 @@
 // A worker's part of applying a regression model: the map holds values, and may come with their variance.
 
 import { copyRows } from '../../../kernels/samples.js';
-import { encodeBands } from '../../formats/tiff/encode-tiles.js';
+import { encodeResult } from '../../formats/tiff/encode-tiles.js';
 import type { Regressor } from '../../models/learner.js';
 import { type Estimator, shapeOf } from '../../models/model.js';
 import { regressorOf } from '../../models/predictor.js';
@@ -18,6 +18,8 @@ export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow
   private readonly sampler: SpotSampler;
   /** For one piece: the values, then any variances. */
   private readonly results: Float64Array[];
+  /** The same for a window. */
+  private planes: Float32Array[] = [];
 
   constructor(job: ClassifyJob) {
     const { model } = job.classifier;
@@ -30,7 +32,9 @@ export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow
 
   async run({ window }: { window: Window }): Promise<ClassifiedWindow> {
     const { job, results } = this;
-    const planes = results.map(() => new Float32Array(pixelCountOf(window)));
+    const pixelCount = pixelCountOf(window);
+    if (!(this.planes[0]?.length >= pixelCount)) this.planes = results.map(() => new Float32Array(pixelCount));
+    const { planes } = this;
     let nodataCount = 0;
     this.reader.moveTo(window);
     for (const piece of cellsOf(window, job.piece)) {
@@ -43,9 +47,10 @@ export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow
         copyRows(results[index], piece.width, plane.subarray(corner), window.width, piece.width, piece.height);
     }
     const inOutput = { ...window, x: window.x - job.area.x, y: window.y - job.area.y };
-    const tiles = await Promise.all(planes.map((plane) => encodeBands([plane], inOutput, job)));
+    const tiles = await Promise.all(planes.map((plane) => encodeResult([plane], inOutput, job)));
     // With no classes, the only verdict is nodata.
-    return { tiles, pixelCounts: Float64Array.of(nodataCount), areas: new Float64Array(1), spots: this.sampler.take() };
+    const counts = { pixelCounts: Float64Array.of(nodataCount), areas: new Float64Array(1), float64Count: Number.NaN };
+    return { tiles, ...counts, spots: this.sampler.take() };
   }
 
   close(): void {

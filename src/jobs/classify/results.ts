@@ -11,6 +11,8 @@ export interface ClassifyResult extends Totals, Engine {
   nodata: number;
   /** The code of rejected pixels, or null if there is no rejection. */
   unclassifiedCode: number | null;
+  /** The share of valid pixels that float32 left in doubt. Null if the model has no float32 search, or none is valid. */
+  float64Share: number | null;
   /** From opening the scene to closing the outputs. */
   seconds: number;
   pixelsPerSecond: number;
@@ -27,4 +29,6 @@ export type SceneOutcome =
 export interface ClassifyTableResult extends Totals {
   path: string;
   output: string;
+  /** The share of valid rows that float32 left in doubt. Null if the model has no float32 search, or none is valid. */
+  float64Share: number | null;
 }

@@ -15,7 +15,7 @@ import { maskPathsOf, type SceneRequest } from '../../raster/recipe/options.js';
 import { pathsOf } from '../../raster/scene.js';
 import type { Classifier } from './classifier.js';
 import type { ClassifyJob } from './classify-lane.js';
-import { type LayerName, layerBandCount } from './layers.js';
+import { type LayerChoice, type LayerName, layerBandCount, layerType } from './layers.js';
 import { describeClassMap, describeLayer } from './map-files.js';
 
 export interface ScenePlan {
@@ -33,27 +33,29 @@ export interface ScenePlan {
 /** Opens the scene, checks it against the model, and plans the work. */
 export async function planScene(
   request: SceneRequest,
-  layers: LayerName[],
+  choice: LayerChoice,
   classifier: Classifier,
   needs: SceneNeeds,
 ): Promise<ScenePlan> {
   const scene = await openScene(request, { ...needs, isForModel: true, like: patternOfModel(classifier.model) });
   const { bands, masks, grid, area } = scene;
-  // A float32 layer hardly compresses, so its tiles take as much room again as its planes.
-  const heldBytes =
-    bytesPerSample(classifier.dataType) + 8 * sum(layers.map((layer) => layerBandCount(layer, classifier)));
+  const { layers, scaledType } = choice;
+  // A layer may hardly compress, so its tiles take as much room again as its planes.
+  const layerBytes = (layer: LayerName): number =>
+    2 * bytesPerSample(layerType(layer, choice)) * layerBandCount(layer, classifier);
+  const heldBytes = bytesPerSample(classifier.dataType) + sum(layers.map(layerBytes));
   const { windows, mostWorkers, piece, tileWidth, tileHeight } = planWindows(bands, area, heldBytes);
   const areas = await pixelAreas(grid);
   const rowAreas = areas instanceof Float64Array ? areas : undefined;
   const layout = { grid: { ...cropGrid(grid, area), crs: await withGeoKeys(grid.crs) }, tileWidth, tileHeight };
   const files = [
     describeClassMap(classifier, layout),
-    ...layers.map((layer) => describeLayer(layer, classifier, layout)),
+    ...layers.map((layer) => describeLayer(layer, layerType(layer, choice), classifier, layout)),
   ];
   const names = inputNames([...request.rasters, ...maskPathsOf(request)]);
   return {
     path: shownPath(request.rasters[0]),
-    job: { bands, masks, classifier, layers, area, piece, tileWidth, tileHeight, rowAreas },
+    job: { bands, masks, classifier, layers, scaledType, area, piece, tileWidth, tileHeight, rowAreas },
     windows,
     mostWorkers,
     inputs: [...request.rasters, ...pathsOf(scene), ...classifier.paths],
@@ -64,7 +66,9 @@ export async function planScene(
 
 /** The model's file name is left out: its copies may have others. */
 export function planDigest({ job, descriptions: [{ grid }] }: ScenePlan): Promise<string> {
-  const { bands, masks, layers, area, classifier } = job;
+  const { bands, masks, layers, scaledType, area, classifier } = job;
   const { LANDSIFT_MODEL: _name, ...recipe } = classifier.metadata;
-  return jobDigest([...bands, ...masks], [recipe, [...classifier.codes], layers, area, grid]);
+  const settings = [recipe, [...classifier.codes], layers, area, grid];
+  // Float32 adds nothing, so that its parts still join those of the first release.
+  return jobDigest([...bands, ...masks], scaledType ? [...settings, scaledType] : settings);
 }

@@ -42,6 +42,11 @@ export function totalsOf({ classes }: Model, pixelCounts: Float64Array, areas?: 
   };
 }
 
+/** The count is NaN for a model that has no float32 search. */
+export function float64ShareOf(float64Count: number, validCount: number): number | null {
+  return Number.isNaN(float64Count) || validCount === 0 ? null : float64Count / validCount;
+}
+
 export function totalsTable(totals: Totals, unit: 'pixels' | 'rows'): Table {
   const { classes, unclassifiedCount, unclassifiedAreaHa, nodataCount } = totals;
   const validCount = classes.reduce((count, { pixelCount }) => count + pixelCount, unclassifiedCount);

@@ -49,6 +49,7 @@ export async function writeScene(
   const pixelCounts = new Float64Array(classifier.codes.length);
   const areas = pixelCounts.slice();
   const spots: Float64Array[] = [];
+  let float64Count = 0;
   return writingOutputs(async (create) => {
     const writers = descriptions.map(
       (description, index) => new RasterOutput(create, outputs[index], description, options),
@@ -58,6 +59,7 @@ export async function writeScene(
       for (const [index, tiles] of result.tiles.entries()) for (const tile of tiles) writers[index].add(tile);
       stopwatch.add('write', writeTime);
       spots.push(result.spots);
+      float64Count += result.float64Count;
       for (let verdict = 0; verdict < result.pixelCounts.length; verdict++) {
         pixelCounts[verdict] += result.pixelCounts[verdict];
         areas[verdict] += result.areas[verdict];
@@ -65,6 +67,6 @@ export async function writeScene(
     });
     for (const [index, writer] of writers.entries())
       await writer.finish(plan.inputs, index === 0 && !shard ? categoriesOf(classifier, pixelCounts) : []);
-    return { engine, pixelCounts, areas, spots: concatenated(spots) };
+    return { engine, pixelCounts, areas, float64Count, spots: concatenated(spots) };
   });
 }
