@@ -13,6 +13,15 @@
   apply(deflate_runs) \
   apply(deflate_words) \
   apply(write_codes) \
+  apply(adam_step) \
+  apply(matrix_product) \
+  apply(network_activate) \
+  apply(network_slopes) \
+  apply(score_leaders) \
+  apply(score_softmax) \
+  apply(standard_chunk) \
+  apply(svm_decisions) \
+  apply(svm_likenesses) \
   /* end */
 // clang-format on
 

@@ -1,6 +1,7 @@
-import { clamp } from '../../src/math/integers.js';
+import { clamp, roundUp } from '../../src/math/integers.js';
 import type { Pixels } from '../samples.js';
 import { BUNDLE_ROW_BYTES } from '../scaled/bundle.js';
+import { COLUMN_STEP, transpose } from '../scaled/matrix.js';
 import { type Scaling, StandardChunks, standardColumns } from '../scaled/scaling.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import type { ScaledSamples } from './reference.js';
@@ -35,24 +36,26 @@ export class NeighbourSearch {
       throw new RangeError(`Cannot find ${neighbourCount} neighbours among ${this.sampleCount} samples.`);
     const { tree, scaling } = this;
     const bandCount = scaling.means.length;
-    const slotCount = clamp(Math.floor(CHUNK_VALUES / (bandCount + neighbourCount)), 1, 256);
+    const slotCount = roundUp(clamp(CHUNK_VALUES / (bandCount + neighbourCount), 1, 256), COLUMN_STEP);
     const listed = slotCount * neighbourCount;
     const run = searcher(bandCount);
     const { buffer, bytes, at } = layOutScratch({
       stack: STACK_ENTRIES * STACK_ENTRY_BYTES,
       leaf: BUNDLE_ROW_BYTES,
+      chunk: 8 * slotCount * bandCount,
       points: 8 * slotCount * bandCount,
       distances: 8 * listed,
       rows: 4 * listed,
       tree: tree.bytes.length,
     });
     bytes.set(tree.bytes, at.tree);
-    const points = new Float64Array(buffer, at.points, slotCount * bandCount);
+    const chunk = { address: at.chunk, rowCount: bandCount, columnCount: slotCount };
     const distances = new Float64Array(buffer, at.distances, listed);
     const rows = new Int32Array(buffer, at.rows, listed);
 
-    const chunks = new StandardChunks(pixels, scaling, slotCount);
-    while (chunks.next(points, bandCount, 1)) {
+    const chunks = new StandardChunks(pixels, scaling, chunk);
+    while (chunks.next()) {
+      transpose(chunk, chunks.count, at.points, bandCount);
       distances.fill(Infinity);
       rows.fill(NO_ROW);
       run(at.tree, tree.root, at.stack, at.leaf, at.points, chunks.count, at.distances, at.rows, neighbourCount);

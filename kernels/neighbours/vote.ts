@@ -36,7 +36,7 @@ export class NeighbourVote {
       this.weigh(rows, squaredDistances, first);
       for (let k = 0; k < votes.length; k++) votes[k] = 0;
       for (let i = 0; i < says.length; i++) votes[targets[rows[first + i]]] += says[i];
-      const winner = highest(votes, 0, votes.length);
+      const winner = highest(votes);
       verdicts[pixel] = verdictOf(winner);
       if (wantsShares) fillProbabilities(layers, pixel, votes, winner);
     });

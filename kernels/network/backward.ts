@@ -1,124 +1,134 @@
 // The gradient of a network's loss, by backpropagation. An error is the slope of the loss against a unit's sum.
 import { roundUp } from '../../src/math/integers.js';
-import { bytesOf } from '../samples.js';
+import { addressOfRow, COLUMN_STEP, type Matrix, scratchNumbers, transpose } from '../scaled/matrix.js';
 import { layOutScratch } from '../wasm/scratch.js';
-import { applySlopes } from './activation.js';
-import { type FlatLayer, flatLength } from './flat.js';
+import { slopeApplier } from './activation.js';
+import type { FlatLayer } from './flat.js';
 import type { ForwardPass } from './forward.js';
-import { type MatrixView, multiply, TILE, transposed, viewAt } from './product.js';
 
-/** Gives one sample's loss from its outputs, and writes their errors. Both start at `first`. */
-export type Loss = (row: number, outputs: Float64Array, errors: Float64Array, first: number) => number;
+/** Gives the summed loss of the samples `rows`, and writes their errors. Spare rows follow the outputs. */
+export type Loss = (rows: Int32Array, outputs: Matrix, errors: Matrix) => number;
+
+/**
+ * A layer's slopes are the product of its inputs and its errors, over the points. So one of the two must be turned, to
+ * have a row for each point. That is the one with fewer rows, and it gives the slopes their columns.
+ */
+interface SlopeShape {
+  turnsInputs: boolean;
+  /** From the first layer's slopes, in bytes. */
+  offset: number;
+  rowCount: number;
+  turnedCount: number;
+  columnCount: number;
+}
 
 export class BackwardPass {
   private readonly forward: ForwardPass;
   private readonly columns: readonly Float64Array[];
   private readonly loss: Loss;
-  /** For each layer, where its matrix of slopes starts. Unlike the flat form, these have room for whole tiles. */
-  private readonly slopeStarts: number[] = [];
-  private readonly slopeLength: number = 0;
+  private readonly applySlopes: (errors: Matrix, values: Matrix) => void;
+  private readonly shapes: SlopeShape[] = [];
+  private readonly byteLengths = { flat: 0, slopes: 0, zeros: 0, turned: 0, levels: 0, errors: 0 };
 
   /** `columns` are in standard units. */
   constructor(forward: ForwardPass, columns: readonly Float64Array[], loss: Loss) {
     this.forward = forward;
     this.columns = columns;
     this.loss = loss;
-    for (const { inputCount, unitCount } of forward.layout) {
-      this.slopeStarts.push(this.slopeLength);
-      this.slopeLength += (roundUp(inputCount, TILE) + TILE) * roundUp(unitCount, TILE);
+    this.applySlopes = slopeApplier(forward.activation);
+    const { byteLengths } = this;
+    for (const { inputCount, unitCount, end } of forward.layout) {
+      // A bias is the weight of an input that is always 1.
+      const turnedCount = Math.min(inputCount + 1, unitCount);
+      const rowCount = Math.max(inputCount + 1, unitCount);
+      const columnCount = roundUp(turnedCount, COLUMN_STEP);
+      const turnsInputs = turnedCount < unitCount;
+      this.shapes.push({ turnsInputs, offset: byteLengths.slopes, rowCount, turnedCount, columnCount });
+      byteLengths.flat = 8 * end;
+      byteLengths.slopes += 8 * rowCount * columnCount;
+      byteLengths.zeros = Math.max(byteLengths.zeros, 8 * inputCount);
+      byteLengths.turned = Math.max(byteLengths.turned, 8 * forward.chunkPoints * columnCount);
     }
+    byteLengths.levels = forward.byteLength;
+    byteLengths.errors = forward.byteLength;
   }
 
   /** Gives the summed loss of the samples `rows`, and fills its `gradient`, which is laid out like `flat`. */
   run(flat: Float64Array, rows: Int32Array, gradient: Float64Array): number {
-    const { forward, slopeStarts } = this;
-    const { layout, chunkRows } = forward;
-    const { buffer, bytes, at } = layOutScratch({
-      flat: flat.byteLength,
-      turned: 8 * flatLength(layout),
-      slopes: 8 * this.slopeLength,
-      zeros: forward.byteLength / chunkRows,
-      one: 8,
-      levels: forward.byteLength,
-      errors: forward.byteLength,
-    });
-    const memory = new Float64Array(buffer);
-    bytes.set(bytesOf(flat), at.flat);
-    bytes.fill(0, at.slopes, at.one);
-    memory[at.one / 8] = 1;
-    for (let index = 1; index < layout.length; index++) turn(layout[index], flat, memory.subarray(at.turned / 8));
-    const levels = forward.levelsAt(at.levels);
-    const errors = forward.levelsAt(at.errors);
+    const { forward, shapes } = this;
+    const { layout, chunkPoints } = forward;
+    const { at } = layOutScratch(this.byteLengths);
+    const memory = scratchNumbers();
+    memory.set(flat, at.flat / 8);
+    memory.fill(0, at.slopes / 8, at.levels / 8);
 
     let total = 0;
-    for (let first = 0; first < rows.length; first += chunkRows) {
-      const chunk = rows.subarray(first, first + chunkRows);
-      this.gather(chunk, memory, levels[0]);
-      forward.run(at.flat, levels, chunk.length);
-      total += this.judge(chunk, memory, levels[layout.length], errors[layout.length]);
+    for (let first = 0; first < rows.length; first += chunkPoints) {
+      const chunk = rows.subarray(first, first + chunkPoints);
+      const levels = forward.levelsAt(at.levels, chunk.length);
+      const errors = forward.levelsAt(at.errors, chunk.length);
+      gather(this.columns, chunk, levels[0]);
+      forward.run(at.flat, levels);
+      fillRows(errors[layout.length], 0, layout[layout.length - 1].unitCount, 0);
+      total += this.loss(chunk, levels[layout.length], errors[layout.length]);
       for (let index = layout.length - 1; index >= 0; index--) {
-        const { inputCount, unitCount, start } = layout[index];
-        const own = errors[index + 1];
-        const slopesAt = at.slopes + 8 * slopeStarts[index];
-        const biasSlopesAt = slopesAt + 8 * roundUp(inputCount, TILE) * own.rowStride;
-        addSlopes(slopesAt, transposed(levels[index]), inputCount, own, chunk.length);
-        // A bias is the weight of an input that is always 1.
-        addSlopes(biasSlopesAt, viewAt(at.one, 0, 0), 1, own, chunk.length);
+        this.addSlopes(shapes[index], at, levels[index], errors[index + 1], chunk.length);
         if (index === 0) break;
-        const target = errors[index];
-        multiply({
-          target,
-          addend: viewAt(at.zeros, 0),
-          left: own,
-          right: viewAt(at.turned + 8 * start, inputCount),
-          rowCount: chunk.length,
-          columnCount: inputCount,
-          depth: unitCount,
-        });
-        applySlopes(forward.activation, target.address, levels[index].address, chunk.length * target.rowStride);
+        const { unitCount, start } = layout[index];
+        const left = { address: at.flat + 8 * start, rowStride: unitCount, columnStride: 1 };
+        forward.multiply({ target: errors[index], left, right: errors[index + 1], addends: at.zeros });
+        this.applySlopes(errors[index], levels[index]);
       }
     }
-    for (let index = 0; index < layout.length; index++)
-      copySlopes(layout[index], memory.subarray(at.slopes / 8 + slopeStarts[index]), gradient);
+    for (let index = 0; index < layout.length; index++) copySlopes(layout[index], shapes[index], at.slopes, gradient);
     return total;
   }
 
-  private gather(rows: Int32Array, memory: Float64Array, { address, rowStride }: MatrixView): void {
-    for (let band = 0; band < this.columns.length; band++) {
-      const column = this.columns[band];
-      for (let slot = 0, at = (address >>> 3) + band; slot < rows.length; slot++, at += rowStride)
-        memory[at] = column[rows[slot]];
-    }
-  }
-
-  private judge(rows: Int32Array, memory: Float64Array, outputs: MatrixView, errors: MatrixView): number {
-    const outputValues = memory.subarray(outputs.address / 8);
-    const errorValues = memory.subarray(errors.address / 8).fill(0, 0, rows.length * errors.rowStride);
-    let total = 0;
-    for (let slot = 0; slot < rows.length; slot++)
-      total += this.loss(rows[slot], outputValues, errorValues, slot * outputs.rowStride);
-    return total;
+  private addSlopes(
+    { turnsInputs, offset, rowCount, turnedCount, columnCount }: SlopeShape,
+    at: { slopes: number; turned: number },
+    inputs: Matrix,
+    errors: Matrix,
+    pointCount: number,
+  ): void {
+    fillRows(inputs, inputs.rowCount, 1, 1);
+    const turned = turnsInputs
+      ? { address: inputs.address, rowCount: turnedCount, columnCount: inputs.columnCount }
+      : errors;
+    const other = turnsInputs ? errors : inputs;
+    transpose(turned, pointCount, at.turned, columnCount);
+    this.forward.multiply({
+      target: { address: at.slopes + offset, rowCount, columnCount },
+      left: { address: other.address, rowStride: other.columnCount, columnStride: 1 },
+      right: { address: at.turned, rowCount: pointCount, columnCount },
+      columnCount: turnedCount,
+    });
   }
 }
 
-/** Writes a layer's weights with a row for each unit, as errors go through them backwards. */
-function turn({ inputCount, unitCount, start }: FlatLayer, flat: Float64Array, turned: Float64Array): void {
-  for (let input = 0; input < inputCount; input++) {
+function fillRows(matrix: Matrix, first: number, count: number, value: number): void {
+  scratchNumbers().fill(value, addressOfRow(matrix, first) / 8, addressOfRow(matrix, first + count) / 8);
+}
+
+function gather(columns: readonly Float64Array[], rows: Int32Array, inputs: Matrix): void {
+  const memory = scratchNumbers();
+  for (let band = 0; band < columns.length; band++) {
+    const column = columns[band];
+    const start = addressOfRow(inputs, band) >>> 3;
+    for (let slot = 0; slot < rows.length; slot++) memory[start + slot] = column[rows[slot]];
+    // What other kernels left in the spare slots might be subnormal, and so slow.
+    for (let slot = rows.length; slot < inputs.columnCount; slot++) memory[start + slot] = 0;
+  }
+}
+
+function copySlopes(layer: FlatLayer, shape: SlopeShape, slopesAt: number, gradient: Float64Array): void {
+  const { inputCount, unitCount, start } = layer;
+  const memory = scratchNumbers();
+  const first = (slopesAt + shape.offset) >>> 3;
+  const inputStride = shape.turnsInputs ? 1 : shape.columnCount;
+  const unitStride = shape.turnsInputs ? shape.columnCount : 1;
+  for (let input = 0, at = start; input <= inputCount; input++) {
     for (let unit = 0; unit < unitCount; unit++)
-      turned[start + unit * inputCount + input] = flat[start + input * unitCount + unit];
-  }
-}
-
-function addSlopes(address: number, inputs: MatrixView, rowCount: number, errors: MatrixView, depth: number): void {
-  const target = viewAt(address, errors.rowStride);
-  multiply({ target, addend: target, left: inputs, right: errors, rowCount, columnCount: errors.rowStride, depth });
-}
-
-function copySlopes({ inputCount, unitCount, start }: FlatLayer, slopes: Float64Array, gradient: Float64Array): void {
-  const rowStride = roundUp(unitCount, TILE);
-  for (let input = 0; input <= inputCount; input++) {
-    const row = input < inputCount ? input : roundUp(inputCount, TILE);
-    for (let unit = 0; unit < unitCount; unit++)
-      gradient[start + input * unitCount + unit] = slopes[row * rowStride + unit];
+      gradient[at++] = memory[first + input * inputStride + unit * unitStride];
   }
 }

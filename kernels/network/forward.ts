@@ -1,59 +1,60 @@
-// Runs a chunk of points through a network. Each level, the inputs and then each layer, has a row for each point.
+// Runs a chunk of points through a network. Each level, the inputs and then each layer, has a row for each unit.
 import { clamp, roundUp } from '../../src/math/integers.js';
 import { sum } from '../../src/math/matrix.js';
-import { bytesOf, type Pixels } from '../samples.js';
+import type { Pixels } from '../samples.js';
+import { addressOfRow, COLUMN_STEP, type Matrix, scratchNumbers } from '../scaled/matrix.js';
 import { type Scaling, StandardChunks } from '../scaled/scaling.js';
-import type { Scorer, ScoreVisitor } from '../scaled/scorer.js';
+import { type Scorer, type ScoreVisitor, SPARE_ROWS } from '../scaled/scorer.js';
 import { layOutScratch } from '../wasm/scratch.js';
-import { activate } from './activation.js';
+import { activator } from './activation.js';
 import { type FlatLayer, flatLayers, flatten } from './flat.js';
-import { type MatrixView, multiply, TILE, viewAt } from './product.js';
+import { type Multiply, multiplier } from './product.js';
 import type { Activation, Network } from './reference.js';
 
-const CHUNK_VALUES = 8192;
+/** Enough to make the cost of a call small, and few enough for the second cache. */
+const CHUNK_VALUES = 24_000;
 
 export class ForwardPass {
   readonly layout: readonly FlatLayer[];
   readonly activation: Activation;
-  readonly chunkRows: number;
+  readonly chunkPoints: number;
   /** Of all levels of a chunk. */
   readonly byteLength: number;
-  private readonly rowStrides: number[];
+  readonly multiply: Multiply = multiplier();
+  private readonly activate: (sums: Matrix) => void;
+  private readonly sizes: readonly number[];
 
   /** `sizes` has the band count, then the unit count of each layer. */
   constructor(sizes: readonly number[], activation: Activation = 'relu') {
     this.layout = flatLayers(sizes);
     this.activation = activation;
-    this.rowStrides = sizes.map((size) => roundUp(size, TILE));
-    this.chunkRows = roundUp(clamp(CHUNK_VALUES / sum(this.rowStrides), 32, 256), TILE);
-    this.byteLength = 8 * this.chunkRows * sum(this.rowStrides);
+    this.activate = activator(activation);
+    this.sizes = sizes;
+    // An odd number of cache lines, so that a column does not crowd into a few of the cache's sets.
+    this.chunkPoints = roundUp(clamp(CHUNK_VALUES / sum(sizes), 32, 1024), 2 * COLUMN_STEP) + COLUMN_STEP;
+    this.byteLength = 8 * this.chunkPoints * (sum(sizes) + this.layout.length + SPARE_ROWS);
   }
 
-  levelsAt(address: number): MatrixView[] {
-    const levels: MatrixView[] = [];
-    for (let index = 0, at = address; index < this.rowStrides.length; index++) {
-      levels.push(viewAt(at, this.rowStrides[index]));
-      at += 8 * this.chunkRows * this.rowStrides[index];
+  /** A spare row follows each level, and `SPARE_ROWS` follow the last. */
+  levelsAt(address: number, pointCount: number): Matrix[] {
+    const columnCount = roundUp(pointCount, COLUMN_STEP);
+    const levels: Matrix[] = [];
+    for (let index = 0, at = address; index < this.sizes.length; index++) {
+      levels.push({ address: at, rowCount: this.sizes[index], columnCount });
+      at = addressOfRow(levels[index], this.sizes[index] + 1);
     }
     return levels;
   }
 
   /** Fills every level from the first. `flatAt` is the address of the network's numbers. */
-  run(flatAt: number, levels: readonly MatrixView[], rowCount: number): void {
+  run(flatAt: number, levels: readonly Matrix[]): void {
     const { layout } = this;
     for (let index = 0; index < layout.length; index++) {
-      const { inputCount, unitCount, start, biasStart } = layout[index];
+      const { unitCount, start, biasStart } = layout[index];
       const target = levels[index + 1];
-      multiply({
-        target,
-        addend: viewAt(flatAt + 8 * biasStart, 0),
-        left: levels[index],
-        right: viewAt(flatAt + 8 * start, unitCount),
-        rowCount,
-        columnCount: unitCount,
-        depth: inputCount,
-      });
-      if (index < layout.length - 1) activate(this.activation, target.address, rowCount * target.rowStride);
+      const left = { address: flatAt + 8 * start, rowStride: 1, columnStride: unitCount };
+      this.multiply({ target, left, right: levels[index], addends: flatAt + 8 * biasStart });
+      if (index < layout.length - 1) this.activate(target);
     }
   }
 }
@@ -72,16 +73,13 @@ export class NetworkScorer implements Scorer {
 
   score(pixels: Pixels, visit: ScoreVisitor): void {
     const { pass, flat } = this;
-    const { buffer, bytes, at } = layOutScratch({ flat: flat.byteLength, levels: pass.byteLength });
-    bytes.set(bytesOf(flat), at.flat);
-    const levels = pass.levelsAt(at.levels);
-    const last = levels[levels.length - 1];
-    const inputs = new Float64Array(buffer, at.levels);
-    const outputs = new Float64Array(buffer, last.address);
-    const chunks = new StandardChunks(pixels, this.scaling, pass.chunkRows);
-    while (chunks.next(inputs, levels[0].rowStride, 1)) {
-      pass.run(at.flat, levels, chunks.count);
-      for (let slot = 0; slot < chunks.count; slot++) visit(chunks.indices[slot], outputs, slot * last.rowStride);
+    const { at } = layOutScratch({ flat: flat.byteLength, levels: pass.byteLength });
+    scratchNumbers().set(flat, at.flat / 8);
+    const levels = pass.levelsAt(at.levels, Math.min(pass.chunkPoints, pixels.count));
+    const chunks = new StandardChunks(pixels, this.scaling, levels[0]);
+    while (chunks.next()) {
+      pass.run(at.flat, levels);
+      visit(levels[levels.length - 1], chunks.indices, chunks.count);
     }
   }
 }

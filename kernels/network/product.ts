@@ -1,36 +1,32 @@
-// The float64 matrix product, in tiles of 4 by 4. Each entry adds its terms in order, as the plain loop does.
+// The float64 matrix product, in tiles. Each entry adds its terms in order, as the plain loop does.
 import { range } from '../../src/math/integers.js';
+import { addressOfRow, type Matrix, nativeOnScratch } from '../scaled/matrix.js';
 import { type Code, f64x2, i32, v128 } from '../wasm/code.js';
 import { type FunctionBuilder, type Variable, wasmFunction } from '../wasm/function.js';
 
-export const TILE = 4;
+const TILE = 4;
 
-/** A matrix in scratch memory. Its strides count numbers, not bytes. */
-export interface MatrixView {
-  address: number;
-  rowStride: number;
-  /** Only the left factor may have another than 1. */
-  columnStride: number;
+/** target = addends + left * right. The target has the columns of `right`. */
+export interface Product {
+  target: Matrix;
+  /** Its strides count numbers, so it may be a transpose. */
+  left: { address: number; rowStride: number; columnStride: number };
+  right: Matrix;
+  /** The address of a number for each row. Without it the sums start from the target. */
+  addends?: number;
+  /** The columns that are wanted, if not all. */
+  columnCount?: number;
 }
 
-export function viewAt(address: number, rowStride: number, columnStride = 1): MatrixView {
-  return { address, rowStride, columnStride };
-}
-
-export function transposed({ address, rowStride, columnStride }: MatrixView): MatrixView {
-  return viewAt(address, columnStride, rowStride);
-}
-
-/** One row of tiles. */
-function writeProduct(builder: FunctionBuilder): Code {
-  const [target, targetRowBytes, addend, addendRowBytes] = range(4).map(() => builder.parameter());
-  const [left, leftRowBytes, leftColumnBytes] = range(3).map(() => builder.parameter());
-  const [right, rightRowBytes, depth, tileCount] = range(4).map(() => builder.parameter());
-  const [leftAt, rightAt] = range(2).map(() => builder.local());
+/** Goes down each strip of columns, so that the strip of `right` stays in the nearest cache. */
+function writeProduct(builder: FunctionBuilder, height: number, hasAddends: boolean): Code {
+  const [tileCount, depth, rowBytes, stripCount] = range(4).map(() => builder.parameter());
+  const [leftRowBytes, leftColumnBytes, target, left, right, addends] = range(6).map(() => builder.parameter());
+  const [tileAt, leftTop, addendAt, leftAt, rightAt] = range(5).map(() => builder.local());
   const [factor, ...factors] = builder.vectors(1 + TILE / 2);
-  const sums = range(TILE).map(() => builder.vectors(TILE / 2));
-  const inRow = (base: Variable, rowBytes: Variable, row: number): Code =>
-    i32.add(base.get, i32.mul(rowBytes.get, i32.const(row)));
+  const sums = range(height).map(() => builder.vectors(TILE / 2));
+  const inRow = (base: Variable, bytes: Variable, row: number): Code =>
+    i32.add(base.get, i32.mul(bytes.get, i32.const(row)));
   const eachSum = (write: (sum: Variable, row: number, byteOffset: number) => Code): Code =>
     sums.map((vectors, row) => vectors.map((sum, vector) => write(sum, row, 16 * vector)));
 
@@ -40,44 +36,69 @@ function writeProduct(builder: FunctionBuilder): Code {
       factor.set(f64x2.loadSplat(inRow(leftAt, leftRowBytes, row))),
       vectors.map((sum, vector) => sum.set(f64x2.add(sum.get, f64x2.mul(factor.get, factors[vector].get)))),
     ]),
-    [leftAt.advance(leftColumnBytes), rightAt.advance(rightRowBytes)],
+    [leftAt.advance(leftColumnBytes), rightAt.advance(rowBytes)],
   ];
-  return builder.repeat(tileCount.get, [
-    eachSum((sum, row, offset) => sum.set(v128.load(inRow(addend, addendRowBytes, row), offset))),
-    [leftAt.set(left.get), rightAt.set(right.get)],
+  const multiplyTile = [
+    eachSum((sum, row, offset) =>
+      sum.set(hasAddends ? f64x2.loadSplat(addendAt.get, 8 * row) : v128.load(inRow(tileAt, rowBytes, row), offset)),
+    ),
+    [leftAt.set(leftTop.get), rightAt.set(right.get)],
     builder.repeat(depth.get, addTerm),
-    eachSum((sum, row, offset) => v128.store(inRow(target, targetRowBytes, row), offset, sum.get)),
-    [target, addend, right].map((address) => address.advance(8 * TILE)),
+    eachSum((sum, row, offset) => v128.store(inRow(tileAt, rowBytes, row), offset, sum.get)),
+    [tileAt.set(inRow(tileAt, rowBytes, height)), leftTop.set(inRow(leftTop, leftRowBytes, height))],
+    addendAt.advance(8 * height),
+  ];
+  return builder.repeat(stripCount.get, [
+    [tileAt.set(target.get), leftTop.set(left.get), addendAt.set(addends.get)],
+    builder.repeat(tileCount.get, multiplyTile),
+    [target.advance(8 * TILE), right.advance(8 * TILE)],
   ]);
 }
 
-interface Product {
-  target: MatrixView;
-  addend: MatrixView;
-  left: MatrixView;
-  right: MatrixView;
-  rowCount: number;
-  columnCount: number;
-  /** The columns of `left` and rows of `right`. */
-  depth: number;
+/** Fills `tileCount` tiles of `height` rows in each strip, from the row `first` on. */
+function multiplyRows(product: Product, first: number, height: number, tileCount: number): void {
+  const { target, left, right, addends, columnCount = right.columnCount } = product;
+  const hasAddends = addends !== undefined;
+  const run = wasmFunction(`product ${height} ${hasAddends}`, (builder) => writeProduct(builder, height, hasAddends));
+  run(
+    tileCount,
+    right.rowCount,
+    8 * right.columnCount,
+    Math.ceil(columnCount / TILE),
+    8 * left.rowStride,
+    8 * left.columnStride,
+    addressOfRow(target, first),
+    left.address + 8 * first * left.rowStride,
+    right.address,
+    (addends ?? 0) + 8 * first,
+  );
 }
 
-/** target = addend + left * right. It reads and writes whole tiles, so the target needs room for them. */
-export function multiply({ target, addend, left, right, rowCount, columnCount, depth }: Product): void {
-  const run = wasmFunction('matrix product', writeProduct);
-  for (let row = 0; row < rowCount && columnCount > 0; row += TILE) {
-    run(
-      target.address + 8 * row * target.rowStride,
-      8 * target.rowStride,
-      addend.address + 8 * row * addend.rowStride,
-      8 * addend.rowStride,
-      left.address + 8 * row * left.rowStride,
-      8 * left.rowStride,
-      8 * left.columnStride,
-      right.address,
-      8 * right.rowStride,
-      depth,
-      Math.ceil(columnCount / TILE),
-    );
-  }
+export type Multiply = (product: Product) => void;
+
+export function multiplier(): Multiply {
+  const native = nativeOnScratch('matrix_product');
+  return (product) => {
+    const { target, left, right, addends = 0, columnCount = right.columnCount } = product;
+    const { rowCount } = target;
+    if (rowCount === 0) return;
+    if (native) {
+      native(
+        rowCount,
+        right.rowCount,
+        right.columnCount,
+        columnCount,
+        left.rowStride,
+        left.columnStride,
+        target.address,
+        left.address,
+        right.address,
+        addends,
+      );
+      return;
+    }
+    const restCount = rowCount % TILE;
+    if (rowCount >= TILE) multiplyRows(product, 0, TILE, Math.floor(rowCount / TILE));
+    if (restCount > 0) multiplyRows(product, rowCount - restCount, restCount, 1);
+  };
 }

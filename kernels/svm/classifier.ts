@@ -1,5 +1,6 @@
 import { fillProbabilities, type Layers, markNoLayers, wantsProbabilities } from '../layers.js';
 import type { Pixels } from '../samples.js';
+import { scratchNumbers } from '../scaled/matrix.js';
 import { highest, type Scorer } from '../scaled/scorer.js';
 import { markNodata, verdictOf } from '../verdict.js';
 import { Coupling } from './coupling.js';
@@ -28,29 +29,32 @@ export class SvmClassifier {
     const coupling = wantsProbabilities(layers) ? this.coupling : undefined;
     markNodata(verdicts, pixels, odds.length);
     markNoLayers(layers, pixels);
-    this.scorer.score(pixels, (pixel, decisions, first) => {
-      const winner = classes[this.vote(decisions, first)];
-      verdicts[pixel] = verdictOf(winner);
-      if (!coupling) return;
-      const coupled = coupling.oddsOf(decisions, first);
-      for (let k = 0; k < classes.length; k++) odds[classes[k]] = coupled[k];
-      fillProbabilities(layers, pixel, odds, winner);
+    this.scorer.score(pixels, ({ address, columnCount }, indices, count) => {
+      const memory = scratchNumbers();
+      for (let slot = 0, first = address >>> 3; slot < count; slot++, first++) {
+        const winner = classes[this.vote(memory, first, columnCount)];
+        verdicts[indices[slot]] = verdictOf(winner);
+        if (!coupling) continue;
+        const coupled = coupling.oddsOf(memory, first, columnCount);
+        for (let k = 0; k < classes.length; k++) odds[classes[k]] = coupled[k];
+        fillProbabilities(layers, indices[slot], odds, winner);
+      }
     });
   }
 
-  private vote(decisions: Float64Array, first: number): number {
+  private vote(decisions: Float64Array, first: number, stride: number): number {
     const { votes } = this;
     for (let i = 0; i < votes.length; i++) votes[i] = 0;
     for (let i = 0, at = first; i < votes.length; i++) {
       let wins = 0;
-      for (let j = i + 1; j < votes.length; j++) {
+      for (let j = i + 1; j < votes.length; j++, at += stride) {
         // As a number, because a branch here could not be predicted.
-        const loss = +(decisions[at++] < 0);
+        const loss = +(decisions[at] < 0);
         votes[j] += loss;
         wins += 1 - loss;
       }
       votes[i] += wins;
     }
-    return highest(votes, 0, votes.length);
+    return highest(votes);
   }
 }

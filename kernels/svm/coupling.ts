@@ -21,12 +21,12 @@ export class Coupling {
   }
 
   /** In proportion to the probabilities. The next call overwrites them. */
-  oddsOf(decisions: Float64Array, first: number): Float64Array {
+  oddsOf(decisions: Float64Array, first: number, stride = 1): Float64Array {
     const { size, sigmoids, matrix, odds } = this;
     matrix.fill(1);
     for (let i = 0, pair = 0; i < size; i++) {
       for (let j = i + 1; j < size; j++, pair++) {
-        const logOdds = sigmoids[2 * pair] * decisions[first + pair] + sigmoids[2 * pair + 1];
+        const logOdds = sigmoids[2 * pair] * decisions[first + pair * stride] + sigmoids[2 * pair + 1];
         const own = Math.min(Math.max(1 / (1 + Math.exp(-logOdds)), LEAST_PROBABILITY), 1 - LEAST_PROBABILITY);
         const other = 1 - own;
         matrix[i * size + i] += other * other;

@@ -3,8 +3,9 @@ import { range } from '../../src/math/integers.js';
 import { NetworkScorer } from '../network/forward.js';
 import { bytesOf, type Pixels } from '../samples.js';
 import { BUNDLE_POINTS, BUNDLE_ROW_BYTES, BUNDLE_VECTORS } from '../scaled/bundle.js';
+import { nativeOnScratch } from '../scaled/matrix.js';
 import { type Scaling, StandardChunks, standardPoint } from '../scaled/scaling.js';
-import type { Scorer, ScoreVisitor } from '../scaled/scorer.js';
+import { type Scorer, type ScoreVisitor, SPARE_ROWS } from '../scaled/scorer.js';
 import { f64x2, i32, v128, when } from '../wasm/code.js';
 import { type WasmFunction, wasmFunction } from '../wasm/function.js';
 import { layOutScratch } from '../wasm/scratch.js';
@@ -32,8 +33,11 @@ function packMachines({ machines, intercepts }: RadialMachines): Uint8Array {
 
 /** Writes a row of decisions for each machine. */
 function decider(): WasmFunction {
+  const native = nativeOnScratch('svm_decisions');
+  if (native) return native;
   return wasmFunction('svm decisions', (builder) => {
-    const [record, likenesses, target, machineCount] = range(4).map(() => builder.parameter());
+    // Only the native form checks the counts of records and vectors.
+    const [machineCount, , , record, likenesses, target] = range(6).map(() => builder.parameter());
     const [termCount, row] = range(2).map(() => builder.local());
     const [coefficient, ...sums] = builder.vectors(1 + BUNDLE_VECTORS);
     const addTerm = [
@@ -59,44 +63,40 @@ class RadialScorer implements Scorer {
   private readonly gamma: number;
   private readonly vectors: Float64Array;
   private readonly records: Uint8Array;
-  /** Of one pixel. */
-  private readonly decisions: Float64Array;
+  private readonly machineCount: number;
 
   constructor(svm: RadialMachines) {
     this.scaling = { means: svm.means, scales: svm.scales };
     this.gamma = svm.gamma;
     this.vectors = Float64Array.from(svm.vectors.flatMap((vector) => standardPoint(vector, svm)));
     this.records = packMachines(svm);
-    this.decisions = new Float64Array(svm.machines.length);
+    this.machineCount = svm.machines.length;
   }
 
   score(pixels: Pixels, visit: ScoreVisitor): void {
-    const { scaling, vectors, records, decisions } = this;
+    const { scaling, vectors, records, machineCount } = this;
     const bandCount = scaling.means.length;
     const vectorCount = vectors.length / bandCount;
     const compare = likenessWriter('rbf', bandCount, 'point');
     const decide = decider();
-    const { buffer, bytes, at } = layOutScratch({
+    const { bytes, at } = layOutScratch({
       vectors: vectors.byteLength,
       records: records.length,
       bundle: bandCount * BUNDLE_ROW_BYTES,
       likenesses: vectorCount * BUNDLE_ROW_BYTES,
-      decisions: decisions.length * BUNDLE_ROW_BYTES,
+      decisions: (machineCount + SPARE_ROWS) * BUNDLE_ROW_BYTES,
     });
     bytes.set(bytesOf(vectors), at.vectors);
     bytes.set(records, at.records);
-    const bundle = new Float64Array(buffer, at.bundle, bandCount * BUNDLE_POINTS);
-    const rows = new Float64Array(buffer, at.decisions, decisions.length * BUNDLE_POINTS);
+    const bundle = { address: at.bundle, rowCount: bandCount, columnCount: BUNDLE_POINTS };
+    const decisions = { address: at.decisions, rowCount: machineCount, columnCount: BUNDLE_POINTS };
+    const recordCount = records.length / RECORD_BYTES;
 
-    const chunks = new StandardChunks(pixels, scaling, BUNDLE_POINTS);
-    while (chunks.next(bundle, 1, BUNDLE_POINTS)) {
-      if (vectorCount > 0) compare(at.bundle, at.vectors, at.likenesses, vectorCount, -this.gamma);
-      if (decisions.length > 0) decide(at.records, at.likenesses, at.decisions, decisions.length);
-      for (let lane = 0; lane < chunks.count; lane++) {
-        for (let machine = 0; machine < decisions.length; machine++)
-          decisions[machine] = rows[machine * BUNDLE_POINTS + lane];
-        visit(chunks.indices[lane], decisions, 0);
-      }
+    const chunks = new StandardChunks(pixels, scaling, bundle);
+    while (chunks.next()) {
+      if (vectorCount > 0) compare(vectorCount, at.bundle, at.vectors, at.likenesses, -this.gamma);
+      if (machineCount > 0) decide(machineCount, recordCount, vectorCount, at.records, at.likenesses, at.decisions);
+      visit(decisions, chunks.indices, chunks.count);
     }
   }
 }

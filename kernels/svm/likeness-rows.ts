@@ -78,7 +78,7 @@ export class LikenessRows {
   private load(index: number): number {
     const { space, samples, at, owners, lastUses } = this;
     for (let band = 0; band < space.columns.length; band++) this.point[band] = space.columns[band][samples[index]];
-    this.compare(at.bundles, at.point, at.row, Math.ceil(samples.length / BUNDLE_POINTS), -space.gamma);
+    this.compare(Math.ceil(samples.length / BUNDLE_POINTS), at.bundles, at.point, at.row, -space.gamma);
 
     let slot = 0;
     for (let other = 1; other < owners.length && lastUses[slot] > 0; other++)

@@ -2,6 +2,7 @@
 import { range } from '../../src/math/integers.js';
 import { BUNDLE_ROW_BYTES, BUNDLE_VECTORS, compareBundle } from '../scaled/bundle.js';
 import { simdExponential } from '../scaled/exponential.js';
+import { nativeOnScratch } from '../scaled/matrix.js';
 import { type Code, f64x2, v128 } from '../wasm/code.js';
 import { type WasmFunction, wasmFunction } from '../wasm/function.js';
 import type { SvmParameters } from './reference.js';
@@ -10,11 +11,13 @@ export type Likeness = SvmParameters['kernel'];
 
 /**
  * Compares a point with a bundle `count` times, at least once, and writes a row of likenesses each time. `varying`
- * tells which of the two moves on to its next. The parameters are: bundle, point, target, count and -gamma.
+ * tells which of the two moves on to its next. The parameters are: count, bundle, point, target and -gamma.
  */
 export function likenessWriter(likeness: Likeness, bandCount: number, varying: 'point' | 'bundle'): WasmFunction {
+  const native = nativeOnScratch('svm_likenesses');
+  if (native) return (...parameters) => native(bandCount, +(likeness === 'rbf'), +(varying === 'point'), ...parameters);
   return wasmFunction(`likeness ${likeness} ${bandCount} ${varying}`, (builder) => {
-    const [bundle, point, target, count] = range(4).map(() => builder.parameter());
+    const [count, bundle, point, target] = range(4).map(() => builder.parameter());
     const factor = builder.parameter('f64');
     const sums = builder.vectors(BUNDLE_VECTORS);
     const measure = likeness === 'rbf' ? 'squared distance' : 'dot product';

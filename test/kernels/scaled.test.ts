@@ -82,7 +82,7 @@ test("a network's outputs are the reference's to the last bit, and finite", () =
       }));
       const network = { ...scene.scaling, activation, layers };
       const expected = scene.valid.map((pixel) => outputsReference(network, pixel));
-      expect(worstGap(scoresOf(new NetworkScorer(network), scene.pixels, units.at(-1)), expected)).toBe(0);
+      expect(worstGap(scoresOf(new NetworkScorer(network), scene.pixels), expected)).toBe(0);
     },
   );
   fc.assert(property);
@@ -102,7 +102,7 @@ test("decision values are the reference's to the last bit, and finite", () => {
         ? { ...common, kernel: 'linear', weights: normals(random, count, scene.bandCount) }
         : { ...common, kernel: 'rbf', gamma, machines, vectors: normals(random, vectorCount, scene.bandCount) };
     const expected = scene.valid.map((pixel) => decisionsReference(svm, pixel));
-    expect(worstGap(scoresOf(decisionScorer(svm), scene.pixels, count), expected)).toBe(0);
+    expect(worstGap(scoresOf(decisionScorer(svm), scene.pixels), expected)).toBe(0);
   });
   fc.assert(property);
 });

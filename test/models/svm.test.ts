@@ -26,7 +26,7 @@ describeWith(['sklearn'], 'beside scikit-learn', () => {
     const peer = `svm.SVC(decision_function_shape='ovo', ${keywords(settings)})`;
     const [decisions, classes] = sklearn(peer, data, samples, ['decision_function', 'predict']);
     const { model, notices } = train('svm', data, settings);
-    const found = scoresOf(decisionScorer(model.parameters), pixelsOf(samples), 3);
+    const found = scoresOf(decisionScorer(model.parameters), pixelsOf(samples));
     expect(worstGap(found, decisions)).toBeLessThan(TOLERANCE);
     expect((await apply(model, pixelsOf(samples))).classes).toEqual(classes);
     expect(notices).toEqual([]);

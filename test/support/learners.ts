@@ -1,4 +1,5 @@
 // Fits and applies learners without the command line, on seeded samples.
+import { addressOfRow, scratchNumbers } from '../../kernels/scaled/matrix.js';
 import { VERDICT_SHIFT } from '../../kernels/verdict.js';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
@@ -64,10 +65,13 @@ export async function apply(model, pixels) {
   };
 }
 
-/** Each valid pixel's first `count` scores. */
-export function scoresOf(scorer, pixels, count) {
+/** Each valid pixel's scores. */
+export function scoresOf(scorer, pixels) {
   const rows = [];
-  scorer.score(pixels, (_, scores, first) => rows.push([...scores.subarray(first, first + count)]));
+  scorer.score(pixels, (scores, _, count) => {
+    for (let slot = 0; slot < count; slot++)
+      rows.push(range(scores.rowCount).map((row) => scratchNumbers()[addressOfRow(scores, row) / 8 + slot]));
+  });
   return rows;
 }
 

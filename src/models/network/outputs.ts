@@ -1,7 +1,8 @@
 // The last layer of a network in training: for a value, for two classes as scikit-learn has it, or for any other number.
 import type { Loss } from '../../../kernels/network/backward.js';
 import type { DenseLayer } from '../../../kernels/network/reference.js';
-import { highest } from '../../../kernels/scaled/scorer.js';
+import { addressOfRow, scratchNumbers } from '../../../kernels/scaled/matrix.js';
+import { softmaxKernel } from '../../../kernels/scaled/softmax.js';
 import { logLoss } from '../../math/log-loss.js';
 import { classesWithSamples } from '../dataset.js';
 import type { Dataset } from '../learner.js';
@@ -20,10 +21,16 @@ function valueOutput(targets: Float64Array, weights: Float64Array): Outputs {
   const { mean, scale } = unitOf(targets);
   return {
     count: 1,
-    loss(row, outputs, errors, first) {
-      const error = outputs[first] - (targets[row] - mean) / scale;
-      errors[first] = weights[row] * error;
-      return (weights[row] * error * error) / 2;
+    loss(rows, outputs, errors) {
+      const memory = scratchNumbers();
+      let total = 0;
+      for (let slot = 0; slot < rows.length; slot++) {
+        const row = rows[slot];
+        const error = memory[(outputs.address >>> 3) + slot] - (targets[row] - mean) / scale;
+        memory[(errors.address >>> 3) + slot] = weights[row] * error;
+        total += (weights[row] * error * error) / 2;
+      }
+      return total;
     },
     stored: ({ weights: [own], biases: [bias] }) => ({
       weights: [own.map((weight) => weight * scale)],
@@ -37,11 +44,17 @@ function binaryOutput(targets: Float64Array, weights: Float64Array, classes: num
   return {
     count: 1,
     classes,
-    loss(row, outputs, errors, first) {
-      const sign = targets[row] === classes[1] ? 1 : -1;
-      const margin = sign * outputs[first];
-      errors[first] = (-sign * weights[row]) / (1 + Math.exp(margin));
-      return weights[row] * logLoss(margin);
+    loss(rows, outputs, errors) {
+      const memory = scratchNumbers();
+      let total = 0;
+      for (let slot = 0; slot < rows.length; slot++) {
+        const row = rows[slot];
+        const sign = targets[row] === classes[1] ? 1 : -1;
+        const margin = sign * memory[(outputs.address >>> 3) + slot];
+        memory[(errors.address >>> 3) + slot] = (-sign * weights[row]) / (1 + Math.exp(margin));
+        total += weights[row] * logLoss(margin);
+      }
+      return total;
     },
     stored: ({ weights: [own], biases: [bias] }) => ({ weights: [own.map(() => 0), own], biases: [0, bias] }),
   };
@@ -50,20 +63,25 @@ function binaryOutput(targets: Float64Array, weights: Float64Array, classes: num
 function softmaxOutputs(targets: Float64Array, weights: Float64Array, classes: number[]): Outputs {
   const count = classes.length;
   const ownOutputs = Int32Array.from(targets, (target) => classes.indexOf(target));
+  const softmax = softmaxKernel();
   return {
     count,
     classes,
-    loss(row, outputs, errors, first) {
-      const top = outputs[first + highest(outputs, first, count)];
+    loss(rows, outputs, errors) {
+      const memory = scratchNumbers();
+      const weightsAt = addressOfRow(outputs, count);
+      const totalsAt = addressOfRow(outputs, count + 1);
+      memory.fill(0, (weightsAt >>> 3) + rows.length, totalsAt >>> 3);
+      for (let slot = 0; slot < rows.length; slot++) memory[(weightsAt >>> 3) + slot] = weights[rows[slot]];
+      softmax(outputs, errors.address, weightsAt, totalsAt);
       let total = 0;
-      for (let at = first; at < first + count; at++) {
-        errors[at] = Math.exp(outputs[at] - top);
-        total += errors[at];
+      for (let slot = 0; slot < rows.length; slot++) {
+        const row = rows[slot];
+        const own = ownOutputs[row] * outputs.columnCount + slot;
+        memory[(errors.address >>> 3) + own] -= weights[row];
+        total += weights[row] * (Math.log(memory[(totalsAt >>> 3) + slot]) - memory[(outputs.address >>> 3) + own]);
       }
-      const share = weights[row] / total;
-      for (let at = first; at < first + count; at++) errors[at] *= share;
-      errors[first + ownOutputs[row]] -= weights[row];
-      return weights[row] * (Math.log(total) + top - outputs[first + ownOutputs[row]]);
+      return total;
     },
     stored: (layer) => layer,
   };

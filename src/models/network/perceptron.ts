@@ -1,7 +1,7 @@
 // The multi-layer perceptron, trained as scikit-learn's MLPClassifier and MLPRegressor are with Adam.
+import { Adam } from '../../../kernels/network/adam.js';
 import type { Activation } from '../../../kernels/network/reference.js';
 import { InputError } from '../../base/errors.js';
-import { Adam } from '../../math/adam.js';
 import { range } from '../../math/integers.js';
 import { Random } from '../../math/random.js';
 import { weightsOf } from '../dataset.js';
