@@ -8,8 +8,8 @@ enum { RELU, TANH, LOGISTIC };
 static const double LARGEST_TERM = 1e100;
 
 INLINE Doubles value_of(size_t activation, Doubles sum) {
-  if (activation == RELU) return clamp_doubles(sum, 0, LARGEST_TERM);
-  return activation == TANH ? 1 - 2 / (exponential(2 * sum) + 1) : 1 / (exponential(0 - sum) + 1);
+  if (activation == RELU) return min_doubles(all_doubles(LARGEST_TERM), max_doubles(all_doubles(0), sum));
+  return activation == TANH ? 1 - 2 / (exponentials(2 * sum) + 1) : 1 / (exponentials(0 - sum) + 1);
 }
 
 INLINE Doubles slope_at(size_t activation, Doubles value) {

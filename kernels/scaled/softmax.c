@@ -43,7 +43,7 @@ KERNEL(score_softmax) {
     Doubles total = all_doubles(0);
     for (size_t at = column; at < size; at += column_count) {
       const Doubles lowered = *vector_at(memory + scores + at) - top;
-      const Doubles odds = exponential(lowered);
+      const Doubles odds = exponentials(lowered);
       *vector_at(memory + scores + at) = lowered;
       *vector_at(memory + shares + at) = odds;
       total += odds;

@@ -37,7 +37,7 @@ KERNEL(svm_likenesses) {
   if (!is_radial) return;
   // Each exponential is one long chain, so several go side by side.
   _Pragma("GCC unroll 4") for (size_t i = 0; i < count * BUNDLE_VECTORS; i++) target[i] =
-      exponential(factor * target[i]);
+      exponentials(factor * target[i]);
 }
 
 typedef struct __attribute__((may_alias)) {

@@ -174,7 +174,7 @@ function readBatch(
     rowLabels[sample] = tally.label;
     if (targets) targets[sample] = targets[index];
     if (weights) weights[sample] = weights[index];
-    for (const [band, plane] of bands.entries()) values[sample * bands.length + band] = plane[index];
+    for (let band = 0; band < bands.length; band++) values[sample * bands.length + band] = bands[band][index];
     sample++;
   }
   if (leftOut.length > 0) {

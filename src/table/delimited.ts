@@ -1,5 +1,6 @@
 // Rows from delimited text, which comes and is parsed in pieces of whole lines.
-import Papa from 'papaparse';
+import { createRequire } from 'node:module';
+import type Papa from 'papaparse';
 import { InputError } from '../base/errors.js';
 import { commonest, hasContent, PREVIEW_ROWS, type Row, type Rows } from './rows.js';
 import { ROW_LIMIT } from './text-pieces.js';
@@ -34,7 +35,7 @@ function startOf(pieces: Iterable<string>): string {
 /** The delimiter that splits the most rows alike. The comma comes late, since it may be a decimal mark. */
 function detectDelimiter(start: string): string {
   const regularity = DELIMITERS.map((delimiter) => {
-    const { data } = Papa.parse<string[]>(start, { delimiter, newline: '\n', preview: PREVIEW_ROWS });
+    const { data } = split(start, delimiter, PREVIEW_ROWS);
     const { value: width, share } = commonest(rowsOf(data, 1).map(({ cells }) => cells.length));
     return width > 1 ? share : 0;
   });
@@ -45,10 +46,10 @@ function detectDelimiter(start: string): string {
 }
 
 /** For text without quotation marks. It takes half the time of splitting into lines and then into cells. */
-function splitPlain(text: string, delimiter: string): string[][] {
+function splitPlain(text: string, delimiter: string, mostRows: number): string[][] {
   const data: string[][] = [];
   let next = text.indexOf(delimiter);
-  for (let start = 0; start <= text.length; ) {
+  for (let start = 0; start <= text.length && data.length < mostRows; ) {
     const lineEnd = text.indexOf('\n', start);
     const end = lineEnd < 0 ? text.length : lineEnd;
     const cells: string[] = [];
@@ -63,9 +64,11 @@ function splitPlain(text: string, delimiter: string): string[][] {
   return data;
 }
 
-function split(text: string, delimiter: string): { data: string[][]; fault?: Papa.ParseError } {
-  if (!text.includes('"')) return { data: splitPlain(text, delimiter) };
-  const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: '\n' });
+function split(text: string, delimiter: string, mostRows?: number): { data: string[][]; fault?: Papa.ParseError } {
+  if (!text.includes('"')) return { data: splitPlain(text, delimiter, mostRows ?? Infinity) };
+  // Loading it takes longer than splitting a small table.
+  const papa: typeof Papa = createRequire(import.meta.url)('papaparse');
+  const { data, errors } = papa.parse<string[]>(text, { delimiter, newline: '\n', preview: mostRows });
   return { data, fault: errors.find(({ type }) => type === 'Quotes') };
 }
 

@@ -1,8 +1,12 @@
 // The XML files inside an xlsx workbook.
-import { unzipSync } from 'fflate';
-import { SaxesParser } from 'saxes';
+import { createRequire } from 'node:module';
 import { InputError, messageOf } from '../base/errors.js';
 import { utf16Encoding } from '../formats/text.js';
+
+// Most tables are no workbooks, and loading these packages would take longer than reading them.
+const load = createRequire(import.meta.url);
+const saxes = (): typeof import('saxes') => load('saxes');
+const fflate = (): typeof import('fflate') => load('fflate');
 
 const MOST_PART_BYTES = 2e9;
 const CHUNK_BYTES = 2 ** 20;
@@ -29,6 +33,7 @@ export class WorkbookParts {
     try {
       const content = this.unzip(part);
       if (!content) return false;
+      const { SaxesParser } = saxes();
       const parser = new SaxesParser({ position: false });
       const bare = (name: string): string => name.slice(name.indexOf(':') + 1);
       let text = '';
@@ -67,7 +72,7 @@ export class WorkbookParts {
   }
 
   private unzip(part: string): Uint8Array | undefined {
-    const files = unzipSync(this.bytes, {
+    const files = fflate().unzipSync(this.bytes, {
       filter: ({ name, originalSize }) => {
         if (name.replaceAll('\\', '/').toLowerCase() !== part.toLowerCase()) return false;
         if (originalSize <= MOST_PART_BYTES) return true;

@@ -3,6 +3,7 @@
 import { bytesPerSample } from '../../../kernels/samples.js';
 import { shownPath } from '../../base/url.js';
 import { jobDigest } from '../../distributed/shards/map-part.js';
+import { inputNames } from '../../formats/input-names.js';
 import type { TiffDescription } from '../../formats/tiff/writer.js';
 import { sum } from '../../math/matrix.js';
 import { planWindows } from '../../pipeline/windows.js';
@@ -10,7 +11,7 @@ import { pixelAreas } from '../../raster/area.js';
 import { withGeoKeys } from '../../raster/crs.js';
 import { cropGrid, type Window } from '../../raster/grid.js';
 import { patternOfModel } from '../../raster/recipe/band-recipe.js';
-import { inputNames, openScene, type SceneNeeds } from '../../raster/recipe/open-scene.js';
+import { openScene, type SceneNeeds } from '../../raster/recipe/open-scene.js';
 import { maskPathsOf, type SceneRequest } from '../../raster/recipe/options.js';
 import { pathsOf } from '../../raster/scene.js';
 import type { Classifier } from './classifier.js';

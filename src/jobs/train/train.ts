@@ -2,15 +2,15 @@ import { InputError } from '../../base/errors.js';
 import { checkLearnerOptions } from '../../base/options.js';
 import { counted } from '../../base/wording.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
+import { inputNames } from '../../formats/input-names.js';
 import { checkOutputs } from '../../formats/output-file.js';
-import { openSceneSamples, type SamplingOptions, samplingOptionsOf } from '../../labels/scene-samples.js';
+import type { SamplingOptions } from '../../labels/scene-samples.js';
 import type { TableSampleOptions } from '../../labels/table-samples.js';
 import type { TrainingData } from '../../labels/training-data.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
 import { MAX_BANDS, writeModel } from '../../models/model-file.js';
 import { withOrigin } from '../../models/origin.js';
 import { jobOptionsOf } from '../../pipeline/job.js';
-import { inputNames } from '../../raster/recipe/open-scene.js';
 import { ReportWriter } from '../../report/report-writer.js';
 import { learn, type TrainResult } from './learn.js';
 import { type LearnOptions, planLearning } from './plan.js';
@@ -27,7 +27,10 @@ export interface TrainOptions extends SamplingOptions, TableSampleOptions, Learn
 
 async function openTrainingData(options: TrainOptions): Promise<TrainingData> {
   const { scenes = [], tables = [], regression, weightField } = options;
-  if (tables.length === 0) return openSceneSamples(scenes, { ...samplingOptionsOf(options), regression, weightField });
+  if (tables.length === 0) {
+    const { openSceneSamples, samplingOptionsOf } = await import('../../labels/scene-samples.js');
+    return openSceneSamples(scenes, { ...samplingOptionsOf(options), regression, weightField });
+  }
   if (scenes.length > 0) {
     throw new InputError(
       'bad-option',

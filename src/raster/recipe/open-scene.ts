@@ -2,11 +2,8 @@
 // inputs -> chosen bands -> one grid -> the wanted units -> mosaic -> derived bands -> the user's masks.
 // The code of the rarer steps loads only when they are needed, so that a plain job starts as soon as it can.
 
-import { basename, resolve } from 'node:path';
 import { InputError, type Notice, type Notify, note, warning } from '../../base/errors.js';
-import { isUrl, shownPath } from '../../base/url.js';
 import { formatCount } from '../../base/wording.js';
-import { ownPath } from '../../formats/lent-rasters.js';
 import { range } from '../../math/integers.js';
 import { type FileBand, nameBands, usualBands } from '../bands.js';
 import { cropWindow } from '../crop.js';
@@ -219,11 +216,6 @@ export async function openScene(request: SceneRequest, needs: SceneNeeds = {}): 
 /** What another scene must have to go with this one. */
 export function patternOf({ reference, bands, recipe }: OpenScene): Pattern {
   return { owner: reference.path, bands: bands.map(({ name }) => name), recipe };
-}
-
-/** For a map or a model to record. Folders are left out: they differ between machines, and may be private. */
-export function inputNames(paths: readonly string[]): string[] {
-  return [...new Set(paths.map(ownPath).map((path) => basename(isUrl(path) ? shownPath(path) : resolve(path))))];
 }
 
 /** For a job that shows the stored values, and records no units. */
