@@ -19,7 +19,7 @@
   apply(network_slopes) \
   apply(score_leaders) \
   apply(score_softmax) \
-  apply(standard_chunk) \
+  apply(gather_points) \
   apply(svm_decisions) \
   apply(svm_likenesses) \
   /* end */

@@ -1,8 +1,9 @@
 import { clamp, roundUp } from '../../src/math/integers.js';
 import type { Pixels } from '../samples.js';
 import { BUNDLE_ROW_BYTES } from '../scaled/bundle.js';
+import { StandardChunks } from '../scaled/gather.js';
 import { COLUMN_STEP, transpose } from '../scaled/matrix.js';
-import { type Scaling, StandardChunks, standardColumns } from '../scaled/scaling.js';
+import { type Scaling, standardColumns } from '../scaled/scaling.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import type { ScaledSamples } from './reference.js';
 import { STACK_ENTRY_BYTES, searcher } from './simd.js';

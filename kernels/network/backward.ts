@@ -1,7 +1,10 @@
 // The gradient of a network's loss, by backpropagation. An error is the slope of the loss against a unit's sum.
-import { roundUp } from '../../src/math/integers.js';
+import { range, roundUp } from '../../src/math/integers.js';
+import { gatherer } from '../scaled/gather.js';
 import { addressOfRow, COLUMN_STEP, type Matrix, scratchNumbers, transpose } from '../scaled/matrix.js';
-import { layOutScratch } from '../wasm/scratch.js';
+import { type Code, f64, f64x2 } from '../wasm/code.js';
+import { type FunctionBuilder, wasmFunction } from '../wasm/function.js';
+import { layOutScratch, SINK_ADDRESS } from '../wasm/scratch.js';
 import { slopeApplier } from './activation.js';
 import type { FlatLayer } from './flat.js';
 import type { ForwardPass } from './forward.js';
@@ -22,13 +25,42 @@ interface SlopeShape {
   columnCount: number;
 }
 
+/** Replaces rows of weights by their slopes, with the penalty's added. Their squares add up at `squaresAt`. */
+function writeCollect(builder: FunctionBuilder): Code {
+  const { add, mul, splat, loadSplat, extractLane } = f64x2;
+  const [rowCount, unitCount, slopes, rowBytes, unitBytes] = range(5).map(() => builder.parameter());
+  const [weights, squaresAt] = range(2).map(() => builder.parameter());
+  const penalty = builder.parameter('f64');
+  const slopeAt = builder.local();
+  const [weight, squares] = builder.vectors(2);
+  const collectOne = [
+    weight.set(loadSplat(weights.get)),
+    squares.set(add(squares.get, mul(weight.get, weight.get))),
+    f64.store(weights.get, 0, extractLane(add(loadSplat(slopeAt.get), mul(splat(penalty.get), weight.get)), 0)),
+    [weights.advance(8), slopeAt.advance(unitBytes)],
+  ];
+  return [
+    squares.set(loadSplat(squaresAt.get)),
+    builder.repeat(rowCount.get, [
+      slopeAt.set(slopes.get),
+      builder.repeat(unitCount.get, collectOne),
+      slopes.advance(rowBytes),
+    ]),
+    f64.store(squaresAt.get, 0, extractLane(squares.get, 0)),
+  ];
+}
+
+/** A number for each region of scratch memory. */
+type Regions = Record<'flat' | 'slopes' | 'squares' | 'zeros' | 'turned' | 'levels' | 'errors', number>;
+
 export class BackwardPass {
+  private readonly gather = gatherer();
   private readonly forward: ForwardPass;
   private readonly columns: readonly Float64Array[];
   private readonly loss: Loss;
   private readonly applySlopes: (errors: Matrix, values: Matrix) => void;
   private readonly shapes: SlopeShape[] = [];
-  private readonly byteLengths = { flat: 0, slopes: 0, zeros: 0, turned: 0, levels: 0, errors: 0 };
+  private readonly byteLengths: Regions = { flat: 0, slopes: 0, squares: 8, zeros: 0, turned: 0, levels: 0, errors: 0 };
 
   /** `columns` are in standard units. */
   constructor(forward: ForwardPass, columns: readonly Float64Array[], loss: Loss) {
@@ -53,8 +85,11 @@ export class BackwardPass {
     byteLengths.errors = forward.byteLength;
   }
 
-  /** Gives the summed loss of the samples `rows`, and fills its `gradient`, which is laid out like `flat`. */
-  run(flat: Float64Array, rows: Int32Array, gradient: Float64Array): number {
+  /**
+   * Gives the summed loss of the samples `rows`, plus `penalty` times half the squares of the weights. Biases go free.
+   * It fills that sum's `gradient`, which is laid out like `flat`.
+   */
+  run(flat: Float64Array, rows: Int32Array, penalty: number, gradient: Float64Array): number {
     const { forward, shapes } = this;
     const { layout, chunkPoints } = forward;
     const { at } = layOutScratch(this.byteLengths);
@@ -67,7 +102,7 @@ export class BackwardPass {
       const chunk = rows.subarray(first, first + chunkPoints);
       const levels = forward.levelsAt(at.levels, chunk.length);
       const errors = forward.levelsAt(at.errors, chunk.length);
-      gather(this.columns, chunk, levels[0]);
+      this.gather(this.columns, chunk, chunk.length, levels[0]);
       forward.run(at.flat, levels);
       fillRows(errors[layout.length], 0, layout[layout.length - 1].unitCount, 0);
       total += this.loss(chunk, levels[layout.length], errors[layout.length]);
@@ -80,13 +115,14 @@ export class BackwardPass {
         this.applySlopes(errors[index], levels[index]);
       }
     }
-    for (let index = 0; index < layout.length; index++) copySlopes(layout[index], shapes[index], at.slopes, gradient);
-    return total;
+    for (let index = 0; index < layout.length; index++) collectSlopes(layout[index], shapes[index], at, penalty);
+    gradient.set(memory.subarray(at.flat / 8, at.flat / 8 + flat.length));
+    return total + (penalty * memory[at.squares / 8]) / 2;
   }
 
   private addSlopes(
     { turnsInputs, offset, rowCount, turnedCount, columnCount }: SlopeShape,
-    at: { slopes: number; turned: number },
+    at: Regions,
     inputs: Matrix,
     errors: Matrix,
     pointCount: number,
@@ -110,25 +146,13 @@ function fillRows(matrix: Matrix, first: number, count: number, value: number): 
   scratchNumbers().fill(value, addressOfRow(matrix, first) / 8, addressOfRow(matrix, first + count) / 8);
 }
 
-function gather(columns: readonly Float64Array[], rows: Int32Array, inputs: Matrix): void {
-  const memory = scratchNumbers();
-  for (let band = 0; band < columns.length; band++) {
-    const column = columns[band];
-    const start = addressOfRow(inputs, band) >>> 3;
-    for (let slot = 0; slot < rows.length; slot++) memory[start + slot] = column[rows[slot]];
-    // What other kernels left in the spare slots might be subnormal, and so slow.
-    for (let slot = rows.length; slot < inputs.columnCount; slot++) memory[start + slot] = 0;
-  }
-}
-
-function copySlopes(layer: FlatLayer, shape: SlopeShape, slopesAt: number, gradient: Float64Array): void {
-  const { inputCount, unitCount, start } = layer;
-  const memory = scratchNumbers();
-  const first = (slopesAt + shape.offset) >>> 3;
-  const inputStride = shape.turnsInputs ? 1 : shape.columnCount;
-  const unitStride = shape.turnsInputs ? shape.columnCount : 1;
-  for (let input = 0, at = start; input <= inputCount; input++) {
-    for (let unit = 0; unit < unitCount; unit++)
-      gradient[at++] = memory[first + input * inputStride + unit * unitStride];
-  }
+/** Turns the layer's part of the flat form into its gradient. */
+function collectSlopes(layer: FlatLayer, shape: SlopeShape, at: Regions, penalty: number): void {
+  const { inputCount, unitCount, start, biasStart } = layer;
+  const collect = wasmFunction('collect slopes', writeCollect);
+  const slopes = at.slopes + shape.offset;
+  const rowBytes = shape.turnsInputs ? 8 : 8 * shape.columnCount;
+  const unitBytes = shape.turnsInputs ? 8 * shape.columnCount : 8;
+  collect(inputCount, unitCount, slopes, rowBytes, unitBytes, at.flat + 8 * start, at.squares, penalty);
+  collect(1, unitCount, slopes + inputCount * rowBytes, 0, unitBytes, at.flat + 8 * biasStart, SINK_ADDRESS, 0);
 }

@@ -2,8 +2,9 @@
 import { clamp, roundUp } from '../../src/math/integers.js';
 import { sum } from '../../src/math/matrix.js';
 import type { Pixels } from '../samples.js';
+import { StandardChunks } from '../scaled/gather.js';
 import { addressOfRow, COLUMN_STEP, type Matrix, scratchNumbers } from '../scaled/matrix.js';
-import { type Scaling, StandardChunks } from '../scaled/scaling.js';
+import type { Scaling } from '../scaled/scaling.js';
 import { type Scorer, type ScoreVisitor, SPARE_ROWS } from '../scaled/scorer.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { activator } from './activation.js';

@@ -40,16 +40,7 @@ export class NetworkProblem {
 
   /** The summed loss of `rows`, plus `penalty` times half the squares of the weights. Biases go free. */
   loss(flat: Float64Array, rows: Int32Array, penalty: number, gradient: Float64Array): number {
-    const fit = this.backward.run(flat, rows, gradient);
-    let squares = 0;
-    for (let index = 0; index < this.layout.length; index++) {
-      const { start, biasStart } = this.layout[index];
-      for (let at = start; at < biasStart; at++) {
-        squares += flat[at] * flat[at];
-        gradient[at] += penalty * flat[at];
-      }
-    }
-    return fit + (penalty * squares) / 2;
+    return this.backward.run(flat, rows, penalty, gradient);
   }
 
   parameters(flat: Float64Array): NetworkParameters {
