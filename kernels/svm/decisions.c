@@ -15,7 +15,8 @@ KERNEL(svm_likenesses) {
   const size_t bundles = take_place(call, varies_point ? bundle_size : count * bundle_size, &end);
   const size_t points = take_place(call, varies_point ? count * band_count : band_count, &end);
   const size_t start = take_place(call, count * BUNDLE_POINTS, &end);
-  const double factor = take_number(call);
+  const double exponent_factor = take_number(call);
+  const double factor = is_radial ? exponent_factor : 1;
   double *memory = take_array(call, FLOAT64, end);
   if (has_fault(call)) return;
 
@@ -32,12 +33,9 @@ KERNEL(svm_likenesses) {
       }
     }
     UNROLLED
-    for (size_t j = 0; j < BUNDLE_VECTORS; j++) target[i * BUNDLE_VECTORS + j] = sums[j];
+    for (size_t j = 0; j < BUNDLE_VECTORS; j++) target[i * BUNDLE_VECTORS + j] = factor * sums[j];
   }
-  if (!is_radial) return;
-  // Each exponential is one long chain, so several go side by side.
-  _Pragma("GCC unroll 4") for (size_t i = 0; i < count * BUNDLE_VECTORS; i++) target[i] =
-      exponentials(factor * target[i]);
+  if (is_radial) exponentiate(target, count * BUNDLE_VECTORS);
 }
 
 typedef struct __attribute__((may_alias)) {

@@ -16,7 +16,9 @@ export interface SampleSpace {
 
 /** Room for the rows among up to `sampleCount` samples. It holds at least the two that a step needs. */
 export function newRowCache(sampleCount: number, byteLimit = CACHE_BYTES): Float64Array {
-  return new Float64Array(Math.max(2 * sampleCount, Math.min(sampleCount ** 2, Math.floor(byteLimit / 8))));
+  const length = Math.max(2 * sampleCount, Math.min(sampleCount ** 2, Math.floor(byteLimit / 8)));
+  // Not cleared: most of it is never used, and a row is written before it is read.
+  return new Float64Array(Buffer.allocUnsafeSlow(8 * length).buffer);
 }
 
 /** It keeps the samples in scratch memory, so it serves only until another kernel runs, or another takes the cache. */
