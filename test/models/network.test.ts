@@ -4,6 +4,7 @@ import { range } from '../../src/math/integers.js';
 import { sum } from '../../src/math/matrix.js';
 import { Random } from '../../src/math/random.js';
 import { NetworkProblem } from '../../src/models/network/problem.js';
+import { CPU_FORMS, inForm } from '../support/forms.js';
 import { apply, parseDamaged, pixelsOf, samplesOf, sklearn, train, worstGap } from '../support/learners.js';
 import { describeWith } from '../support/tools.js';
 
@@ -55,17 +56,36 @@ describeWith(['sklearn'], 'beside scikit-learn', () => {
 test.each(ACTIVATIONS.flatMap((activation) => [0, 2, 5].map((classCount) => [activation, classCount])))(
   'the gradient with %s and %d classes is the slope of the loss',
   (activation, classCount) => {
-    const data = samplesOf(301, classCount, { isWeighted: true });
+    const data = samplesOf(1301, classCount, { isWeighted: true });
     const problem = new NetworkProblem(data, data.weights, [7, 3], activation);
     const random = new Random(3);
     const flat = new Float64Array(problem.length).map(() => random.normal() / 2);
-    const [rows, gradient] = [Int32Array.from(range(301)), flat.slice()];
+    const [rows, gradient] = [Int32Array.from(range(1301)), flat.slice()];
     const lossAt = (place, shift) => problem.loss(flat.with(place, flat[place] + shift), rows, 0.7, gradient);
     const slopes = range(flat.length).map((place) => (lossAt(place, 1e-6) - lossAt(place, -1e-6)) / 2e-6);
     lossAt(0, 0);
     expect(worstGap([...gradient], slopes)).toBeLessThan(1e-5);
   },
 );
+
+test.each([
+  ['mlp', 5, { max_iter: 8 }],
+  ['mlp', 2, { max_iter: 3, activation: 'tanh', hidden_layer_sizes: [3, 37, 18], batch_size: 7 }],
+  ['mlp', 0, { max_iter: 8, activation: 'logistic', hidden_layer_sizes: [9], batch_size: 5000 }],
+  ['logistic', 7, {}],
+  ['svm', 3, { probability: true }],
+  ['svm', 2, { kernel: 'linear' }],
+])('%s with %d classes and %j gives the same bits in every form', async (algorithm, classCount, settings) => {
+  const data = samplesOf(algorithm === 'svm' ? 203 : 1203, classCount, { isWeighted: true });
+  const results = new Set();
+  for (const form of CPU_FORMS) {
+    await inForm(form, async () => {
+      const { model } = train(algorithm, data, settings);
+      results.add(JSON.stringify([model, await apply(model, pixelsOf(data))]));
+    });
+  }
+  expect(results.size).toBe(1);
+});
 
 test("mlp regression does not depend on the target's units", async () => {
   const data = samplesOf(200, 0);
