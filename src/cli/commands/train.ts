@@ -16,6 +16,7 @@ import {
 import type { TrainOptions } from '../../jobs/train/train.js';
 import { ALGORITHMS, algorithmNamed } from '../../models/algorithms.js';
 import { importancesOf } from '../../models/model.js';
+import { startThreadsEarly } from '../../pipeline/spawn.js';
 import type { Table } from '../../report/report.js';
 import { classCodesOption, type LabelFlags, labelOptions, trainingScenes } from '../options/label-options.js';
 import { algorithmHelp, learnerOptions } from '../options/learner-options.js';
@@ -88,11 +89,11 @@ export function trainingLines(
 }
 
 /** Lets the workers that will fit the model boot while the samples are read. */
-async function startFitters({ algorithm, regression, holdout, folds, grid, threads }: Flags): Promise<void> {
+function startFitters({ algorithm, regression, holdout, folds, grid, threads }: Flags): void {
   const { family } = ALGORITHMS[algorithmNamed(algorithm ?? (regression ? 'random-forest' : 'gaussian'))];
   const hasParts = family === 'trees' || (holdout ?? folds ?? grid) !== undefined;
   if (!hasParts && family === 'signatures') return;
-  (await import('../../pipeline/spawn.js')).startThreadsEarly('fit', { threads: hasParts ? threads : 1 });
+  startThreadsEarly('fit', { threads: hasParts ? threads : 1 });
 }
 
 async function run(inputs: string[], { table: tables, set: settings, ...flags }: Flags): Promise<void> {
@@ -108,7 +109,7 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
       ['columns', 'excludeColumns', 'sheet', 'decimal', 'encoding'],
       'is for --table. For rasters, see --bands.',
     );
-  if (tables) await startFitters(flags);
+  if (tables) startFitters(flags);
   const scenes = tables && inputs.length === 0 ? [] : await trainingScenes(inputs, flags);
 
   const { train } = await import('../../jobs/train/train.js');
