@@ -25,7 +25,7 @@ interface Secant {
   curvature: number;
 }
 
-const HISTORY = 20;
+export const USUAL_HISTORY = 20;
 const MAX_TRIALS = 60;
 /** Wolfe's conditions: the share of the promised fall that a step must reach, and of the slope that it may leave. */
 const LEAST_FALL = 1e-4;
@@ -42,7 +42,9 @@ function evaluate(objective: Objective, point: Float64Array): Place {
 }
 
 function steepestSlope(gradient: Float64Array): number {
-  return gradient.reduce((steepest, slope) => Math.max(steepest, Math.abs(slope)), 0);
+  let steepest = 0;
+  for (let i = 0; i < gradient.length; i++) steepest = Math.max(steepest, Math.abs(gradient[i]));
+  return steepest;
 }
 
 /** The two-loop recursion. */
@@ -56,8 +58,8 @@ function descent(gradient: Float64Array, history: readonly Secant[]): Float64Arr
   const last = history.at(-1);
   const scale = last ? last.curvature / dot(last.change, last.change) : 1 / steepestSlope(gradient);
   for (let i = 0; i < direction.length; i++) direction[i] *= scale;
-  for (const [i, { step, change, curvature }] of history.entries())
-    addMultiple(direction, shares[i] - dot(change, direction) / curvature, step);
+  for (let i = 0; i < history.length; i++)
+    addMultiple(direction, shares[i] - dot(history[i].change, direction) / history[i].curvature, history[i].step);
   return direction;
 }
 
@@ -77,10 +79,12 @@ function searchLine(objective: Objective, from: Place, direction: Float64Array):
   return best;
 }
 
+/** It learns the curvature from its last `historyLength` steps. */
 export function minimise(
   objective: Objective,
   start: Float64Array,
   { maxIterations, gradientTolerance, valueTolerance }: Stopping,
+  historyLength = USUAL_HISTORY,
 ): { point: Float64Array; hasConverged: boolean } {
   const history: Secant[] = [];
   let place = evaluate(objective, start);
@@ -91,7 +95,7 @@ export function minimise(
     const change = addMultiple(next.gradient.slice(), -1, place.gradient);
     const curvature = dot(step, change);
     if (curvature > 0) history.push({ step, change, curvature });
-    if (history.length > HISTORY) history.shift();
+    if (history.length > historyLength) history.shift();
     const fall = place.value - next.value;
     place = next;
     if (!(fall > valueTolerance * Math.abs(place.value))) break;

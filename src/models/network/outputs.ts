@@ -75,11 +75,17 @@ function softmaxOutputs(targets: Float64Array, weights: Float64Array, classes: n
       for (let slot = 0; slot < rows.length; slot++) memory[(weightsAt >>> 3) + slot] = weights[rows[slot]];
       softmax(outputs, errors.address, weightsAt, totalsAt);
       let total = 0;
+      // One logarithm serves a run of samples that weigh the same.
+      let product = 1;
       for (let slot = 0; slot < rows.length; slot++) {
         const row = rows[slot];
         const own = ownOutputs[row] * outputs.columnCount + slot;
         memory[(errors.address >>> 3) + own] -= weights[row];
-        total += weights[row] * (Math.log(memory[(totalsAt >>> 3) + slot]) - memory[(outputs.address >>> 3) + own]);
+        total -= weights[row] * memory[(outputs.address >>> 3) + own];
+        product *= memory[(totalsAt >>> 3) + slot];
+        if (slot + 1 < rows.length && weights[rows[slot + 1]] === weights[row] && product < 1e300) continue;
+        total += weights[row] * Math.log(product);
+        product = 1;
       }
       return total;
     },
