@@ -10,7 +10,7 @@ import { isMissing, isNumeric } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
 import { unguardedText } from '../table/write-csv.js';
 import { isLabelNodata, tellOfUnlabelled, warnOfUnusedLabelNodata } from './label-nodata.js';
-import { Labels } from './labels.js';
+import { Labels, type Tally } from './labels.js';
 import { type TablePixelOptions, tablePixels } from './table-pixels.js';
 import type { SampleBatch, TargetOptions, TrainingData } from './training-data.js';
 
@@ -149,23 +149,32 @@ function readBatch(
 ): SampleBatch {
   const remedy = 'Mend the cells, or leave columns out with --exclude-columns.';
   const { bands, valid, count } = tablePixels(table, columns, options, remedy);
-  const targetColumns = options.regression && classIndex !== undefined ? [classIndex] : [];
-  const {
-    bands: [targets],
-    valid: hasTarget,
-  } = tablePixels(table, targetColumns, options, 'Mend the cells, or leave out --regression.');
+  const target =
+    options.regression && classIndex !== undefined
+      ? tablePixels(table, [classIndex], options, 'Mend the cells, or leave out --regression.')
+      : undefined;
+  const targets = target?.bands[0];
   const weights = readWeights(table, options);
   const unlabelled = unlabelledRows(table, classIndex, labels, options);
+  const tallies = new Map<string, Tally | undefined>();
+  // Labels repeat, and making one of a cell is slow.
+  const tallyOfRow = (index: number): Tally | undefined => {
+    const cell = targets || classIndex === undefined ? '' : table.rows[index].cells[classIndex];
+    if (!tallies.has(cell)) {
+      const label = targets ? (options.field ?? 'value') : labelOfRow(table, classIndex, index);
+      tallies.set(cell, label === undefined ? undefined : labels.tallyOf(label, table.path));
+    }
+    return tallies.get(cell);
+  };
   const rowLabels = new Int32Array(count);
   const values = new Float64Array(count * bands.length);
   const leftOut: number[] = [];
   let sample = 0;
   for (let index = 0; index < count; index++) {
     if (unlabelled.has(index)) continue;
-    const label = targets ? (options.field ?? 'value') : labelOfRow(table, classIndex, index);
-    const tally = label === undefined ? undefined : labels.tallyOf(label, table.path);
+    const tally = tallyOfRow(index);
     const isWeightless = weights !== undefined && !(weights[index] > 0);
-    if (!tally || !valid[index] || !hasTarget[index] || isWeightless) {
+    if (!tally || !valid[index] || target?.valid[index] === 0 || isWeightless) {
       if (tally) tally[isWeightless ? 'weightlessCount' : 'invalidCount']++;
       if (weights?.[index] !== 0) leftOut.push(table.rows[index].number);
       continue;

@@ -2,7 +2,7 @@
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { quoted } from '../base/wording.js';
 import { range } from '../math/integers.js';
-import { type DecimalMark, isMissing, markNeededBy, parseNumber } from './numbers.js';
+import { type DecimalMark, isMissing, markNeededBy, parseDigits, parseNumber } from './numbers.js';
 import type { OpenTable, Table, TableOptions } from './read-table.js';
 
 const OTHER = { '.': ',', ',': '.' } as const;
@@ -78,6 +78,11 @@ export class NumberReader {
   }
 
   read(cell: string, index: number): number | undefined {
+    const digits = parseDigits(cell);
+    if (digits !== undefined) {
+      this.largest = Math.max(this.largest, digits);
+      return digits;
+    }
     const usual = this.mark && parseNumber(cell, this.mark);
     const needed = this.mark && !(Math.abs(usual ?? 0) >= 1000) ? this.mark : markNeededBy(cell);
     const inCell = needed === 'either' && cell.includes('.') ? '.' : ',';

@@ -16,6 +16,18 @@ const GROUPED: Record<DecimalMark, RegExp> = {
 
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
+/** The number of a cell that holds a few digits and nothing else, and so is the same with either mark. */
+export function parseDigits(cell: string): number | undefined {
+  if (cell.length === 0 || cell.length > 15) return undefined;
+  let value = 0;
+  for (let i = 0; i < cell.length; i++) {
+    const digit = cell.charCodeAt(i) - 48;
+    if (digit < 0 || digit > 9) return undefined;
+    value = 10 * value + digit;
+  }
+  return value;
+}
+
 /** Most cells are a few digits round a mark. Both sides of the division are then exact, so it rounds as Number does. */
 function parseShortNumber(cell: string, markCode: number): number | undefined {
   if (cell.length > 15) return undefined;

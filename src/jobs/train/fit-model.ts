@@ -1,4 +1,5 @@
 // Fits the final model of an algorithm that learns from the samples themselves, on all cores.
+import { setImmediate } from 'node:timers/promises';
 import { InputError, type Notify } from '../../base/errors.js';
 import { range } from '../../math/integers.js';
 import { Fit } from '../../models/fit.js';
@@ -46,7 +47,7 @@ export async function fitModel(
   const { bands, settings } = recipe;
   const fit = new Fit(data, recipe);
   const parts: unknown[] = [];
-  await pipeline.run({
+  const fitting = pipeline.run({
     path,
     job,
     tasks: range(fit.partCount()).map((index) => ({ index })),
@@ -54,10 +55,13 @@ export async function fitModel(
     sizeOf: () => 1,
     unit: 'steps',
   });
-  const { algorithm, parameters } = fit.join(parts, notify);
-  const subject =
+  // Once the workers have their tasks, this thread is free.
+  const describing = setImmediate().then(() =>
     data.classCount > 0
       ? { classes: mendedClasses(signaturesOf(data, classesIn(data, recipe), bands)).classes }
-      : { target, classes: [], signature: overallSignature(data, bands) };
+      : { target, classes: [], signature: overallSignature(data, bands) },
+  );
+  const [subject] = await Promise.all([describing, fitting]);
+  const { algorithm, parameters } = fit.join(parts, notify);
   return { algorithm, bands, ...subject, settings, parameters } as Model;
 }
