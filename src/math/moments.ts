@@ -1,5 +1,14 @@
 import { matrixOf } from './matrix.js';
 
+/** From the lower triangle of sums of products, row by row. The divisor is n - 1, and a single vector gives zeros. */
+export function covarianceOf(products: Float64Array, size: number, count: number): number[][] {
+  const divisor = Math.max(count - 1, 1);
+  return matrixOf(size, (row, column) => {
+    const larger = Math.max(row, column);
+    return products[(larger * (larger + 1)) / 2 + Math.min(row, column)] / divisor;
+  });
+}
+
 /** The mean and covariance of a stream of vectors, by Welford's update. A constant variable gets exactly 0 variance. */
 export class Moments {
   count = 0;
@@ -36,13 +45,8 @@ export class Moments {
     return Array.from(this.origin, (value, i) => value + this.runningMean[i]);
   }
 
-  /** With divisor n - 1. A single vector gives zeros. */
   covariance(): number[][] {
-    const divisor = Math.max(this.count - 1, 1);
-    return matrixOf(this.size, (row, column) => {
-      const larger = Math.max(row, column);
-      return this.products[(larger * (larger + 1)) / 2 + Math.min(row, column)] / divisor;
-    });
+    return covarianceOf(this.products, this.size, this.count);
   }
 }
 

@@ -1,8 +1,9 @@
 // The classes' signatures, which every classifier keeps, and the algorithms that need nothing else.
+
+import { type SampleMoments, sampleMoments } from '../../kernels/covariance/samples.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
 import { cholesky, sum } from '../math/matrix.js';
-import { Moments } from '../math/moments.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
 import { describeClass, type GaussianModelClass, type Model, type TrainingBand, type TrainingClass } from './model.js';
@@ -18,7 +19,7 @@ export interface RawSignatures {
 /** Takes samples one at a time, and holds none. */
 export class SignatureSums {
   private readonly sampleLength: number;
-  private readonly momentsByLabel: Moments[] = [];
+  private readonly momentsByLabel: SampleMoments[] = [];
 
   constructor(sampleLength: number) {
     this.sampleLength = sampleLength;
@@ -26,7 +27,7 @@ export class SignatureSums {
 
   /** Adds the sample that starts at `values[start]`. */
   add(label: number, values: Float64Array, start: number): void {
-    this.momentsByLabel[label] ??= new Moments(this.sampleLength);
+    this.momentsByLabel[label] ??= sampleMoments(this.sampleLength);
     this.momentsByLabel[label].add(values, start);
   }
 
@@ -89,7 +90,7 @@ export function mendedClasses(
 
 /** The signature of all samples together, for a regression. */
 export function overallSignature({ columns, targets }: Dataset, bands: readonly string[]): Model['signature'] {
-  const moments = new Moments(bands.length);
+  const moments = sampleMoments(bands.length);
   const sample = new Float64Array(bands.length);
   for (let row = 0; row < targets.length; row++) {
     for (let band = 0; band < sample.length; band++) sample[band] = columns[band][row];

@@ -1,6 +1,10 @@
-import { test } from 'vitest';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { sampleMoments } from '../../kernels/covariance/samples.js';
 import { addComoments, emptyComoments, mergeComoments } from '../../kernels/covariance/simd.js';
+import { Moments } from '../../src/math/moments.js';
 import { Random } from '../../src/math/random.js';
+import { CPU_FORMS, inForm } from '../support/forms.js';
 import { expectClose } from '../support/tools.js';
 
 test('an offset of 1e12 costs the covariance no digits', () => {
@@ -22,3 +26,30 @@ test('an offset of 1e12 costs the covariance no digits', () => {
     1e-10,
   );
 });
+
+test('samples in batches give the moments of one at a time, and the same bits in every form', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.integer({ min: 17, max: 70 }),
+      fc.integer({ min: 1, max: 600 }),
+      fc.nat(),
+      async (size, count, seed) => {
+        const random = new Random(seed);
+        // The first band is constant, and the others have an offset and a trend.
+        const values = Float64Array.from({ length: size * count }, (_, i) =>
+          i % size ? 1e9 + i / size / 100 + random.normal() : 0.1,
+        );
+        const measure = (moments) => {
+          for (let i = 0; i < count; i++) moments.add(values, i * size);
+          return [moments.mean(), ...moments.covariance()].flat();
+        };
+        const found = await inForm('wasm', () => measure(sampleMoments(size)));
+        const expected = measure(new Moments(size));
+        const isWrong = (value, i) => !(Math.abs(value - expected[i]) <= 1e-12 + 1e-15 * Math.abs(expected[i]));
+        expect(found.filter(isWrong)).toEqual([]);
+        expect(found.slice(size, 2 * size).every((value) => value === 0)).toBe(true);
+        for (const form of CPU_FORMS) expect(await inForm(form, () => measure(sampleMoments(size)))).toEqual(found);
+      },
+    ),
+    { numRuns: 15 },
+  ));

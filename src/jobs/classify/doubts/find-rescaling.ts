@@ -46,12 +46,13 @@ const ROUNDING_SLACK = 1.05;
 const MOST_CLASSES_TRIED = 16;
 const REFINEMENTS: readonly number[] = [1, 0.8, 0.85, 0.9, 0.95, 1.05, 1.1, 1.15, 1.2];
 
-function tryOut({ scale, offset }: Rescaling, values: Float64Array, range: TrainingRange): Trial {
+/** It gives up once the mean remoteness is sure to exceed `mostRemoteness`. */
+function tryOut({ scale, offset }: Rescaling, values: Float64Array, range: TrainingRange, mostRemoteness = 1): Trial {
   const moved = values.map((value) => value * scale + offset);
   const count = values.length / range.bandCount;
   let farCount = 0;
   let total = 0;
-  for (let start = 0; start < moved.length; start += range.bandCount) {
+  for (let start = 0; start < moved.length && total <= mostRemoteness * count; start += range.bandCount) {
     const remoteness = range.remoteness(moved, start);
     if (remoteness === 1) farCount++;
     total += remoteness;
@@ -113,7 +114,9 @@ export function findRescaling(values: Float64Array, range: TrainingRange): Resca
 
 /** A wide, bright class, such as a cluster of haze, can take in a whole shifted scene, so that little of it is far. */
 export function findHiddenShift(values: Float64Array, range: TrainingRange): Rescaling | undefined {
+  // No remoteness is above 1, so most scenes are cleared by a third of their samples.
+  const shifted = bestOf(KNOWN_SHIFTS.map((each) => tryOut(each, values, range, 1 / LEAST_GAIN)));
+  if (LEAST_GAIN * shifted.meanRemoteness >= 1) return undefined;
   const asGiven = tryOut({ scale: 1, offset: 0 }, values, range);
-  const shifted = bestOf(KNOWN_SHIFTS.map((each) => tryOut(each, values, range)));
   return LEAST_GAIN * shifted.meanRemoteness < asGiven.meanRemoteness ? shifted : undefined;
 }
