@@ -22,6 +22,8 @@
   apply(gather_points) \
   apply(svm_decisions) \
   apply(svm_likenesses) \
+  apply(openjpeg_decode) \
+  apply(openjpeg_version) \
   /* end */
 // clang-format on
 

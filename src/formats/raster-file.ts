@@ -96,8 +96,11 @@ export type BlockPlace = [blockColumn: number, blockRow: number];
 export interface BlockReader {
   /** Announces the next reads, in order, so that a remote file can fetch them together. */
   expect?(blocks: readonly BlockPlace[], isWanted: readonly boolean[]): void;
-  /** Fills the planes, one for each wanted band, with the block's rows inside the image. Rows are `blockWidth` long. */
-  read(blockColumn: number, blockRow: number, planes: PlaneTargets): Promise<void>;
+  /**
+   * Fills the planes, one for each wanted band, with the block's rows inside the image. Rows are `blockWidth` long.
+   * `isShared` says that other windows are likely to need the block too.
+   */
+  read(blockColumn: number, blockRow: number, planes: PlaneTargets, isShared?: boolean): Promise<void>;
   close(): void;
 }
 

@@ -17,12 +17,15 @@ function describeDevice({ name, api, software, problem }: Device): string {
 async function run(flags: OutputFlags): Promise<void> {
   const { listDevices } = await import('../../pipeline/devices.js');
   const { explainAuto } = await import('../../pipeline/backend.js');
+  const { describeJp2Decoder, jp2Decoder } = await import('../../formats/jp2/system-decoder.js');
   const { devices, problem } = await listDevices({ signal: interruption });
   const auto = explainAuto({ devices, problem });
   const threads = availableParallelism();
   const cpu = cpuForm();
-  printResult(flags, { threads, cpu, devices, problem, auto: auto.backend }, () => [
+  const jpeg2000 = jp2Decoder();
+  printResult(flags, { threads, cpu, jpeg2000, devices, problem, auto: auto.backend }, () => [
     `cpu: ${describeCpuForm(cpu)}, ${counted(threads, 'thread')}`,
+    `jpeg 2000: ${describeJp2Decoder(jpeg2000)}`,
     ...(devices.length > 0 ? devices.map(describeDevice) : [`gpu: none (${auto.reason})`]),
     `--backend auto takes ${auto.device ?? 'the CPU, as there is no usable hardware GPU'}.`,
   ]);

@@ -1,47 +1,20 @@
-// The decoder takes only whole images. So each tile is handed to it as an image of its own, which lies where the tile
-// does on the reference grid: the wavelet and the code blocks depend on that place.
-import type { OpenJpeg } from '@cornerstonejs/codec-openjpeg/decodewasmjs';
-import { bytesPerSample } from '../../../kernels/samples.js';
+import { bytesOf, newPlane } from '../../../kernels/samples.js';
 import type { PlaneTargets } from '../../../kernels/unpack/reference.js';
-import { unpack } from '../../../kernels/unpack/simd.js';
-import { messageOf } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
 import type { ByteSource } from '../byte-source.js';
-import { DamageError, readRange } from '../faults.js';
+import { DamageError } from '../faults.js';
 import type { BlockPlace, BlockReader, Image } from '../raster-file.js';
-import { type Jp2Storage, SIZES_AT } from './codestream.js';
+import type { Jp2Storage, Reduction } from './codestream.js';
+import { atLevel, averageDown, hasZeroEdge } from './levels.js';
+import { decodeBySystem } from './system-decoder.js';
+import { sharedTiles, withSpareThreads } from './team.js';
+import { readTile, type Tile } from './tile.js';
+import { decodeInWasm } from './wasm-decoder.js';
 
-const END_MARK = Uint8Array.of(0xff, 0xd9);
-
-let loading: Promise<OpenJpeg> | undefined;
-/** The decoder reports failures only by printing them. */
-const complaints: string[] = [];
-
-function openJpeg(): Promise<OpenJpeg> {
-  const print = (line: string): void => {
-    if (/^\[(ERROR|WARNING)\]/.test(line)) complaints.push(line.replace(/^\S+ /, '').trim());
-  };
-  loading ??= import('@cornerstonejs/codec-openjpeg/decodewasmjs').then((library) =>
-    library.default({ print, printErr: print }),
-  );
-  return loading;
-}
-
-function decode(library: OpenJpeg, codestream: Uint8Array, use: (samples: Uint8Array) => void): void {
-  const decoder = new library.J2KDecoder();
-  complaints.length = 0;
-  try {
-    decoder.getEncodedBuffer(codestream.length).set(codestream);
-    decoder.decode();
-    if (complaints.length > 0) throw new Error(complaints[0]);
-    const { buffer, byteOffset, length } = decoder.getDecodedBuffer();
-    use(new Uint8Array(buffer, byteOffset, length));
-    decoder.delete();
-  } catch (error) {
-    // Its memory may be in any state, so the next tile gets a new instance.
-    loading = undefined;
-    throw error;
-  }
+/** Fills the planes, or gives what is wrong with the tile. */
+async function tryToDecode(tile: Tile, planes: PlaneTargets): Promise<string | undefined> {
+  const isDone = withSpareThreads((threadCount) => decodeBySystem(tile, planes, threadCount));
+  return isDone ? undefined : decodeInWasm(tile, planes);
 }
 
 export class Jp2BlockReader implements BlockReader {
@@ -54,53 +27,65 @@ export class Jp2BlockReader implements BlockReader {
   }
 
   expect(blocks: readonly BlockPlace[]): void {
-    const { width, blockWidth, storage } = this.image;
-    const across = Math.ceil(width / blockWidth);
-    this.source.expect?.(blocks.flatMap(([column, row]) => storage.tileParts[row * across + column]));
+    this.source.expect?.(blocks.flatMap((place) => this.image.storage.tileParts[this.indexOf(...place)]));
   }
 
-  async read(blockColumn: number, blockRow: number, planes: PlaneTargets): Promise<void> {
-    const { path, width, height, blockWidth, blockHeight, bandCount, dataType, storage } = this.image;
-    const tile = blockRow * Math.ceil(width / blockWidth) + blockColumn;
-    const [x, y] = [blockColumn * blockWidth, blockRow * blockHeight];
-    const [columns, rows] = [Math.min(blockWidth, width - x), Math.min(blockHeight, height - y)];
-
-    const header = Buffer.from(storage.mainHeader);
-    const [left, top] = [header.readUInt32BE(SIZES_AT + 8) + x, header.readUInt32BE(SIZES_AT + 12) + y];
-    const sizes = [left + columns, top + rows, left, top, columns, rows, left, top];
-    for (const [index, value] of sizes.entries()) header.writeUInt32BE(value, SIZES_AT + 4 * index);
-    const parts: Buffer[] = [];
-    for (const [byteOffset, byteCount] of storage.tileParts[tile])
-      parts.push(await readRange(this.source, byteOffset, byteCount, `tile ${tile}`));
-    for (const part of parts) part.writeUInt16BE(0, 4);
-
-    const packing = {
-      width: columns,
-      samplesPerPixel: bandCount,
-      bytesPerSample: bytesPerSample(dataType),
-      bigEndian: false,
-      differenced: false,
-    };
-    const library = await openJpeg();
-    try {
-      decode(library, Buffer.concat([header, ...parts, END_MARK]), (samples) => {
-        if (samples.length !== columns * rows * bandCount * packing.bytesPerSample)
-          throw new Error('it has the wrong size');
-        unpack(samples, packing, rows, planes);
-      });
-    } catch (error) {
-      const [[byteOffset]] = storage.tileParts[tile];
-      const problem = `tile ${tile} at byte ${formatCount(byteOffset)} does not decode (${messageOf(error)})`;
-      throw new DamageError(path, 'bad-block', problem, { block: tile, byteOffset });
+  async read(blockColumn: number, blockRow: number, planes: PlaneTargets, isShared = false): Promise<void> {
+    const { blockWidth, storage } = this.image;
+    const { reduced } = storage;
+    const index = this.indexOf(blockColumn, blockRow);
+    const tile = await readTile(this.source, this.image, index);
+    const { width, height } = atLevel(tile, reduced?.level ?? 0);
+    const decode = (): Promise<void> =>
+      reduced ? this.decodeLevel(index, tile, reduced, planes) : this.decode(index, tile, planes);
+    const cache = isShared ? sharedTiles() : undefined;
+    if (cache) {
+      const parts = planes.flatMap((plane) => (plane ? bytesOf(plane.subarray(0, width * height)) : []));
+      await cache.fill(await this.digestOf(tile, planes), parts, decode);
+    } else {
+      await decode();
     }
 
     // A tile at the right edge is narrower than the rows that it has to fill.
-    for (const plane of columns < blockWidth ? planes : []) {
-      for (let row = rows - 1; row > 0; row--) plane?.copyWithin(row * blockWidth, row * columns, (row + 1) * columns);
+    for (const plane of width < blockWidth ? planes : []) {
+      for (let row = height - 1; row > 0; row--) plane?.copyWithin(row * blockWidth, row * width, (row + 1) * width);
     }
   }
 
   close(): void {
     this.source.close();
+  }
+
+  private indexOf(blockColumn: number, blockRow: number): number {
+    return blockRow * Math.ceil(this.image.width / this.image.blockWidth) + blockColumn;
+  }
+
+  /** Of all that decides the pixels, so that it holds whatever becomes of the file. */
+  private async digestOf({ codestream }: Tile, planes: PlaneTargets): Promise<Buffer> {
+    const { createHash } = await import('node:crypto');
+    const manner = JSON.stringify([this.image.storage.reduced, planes.map(Boolean)]);
+    return createHash('sha256').update(manner).update(codestream).digest();
+  }
+
+  private async decode(index: number, tile: Tile, planes: PlaneTargets): Promise<void> {
+    const fault = await tryToDecode(tile, planes);
+    if (fault === undefined) return;
+    const [[byteOffset]] = this.image.storage.tileParts[index];
+    const problem = `tile ${index} at byte ${formatCount(byteOffset)} does not decode (${fault})`;
+    throw new DamageError(this.image.path, 'bad-block', problem, { block: index, byteOffset });
+  }
+
+  /** From the full pixels if the tile has an edge of nodata, or fewer levels than its file's header says. */
+  private async decodeLevel(index: number, tile: Tile, reduction: Reduction, planes: PlaneTargets): Promise<void> {
+    const { level, isZeroNodata } = reduction;
+    const small = atLevel(tile, level);
+    const isDecoded = (await tryToDecode(small, planes)) === undefined;
+    if (isDecoded && !(isZeroNodata && planes.some((plane) => plane && hasZeroEdge(plane, small)))) return;
+    const fullPlanes = planes.map((plane) => plane && newPlane(this.image.dataType, tile.width * tile.height));
+    await this.decode(index, tile, fullPlanes);
+    for (const [band, source] of fullPlanes.entries()) {
+      const target = planes[band];
+      if (source && target) averageDown(source, tile, target, level, isZeroNodata);
+    }
   }
 }

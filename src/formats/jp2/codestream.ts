@@ -26,6 +26,17 @@ export interface Jp2Storage {
   mainHeader: Uint8Array;
   /** For each tile, the byte offset and byte count of each of its parts. */
   tileParts: [byteOffset: number, byteCount: number][][];
+  /** How often the wavelet halves the sides. */
+  levelCount: number;
+  /** For a lower level that stands in for the image. */
+  reduced?: Reduction;
+}
+
+export interface Reduction {
+  level: number;
+  from: { width: number; height: number; blockWidth: number; blockHeight: number };
+  /** Pixels of 0 have no data, and must not be blended into their neighbours. */
+  isZeroNodata: boolean;
 }
 
 export interface Codestream extends Jp2Storage {
@@ -34,7 +45,6 @@ export interface Codestream extends Jp2Storage {
   tileWidth: number;
   tileHeight: number;
   components: { bits: number; isSigned: boolean; isSubsampled: boolean }[];
-  levelCount: number;
   isReversible: boolean;
   /** A feature that stops tiles from being decoded one by one. */
   obstacle?: string;

@@ -1,7 +1,8 @@
 declare module '@cornerstonejs/codec-openjpeg/decodewasmjs' {
   export interface J2KDecoder {
     getEncodedBuffer(byteLength: number): Uint8Array;
-    decode(): void;
+    /** A `layerCount` of 0 means all. */
+    decodeSubResolution(level: number, layerCount: number): void;
     getDecodedBuffer(): Uint8ClampedArray;
     delete(): void;
   }

@@ -52,13 +52,13 @@ export async function readJp2(source: ByteSource): Promise<RasterFile> {
   if (!box) throw new DamageError(path, 'truncated', 'it ends before its codestream starts', { byteOffset: size });
 
   const codestream = await readCodestream(source, box.start, box.end);
-  const { width, height, tileWidth, tileHeight, components, mainHeader, tileParts } = codestream;
+  const { width, height, tileWidth, tileHeight, components, mainHeader, tileParts, levelCount } = codestream;
   const [{ bits, isSigned }] = components;
   const kind = isSigned ? 'int' : 'uint';
   return {
     path,
     format: 'JPEG 2000',
-    layout: `${codestream.isReversible ? '5-3' : '9-7'} wavelet, ${counted(codestream.levelCount, 'level')}, tiles of ${tileWidth} x ${tileHeight}`,
+    layout: `${codestream.isReversible ? '5-3' : '9-7'} wavelet, ${counted(levelCount, 'level')}, tiles of ${tileWidth} x ${tileHeight}`,
     grid: await jp2Grid(source, boxes, { width, height }),
     image: {
       path,
@@ -69,7 +69,7 @@ export async function readJp2(source: ByteSource): Promise<RasterFile> {
       bandCount: components.length,
       dataType: `${kind}${bits <= 8 ? 8 : 16}`,
       storedType: `${kind}${bits}`,
-      storage: { kind: 'jp2', mainHeader, tileParts },
+      storage: { kind: 'jp2', mainHeader, tileParts, levelCount },
       refusal: refusalOf(path, codestream, await isYccImage(source, boxes)),
     },
     bands: components.map(() => ({ metadata: {} })),
