@@ -3,10 +3,10 @@
 import { copyRows, type Plane } from '../../../kernels/samples.js';
 import { openBlocks } from '../../formats/open-raster.js';
 import type { BlockPlace, BlockReader, Image } from '../../formats/raster-file.js';
-import { type Alignment, type AxisMapping, nearestPixel } from '../alignment.js';
-import type { Window } from '../grid.js';
+import { type Alignment, type AxisMapping, nearestPixel, windowOver } from '../alignment.js';
+import { intersection, pixelCountOf, type Window, wholeWindow } from '../grid.js';
 import { givePlane, takePlane } from './plane-pool.js';
-import type { SourceReader } from './source-reader.js';
+import type { IsNeeded, SourceReader } from './source-reader.js';
 
 /** By band of the image, with gaps for those that are not read. */
 type Planes = (Plane | undefined)[];
@@ -65,6 +65,10 @@ function gapsOf(rowPlaces: Int32Array, width: number, left: number, right: numbe
   return gaps;
 }
 
+function partOf({ x, y }: Window, columns: Span, rows: Span): Window {
+  return { x: x + columns.start, y: y + rows.start, width: columns.end - columns.start, height: rows.end - rows.start };
+}
+
 function giveBack(planes: Planes): void {
   for (const plane of planes) if (plane) givePlane(plane);
 }
@@ -76,6 +80,7 @@ export class ImageReader implements SourceReader {
   private readonly alignment: Alignment;
   private readonly isWanted: boolean[];
   private readonly blocks: BlockReader;
+  private readonly sharesAllBlocks: boolean;
   /** Decoded blocks that a later window is likely to need, by "column row". */
   private readonly kept = new Map<string, Planes>();
   private readonly spare: Planes[] = [];
@@ -83,16 +88,17 @@ export class ImageReader implements SourceReader {
   private announced = new Set<string>();
   private planes: Planes = [];
   private capacity = 0;
-  private rightEdge = Infinity;
+  private bounds?: Window;
 
-  constructor(image: Image, alignment: Alignment, bands: readonly number[]) {
+  constructor(image: Image, alignment: Alignment, bands: readonly number[], sharesAllBlocks = false) {
+    this.sharesAllBlocks = sharesAllBlocks;
     this.image = image;
     this.alignment = alignment;
     this.isWanted = Array.from({ length: image.bandCount }, (_, band) => bands.includes(band));
     this.blocks = openBlocks(image);
   }
 
-  async read(window: Window): Promise<void> {
+  async read(window: Window, isNeeded?: IsNeeded): Promise<void> {
     this.announce([window]);
     const pixelCount = window.width * window.height;
     if (this.capacity < pixelCount) {
@@ -101,14 +107,13 @@ export class ImageReader implements SourceReader {
       this.capacity = pixelCount;
     }
     const [columns, rows] = this.planAxes(window);
+    const rightEdge = this.bounds ? this.bounds.x + this.bounds.width : Infinity;
     for (const rowSpan of rows.spans) {
       for (const columnSpan of columns.spans) {
-        if (this.fillsRows(window, columnSpan, rowSpan, rows)) {
-          const targets = this.planes.map((plane) => plane?.subarray(rowSpan.start * window.width));
-          await this.blocks.read(columnSpan.block, rowSpan.block, targets);
-        } else {
-          await this.copyFromBlock(window, columns, columnSpan, rows, rowSpan);
-        }
+        if (isNeeded?.(partOf(window, columnSpan, rowSpan)) ?? true)
+          await this.readPart(window, columns, columnSpan, rows, rowSpan);
+        const isNeededToTheRight = columnSpan.continues && window.x + window.width < rightEdge;
+        if (!isNeededToTheRight && !rowSpan.continues) this.release(`${columnSpan.block} ${rowSpan.block}`);
       }
     }
 
@@ -133,7 +138,7 @@ export class ImageReader implements SourceReader {
 
   /** Lets go of kept blocks that lie outside the window, in which the next reads all lie. */
   moveTo(window: Window): void {
-    this.rightEdge = window.x + window.width;
+    this.bounds = window;
     if (this.kept.size === 0) return;
     const needed = new Set(this.blocksUnder(window).map((place) => place.join(' ')));
     for (const key of this.kept.keys()) if (!needed.has(key)) this.release(key);
@@ -183,19 +188,39 @@ export class ImageReader implements SourceReader {
     return isUnscaled && isFullWidth && rows.places[rowSpan.start] === 0 && !rowSpan.continues;
   }
 
-  private async copyFromBlock(
+  /** Whether the block reaches into other windows of the job. */
+  private isShared(blockColumn: number, blockRow: number): boolean {
+    const { image, bounds } = this;
+    if (this.sharesAllBlocks || !bounds) return this.sharesAllBlocks;
+    const { blockWidth: width, blockHeight: height } = image;
+    const block = intersection({ x: blockColumn * width, y: blockRow * height, width, height }, wholeWindow(image));
+    const reach = windowOver(block as Window, this.alignment);
+    const inside = intersection(reach, bounds);
+    return !inside || pixelCountOf(inside) < pixelCountOf(reach);
+  }
+
+  private readBlock(blockColumn: number, blockRow: number, planes: Planes): Promise<void> {
+    return this.blocks.read(blockColumn, blockRow, planes, this.isShared(blockColumn, blockRow));
+  }
+
+  /** Reads the part of the window that lies in one block. */
+  private async readPart(
     window: Window,
     columns: AxisPlan,
     columnSpan: Span,
     rows: AxisPlan,
     rowSpan: Span,
   ): Promise<void> {
+    if (this.fillsRows(window, columnSpan, rowSpan, rows)) {
+      const targets = this.planes.map((plane) => plane?.subarray(rowSpan.start * window.width));
+      return this.readBlock(columnSpan.block, rowSpan.block, targets);
+    }
     const { blockWidth, blockHeight } = this.image;
     const key = `${columnSpan.block} ${rowSpan.block}`;
     let block = this.kept.get(key);
     if (!block) {
       block = this.spare.pop() ?? this.newPlanes(blockWidth * blockHeight);
-      await this.blocks.read(columnSpan.block, rowSpan.block, block);
+      await this.readBlock(columnSpan.block, rowSpan.block, block);
       this.kept.set(key, block);
     }
 
@@ -203,8 +228,6 @@ export class ImageReader implements SourceReader {
       const target = this.planes[band];
       if (source && target) this.copyBand(source, target, window.width, columns, columnSpan, rows, rowSpan);
     }
-    const isNeededToTheRight = columnSpan.continues && window.x + window.width < this.rightEdge;
-    if (!isNeededToTheRight && !rowSpan.continues) this.release(key);
   }
 
   private copyBand(

@@ -1,6 +1,6 @@
 import type { Plane } from '../../../kernels/samples.js';
 import type { Window } from '../grid.js';
-import type { SourceReader } from './source-reader.js';
+import type { IsNeeded, SourceReader } from './source-reader.js';
 
 /** Stands in for a reader whose code is loaded at the first read. */
 export class LazyReader implements SourceReader {
@@ -17,12 +17,12 @@ export class LazyReader implements SourceReader {
     this.reader?.moveTo(window);
   }
 
-  async read(window: Window): Promise<void> {
+  async read(window: Window, isNeeded?: IsNeeded): Promise<void> {
     if (!this.reader) {
       this.reader = await this.open();
       this.reader.moveTo(this.bounds ?? window);
     }
-    await this.reader.read(window);
+    await this.reader.read(window, isNeeded);
   }
 
   plane(band: number, pixelCount: number): Plane {

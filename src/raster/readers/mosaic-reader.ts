@@ -4,7 +4,7 @@ import { type Alignment, windowOver } from '../alignment.js';
 import { intersection, pixelCountOf, type Window } from '../grid.js';
 import { type Mosaic, type MosaicTile, narrowed, realigned } from '../scene.js';
 import { FilledPlanes } from './filled-planes.js';
-import type { OpenStack, SourceReader, StackReader } from './source-reader.js';
+import type { IsNeeded, OpenStack, SourceReader, StackReader } from './source-reader.js';
 
 /** More would hold too many files and blocks. The others are opened anew for each read. */
 const MOST_OPEN_TILES = 32;
@@ -95,14 +95,14 @@ export class MosaicReader extends FilledPlanes implements SourceReader {
     }
   }
 
-  async read(window: Window): Promise<void> {
+  async read(window: Window, isNeeded?: IsNeeded): Promise<void> {
     this.recycleClosed();
     this.empty(pixelCountOf(window));
     const patches: Patch[] = [];
     for (const tile of this.tiles) {
       const part = intersection(tile.reach, window);
       if (!part || (this.method === 'first' && this.isFull(tile.targets, part, window))) continue;
-      const patch = await this.readPatch(tile, part);
+      const patch = await this.readPatch(tile, part, isNeeded);
       if (this.method === 'first') {
         this.paint(patch, window, patches);
         this.recycleClosed();
@@ -119,14 +119,14 @@ export class MosaicReader extends FilledPlanes implements SourceReader {
   }
 
   /** A reader that is closed still has the planes and the validity of its last read. */
-  private async readPatch(tile: MosaicTile, part: Window): Promise<Patch> {
+  private async readPatch(tile: MosaicTile, part: Window, isNeeded?: IsNeeded): Promise<Patch> {
     let reader = this.readers.get(tile);
     if (!reader) {
       reader = this.openStack(tile);
       this.readers.set(tile, reader);
       reader.moveTo((this.bounds && intersection(tile.reach, this.bounds)) ?? part, []);
     }
-    const planes = await reader.readPlanes(part);
+    const planes = await reader.readPlanes(part, isNeeded);
     const { reach } = tile;
     const isAtEnd = part.x + part.width === reach.x + reach.width && part.y + part.height === reach.y + reach.height;
     if (isAtEnd || this.readers.size > MOST_OPEN_TILES) this.release(tile);

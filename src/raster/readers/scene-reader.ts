@@ -16,7 +16,7 @@ import { ImageReader } from './image-reader.js';
 import { LazyReader } from './lazy-reader.js';
 import { MosaicReader } from './mosaic-reader.js';
 import { type Compute, computeOf } from './pixel-operations.js';
-import type { OpenStack, SourceReader, StackReader } from './source-reader.js';
+import type { IsNeeded, OpenStack, ReadingOptions, SourceReader, StackReader } from './source-reader.js';
 
 /** One source in one alignment. It is read or computed once, however many channels draw on it. */
 interface Feed {
@@ -37,10 +37,14 @@ interface Taps {
   masks: Tap[];
 }
 
-const openStack: OpenStack = ({ bands, masks }) => new SceneReader(bands, masks);
-
-function openSource(source: Exclude<Source, PixelStep>, alignment: Alignment, bands: number[]): SourceReader {
-  if (isStored(source)) return new ImageReader(source, alignment, bands);
+function openSource(
+  source: Exclude<Source, PixelStep>,
+  alignment: Alignment,
+  bands: number[],
+  options: ReadingOptions,
+): SourceReader {
+  if (isStored(source)) return new ImageReader(source, alignment, bands, options.sharesAllBlocks);
+  const openStack: OpenStack = (stack, own) => new SceneReader(stack.bands, stack.masks, { ...options, ...own });
   if (source.step === 'mosaic') return new MosaicReader(source, alignment, bands, openStack);
   // The projection library is slow to load.
   return new LazyReader(
@@ -54,21 +58,41 @@ function isSameAlignment({ x, y }: Alignment, other: Alignment): boolean {
   );
 }
 
+/** The feeds that the taps draw on, at any remove. */
+function feedsUnder(taps: readonly Tap[]): Feed[] {
+  return taps.flatMap(({ feed }) => {
+    const input = feed.step?.input;
+    return input ? [...feedsUnder([...input.bands, ...input.masks]), feed] : feed;
+  });
+}
+
+function hasValidPixel(valid: Uint8Array, window: Window, part: Window): boolean {
+  // A Buffer searches natively.
+  const flags = Buffer.from(valid.buffer, valid.byteOffset, valid.length);
+  let start = (part.y - window.y) * window.width + part.x - window.x;
+  for (let row = 0; row < part.height; row++, start += window.width)
+    if (flags.subarray(start, start + part.width).includes(1)) return true;
+  return false;
+}
+
 /** Reads windows of a stack of bands, with their validity. It reuses its buffers, so one read ends before the next. */
 export class SceneReader implements StackReader {
   /** A step comes after its inputs. */
   private readonly feeds: Feed[] = [];
   private readonly readers: SourceReader[] = [];
   private readonly taps: Taps;
+  /** If masked blocks are skipped, these are read before the other feeds. */
+  private readonly maskFeeds: Set<Feed>;
   private count = 0;
   private valid = new Uint8Array(0);
 
-  constructor(bands: readonly Channel[], masks: readonly Mask[] = []) {
+  constructor(bands: readonly Channel[], masks: readonly Mask[] = [], options: ReadingOptions = {}) {
     this.taps = this.tapsOf({ bands, masks }, SAME_GRID);
+    this.maskFeeds = new Set(options.skipsMasked ? feedsUnder(this.taps.masks) : []);
     try {
       for (const feed of this.feeds) {
         if (isPixelStep(feed.source)) continue;
-        feed.reader = openSource(feed.source, feed.alignment, [...feed.bands]);
+        feed.reader = openSource(feed.source, feed.alignment, [...feed.bands], options);
         this.readers.push(feed.reader);
       }
     } catch (error) {
@@ -89,21 +113,15 @@ export class SceneReader implements StackReader {
   }
 
   async read(window: Window): Promise<Pixels> {
-    const bands = await this.readPlanes(window);
-    return { count: this.count, bands, valid: this.validity() };
+    await this.readFeeds(window, this.taps.masks);
+    return { count: this.count, bands: this.planesOf(this.taps), valid: this.validity() };
   }
 
   /** Reads the bands, and leaves their validity to be asked for. */
-  async readPlanes(window: Window): Promise<Plane[]> {
-    this.count = pixelCountOf(window);
-    // So that remote files are fetched side by side.
-    for (const reader of this.readers) reader.announce?.([window]);
-    for (const reader of this.readers) await reader.read(window);
-    for (const { source, step } of this.feeds) {
-      if (!step) continue;
-      if (step.plane.length < this.count) step.plane = newPlane(source.dataType, this.count);
-      step.compute(this.planesOf(step.input), step.plane.subarray(0, this.count));
-    }
+  async readPlanes(window: Window, isNeeded?: IsNeeded): Promise<Plane[]> {
+    const { bands, masks } = this.taps;
+    const masksOfAll = masks.filter(({ owners }) => !owners || new Set(owners).size === bands.length);
+    await this.readFeeds(window, masksOfAll, isNeeded);
     return this.planesOf(this.taps);
   }
 
@@ -127,6 +145,26 @@ export class SceneReader implements StackReader {
   /** After closing: its planes are no longer needed, and may serve another reader. */
   recycle(): void {
     for (const reader of this.readers) reader.recycle?.();
+  }
+
+  /** `masks` leave out pixels of every band. */
+  private async readFeeds(window: Window, masks: Tap[], isNeeded?: IsNeeded): Promise<void> {
+    const { feeds, maskFeeds } = this;
+    this.count = pixelCountOf(window);
+    // So that remote files are fetched side by side.
+    for (const reader of this.readers) reader.announce?.([window]);
+    for (const feed of maskFeeds) await this.readFeed(feed, window, isNeeded);
+    const maySkip = maskFeeds.size > 0 && maskFeeds.size < feeds.length;
+    const unmasked = maySkip ? this.validityOf({ bands: [], masks }, true) : undefined;
+    const isUnmasked: IsNeeded | undefined =
+      unmasked && ((part) => (isNeeded?.(part) ?? true) && hasValidPixel(unmasked, window, part));
+    for (const feed of feeds) if (!maskFeeds.has(feed)) await this.readFeed(feed, window, isUnmasked ?? isNeeded);
+  }
+
+  private async readFeed({ source, reader, step }: Feed, window: Window, isNeeded?: IsNeeded): Promise<void> {
+    if (!step) return reader?.read(window, isNeeded);
+    if (step.plane.length < this.count) step.plane = newPlane(source.dataType, this.count);
+    step.compute(this.planesOf(step.input), step.plane.subarray(0, this.count));
   }
 
   private tapsOf({ bands, masks }: Stack, outer: Alignment): Taps {

@@ -18,7 +18,7 @@ import {
 } from '../grid.js';
 import { narrowed, type Warp } from '../scene.js';
 import { FilledPlanes } from './filled-planes.js';
-import type { OpenStack, SourceReader } from './source-reader.js';
+import type { IsNeeded, OpenStack, SourceReader } from './source-reader.js';
 import { AverageSampler } from './warp-average.js';
 import { BilinearSampler } from './warp-bilinear.js';
 import { type Lattice, latticeOf, Visits } from './warp-cells.js';
@@ -81,7 +81,7 @@ export class WarpReader extends FilledPlanes implements SourceReader {
     this.locator = new Locator(warp, alignment);
     this.sampler = samplerOf(warp, alignment, this.locator);
     this.takesMeans = warp.resampling !== 'nearest';
-    this.source = new WarpSource(openStack(narrowed(warp.input, bands)));
+    this.source = new WarpSource(openStack(narrowed(warp.input, bands), { sharesAllBlocks: true }));
   }
 
   moveTo(window: Window): void {
@@ -92,11 +92,12 @@ export class WarpReader extends FilledPlanes implements SourceReader {
     this.source.keepOnly(coveringWindow([left - margin, top - margin, right + margin, bottom + margin]));
   }
 
-  async read(window: Window): Promise<void> {
+  async read(window: Window, isNeeded?: IsNeeded): Promise<void> {
     this.empty(pixelCountOf(window));
     const part = intersection(window, this.reach);
     if (!part) return;
-    for (const chunk of cellsOf(part, this.chunkSize(part), part)) await this.readChunk(chunk, window);
+    for (const chunk of cellsOf(part, this.chunkSize(part), part))
+      if (isNeeded?.(chunk) ?? true) await this.readChunk(chunk, window);
   }
 
   close(): void {
