@@ -64,7 +64,7 @@ function addPixels(
 
 export function openShrinkLane(job: ShrinkJob): Lane<{ window: Window }, CellSums> {
   const { bands, masks, grid, thumbnail } = job;
-  const reader = new SceneReader(bands, masks);
+  const reader = new SceneReader(bands, masks, { skipsMasked: true });
   const [columns, rows] = [nearestPixels(grid.width, thumbnail.width), nearestPixels(grid.height, thumbnail.height)];
   return {
     async run({ window }) {

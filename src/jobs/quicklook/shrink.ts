@@ -6,6 +6,7 @@ import type { JobOptions } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
 import { planWindows, windowWork } from '../../pipeline/windows.js';
 import { pixelCountOf, type Size, wholeWindow } from '../../raster/grid.js';
+import { loweredResolution, onLowerLevels } from './levels.js';
 import { coarsest, regridded, resolutionOf } from './overviews.js';
 import type { CellSums, ShrinkJob } from './shrink-lane.js';
 import type { Subject } from './subject.js';
@@ -21,8 +22,13 @@ export async function shrink(subject: Subject, picture: Size, options: JobOption
   const { scene, kind } = subject;
   const [width, height] = [Math.min(picture.width, scene.grid.width), Math.min(picture.height, scene.grid.height)];
   const thumbnail = { width, height };
-  const sources = scene.bands.map((band) => coarsest(band, subject, thumbnail));
-  const averaged = kind === 'classes' ? [] : sources.map((band) => resolutionOf(band, scene.grid));
+  // A level of JPEG 2000 is filtered, and would show classes that are not there.
+  const lowered = kind === 'classes' ? scene.bands : onLowerLevels(scene, thumbnail);
+  const sources = lowered.map((band) => coarsest(band, subject, thumbnail));
+  const resolutions = sources.map((band, i) =>
+    lowered[i] === scene.bands[i] ? resolutionOf(band, scene.grid) : loweredResolution(band, scene.grid),
+  );
+  const averaged = kind === 'classes' ? [] : resolutions;
   const grid = {
     width: Math.max(width, ...averaged.map((size) => size.width)),
     height: Math.max(height, ...averaged.map((size) => size.height)),
