@@ -62,7 +62,8 @@ export class Jp2BlockReader implements BlockReader {
 
   /** Of all that decides the pixels, so that it holds whatever becomes of the file. */
   private async digestOf({ codestream }: Tile, planes: PlaneTargets): Promise<Buffer> {
-    const { createHash } = await import('node:crypto');
+    // Loaded late, as it would slow the start of every worker.
+    const { createHash } = (await import('node:crypto')).default;
     const manner = JSON.stringify([this.image.storage.reduced, planes.map(Boolean)]);
     return createHash('sha256').update(manner).update(codestream).digest();
   }

@@ -1,12 +1,11 @@
 // The decoders take only whole images. So each tile is handed to them as an image of its own, which lies where the tile
 // does on the reference grid: the wavelet and the code blocks depend on that place.
 import { bytesPerSample } from '../../../kernels/samples.js';
+import { sum } from '../../math/matrix.js';
 import type { ByteSource } from '../byte-source.js';
-import { readRange } from '../faults.js';
+import { checkRange } from '../faults.js';
 import type { Image } from '../raster-file.js';
-import { type Jp2Storage, SIZES_AT } from './codestream.js';
-
-const END_MARK = Uint8Array.of(0xff, 0xd9);
+import { type Jp2Storage, MARKER, SIZES_AT } from './codestream.js';
 
 export interface Tile {
   codestream: Uint8Array;
@@ -32,15 +31,22 @@ export async function readTile(source: ByteSource, image: Image<Jp2Storage>, ind
   const width = Math.min(full.blockWidth, full.width - x);
   const height = Math.min(full.blockHeight, full.height - y);
 
-  const header = Buffer.from(mainHeader);
-  const left = header.readUInt32BE(SIZES_AT + 8) + x;
-  const top = header.readUInt32BE(SIZES_AT + 12) + y;
+  const parts = tileParts[index];
+  const partBytes = sum(parts.map(([, byteCount]) => byteCount));
+  const codestream = Buffer.alloc(mainHeader.length + partBytes + 2);
+  codestream.set(mainHeader);
+  const left = codestream.readUInt32BE(SIZES_AT + 8) + x;
+  const top = codestream.readUInt32BE(SIZES_AT + 12) + y;
   const sizes = [left + width, top + height, left, top, width, height, left, top];
-  for (const [place, value] of sizes.entries()) header.writeUInt32BE(value, SIZES_AT + 4 * place);
-  const parts: Buffer[] = [];
-  for (const [byteOffset, byteCount] of tileParts[index])
-    parts.push(await readRange(source, byteOffset, byteCount, `tile ${index}`));
-  for (const part of parts) part.writeUInt16BE(0, 4);
-  const codestream = Buffer.concat([header, ...parts, END_MARK]);
+  for (const [place, value] of sizes.entries()) codestream.writeUInt32BE(value, SIZES_AT + 4 * place);
+  let at = mainHeader.length;
+  for (const [byteOffset, byteCount] of parts) {
+    checkRange(source, byteOffset, byteCount, `tile ${index}`);
+    await source.read(byteOffset, codestream.subarray(at, at + byteCount));
+    // It is now the first tile.
+    codestream.writeUInt16BE(0, at + 4);
+    at += byteCount;
+  }
+  codestream.writeUInt16BE(MARKER.end, at);
   return { codestream, level: 0, width, height, bytesPerSample: bytesPerSample(image.dataType) };
 }
