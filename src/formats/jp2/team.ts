@@ -4,7 +4,7 @@ import { clamp } from '../../math/integers.js';
 import { newCacheMemory, TileCache } from './tile-cache.js';
 
 /** A row of a Sentinel-2 product's 20 m and 60 m tiles takes 50 MB. Memory is taken only as it is filled. */
-export const SHARED_TILE_BYTES = 56 * 2 ** 20;
+export const SHARED_TILE_BYTES = 64 * 2 ** 20;
 /** More gain little on one tile. */
 const MOST_THREADS_FOR_TILE = 8;
 
