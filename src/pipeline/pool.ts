@@ -1,7 +1,8 @@
 import { stopwatch } from '../base/stopwatch.js';
+import { newTeam, type Team } from '../formats/jp2/team.js';
 import { fetchLent } from '../formats/lent-rasters.js';
 import { type AdapterRequest, errorOf, type Fetch, faultOf, GPU_LANES, type Outcome } from './protocol.js';
-import type { Spawn, WorkerHandle } from './spawn.js';
+import { type Spawn, spawnThread, type WorkerHandle } from './spawn.js';
 
 export interface Work<Task, Result> {
   /** What every task needs. Each worker gets it once. */
@@ -27,6 +28,7 @@ export class Pool {
   private readonly size: number;
   private readonly adapter?: AdapterRequest;
   private members: Member[] = [];
+  private team?: Team;
   private onReply: (member: Member, reply: Outcome) => void = () => {};
   private onDeath: (error: unknown) => void = () => {};
 
@@ -42,6 +44,7 @@ export class Pool {
     const { signal } = work;
     signal?.throwIfAborted();
     const workerCount = Math.min(this.size, work.tasks.length, work.mostWorkers ?? Infinity);
+    if (this.spawn === spawnThread) this.team ??= newTeam(this.size);
     while (this.members.length < workerCount) this.addMember();
     const onAbort = (): void => this.onDeath(signal?.reason);
     signal?.addEventListener('abort', onAbort);
@@ -64,6 +67,7 @@ export class Pool {
   }
 
   async close(): Promise<void> {
+    this.team = undefined;
     await Promise.all(this.members.splice(0).map(({ handle }) => handle.stop()));
   }
 
@@ -124,7 +128,8 @@ export class Pool {
       }
     };
 
-    for (const { handle } of members) handle.send({ kind: 'job', job, adapter: this.adapter, isTimed: stopwatch.isOn });
+    for (const { handle } of members)
+      handle.send({ kind: 'job', job, adapter: this.adapter, isTimed: stopwatch.isOn, team: this.team });
     sendTasks();
   }
 }

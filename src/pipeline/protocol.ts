@@ -2,6 +2,7 @@
 import { InputError } from '../base/errors.js';
 import type { Usage } from '../base/stopwatch.js';
 import type { Span } from '../formats/byte-source.js';
+import type { Team } from '../formats/jp2/team.js';
 
 /** Which adapter to ask Dawn for. Empty for its first choice. */
 export interface AdapterRequest {
@@ -11,7 +12,7 @@ export interface AdapterRequest {
 }
 
 export type Request =
-  | { kind: 'job'; job: unknown; adapter?: AdapterRequest; isTimed: boolean }
+  | { kind: 'job'; job: unknown; adapter?: AdapterRequest; isTimed: boolean; team?: Team }
   | { kind: 'task'; index: number; task: unknown }
   /** Answers the `fetch` that had this ticket. */
   | { kind: 'fetched'; ticket: number; outcome: Uint8Array | Fault };

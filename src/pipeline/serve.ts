@@ -3,6 +3,7 @@ import { parentPort } from 'node:worker_threads';
 import type { Gpu } from '../../kernels/gpu.js';
 import { stopwatch } from '../base/stopwatch.js';
 import type { Span } from '../formats/byte-source.js';
+import { joinTeam } from '../formats/jp2/team.js';
 import { borrowBytesBy } from '../formats/lent-rasters.js';
 import type { OpenGpu } from './gpu-device.js';
 import { errorOf, type Fault, faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
@@ -58,8 +59,9 @@ export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane
   let idleLanes: Lane<Task, Result>[] = [];
   let gpu: OpenGpu | undefined;
 
-  async function startJob({ job, adapter, isTimed }: Extract<Request, { kind: 'job' }>): Promise<void> {
+  async function startJob({ job, adapter, isTimed, team }: Extract<Request, { kind: 'job' }>): Promise<void> {
     stopwatch.isOn = isTimed;
+    joinTeam(team);
     for (const lane of idleLanes.splice(0)) lane.close();
     gpu?.releaseKernels();
     if (adapter) gpu ??= await (await import('./gpu-device.js')).openGpu(adapter);

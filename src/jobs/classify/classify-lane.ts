@@ -59,7 +59,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
     this.job = job;
     this.isOnGpu = gpu !== undefined;
     this.predictor = createPredictor(job.classifier.model, job.classifier.rejectLimits, gpu);
-    this.reader = new SceneReader(job.bands, job.masks);
+    this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: true });
     this.sampler = new SpotSampler(job.area, job.classifier.model.bands.length, job.shardPixelCount);
     this.planes = new WindowPlanes(job.classifier, job);
   }

@@ -24,7 +24,7 @@ export class RegressionLane implements Lane<{ window: Window }, ClassifiedWindow
   constructor(job: ClassifyJob) {
     const { model } = job.classifier;
     this.job = job;
-    this.reader = new SceneReader(job.bands, job.masks);
+    this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: true });
     this.regressor = regressorOf(model as Estimator, shapeOf(model));
     this.sampler = new SpotSampler(job.area, model.bands.length, job.shardPixelCount);
     this.results = ['value', ...job.layers].map(() => new Float64Array(job.piece.width * job.piece.height));

@@ -38,7 +38,7 @@ export class DrawLane implements Lane<{ window: Window }, DrawResult> {
 
   constructor(job: DrawJob) {
     this.job = job;
-    this.reader = new SceneReader(job.bands, job.masks);
+    this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: true });
     this.lotAt = lotsOf(job.seed, job.sceneIndex);
   }
 

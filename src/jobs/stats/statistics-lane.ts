@@ -4,7 +4,7 @@ import { addComoments, type Comoments, emptyComoments } from '../../../kernels/c
 import type { Gpu } from '../../../kernels/gpu.js';
 import { countBins } from '../../../kernels/histogram/bins.js';
 import { countDigits, DIGIT_VALUES } from '../../../kernels/histogram/digits.js';
-import type { Plane } from '../../../kernels/samples.js';
+import { isFloat, type Plane } from '../../../kernels/samples.js';
 import { GpuSummariser, hasGpuSummary } from '../../../kernels/summary/gpu.js';
 import { emptySummary, mergeSummary, type Summary } from '../../../kernels/summary/reference.js';
 import { summarise } from '../../../kernels/summary/simd.js';
@@ -52,7 +52,9 @@ export class StatisticsLane implements Lane<{ window: Window }, WindowStatistics
 
   constructor(job: StatisticsJob, gpu?: Gpu) {
     this.job = job;
-    this.reader = new SceneReader(job.bands, job.masks);
+    // Infinities are counted under masks too.
+    const skipsMasked = !job.bands.some(({ image }) => isFloat(image.dataType));
+    this.reader = new SceneReader(job.bands, job.masks, { skipsMasked });
     this.gpuSummariser = gpu && new GpuSummariser(gpu);
     this.tables = job.countings.map(
       (counting) => new Uint32Array('edges' in counting ? counting.edges.length - 1 : DIGIT_VALUES),

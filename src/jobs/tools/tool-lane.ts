@@ -1,4 +1,4 @@
-import { type DataType, newPlane, type Plane } from '../../../kernels/samples.js';
+import { type DataType, isFloat, newPlane, type Plane } from '../../../kernels/samples.js';
 import { type EncodedTile, encodeResult, type TileFormat } from '../../formats/tiff/encode-tiles.js';
 import { range } from '../../math/integers.js';
 import type { Lane } from '../../pipeline/serve.js';
@@ -28,6 +28,13 @@ export interface ToolResult extends Losses {
   used?: Uint8Array;
 }
 
+/** A copy keeps the values under masks if it has no nodata to put there, in an alpha band, and where they are infinite. */
+function copiesMaskedValues({ operation, output, bands }: ToolJob): boolean {
+  if (operation.kind !== 'copy') return operation.kind === 'majority';
+  const hasFloats = bands.some(({ image }) => isFloat(image.dataType));
+  return output.nodata === undefined || operation.alphaBand !== undefined || hasFloats;
+}
+
 export class ToolLane implements Lane<ToolTask, ToolResult> {
   private readonly job: ToolJob;
   private readonly reader: SceneReader;
@@ -35,7 +42,7 @@ export class ToolLane implements Lane<ToolTask, ToolResult> {
 
   constructor(job: ToolJob) {
     this.job = job;
-    this.reader = new SceneReader(job.bands, job.masks);
+    this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: !copiesMaskedValues(job) });
   }
 
   async run({ window, shapes }: ToolTask): Promise<ToolResult> {

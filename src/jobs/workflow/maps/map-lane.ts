@@ -65,7 +65,7 @@ export class MapLane implements Lane<{ window: Window }, MapResult> {
   constructor(job: MapJob) {
     const { prediction } = job;
     this.job = job;
-    this.reader = new SceneReader(job.bands, job.masks);
+    this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: true });
     this.maskReader = job.only && new SceneReader([job.only.band]);
     this.batchRows = prediction ? batchRows(prediction.model) : 2 ** 16;
     this.mapsOf = async (bands) => bands;
