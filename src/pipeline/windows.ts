@@ -1,11 +1,12 @@
 // A window is a worker's task, and is made of whole output tiles. The worker reads it in pieces, which follow the
 // input's own blocks. So memory depends on the blocks and the thread count, never on the size of the scene.
 
+import { SHARED_TILE_BYTES } from '../formats/jp2/team.js';
 import type { TileShape } from '../formats/tiff/encode-tiles.js';
 import { clamp, roundUp } from '../math/integers.js';
 import { sum } from '../math/matrix.js';
 import { cellsOf, pixelCountOf, type Size, type Window } from '../raster/grid.js';
-import { blockChannels, bytesPerPixel, type Channel, isStored } from '../raster/scene.js';
+import { blockChannels, bytesPerPixel, type Channel, imagesOf, isStored } from '../raster/scene.js';
 import { thriftiestSize } from './window-size.js';
 
 const TILE_SIDE = 256;
@@ -62,7 +63,8 @@ function windowSide(blockSide: number, startsOnEdge: boolean, least: number): nu
 function pieceSize(block: Size, pixelBytes: number): Size {
   const width = roundUp(TILE_SIDE, block.width);
   const mostRows = Math.max(1, Math.floor(Math.min(4 * PIECE_PIXELS, PIECE_BYTES / pixelBytes) / width));
-  if (block.height > mostRows) return { width, height: mostRows };
+  // A piece that lay across two rows of blocks would keep both.
+  if (block.height > mostRows) return { width, height: Math.ceil(block.height / Math.ceil(block.height / mostRows)) };
   const wantedRows = clamp(Math.min(PIECE_PIXELS, CACHED_PIECE_BYTES / pixelBytes) / width, block.height, mostRows);
   return { width, height: Math.floor(wantedRows / block.height) * block.height };
 }
@@ -87,17 +89,43 @@ function sizeByBlocks(shaping: readonly Channel[], area: Window, heldBytes: numb
   return { width, height };
 }
 
-/** For JPEG 2000, which is so slow to decode that larger windows are worth their memory. Undefined for the rest. */
-function sizeForSlowBlocks(bands: readonly Channel[], area: Window, heldBytes: number): Size | undefined {
-  if (!bands.every(({ image }) => isStored(image) && image.storage.kind === 'jp2') || bands.some(isStripped))
-    return undefined;
+function isSlow(bands: readonly Channel[]): boolean {
+  return !bands.some(isStripped) && imagesOf({ bands, masks: [] }).every(({ storage }) => storage.kind === 'jp2');
+}
+
+/** For JPEG 2000 files, which are so slow to decode that larger windows are worth their memory. */
+function sizeForSlowImages(
+  bands: readonly Channel[],
+  finest: readonly Channel[],
+  area: Window,
+  heldBytes: number,
+): Size | undefined {
   // Besides the job's planes, a worker may keep a row of blocks for the pieces below it.
   const keptBytes = sum(
     bands.map((band) => bytesPerPixel([band]) * band.image.blockHeight * Math.abs(band.alignment.x.scale)),
   );
+  // Narrow windows keep less. They cost nothing if they cut only coarser blocks, since threads share those.
+  const widest = isOnLattice(finest, area, 'x')
+    ? windowSide(largestBlock(finest).width, true, 4 * TILE_SIDE)
+    : Infinity;
   const fits = (size: Size): boolean =>
-    Math.max(pixelCountOf(size) * heldBytes, size.width * keptBytes) <= 2 * WINDOW_BYTES;
+    size.width <= widest && Math.max(pixelCountOf(size) * heldBytes, size.width * keptBytes) <= 2 * WINDOW_BYTES;
   return thriftiestSize(bands, area, TILE_SIDE, fits);
+}
+
+/**
+ * For steps on JPEG 2000, whose blocks may lie anywhere. Windows one block wide share the blocks at their sides, if two
+ * columns of those fit the threads' cache. Undefined if that saves nothing beside the `usual` size.
+ */
+function sizeForSlowSteps(bands: readonly Channel[], usual: Size, heldBytes: number): Size | undefined {
+  const block = largestBlock(bands);
+  const width = roundUp(block.width, TILE_SIDE);
+  const cachedRows = SHARED_TILE_BYTES / (2 * width * bytesPerPixel(bands)) - block.height;
+  const mostRows = Math.min(cachedRows, (2 * WINDOW_BYTES) / (width * heldBytes), 4 * block.height);
+  const height = roundUp(Math.max(1, Math.floor(mostRows / block.height)) * block.height, TILE_SIDE);
+  const usualDecodes = (1 + block.width / usual.width) * (1 + block.height / usual.height);
+  const fits = width * height * heldBytes <= 2 * WINDOW_BYTES;
+  return fits && 1 + block.height / height < usualDecodes ? { width, height } : undefined;
 }
 
 /** Covers `area` with windows, for a job that holds `heldBytes` for each pixel of a window until it is done. */
@@ -108,7 +136,12 @@ export function planWindows(channels: readonly Channel[], area: Window, heldByte
   const within = (ratio: number): Channel[] =>
     bands.filter(({ alignment }) => Math.abs(alignment.x.scale) * ratio > finestScale);
   const [finest, shaping] = [within(1.01), within(2.01)];
-  const size = sizeForSlowBlocks(bands, area, heldBytes) ?? sizeByBlocks(shaping, area, heldBytes);
+  let size = sizeByBlocks(shaping, area, heldBytes);
+  if (isSlow(bands)) {
+    const hasSteps = bands.some(({ image }) => !isStored(image));
+    size =
+      (hasSteps ? sizeForSlowSteps(bands, size, heldBytes) : sizeForSlowImages(bands, finest, area, heldBytes)) ?? size;
+  }
   const block = largestBlock(shaping);
   const blockBytes = pixelCountOf(block) * bytesPerPixel(shaping);
   return {
