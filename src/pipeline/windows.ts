@@ -121,7 +121,7 @@ function sizeForSlowSteps(bands: readonly Channel[], usual: Size, heldBytes: num
   const block = largestBlock(bands);
   const width = roundUp(block.width, TILE_SIDE);
   const cachedRows = SHARED_TILE_BYTES / (2 * width * bytesPerPixel(bands)) - block.height;
-  const mostRows = Math.min(cachedRows, (2 * WINDOW_BYTES) / (width * heldBytes), 4 * block.height);
+  const mostRows = Math.min(cachedRows, (1.5 * WINDOW_BYTES) / (width * heldBytes), 4 * block.height);
   const height = roundUp(Math.max(1, Math.floor(mostRows / block.height)) * block.height, TILE_SIDE);
   const usualDecodes = (1 + block.width / usual.width) * (1 + block.height / usual.height);
   const fits = width * height * heldBytes <= 2 * WINDOW_BYTES;
