@@ -119,6 +119,8 @@ function sizeForSlowImages(
  */
 function sizeForSlowSteps(bands: readonly Channel[], usual: Size, heldBytes: number): Size | undefined {
   const block = largestBlock(bands);
+  // A step's blocks are capped, and more windows would only decode a huge tile more often.
+  if (imagesOf({ bands, masks: [] }).some(({ blockWidth }) => blockWidth > block.width)) return undefined;
   const width = roundUp(block.width, TILE_SIDE);
   const cachedRows = SHARED_TILE_BYTES / (2 * width * bytesPerPixel(bands)) - block.height;
   const mostRows = Math.min(cachedRows, (1.5 * WINDOW_BYTES) / (width * heldBytes), 4 * block.height);
