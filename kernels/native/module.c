@@ -24,6 +24,8 @@
   apply(svm_likenesses) \
   apply(openjpeg_decode) \
   apply(openjpeg_version) \
+  apply(sieve_sums) \
+  apply(sieve_votes) \
   /* end */
 // clang-format on
 

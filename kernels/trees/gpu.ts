@@ -2,8 +2,10 @@
 import { GPU_BUFFER_BYTES, type Gpu, type GpuShader, SHADER_WORKGROUP } from '../gpu.js';
 import { bytesOf, type Pixels, type Plane } from '../samples.js';
 import { verdictOf } from '../verdict.js';
-import type { Checkpoint } from './checkpoints.js';
-import { IS_LEAF, NODE, type PackedTrees } from './pack.js';
+import { checkpointsOf } from './checkpoints.js';
+import { IS_LEAF, NODE, packTrees } from './pack.js';
+import type { VotingTrees } from './reference.js';
+import type { OnVotes, Vote } from './vote.js';
 
 /** Each thread keeps its own votes. */
 export const MOST_GPU_CLASSES = 256;
@@ -85,15 +87,16 @@ function forDevice(plane: Plane, start: number, end: number): { bytes: Uint8Arra
   return { bytes: bytesOf(plane, start, end), bits: 8 * plane.BYTES_PER_ELEMENT, kind };
 }
 
-export class GpuVote {
+export class GpuVote implements Vote {
   private readonly gpu: Gpu;
   private readonly shader: GpuShader;
   private readonly treeCount: number;
   private readonly classCount: number;
 
-  /** The trees' band stride is 1. */
-  constructor({ words, roots }: PackedTrees, startingVotes: Int32Array, checkpoints: readonly Checkpoint[], gpu: Gpu) {
-    const stops = checkpoints.flatMap(({ treeCount, gains, losses }) => [treeCount, ...gains, ...losses]);
+  constructor(voting: VotingTrees, gpu: Gpu) {
+    const { trees, startingVotes } = voting;
+    const { words, roots } = packTrees(trees, 1, (ballot) => ballot);
+    const stops = checkpointsOf(voting).flatMap(({ treeCount, gains, losses }) => [treeCount, ...gains, ...losses]);
     const plan = Int32Array.from([...roots, ...startingVotes, ...stops]);
     this.gpu = gpu;
     this.treeCount = roots.length;
@@ -101,12 +104,7 @@ export class GpuVote {
     this.shader = gpu.compileShader(shaderSource(this.treeCount, this.classCount), [bytesOf(words), bytesOf(plan)]);
   }
 
-  /** Fills the verdicts of the valid pixels. With `onVotes` all trees vote, and it gets each such pixel's totals. */
-  async vote(
-    pixels: Pixels,
-    verdicts: Uint16Array,
-    onVotes?: (pixel: number, votes: Int32Array, first: number) => void,
-  ): Promise<void> {
+  async vote(pixels: Pixels, verdicts: Uint16Array, onVotes?: OnVotes): Promise<void> {
     const { classCount, treeCount } = this;
     const { bands, valid } = pixels;
     const resultWords = onVotes ? 1 + classCount : 1;

@@ -129,6 +129,9 @@ export const i8x16 = {
 export const i16x8 = {
   const: (values: readonly number[]): Code => vectorOf(Int16Array.from(values)),
   ne: simd(46),
+  shiftLeft: simd(139),
+  /** Unsigned. */
+  shiftRight: simd(141),
   narrowSigned: simd(133),
   narrowUnsigned: simd(134),
   extendLowSigned: simd(135),

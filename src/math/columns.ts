@@ -82,12 +82,19 @@ export function finiteRange(...columns: Float64Array[]): [least: number, most: n
   return least <= most ? [least, most] : [0, 0];
 }
 
-export function concatenated(parts: readonly Float64Array[]): Float64Array {
-  const joined = new Float64Array(parts.reduce((total, { length }) => total + length, 0));
+export function joined<Whole extends { set(part: ArrayLike<number>, at: number): void }>(
+  Type: new (length: number) => Whole,
+  parts: readonly ArrayLike<number>[],
+): Whole {
+  const whole = new Type(parts.reduce((total, { length }) => total + length, 0));
   let at = 0;
   for (const part of parts) {
-    joined.set(part, at);
+    whole.set(part, at);
     at += part.length;
   }
-  return joined;
+  return whole;
+}
+
+export function concatenated(parts: readonly Float64Array[]): Float64Array {
+  return joined(Float64Array, parts);
 }
