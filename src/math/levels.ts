@@ -7,7 +7,7 @@ export function distinctLevels(values: Float32Array): Float32Array {
   return sorted.slice(0, count);
 }
 
-/** `value` is one of the levels. */
+/** The last level that is at most `value`, which is at least the first. */
 export function levelIndex(levels: Float32Array, value: number): number {
   let low = 0;
   // No step branches, as a guess would be wrong half the time.

@@ -1,4 +1,6 @@
 const WEYL_STEP = 0x9e3779b9;
+/** Their product is 1 in 32 bits. */
+const WEYL_INVERSE = 0x144cbc89;
 
 function hash(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
@@ -20,9 +22,21 @@ export function seedFor(seed: number, part: number): number {
 /** Seeded random numbers: a Weyl sequence through a 32-bit integer hash. */
 export class Random {
   private state: number;
+  private readonly seed: number;
 
   constructor(seed: number) {
     this.state = seed | 0;
+    this.seed = this.state;
+  }
+
+  /** Goes on where the seed's sequence stands after some draws. */
+  static after(seed: number, drawCount: number): Random {
+    return new Random((seed | 0) + Math.imul(drawCount, WEYL_STEP));
+  }
+
+  /** How many numbers it has drawn, up to the sequence's length of 2³². */
+  get drawCount(): number {
+    return Math.imul(this.state - this.seed, WEYL_INVERSE) >>> 0;
   }
 
   /** Uniform in [0, 1). */

@@ -45,18 +45,20 @@ function withClassWeights(data: Dataset, { settings, classWeights }: Method): Da
   return { ...data, weights };
 }
 
-/** One fit, whose parts may be made by other threads that have the same data and method. */
+/** One fit, whose parts may be made by other threads that have the same data, method and `shared` memory. */
 export class Fit {
+  readonly shared: SharedArrayBuffer;
   private readonly data: Dataset;
   private readonly method: Method;
   private readonly learner: Learner<Settings, unknown, unknown>;
   private fitter?: (index: number) => unknown;
 
-  constructor(data: Dataset, method: Method) {
+  constructor(data: Dataset, method: Method, shared?: SharedArrayBuffer) {
     this.data = withClassWeights(data, method);
     this.method = method;
     // The algorithm's rules have checked that the settings are the learner's.
     this.learner = LEARNERS[method.algorithm] as Learner<Settings, unknown, unknown>;
+    this.shared = shared ?? new SharedArrayBuffer(this.learner.sharedBytes?.(data, method.settings) ?? 0);
   }
 
   partCount(): number {
@@ -64,7 +66,7 @@ export class Fit {
   }
 
   part(index: number): unknown {
-    this.fitter ??= this.learner.begin(this.data, this.method.settings, this.method.seed);
+    this.fitter ??= this.learner.begin(this.data, this.method.settings, this.method.seed, this.shared);
     return this.fitter(index);
   }
 

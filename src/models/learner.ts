@@ -25,12 +25,14 @@ export interface Dataset {
 
 /**
  * Fits `Parameters`, which are plain JSON. The work is in parts, such as trees, that any thread may fit in any order.
- * So a part depends only on the data, the settings, the seed and its index.
+ * So a part depends only on the data, the settings, the seed and its index. Or the parts share the work out among
+ * themselves through shared memory, and only their sum is fixed.
  */
 export interface Learner<Settings, Parameters, Part = Parameters> {
   partCount(data: Dataset, settings: Settings): number;
+  sharedBytes?(data: Dataset, settings: Settings): number;
   /** Does what all parts have in common, and gives the function that fits one. */
-  begin(data: Dataset, settings: Settings, seed: number): (index: number) => Part;
+  begin(data: Dataset, settings: Settings, seed: number, shared: SharedArrayBuffer): (index: number) => Part;
   /** Quick, as it runs on the main thread. */
   join(parts: Part[], data: Dataset, settings: Settings, notify: Notify): Parameters;
 }

@@ -12,6 +12,7 @@ import type { Samples } from './sample-store.js';
 export interface PartsJob {
   data: Dataset;
   recipe: Recipe;
+  shared?: SharedArrayBuffer;
 }
 
 export interface TrialsJob {
@@ -70,8 +71,8 @@ export function trialLane({ samples, folds, recipe }: TrialsJob): Lane<Trial, { 
   };
 }
 
-export function partLane({ data, recipe }: PartsJob): Lane<{ index: number }, { parts: unknown[] }> {
-  const fit = new Fit(data, recipe);
+export function partLane({ data, recipe, shared }: PartsJob): Lane<{ index: number }, { parts: unknown[] }> {
+  const fit = new Fit(data, recipe, shared);
   // In a list, as a result's own typed arrays would be given away.
   return { run: async ({ index }) => ({ parts: [fit.part(index)] }), close: ignore };
 }

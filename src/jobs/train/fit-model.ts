@@ -49,7 +49,7 @@ export async function fitModel(
   const parts: unknown[] = [];
   const fitting = pipeline.run({
     path,
-    job,
+    job: { ...job, shared: fit.shared },
     tasks: range(fit.partCount()).map((index) => ({ index })),
     onResult: (result: { parts: unknown[] }) => parts.push(...result.parts),
     sizeOf: () => 1,

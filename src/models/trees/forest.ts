@@ -4,10 +4,9 @@ import { InputError } from '../../base/errors.js';
 import { Random, seedFor } from '../../math/random.js';
 import { balanced } from '../dataset.js';
 import type { Dataset, Learner } from '../learner.js';
-import { type GrowthSettings, growTree } from './grow.js';
+import { type GrowthSettings, TreeGrower } from './grow.js';
 import { leafMean, leafVote, shares, sharesOfSum } from './leaves.js';
-import { type Leaf, type TreeParameters, withLeaves } from './parameters.js';
-import { rankBand } from './ranks.js';
+import type { Leaf, TreeParameters } from './parameters.js';
 
 interface ForestSettings extends GrowthSettings {
   n_estimators?: number;
@@ -45,13 +44,13 @@ export function forestLearner(fixed: Partial<ForestSettings> = {}): Learner<Fore
     },
     begin(data, given, seed) {
       const settings = { ...given, ...fixed };
-      const bands = data.columns.map(rankBand);
+      const grower = new TreeGrower(data.columns, data.classCount, settings);
       const leafOf = data.classCount > 0 ? leafVote : leafMean;
       return (index) => {
         const random = new Random(seedFor(seed, index));
         const outcomes = { ...data, weights: drawWeights(data, settings, random) };
-        const { tree, gains } = growTree(bands, outcomes, settings, random);
-        return { tree: withLeaves(tree, (rows) => leafOf(rows, outcomes)), importances: shares(gains) };
+        const { tree, gains } = grower.grow(outcomes, random, (rows) => leafOf(rows, outcomes));
+        return { tree, importances: shares(gains) };
       };
     },
     join: (members) => ({

@@ -1,7 +1,7 @@
 // What a leaf's samples say.
 import { sum } from '../../math/matrix.js';
+import type { Outcomes } from './node-samples.js';
 import { type Leaf, VOTES_PER_TREE } from './parameters.js';
-import type { Outcomes } from './splitter.js';
 
 export function classWeights(rows: Int32Array, { targets, weights, classCount }: Outcomes): number[] {
   const totals = new Array<number>(classCount).fill(0);
@@ -14,8 +14,11 @@ export function heaviest(totals: readonly number[]): number {
 }
 
 export function leafVote(rows: Int32Array, outcomes: Outcomes): Leaf {
-  const first = outcomes.targets[rows[0]];
-  if (rows.every((row) => outcomes.targets[row] === first)) return first;
+  const { targets } = outcomes;
+  const first = targets[rows[0]];
+  let alike = 1;
+  while (alike < rows.length && targets[rows[alike]] === first) alike++;
+  if (alike === rows.length) return first | 0;
   const totals = classWeights(rows, outcomes);
   const weight = sum(totals);
   const votes = totals.map((total) => Math.floor((VOTES_PER_TREE * total) / weight));

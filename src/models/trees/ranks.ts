@@ -1,4 +1,5 @@
 // Trees need only the order of each band's values, as float32. Ranks are small integers, so they sort by their digits.
+import { distinctLevels, levelIndex } from '../../math/levels.js';
 
 export interface RankedBand {
   /** The distinct values, rising. */
@@ -9,53 +10,47 @@ export interface RankedBand {
 
 export function rankBand(column: Float64Array): RankedBand {
   const values = new Float32Array(column);
-  const levels = values.toSorted().filter((value, i, sorted) => i === 0 || value !== sorted[i - 1]);
+  const levels = distinctLevels(values);
   const ranks = new Int32Array(values.length);
-  for (let i = 0; i < values.length; i++) {
-    let low = 0;
-    for (let high = levels.length - 1; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (levels[middle] < values[i]) low = middle + 1;
-      else high = middle;
-    }
-    ranks[i] = low;
-  }
+  for (let i = 0; i < values.length; i++) ranks[i] = levelIndex(levels, values[i]);
   return { levels, ranks };
 }
 
-const MOST_INSERTED = 24;
-const MOST_DIGIT_BITS = 11;
+const MOST_INSERTED = 16;
+const MOST_DIGIT_BITS = 13;
 
-/** A node's samples with their ranks in one band. */
+/** A node's ranks in one band. Sorting keeps equal ones in their order. */
 export class RankSorter {
-  rows: Int32Array;
   ranks: Int32Array;
+  /** Once they are sorted: each rank's place among the node's samples. */
+  places: Int32Array;
   count = 0;
   least = 0;
   most = 0;
-  private spareRows: Int32Array;
   private spareRanks: Int32Array;
+  private sparePlaces: Int32Array;
   private readonly starts = new Int32Array(1 << MOST_DIGIT_BITS);
 
   constructor(capacity: number) {
-    this.rows = new Int32Array(capacity);
     this.ranks = new Int32Array(capacity);
-    this.spareRows = new Int32Array(capacity);
+    this.places = new Int32Array(capacity);
     this.spareRanks = new Int32Array(capacity);
+    this.sparePlaces = new Int32Array(capacity);
   }
 
-  load(nodeRows: Int32Array, band: RankedBand): void {
-    const { rows, ranks } = this;
+  load(rows: Int32Array, start: number, count: number, band: RankedBand): void {
+    const { ranks, places } = this;
+    const bandRanks = band.ranks;
     let least = band.levels.length;
     let most = 0;
-    for (let i = 0; i < nodeRows.length; i++) {
-      const rank = band.ranks[nodeRows[i]];
-      rows[i] = nodeRows[i];
+    for (let i = 0; i < count; i++) {
+      const rank = bandRanks[rows[start + i]];
       ranks[i] = rank;
+      places[i] = i;
       if (rank < least) least = rank;
       if (rank > most) most = rank;
     }
-    this.count = nodeRows.length;
+    this.count = count;
     this.least = least;
     this.most = most;
   }
@@ -66,42 +61,44 @@ export class RankSorter {
       return;
     }
     const bits = 32 - Math.clz32(this.most - this.least);
-    const passCount = Math.ceil(bits / Math.min(MOST_DIGIT_BITS, 33 - Math.clz32(this.count)));
+    const passCount = Math.ceil(bits / Math.min(MOST_DIGIT_BITS, 34 - Math.clz32(this.count)));
     const digitBits = Math.ceil(bits / passCount);
     for (let pass = 0; pass < passCount; pass++) this.sortByDigit(pass * digitBits, (1 << digitBits) - 1);
   }
 
   private sortByInsertion(): void {
-    const { rows, ranks, count } = this;
+    const { places, ranks, count } = this;
     for (let i = 1; i < count; i++) {
-      const row = rows[i];
       const rank = ranks[i];
       let j = i;
       for (; j > 0 && ranks[j - 1] > rank; j--) {
-        rows[j] = rows[j - 1];
+        places[j] = places[j - 1];
         ranks[j] = ranks[j - 1];
       }
-      rows[j] = row;
+      places[j] = i;
       ranks[j] = rank;
     }
   }
 
   private sortByDigit(shift: number, mask: number): void {
-    const { rows, ranks, spareRows, spareRanks, starts, count, least } = this;
-    starts.fill(0, 0, mask + 1);
+    const { places, ranks, sparePlaces, spareRanks, starts, count, least } = this;
+    const lastDigit = Math.min(mask, (this.most - least) >> shift);
+    for (let digit = 0; digit <= lastDigit; digit++) starts[digit] = 0;
     for (let i = 0; i < count; i++) starts[((ranks[i] - least) >> shift) & mask]++;
-    for (let digit = 0, start = 0; digit <= mask; digit++) {
-      start += starts[digit];
-      starts[digit] = start - starts[digit];
+    for (let digit = 0, start = 0; digit <= lastDigit; digit++) {
+      const own = starts[digit];
+      starts[digit] = start;
+      start += own;
     }
     for (let i = 0; i < count; i++) {
-      const to = starts[((ranks[i] - least) >> shift) & mask]++;
-      spareRows[to] = rows[i];
-      spareRanks[to] = ranks[i];
+      const rank = ranks[i];
+      const to = starts[((rank - least) >> shift) & mask]++;
+      sparePlaces[to] = places[i];
+      spareRanks[to] = rank;
     }
-    this.rows = spareRows;
+    this.places = sparePlaces;
     this.ranks = spareRanks;
-    this.spareRows = rows;
+    this.sparePlaces = places;
     this.spareRanks = ranks;
   }
 }

@@ -107,7 +107,7 @@ export async function fitModel(
   const onResult = (result: { parts: unknown[] }): void => void parts.push(...result.parts);
   await pipeline.run({
     path: config.path,
-    job,
+    job: { ...job, shared: fit.shared },
     tasks: range(fit.partCount()),
     onResult,
     sizeOf: () => 1,

@@ -21,6 +21,7 @@ export interface TrainingSet {
 export interface PartsJob extends TrainingSet {
   kind: 'parts';
   method: WorkflowMethod;
+  shared?: SharedArrayBuffer;
 }
 
 export interface TrialsJob extends TrainingSet {
@@ -55,13 +56,18 @@ const SHUFFLE_COUNT = 10;
 
 function ignore(): void {}
 
-export function fitOn({ data, copies }: TrainingSet, method: WorkflowMethod, rows = range(copies.length)): WorkflowFit {
+export function fitOn(
+  { data, copies, shared }: TrainingSet & Pick<PartsJob, 'shared'>,
+  method: WorkflowMethod,
+  rows = range(copies.length),
+): WorkflowFit {
   return new WorkflowFit(
     pickRows(
       data,
       rows.flatMap((row) => range(copies[row]).fill(row)),
     ),
     method,
+    shared,
   );
 }
 

@@ -37,7 +37,7 @@ export class WorkflowFit {
   /** Absent where each part is a whole member. */
   private readonly fit?: Fit;
 
-  constructor(data: Dataset, { algorithm, settings }: WorkflowMethod) {
+  constructor(data: Dataset, { algorithm, settings }: WorkflowMethod, shared?: SharedArrayBuffer) {
     const { learner, isClassifier, takesWeights, fixed } = WORKFLOW_ALGORITHMS[algorithm];
     this.learner = learner;
     this.targetTransform = isClassifier
@@ -53,7 +53,13 @@ export class WorkflowFit {
         : { n_estimators: Number(settings.forests) * Number(settings.n_estimators) };
     const seed = typeof settings.random_state === 'number' ? settings.random_state : 1;
     this.method = { algorithm: learner as AlgorithmName, settings: { ...settings, ...fixed, ...pooled }, seed };
-    this.fit = isLinear(learner) || settings.n_models !== undefined ? undefined : new Fit(this.data, this.method);
+    this.fit =
+      isLinear(learner) || settings.n_models !== undefined ? undefined : new Fit(this.data, this.method, shared);
+  }
+
+  /** For the threads that fit the parts. */
+  get shared(): SharedArrayBuffer | undefined {
+    return this.fit?.shared;
   }
 
   partCount(): number {
