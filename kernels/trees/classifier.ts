@@ -6,7 +6,7 @@ import { GpuVote, MOST_GPU_CLASSES } from './gpu.js';
 import { prepareSieve, quickestMethod, type TreeMethod } from './method.js';
 import { NODE } from './pack.js';
 import type { Tree, VotingTrees } from './reference.js';
-import { hasMixedLeaves, SieveVote } from './sieve-vote.js';
+import { countMixedLeaves, SieveVote } from './sieve-vote.js';
 import { leaderOf, type OnVotes, type Vote } from './vote.js';
 import { WalkVote } from './walk-vote.js';
 
@@ -20,11 +20,11 @@ export function fitsGpu(trees: readonly Tree<number | readonly number[]>[], clas
   return classCount <= MOST_GPU_CLASSES && 4 * words < GPU_BUFFER_BYTES;
 }
 
-function cpuVote(voting: VotingTrees, bandCount: number, method?: TreeMethod): Vote {
+function cpuVote(voting: VotingTrees, bandCount: number, given?: TreeMethod): Vote {
   const { trees } = voting;
   const classCount = voting.startingVotes.length;
-  const rowLength = trees.some(hasMixedLeaves) ? classCount : 0;
-  const setup = prepareSieve(trees, bandCount, classCount, method ?? quickestMethod(trees, bandCount, rowLength));
+  const method = given ?? quickestMethod(trees, bandCount, classCount, trees.map(countMixedLeaves));
+  const setup = prepareSieve(trees, bandCount, classCount, method);
   return setup ? new SieveVote(voting, setup) : new WalkVote(voting, bandCount);
 }
 

@@ -27,9 +27,10 @@ struct Batch { pixelCount: u32, wantsVotes: u32, bands: array<Band> }
 const TREES = ${treeCount}u;
 const CLASSES = ${classCount}u;
 
+// A NaN counts as negative, so it exceeds nothing.
 fn ordered(floatBits: u32) -> i32 {
   let size = i32(floatBits & 0x7fffffffu);
-  return select(size, -size, floatBits > 0x7fffffffu);
+  return select(size, -size, floatBits > 0x7f800000u);
 }
 
 fn valueOf(pixel: u32, index: u32) -> i32 {

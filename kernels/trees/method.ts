@@ -1,4 +1,5 @@
 // The ways down the trees on a CPU all reach the same leaves. Rough costs, in nanoseconds for a pixel, pick the quickest.
+import { sum } from '../../src/math/matrix.js';
 import { cpuForm } from '../native/native.js';
 import type { Tree } from './reference.js';
 import { SieveBands } from './sieve-bands.js';
@@ -12,28 +13,36 @@ export interface SieveSetup {
   stretches: Stretches;
 }
 
-const WALK_NS = { band: 0.5, tree: 2, level: 1 };
-const SIEVE_NS = { band: 1.5, tree: 1, split: 5, classInRow: 0.05 };
-const WASM_SIEVE_SLOWDOWN = 2;
-const SORTING_NS = { pixel: 30, band: 2 };
+const WALK_NS = { pixel: 25, band: 0.5, tree: 2, level: 1 };
+const NATIVE_SIEVE_NS = { pixel: 5, band: 1.5, tree: 0.5, split: 10, classInRow: 0.04 };
+const WASM_SIEVE_NS = { pixel: 25, band: 3, tree: 1.2, split: 15, classInRow: 0.1 };
+const SORTING_NS = { pixel: 40, band: 2 };
 /** Of the splits that an unsorted block meets. */
 const SORTED_SHARE = 0.35;
 
-/** `rowLength` is the number of classes if any leaf has votes for several, and else 0. */
-export function quickestMethod(trees: readonly Tree<unknown>[], bandCount: number, rowLength: number): TreeMethod {
+/** The sieve holds a row of votes for each leaf that has some for several classes. */
+const MOST_ROW_VOTES = 2 ** 23;
+
+/** `mixedCounts` has the number of such leaves in each tree. */
+export function quickestMethod(
+  trees: readonly Tree<unknown>[],
+  bandCount: number,
+  classCount = 0,
+  mixedCounts: readonly number[] = [],
+): TreeMethod {
+  if (sum(mixedCounts) * classCount > MOST_ROW_VOTES) return 'walk';
   let levels = 0;
   let metSplits = 0;
   for (const { leaves, thresholds } of trees) {
     // A large tree is lopsided, and a block meets only a part of it.
     levels += 1.3 * Math.log2(leaves.length);
-    metSplits += Math.min(thresholds.length, 12 * Math.sqrt(thresholds.length));
+    metSplits += Math.min(thresholds.length / 2, 12 * Math.sqrt(thresholds.length));
   }
-  const slowdown = cpuForm().form === 'wasm' ? WASM_SIEVE_SLOWDOWN : 1;
-  const testedBands = Math.min(bandCount, metSplits);
-  const tallying = trees.length * (SIEVE_NS.tree + rowLength * SIEVE_NS.classInRow);
-  const sieveCost = (splits: number): number =>
-    slowdown * (testedBands * SIEVE_NS.band + tallying + (splits * SIEVE_NS.split) / BLOCK_PIXELS);
-  const walk = bandCount * WALK_NS.band + trees.length * WALK_NS.tree + levels * WALK_NS.level;
+  const ns = cpuForm().form === 'wasm' ? WASM_SIEVE_NS : NATIVE_SIEVE_NS;
+  const ranking = Math.min(bandCount, 2 * metSplits) * ns.band;
+  const tallying = trees.length * ns.tree + mixedCounts.filter(Boolean).length * classCount * ns.classInRow;
+  const sieveCost = (splits: number): number => ns.pixel + ranking + tallying + (splits * ns.split) / BLOCK_PIXELS;
+  const walk = WALK_NS.pixel + bandCount * WALK_NS.band + trees.length * WALK_NS.tree + levels * WALK_NS.level;
   const unsorted = sieveCost(metSplits);
   const sorted = sieveCost(SORTED_SHARE * metSplits) + SORTING_NS.pixel + bandCount * SORTING_NS.band;
   if (walk < Math.min(unsorted, sorted)) return 'walk';
@@ -47,8 +56,6 @@ export function prepareSieve(
   classCount: number,
   method: TreeMethod,
 ): SieveSetup | undefined {
-  method = (process.env.METHOD as TreeMethod) || method;
-  if (process.env.TELL) process._rawDebug(method); // TEMP
   if (method === 'walk') return undefined;
   const bands = new SieveBands(trees, bandCount);
   if (bands.setCount > MOST_SETS) return undefined;

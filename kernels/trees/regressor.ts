@@ -96,7 +96,7 @@ export class TreeRegressor {
   constructor(trees: readonly Tree<number>[], bandCount: number, start?: number, method?: TreeMethod) {
     this.start = start;
     this.treeCount = trees.length;
-    const setup = prepareSieve(trees, bandCount, 0, method ?? quickestMethod(trees, bandCount, 0));
+    const setup = prepareSieve(trees, bandCount, 0, method ?? quickestMethod(trees, bandCount));
     this.sum = setup ? sieveSummer(trees, setup) : walkSummer(trees, bandCount);
   }
 

@@ -5,7 +5,7 @@ typedef struct {
   double origins[BLOCK_PIXELS], sums[BLOCK_PIXELS], squares[BLOCK_PIXELS];
 } Sums;
 
-__attribute__((noinline)) static void add_tree(const Sieve *sieve, size_t tree, const double *values, size_t value_count, Sums *restrict block) {
+static void add_tree(const Sieve *sieve, size_t tree, const double *values, size_t value_count, Sums *restrict block) {
   _Alignas(VECTOR_BYTES) Table places;
   double reached[BLOCK_PIXELS];
   Leaves *leaves = leaves_of(sieve, tree);

@@ -22,12 +22,14 @@ const ROWS = -2;
 const ROW_STEP = 8;
 const PIXELS_PER_TURN = 8;
 
-export function hasMixedLeaves({ leaves }: Tree<Ballot>): boolean {
-  return leaves.some((ballot) => ballot.length > 2);
+export function countMixedLeaves({ leaves }: Tree<Ballot>): number {
+  let count = 0;
+  for (let i = 0; i < leaves.length; i++) if (leaves[i].length > 2) count++;
+  return count;
 }
 
 function layoutOf(tree: Tree<Ballot>): number {
-  if (hasMixedLeaves(tree)) return ROWS;
+  if (countMixedLeaves(tree) > 0) return ROWS;
   const first = tree.leaves[0][0];
   return tree.leaves.every((ballot) => ballot[0] === first) ? first : PAIRS;
 }

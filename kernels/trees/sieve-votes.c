@@ -51,7 +51,7 @@ INLINE void add_looked_up(const Set *bits, unsigned bit_count, const uint32_t *l
 }
 
 /** A few leaves' scores fit in registers, where one instruction looks them up for a vector of pixels. */
-__attribute__((noinline)) static void add_scores(Leaves *leaves, Count *count) {
+static void add_scores(Leaves *leaves, Count *count) {
   _Alignas(VECTOR_BYTES) uint32_t leaf_scores[1 << SCORE_BITS] = {0};
   _Alignas(VECTOR_BYTES) Set bits[SCORE_BITS] = {0};
   for (size_t i = 0; i < leaves->count; i++) leaf_scores[i] = ballot_of(count, leaves->numbers[i])[1];
@@ -60,7 +60,7 @@ __attribute__((noinline)) static void add_scores(Leaves *leaves, Count *count) {
   else add_looked_up(bits, SCORE_BITS, leaf_scores, (Words *)count->scores);
 }
 
-__attribute__((noinline)) static void move_scores(Count *count, size_t class_index) {
+static void move_scores(Count *count, size_t class_index) {
   for (size_t bit = 0; bit < 32; bit++) {
     uint32_t *totals = count->totals + (bit % HALF_BITS * 32 + bit / HALF_BITS) * count->row_length + class_index;
     for (size_t word = 0; word < 16; word++) totals[2 * word * count->row_length] += count->scores[16 * bit + word];
@@ -68,7 +68,7 @@ __attribute__((noinline)) static void move_scores(Count *count, size_t class_ind
   memset(count->scores, 0, sizeof count->scores);
 }
 
-__attribute__((noinline)) static void add_pairs(Leaves *leaves, const Count *count) {
+static void add_pairs(Leaves *leaves, const Count *count) {
   _Alignas(VECTOR_BYTES) Table places;
   uint32_t classes[BLOCK_PIXELS];
   uint32_t votes[BLOCK_PIXELS];
@@ -92,7 +92,7 @@ INLINE void add_rows_of(size_t row_length, const uint16_t *places, const uint32_
   }
 }
 
-__attribute__((noinline)) static void add_rows(Leaves *leaves, const Count *count) {
+static void add_rows(Leaves *leaves, const Count *count) {
   _Alignas(VECTOR_BYTES) Table places;
   const uint32_t *rows[BLOCK_PIXELS];
   find_places(leaves, &places);
@@ -103,7 +103,7 @@ __attribute__((noinline)) static void add_rows(Leaves *leaves, const Count *coun
   else add_rows_of(count->row_length, places.numbers, rows, count->totals);
 }
 
-__attribute__((noinline)) static void count_block(const Sieve *sieve, Count *count) {
+static void count_block(const Sieve *sieve, Count *count) {
   for (size_t i = 0; i < BLOCK_PIXELS; i++) {
     for (size_t k = 0; k < count->row_length; k += ROW_STEP)
       *(RowPart *)&count->totals[i * count->row_length + k] = *(const RowPart *)&count->starting_votes[k];

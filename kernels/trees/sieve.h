@@ -50,8 +50,6 @@ typedef struct {
 
 typedef struct {
   Level levels[2];
-  /** One band's values, in its own type. */
-  uint8_t picked[sizeof(double) * BLOCK_PIXELS];
   Leaves leaves[GROUP_TREES];
   /** A level's branches that have pixels: those that go on to a split, and those that end. */
   uint32_t going[MOST_BRANCHES], ending[MOST_BRANCHES];
@@ -69,6 +67,8 @@ typedef struct {
   const int32_t *roots;
   const Split *splits;
   Room *room;
+  /** One band's values for the block, in its own type. */
+  void *picked;
   /** The block's pixels. */
   const uint32_t *pixels;
   size_t count;
@@ -115,6 +115,7 @@ INLINE Sieve take_sieve(Call *call) {
   sieve.split_count = take_count(call);
   sieve.splits = take_array(call, INT32, sieve.split_count * sizeof(Split) / 4);
   sieve.room = take_workspace(call, sizeof(Room));
+  sieve.picked = take_workspace(call, sizeof(double) * BLOCK_PIXELS);
   if (has_fault(call)) return sieve;
   uint32_t last = 0;
   for (size_t i = 0; i < sieve.order_length; i++) last = sieve.order[i] > last ? sieve.order[i] : last;
@@ -141,10 +142,13 @@ INLINE void turn_over(Table *table) {
 }
 
 INLINE void read_block(const Sieve *sieve, Plane plane, bool is_run, float *restrict values) {
-  if (is_run) return read_floats(plane, sieve->pixels[0], sieve->count, values, BLOCK_PIXELS);
+  if (is_run) {
+    read_floats(plane, sieve->pixels[0], sieve->count, values, BLOCK_PIXELS);
+    return;
+  }
   const uint32_t *pixels = sieve->pixels;
   const size_t count = sieve->count;
-  void *picked = sieve->room->picked;
+  void *picked = sieve->picked;
 #define PICK(Sample) \
   UNROLLED for (size_t i = 0; i < count; i++) ((Sample *)picked)[i] = ((const Sample *)plane.values)[pixels[i]]
   FOR_TYPE(plane.type, PICK)
@@ -186,7 +190,7 @@ INLINE Set *fill_digit_sets(const Set *bits, size_t bit_count, Set *restrict set
 }
 
 /** Takes the pixels from `start` on in the order, and fills the sets of their digits. */
-__attribute__((noinline)) static void open_block(Sieve *sieve, size_t start) {
+static void open_block(Sieve *sieve, size_t start) {
   sieve->pixels = sieve->order + start;
   sieve->count = lesser(BLOCK_PIXELS, sieve->order_length - start);
   uint32_t gaps = 0;
@@ -209,14 +213,7 @@ __attribute__((noinline)) static void open_block(Sieve *sieve, size_t start) {
   }
 }
 
-INLINE bool has_pixels(const Words *set) {
-#ifdef __AVX512F__
-  return _mm512_test_epi32_mask((__m512i)set[0], (__m512i)set[0]) != 0;
-#else
-  const __m256i either = (__m256i)(set[0] | set[1]);
-  return !_mm256_testz_si256(either, either);
-#endif
-}
+INLINE bool has_pixels(const Words *set) { return any_lane((Ints)(set[0] | set[SET_VECTORS - 1])); }
 
 /** Files the leaves that a level's pixels have reached, and gives the number of splits that they go on to. */
 INLINE size_t sort_branches(const Sieve *sieve, const Level *level, size_t branch_count) {
@@ -269,7 +266,7 @@ INLINE void split_branches(const Sieve *sieve, const Level *level, size_t going_
 }
 
 /** Sends the block down a group of trees, level by level. */
-__attribute__((noinline)) static void sift(const Sieve *sieve, size_t first_tree) {
+static void sift(const Sieve *sieve, size_t first_tree) {
   Room *room = sieve->room;
   size_t branch_count = lesser(GROUP_TREES, sieve->tree_count - first_tree);
   for (size_t tree = 0; tree < branch_count; tree++) {

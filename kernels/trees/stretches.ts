@@ -28,7 +28,7 @@ export class Stretches {
 
   /** Without a `guide` to sort them by, pixels keep their order. */
   constructor(bandCount: number, classCount: number, guide?: Tree<unknown>) {
-    this.length = roundUp(clamp(STRETCH_VALUES / Math.max(bandCount, classCount / 2), 1, 2 ** 16), BLOCK_PIXELS);
+    this.length = roundUp(clamp(STRETCH_VALUES / Math.max(bandCount, classCount / 2), 2 ** 11, 2 ** 16), BLOCK_PIXELS);
     this.order = new Int32Array(this.length);
     this.keys = new Int32Array(this.length);
     this.chunkPixels = chunkPixelsFor(bandCount);

@@ -8,12 +8,37 @@ export interface RankedBand {
   ranks: Int32Array;
 }
 
-export function rankBand(column: Float64Array): RankedBand {
-  const values = new Float32Array(column);
+const MOST_TABLE_ENTRIES_PER_SAMPLE = 8;
+
+/** Whole numbers that lie close together are ranked by a table, without a sort. */
+function rankWholeNumbers(values: Float32Array): RankedBand | undefined {
+  let least = Infinity;
+  let most = -Infinity;
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isInteger(values[i])) return undefined;
+    if (values[i] < least) least = values[i];
+    if (values[i] > most) most = values[i];
+  }
+  if (most - least > MOST_TABLE_ENTRIES_PER_SAMPLE * values.length) return undefined;
+  const table = new Int32Array(most - least + 1);
+  const ranks = new Int32Array(values.length);
+  const levels: number[] = [];
+  for (let i = 0; i < values.length; i++) table[values[i] - least] = 1;
+  for (let at = 0; at < table.length; at++) if (table[at] === 1) table[at] = levels.push(least + at) - 1;
+  for (let i = 0; i < values.length; i++) ranks[i] = table[values[i] - least];
+  return { levels: new Float32Array(levels), ranks };
+}
+
+function rankBySorting(values: Float32Array): RankedBand {
   const levels = distinctLevels(values);
   const ranks = new Int32Array(values.length);
   for (let i = 0; i < values.length; i++) ranks[i] = levelIndex(levels, values[i]);
   return { levels, ranks };
+}
+
+export function rankBand(column: Float64Array): RankedBand {
+  const values = new Float32Array(column);
+  return rankWholeNumbers(values) ?? rankBySorting(values);
 }
 
 const MOST_INSERTED = 16;
