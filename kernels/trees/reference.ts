@@ -23,6 +23,8 @@ export interface VotingTrees {
   startingVotes: readonly number[];
   /** If votes are log odds, how many make 1. Otherwise they are shares. */
   votesPerLogOdds?: number;
+  /** If they are shares, what a leaf of one class gives it. */
+  wholeVote?: number;
 }
 
 export function leafAt<Leaf>({ bands, thresholds, leaves }: Tree<Leaf>, pixel: readonly number[]): Leaf {

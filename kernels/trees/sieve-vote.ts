@@ -14,11 +14,15 @@ import type { Stretches } from './stretches.js';
 import { leaderOf, type OnVotes, type Vote } from './vote.js';
 
 /**
- * How a tree's ballots are stored: each as a class and its votes, or as a row with the votes of every class. A
- * tree whose pairs all have the same class has that class for its layout.
+ * How a tree's ballots are stored: each as a class and its votes, or as a row with the votes of every class. The native
+ * form is quicker with two kinds of pairs: those that all give a forest's whole vote, and those that all have the same
+ * class, which is then the layout.
  */
 const PAIRS = -1;
 const ROWS = -2;
+const WHOLE_VOTES = -3;
+/** Whole votes are counted in 16 bits, and class by class. */
+const MOST_COUNTED = { trees: 2 ** 16 - 1, classes: 256 };
 const ROW_STEP = 8;
 const PIXELS_PER_TURN = 8;
 
@@ -28,10 +32,11 @@ export function countMixedLeaves({ leaves }: Tree<Ballot>): number {
   return count;
 }
 
-function layoutOf(tree: Tree<Ballot>): number {
+function layoutOf(tree: Tree<Ballot>, wholeVote: number): number {
   if (countMixedLeaves(tree) > 0) return ROWS;
   const first = tree.leaves[0][0];
-  return tree.leaves.every((ballot) => ballot[0] === first) ? first : PAIRS;
+  if (tree.leaves.every((ballot) => ballot[0] === first)) return first;
+  return wholeVote > 0 && tree.leaves.every((ballot) => ballot[1] === wholeVote) ? WHOLE_VOTES : PAIRS;
 }
 
 /** Ballots in one array. One that several leaves share is stored once. */
@@ -107,19 +112,22 @@ export class SieveVote implements Vote {
   private readonly classCount: number;
   /** Padded to the length of a row. */
   private readonly startingVotes: Int32Array;
+  private readonly wholeVote: number;
   private readonly layouts: Int32Array;
   private readonly ballots: Int32Array;
   private readonly native = nativeKernel<(...parameters: unknown[]) => void>('sieve_votes');
   private totals?: Int32Array;
 
-  constructor({ trees, startingVotes }: VotingTrees, { bands, stretches }: SieveSetup) {
+  constructor({ trees, startingVotes, wholeVote = 0 }: VotingTrees, { bands, stretches }: SieveSetup) {
     // Trees that score the same class go together, so that their scores are summed before they join the totals.
     const sorted = trees.toSorted((a, b) => a.leaves[0][0] - b.leaves[0][0]);
     this.stretches = stretches;
     this.classCount = startingVotes.length;
     this.startingVotes = new Int32Array(roundUp(this.classCount, ROW_STEP));
     this.startingVotes.set(startingVotes);
-    this.layouts = Int32Array.from(sorted, layoutOf);
+    const canCount = trees.length <= MOST_COUNTED.trees && this.classCount <= MOST_COUNTED.classes;
+    this.wholeVote = canCount ? wholeVote : 0;
+    this.layouts = Int32Array.from(sorted, (tree) => layoutOf(tree, this.wholeVote));
     const box = new BallotBox(this.startingVotes.length);
     this.plan = planSieve(sorted, bands, (ballot, tree) => box.offsetOf(ballot, this.layouts[tree]));
     this.ballots = box.words();
@@ -137,7 +145,7 @@ export class SieveVote implements Vote {
     const { start, pixels } = stretch;
     if (onVotes) this.totals ??= new Int32Array(this.stretches.length * classCount);
     const totals = onVotes && this.totals;
-    const votes = [classCount, startingVotes, layouts, ballots.length - startingVotes.length, ballots];
+    const votes = [classCount, startingVotes, layouts, this.wholeVote, ballots.length - startingVotes.length, ballots];
     this.native?.(...sieveArguments(this.plan, stretch), ...votes, verdicts.subarray(start), totals);
     for (let i = 0; totals && i < pixels.count; i++)
       if (pixels.valid?.[i] !== 0) onVotes(start + i, totals, i * classCount);

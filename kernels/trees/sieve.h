@@ -127,17 +127,21 @@ INLINE Sieve take_sieve(Call *call) {
 INLINE void turn_over(Table *table) {
   for (size_t v = 0; v < SET_VECTORS; v++) {
     Words rows[HALF_BITS];
-    UNROLLED for (size_t i = 0; i < HALF_BITS; i++) rows[i] = table->bits[i].vectors[v];
-    UNROLLED for (unsigned side = HALF_BITS / 2; side > 0; side /= 2) {
+    UNROLLED
+    for (size_t i = 0; i < HALF_BITS; i++) rows[i] = table->bits[i].vectors[v];
+    UNROLLED
+    for (unsigned side = HALF_BITS / 2; side > 0; side /= 2) {
       const uint32_t mask = UINT32_MAX / ((1U << side) + 1);
-      UNROLLED for (size_t i = 0; i < HALF_BITS; i++) {
+      UNROLLED
+      for (size_t i = 0; i < HALF_BITS; i++) {
         if (i & side) continue;
         const Words change = ((rows[i] >> side) ^ rows[i + side]) & mask;
         rows[i + side] ^= change;
         rows[i] ^= change << side;
       }
     }
-    UNROLLED for (size_t i = 0; i < HALF_BITS; i++) table->bits[i].vectors[v] = rows[i];
+    UNROLLED
+    for (size_t i = 0; i < HALF_BITS; i++) table->bits[i].vectors[v] = rows[i];
   }
 }
 
@@ -150,7 +154,8 @@ INLINE void read_block(const Sieve *sieve, Plane plane, bool is_run, float *rest
   const size_t count = sieve->count;
   void *picked = sieve->picked;
 #define PICK(Sample) \
-  UNROLLED for (size_t i = 0; i < count; i++) ((Sample *)picked)[i] = ((const Sample *)plane.values)[pixels[i]]
+  UNROLLED           \
+  for (size_t i = 0; i < count; i++) ((Sample *)picked)[i] = ((const Sample *)plane.values)[pixels[i]]
   FOR_TYPE(plane.type, PICK)
 #undef PICK
   read_floats((Plane){picked, plane.type}, 0, count, values, BLOCK_PIXELS);
@@ -164,13 +169,15 @@ INLINE void find_ranks(Ranking ranking, const float *floats, const uint16_t *cel
     const Floats place = (*(const Floats *)&values[i] - floats[0]) * floats[1];
     *(Ints *)&places[i] = __builtin_convertvector(min_floats(max_floats(place, all_floats(0)), last_cell), Ints);
   }
-  UNROLLED for (size_t i = 0; i < BLOCK_PIXELS; i++) ranks[i] = cells[places[i]];
+  UNROLLED
+  for (size_t i = 0; i < BLOCK_PIXELS; i++) ranks[i] = cells[places[i]];
   for (size_t step = (1U << ranking.step_count) / 2; step > 0; step /= 2) {
     const float *thresholds = floats + 2 + step - 1;
     const uint16_t most = (uint16_t)ranking.threshold_count;
     float limits[BLOCK_PIXELS];
     for (size_t i = 0; i < BLOCK_PIXELS; i++) ranks[i] = ranks[i] < most ? ranks[i] : most;
-    UNROLLED for (size_t i = 0; i < BLOCK_PIXELS; i++) limits[i] = thresholds[ranks[i]];
+    UNROLLED
+    for (size_t i = 0; i < BLOCK_PIXELS; i++) limits[i] = thresholds[ranks[i]];
     for (size_t i = 0; i < BLOCK_PIXELS; i++) ranks[i] += values[i] > limits[i] ? step : 0;
   }
 }
@@ -180,7 +187,8 @@ INLINE Set *fill_digit_sets(const Set *bits, size_t bit_count, Set *restrict set
   memset(sets, 0xff, sizeof(Set));
   for (size_t bit = 0, count = 1; bit < bit_count; bit++, count *= 2) {
     for (size_t i = 0; i < count; i++) {
-      UNROLLED for (size_t v = 0; v < SET_VECTORS; v++) {
+      UNROLLED
+      for (size_t v = 0; v < SET_VECTORS; v++) {
         sets[count + i].vectors[v] = sets[i].vectors[v] & bits[bit].vectors[v];
         sets[i].vectors[v] |= bits[bit].vectors[v];
       }
@@ -235,7 +243,8 @@ INLINE size_t sort_branches(const Sieve *sieve, const Level *level, size_t branc
     Leaves *leaves = &room->leaves[level->trees[branch]];
     const size_t place = leaves->count++;
     leaves->numbers[place] = (uint32_t)~level->nodes[branch];
-    UNROLLED for (size_t v = 0; v < SET_VECTORS; v++) leaves->sets[place].vectors[v] = level->sets[branch].vectors[v];
+    UNROLLED
+    for (size_t v = 0; v < SET_VECTORS; v++) leaves->sets[place].vectors[v] = level->sets[branch].vectors[v];
   }
   return going_count;
 }
@@ -250,7 +259,8 @@ INLINE void split_branches(const Sieve *sieve, const Level *level, size_t going_
     const Set *high = &room->digit_sets[split->high];
     Words left[SET_VECTORS];
     Words right[SET_VECTORS];
-    UNROLLED for (size_t v = 0; v < SET_VECTORS; v++) {
+    UNROLLED
+    for (size_t v = 0; v < SET_VECTORS; v++) {
       const Words pixels = level->sets[branch].vectors[v];
       right[v] = pixels & (high[1].vectors[v] | (high->vectors[v] & low->vectors[v]));
       left[v] = pixels ^ right[v];
@@ -298,18 +308,21 @@ INLINE void fold_leaves(Leaves *leaves, Set *bits) {
     const size_t half = (size_t)1 << bit;
     Words upper[SET_VECTORS] = {0};
     for (size_t i = half; i < count; i++) {
-      UNROLLED for (size_t v = 0; v < SET_VECTORS; v++) {
+      UNROLLED
+      for (size_t v = 0; v < SET_VECTORS; v++) {
         upper[v] |= sets[i].vectors[v];
         sets[i - half].vectors[v] |= sets[i].vectors[v];
       }
     }
-    UNROLLED for (size_t v = 0; v < SET_VECTORS; v++) bits[bit].vectors[v] = upper[v];
+    UNROLLED
+    for (size_t v = 0; v < SET_VECTORS; v++) bits[bit].vectors[v] = upper[v];
     count = half;
   }
 }
 
 INLINE void find_places(Leaves *leaves, Table *places) {
-  UNROLLED for (size_t bit = 0; bit < HALF_BITS; bit++) places->bits[bit] = (Set){0};
+  UNROLLED
+  for (size_t bit = 0; bit < HALF_BITS; bit++) places->bits[bit] = (Set){0};
   fold_leaves(leaves, places->bits);
   turn_over(places);
 }

@@ -9,6 +9,7 @@ import { chunkPixelsFor, Walk } from './walk.js';
 
 /** Blocks pick their pixels from all over a stretch, so it should stay in the cache. */
 const STRETCH_VALUES = 2 ** 19;
+const MOST_STRETCH_VOTES = 2 ** 20;
 const MOST_KEYS = 2 ** 12;
 
 function listValid({ count, valid }: Pixels, order: Int32Array): number {
@@ -28,7 +29,8 @@ export class Stretches {
 
   /** Without a `guide` to sort them by, pixels keep their order. */
   constructor(bandCount: number, classCount: number, guide?: Tree<unknown>) {
-    this.length = roundUp(clamp(STRETCH_VALUES / Math.max(bandCount, classCount / 2), 2 ** 11, 2 ** 16), BLOCK_PIXELS);
+    const cached = clamp(STRETCH_VALUES / bandCount, 2 ** 11, 2 ** 16);
+    this.length = roundUp(Math.min(cached, MOST_STRETCH_VOTES / classCount), BLOCK_PIXELS);
     this.order = new Int32Array(this.length);
     this.keys = new Int32Array(this.length);
     this.chunkPixels = chunkPixelsFor(bandCount);

@@ -49,23 +49,25 @@ const cases = fc
     treeCount: fc.constantFrom(1, 2, 9, 60),
     depth: fc.constantFrom(3, 4, 6),
     classCount: fc.constantFrom(1, 2, 3, 5, 12, 19),
-    kind: fc.constantFrom('shares', 'scores', 'scores for one class'),
+    kind: fc.constantFrom('shares', 'whole votes', 'scores', 'scores for one class'),
     draw: fc.constantFrom(...DRAWS),
   })
   .map(({ seed, types, count, validShare, treeCount, depth, classCount, kind, draw }) => {
-    const areScores = kind !== 'shares';
+    const areScores = kind.startsWith('scores');
     const random = new Random(seed);
     const bands = types.map((type) => newPlane(type, count).map(() => (random.below(50) ? draw(random) : Number.NaN)));
     const valid = validShare === undefined ? undefined : new Uint8Array(count).map(() => random.uniform() < validShare);
     // Votes lean to one class, so that some counts stop early. They are small, so that some end in a tie.
     const entry = () => [Math.floor(classCount * random.uniform() ** 3), areScores ? random.below(5) - 2 : 2];
     const ballot = () =>
-      areScores || random.uniform() < 0.8 ? entry() : [0, 1, classCount - 1, 1].slice(0, 2 * classCount);
-    const leafOf = (tree) => (kind === 'scores for one class' ? () => [tree % classCount, random.below(99) - 49] : ballot);
+      kind !== 'shares' || random.uniform() < 0.8 ? entry() : [0, 1, classCount - 1, 1].slice(0, 2 * classCount);
+    const leafOf = (tree) =>
+      kind === 'scores for one class' ? () => [tree % classCount, random.below(99) - 49] : ballot;
     const voting = {
       trees: range(treeCount).map((tree) => randomTree(random, types.length, depth, leafOf(tree), draw)),
       startingVotes: range(classCount).map(() => (areScores ? random.below(3) : 0)),
       votesPerLogOdds: areScores ? 4 : undefined,
+      wholeVote: areScores ? undefined : 2,
     };
     return { voting, pixels: { count, bands, valid } };
   });
@@ -127,7 +129,10 @@ describeForms('trees', (form) => {
   test('the mean and variance over trees are those of their leaves, and the same by every method', () => {
     fc.assert(
       fc.property(cases, ({ voting, pixels }) => {
-        const trees = voting.trees.map((tree) => ({ ...tree, leaves: tree.leaves.map(([k, votes]) => 1e9 + k + votes / 8) }));
+        const trees = voting.trees.map((tree) => ({
+          ...tree,
+          leaves: tree.leaves.map(([k, votes]) => 1e9 + k + votes / 8),
+        }));
         const [walked, ...sifted] = METHODS.map((method) => regress(trees, pixels, method));
         for (const results of sifted)
           for (const name in results) expect(Buffer.compare(bytesOf(results[name]), bytesOf(walked[name]))).toBe(0);
@@ -157,12 +162,25 @@ describeForms('trees', (form) => {
     new TreeRegressor([ruler, ruler], 1, undefined, method).predict(pixels, values);
     expect(countDifferences(values, pixels.bands[0])).toBe(0);
 
-    const voting = { trees: [{ ...ruler, leaves: ruler.leaves.map((value) => [value % 3, 1]) }], startingVotes: [0, 0, 0] };
+    const voting = {
+      trees: [{ ...ruler, leaves: ruler.leaves.map((value) => [value % 3, 1]) }],
+      startingVotes: [0, 0, 0],
+    };
     const verdicts = new Uint16Array(count);
     const probabilities = range(3).map(() => new Float32Array(count));
     await new TreeClassifier(voting, 1, undefined, method).classify(pixels, verdicts, { probabilities });
-    expect(countDifferences(verdicts, pixels.bands[0].map((value) => verdictOf(value % 3)))).toBe(0);
-    expect(countDifferences(probabilities[1], pixels.bands[0].map((value) => Number(value % 3 === 1)))).toBe(0);
+    expect(
+      countDifferences(
+        verdicts,
+        pixels.bands[0].map((value) => verdictOf(value % 3)),
+      ),
+    ).toBe(0);
+    expect(
+      countDifferences(
+        probabilities[1],
+        pixels.bands[0].map((value) => Number(value % 3 === 1)),
+      ),
+    ).toBe(0);
   });
 
   if (form === 'wasm') return;
@@ -174,14 +192,22 @@ describeForms('trees', (form) => {
     const first = sieveArguments(plan, { start: 0, pixels, order: Int32Array.from(range(600)) });
     const lastByKernel = {
       sieve_sums: [1, new Float64Array(1), ...range(3).map(() => new Float64Array(600))],
-      sieve_votes: [2, new Int32Array(8), Int32Array.of(-2, -1, 0, 1, 1, 0, -1, -2, 0), 0, new Int32Array(8), new Uint16Array(600)],
+      sieve_votes: [
+        2,
+        new Int32Array(8),
+        Int32Array.of(-3, -2, -1, 0, 1, 1, -1, -2, -3),
+        1,
+        0,
+        new Int32Array(8),
+        new Uint16Array(600),
+      ],
     };
     for (const [name, last] of Object.entries(lastByKernel)) {
       const sound = [...first, ...last];
       nativeKernel(name)(...sound);
       const faults = range(400).flatMap(() => {
         const at = random.below(sound.length);
-        const wrong = [-7, 65_535, 2 ** 31 - 1][random.below(3)];
+        const wrong = [-7, 65_535, 2 ** 20][random.below(3)];
         const damaged = ArrayBuffer.isView(sound[at]) ? sound[at].with(random.below(sound[at].length), wrong) : wrong;
         try {
           return nativeKernel(name)(...sound.with(at, damaged)) ?? [];
@@ -211,7 +237,10 @@ test("a band's bound lies just above its best gain, also when two growers take t
   const random = new Random(2);
   const growers = [50, 61].map((sampleCount) => ({
     bound: new GainBound(sampleCount, 3),
-    bands: [1, 7, 30].map((levelCount) => ({ levelCount, ranks: new Int32Array(sampleCount).map(() => random.below(levelCount)) })),
+    bands: [1, 7, 30].map((levelCount) => ({
+      levelCount,
+      ranks: new Int32Array(sampleCount).map(() => random.below(levelCount)),
+    })),
     rows: Int32Array.from(random.shuffled(range(sampleCount))),
   }));
   for (let run = 0; run < 40; run++) {
@@ -223,7 +252,9 @@ test("a band's bound lies just above its best gain, also when two growers take t
     const amounts = values.map((value, i) => value * weights[i]);
     bound.open({ rows, start, count, amounts, weights, totals: Float64Array.of(sum(amounts)), weight: sum(weights) });
     for (const [band, { ranks, levelCount }] of bands.entries()) {
-      const gain = bestGain(range(count).map((i) => ({ rank: ranks[rows[start + i]], value: values[i], weight: weights[i] })));
+      const gain = bestGain(
+        range(count).map((i) => ({ rank: ranks[rows[start + i]], value: values[i], weight: weights[i] })),
+      );
       const found = bound.of(band, ranks, levelCount);
       expect(found).toBeGreaterThan(gain);
       if (levelCount === 1) expect(found).toBe(Infinity);

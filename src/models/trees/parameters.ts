@@ -24,11 +24,20 @@ export function withLeaves<From, To>(tree: Tree<From>, convert: (leaf: From) => 
   return { bands: tree.bands, thresholds: tree.thresholds, leaves: tree.leaves.map((leaf) => convert(leaf)) };
 }
 
+function sharedBallot(shares: readonly number[]): Ballot {
+  const ballot: number[] = [];
+  for (let k = 0; k < shares.length; k++) if (shares[k] > 0) ballot.push(k, shares[k]);
+  return ballot;
+}
+
 function forestVotes(trees: readonly Tree<Leaf>[], classCount: number): VotingTrees {
   const wholeVotes = range(classCount).map((k) => [k, VOTES_PER_TREE]);
-  const ballotOf = (leaf: Leaf): Ballot =>
-    typeof leaf === 'number' ? wholeVotes[leaf] : leaf.flatMap((votes, k) => (votes > 0 ? [k, votes] : []));
-  return { trees: trees.map((tree) => withLeaves(tree, ballotOf)), startingVotes: range(classCount).fill(0) };
+  const ballotOf = (leaf: Leaf): Ballot => (typeof leaf === 'number' ? wholeVotes[leaf] : sharedBallot(leaf));
+  return {
+    trees: trees.map((tree) => withLeaves(tree, ballotOf)),
+    startingVotes: range(classCount).fill(0),
+    wholeVote: VOTES_PER_TREE,
+  };
 }
 
 function weightedVotes(trees: readonly Tree<number>[], weights: readonly number[], classCount: number): VotingTrees {

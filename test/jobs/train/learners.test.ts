@@ -113,14 +113,14 @@ test('a forest depends on the seed, and not on the threads or on validation', ()
 });
 
 // Deep trees meet ties, and a tree that tries only some bands must wait for its random numbers.
-test.each([['max_depth=6', 'subsample=0.7'], ['max_depth=2', 'max_features=2']])(
-  'boosting with %s and %s gives the same model on any number of threads',
-  (...settings) => {
-    const flags = ['--per-class', 100, ...['n_estimators=40', ...settings].flatMap((setting) => ['--set', setting])];
-    const textOn = (threads) => readFileSync(train('gradient-boosting', ...flags, '--threads', threads).output, 'utf8');
-    expect(textOn(3)).toBe(textOn(1));
-  },
-);
+test.each([
+  ['max_depth=6', 'subsample=0.7'],
+  ['max_depth=2', 'max_features=2'],
+])('boosting with %s and %s gives the same model on any number of threads', (...settings) => {
+  const flags = ['--per-class', 100, ...['n_estimators=40', ...settings].flatMap((setting) => ['--set', setting])];
+  const textOn = (threads) => readFileSync(train('gradient-boosting', ...flags, '--threads', threads).output, 'utf8');
+  expect(textOn(3)).toBe(textOn(1));
+});
 
 describeWith(['gpu', 'llvmpipe'], 'trees on the GPU', () => {
   test.each([
