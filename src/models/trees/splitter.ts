@@ -48,6 +48,8 @@ export class Splitter {
   private readonly left: Float64Array;
   /** The sum of the node's own terms. */
   private terms = Number.NaN;
+  /** That of the last scan's best threshold. */
+  private bandGain = -Infinity;
   /** The best split so far, by its band's turn in the order. */
   private readonly best = { turn: 0, threshold: Number.NaN, gain: -Infinity };
 
@@ -137,6 +139,16 @@ export class Splitter {
 
   private tryAllThresholds(turn: number): void {
     this.sorter.sort();
+    const { ranks } = this.sorter;
+    const lastLeft = this.scan();
+    if (lastLeft >= 0) this.offer(turn, this.between(turn, ranks[lastLeft], ranks[lastLeft + 1], 0.5), this.bandGain);
+  }
+
+  /**
+   * Gives the last sorted sample left of the band's best threshold, or -1 if none can win. Nothing follows the loop: V8
+   * compiles it during the first call, and would drop out of that code in every later one.
+   */
+  private scan(): number {
     const { places, ranks, count } = this.sorter;
     const { classes, amounts, weights, totals, weight } = this.node;
     const { left } = this;
@@ -147,7 +159,7 @@ export class Splitter {
     let leftTerms = 0;
     let rightTerms = this.terms;
     let lastLeft = -1;
-    let bestGain = -Infinity;
+    this.bandGain = -Infinity;
     let purityToReach = usesEntropy ? -Infinity : (this.best.gain + ownPurity) * SURELY_LESS;
     for (let i = 0; i < count - least; i++) {
       const place = places[i];
@@ -168,12 +180,12 @@ export class Splitter {
       if (leftTerms * rightWeight + rightTerms * leftWeight < purityToReach * leftWeight * rightWeight) continue;
       if (ranks[i] === ranks[i + 1] || i + 1 < least) continue;
       const gain = this.purity(leftTerms, leftWeight) + this.purity(rightTerms, rightWeight) - ownPurity;
-      if (gain <= bestGain) continue;
-      bestGain = gain;
+      if (gain <= this.bandGain) continue;
+      this.bandGain = gain;
       lastLeft = i;
       if (!usesEntropy && gain > this.best.gain) purityToReach = (gain + ownPurity) * SURELY_LESS;
     }
-    if (lastLeft >= 0) this.offer(turn, this.between(turn, ranks[lastLeft], ranks[lastLeft + 1], 0.5), bestGain);
+    return lastLeft;
   }
 
   private tryOneThreshold(turn: number, share: number): void {
