@@ -84,11 +84,11 @@ async function samplesWithFolds(options: TrainOptions): Promise<object> {
     pixelCount: 0,
     prior: 1,
   }));
-  const { groups = new Int32Array(), ...samples } = store.take(
+  const { groups = new Int32Array(), samples } = store.take(
     classes,
     source.bands.map(({ name }, position) => ({ name, position })),
   );
-  const { folds } = splitSamples({ ...samples, groups }, classes, 'row', options, () => {});
+  const { folds } = splitSamples(samples.data, groups, classes, 'row', options, () => {});
   return {
     columns: samples.data.columns.map((column) => [...column]),
     targets: [...samples.data.targets],

@@ -21,6 +21,8 @@ export const DATA_TYPES = Object.keys(ARRAY_TYPES) as DataType[];
 export type Plane =
   Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
+type PlaneOf<Type extends DataType> = (typeof ARRAY_TYPES)[Type]['prototype'];
+
 /** Some pixels, as a plane per band. */
 export interface Pixels {
   count: number;
@@ -31,6 +33,18 @@ export interface Pixels {
 
 export function newPlane(dataType: DataType, length: number): Plane {
   return new ARRAY_TYPES[dataType](length);
+}
+
+/** In memory that threads share, so that a worker gets it without a copy. */
+export function sharedPlane<Type extends DataType>(dataType: Type, length: number): PlaneOf<Type> {
+  const ArrayType = ARRAY_TYPES[dataType] as new (buffer: ArrayBufferLike) => Plane;
+  return new ArrayType(new SharedArrayBuffer(length * bytesPerSample(dataType))) as PlaneOf<Type>;
+}
+
+export function sharedCopy<Values extends Plane>(values: Values): Values {
+  const copy = sharedPlane(dataTypeOf(values), values.length);
+  copy.set(values);
+  return copy as Values;
 }
 
 export function bytesPerSample(dataType: DataType): number {
@@ -91,6 +105,24 @@ export function copyRows(
   }
   for (let row = 0; row < rows; row++)
     target.set(source.subarray(row * sourceWidth, row * sourceWidth + columns), row * targetWidth);
+}
+
+/** The narrowest type that holds these values exactly. */
+export function narrowestType(values: Plane): DataType {
+  let least = 0;
+  let most = 0;
+  let areWhole = true;
+  let areFloat32 = true;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (value < least) least = value;
+    if (value > most) most = value;
+    if (Math.floor(value) !== value || Object.is(value, -0)) areWhole = false;
+    if (Math.fround(value) !== value) areFloat32 = false;
+  }
+  const holds = (type: DataType): boolean =>
+    isFloat(type) ? areFloat32 : areWhole && least >= valueRange(type)[0] && most <= valueRange(type)[1];
+  return DATA_TYPES.find(holds) ?? 'float64';
 }
 
 /** The narrowest type that holds every value of all these. */

@@ -70,7 +70,7 @@ export function withoutNaN(values: Float64Array): Float64Array {
 }
 
 /** The least and greatest finite values of the columns, or 0 and 0 if there are none. */
-export function finiteRange(...columns: Float64Array[]): [least: number, most: number] {
+export function finiteRange(...columns: ArrayLike<number>[]): [least: number, most: number] {
   let [least, most] = [Infinity, -Infinity];
   for (const column of columns) {
     for (let i = 0; i < column.length; i++) {

@@ -3,7 +3,8 @@ export class DisjointSets {
   private readonly parents: Int32Array;
 
   constructor(size: number) {
-    this.parents = Int32Array.from({ length: size }, (_, index) => index);
+    this.parents = new Int32Array(size);
+    for (let item = 0; item < size; item++) this.parents[item] = item;
   }
 
   /** The smallest member of the item's set. */
@@ -18,7 +19,8 @@ export class DisjointSets {
   }
 
   join(a: number, b: number): void {
-    const [first, second] = [this.find(a), this.find(b)];
+    const first = this.find(a);
+    const second = this.find(b);
     this.parents[Math.max(first, second)] = Math.min(first, second);
   }
 }

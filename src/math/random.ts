@@ -52,11 +52,18 @@ export class Random {
 
   shuffled<T>(items: readonly T[]): T[] {
     const result = [...items];
-    for (let i = result.length - 1; i > 0; i--) {
-      const j = this.below(i + 1);
-      [result[i], result[j]] = [result[j], result[i]];
-    }
+    this.shuffle(result);
     return result;
+  }
+
+  /** In place. */
+  shuffle<T>(items: { length: number; [index: number]: T }): void {
+    for (let i = items.length - 1; i > 0; i--) {
+      const j = this.below(i + 1);
+      const item = items[i];
+      items[i] = items[j];
+      items[j] = item;
+    }
   }
 
   /** Standard normal, by the Box-Muller transform. */

@@ -1,9 +1,16 @@
+import { type Plane, sharedPlane } from '../../kernels/samples.js';
 import { range } from '../math/integers.js';
 import type { Dataset, Learner } from './learner.js';
 
+/** A dataset whose columns may be of narrower types, to save memory. */
+export interface CompactDataset extends Omit<Dataset, 'columns' | 'targets'> {
+  columns: readonly Plane[];
+  targets: Plane;
+}
+
 /** In memory that threads share, so that a worker gets it without a copy. */
 export function sharedColumn(length: number): Float64Array {
-  return new Float64Array(new SharedArrayBuffer(8 * length));
+  return sharedPlane('float64', length);
 }
 
 export function weightsOf({ targets, weights }: Dataset): Float64Array {
@@ -18,13 +25,23 @@ export function balanced({ targets, classCount }: Dataset, counts: Float64Array)
   return counts.map((count, row) => count && (count * share) / totals[targets[row]]);
 }
 
-export function pickRows({ columns, targets, weights, ...rest }: Dataset, rows: ArrayLike<number>): Dataset {
-  const pick = (column: Float64Array): Float64Array => {
+export function pickRows({ columns, targets, weights, ...rest }: CompactDataset, rows: ArrayLike<number>): Dataset {
+  const pick = (column: Plane): Float64Array => {
     const picked = sharedColumn(rows.length);
     for (let i = 0; i < rows.length; i++) picked[i] = column[rows[i]];
     return picked;
   };
   return { columns: columns.map(pick), targets: pick(targets), weights: weights && pick(weights), ...rest };
+}
+
+export function widened({ columns, targets, ...rest }: CompactDataset): Dataset {
+  const widen = (column: Plane): Float64Array => {
+    if (column instanceof Float64Array) return column;
+    const wide = sharedColumn(column.length);
+    wide.set(column);
+    return wide;
+  };
+  return { columns: columns.map(widen), targets: widen(targets), ...rest };
 }
 
 /** A learner whose work cannot be shared out. */
@@ -44,8 +61,8 @@ export function classesWithSamples({ targets }: Dataset): number[] {
 }
 
 /** The rows of each class. For regression, all are one. */
-export function rowsByClass({ targets, classCount }: Dataset, rows: Iterable<number> = targets.keys()): number[][] {
+export function rowsByClass({ targets, classCount }: Dataset): number[][] {
   const lists = range(Math.max(1, classCount)).map((): number[] => []);
-  for (const row of rows) lists[classCount > 0 ? targets[row] : 0].push(row);
+  for (let row = 0; row < targets.length; row++) lists[classCount > 0 ? targets[row] : 0].push(row);
   return lists;
 }

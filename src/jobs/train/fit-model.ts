@@ -2,8 +2,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError, type Notify } from '../../base/errors.js';
 import { range } from '../../math/integers.js';
+import type { CompactDataset } from '../../models/dataset.js';
 import { Fit } from '../../models/fit.js';
-import type { Dataset } from '../../models/learner.js';
 import { findHugeValue } from '../../models/limits.js';
 import type { Model } from '../../models/model.js';
 import { describeClass } from '../../models/model.js';
@@ -13,7 +13,7 @@ import type { PartsJob } from './fit-lane.js';
 import { classesIn, type Recipe } from './recipe.js';
 
 export function checkLearnable(
-  { columns, targets }: Dataset,
+  { columns, targets }: CompactDataset,
   { algorithm, bands, classes }: Recipe,
   path: string,
 ): void {

@@ -4,9 +4,8 @@ import { counted, listed } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
 import { Random } from '../../math/random.js';
-import { rowsByClass } from '../../models/dataset.js';
+import type { CompactDataset } from '../../models/dataset.js';
 import { describeClass, type TrainingClass } from '../../models/model.js';
-import type { Samples } from './sample-store.js';
 
 export interface ValidationOptions {
   /** Validate on about this fraction of each class, held out by polygon. The model itself learns from all. */
@@ -17,7 +16,7 @@ export interface ValidationOptions {
   seed?: number;
 }
 
-type Group = [number: number, size: number];
+const ALWAYS_TRAINS = -1;
 
 export function checkValidation({ holdout, folds }: ValidationOptions): void {
   if (holdout !== undefined && folds !== undefined)
@@ -28,29 +27,38 @@ export function checkValidation({ holdout, folds }: ValidationOptions): void {
     throw new InputError('bad-option', `--folds is ${folds}. Give a whole number from 2.`);
 }
 
-/** Takes each group that brings the class nearer to its share, and leaves one for training. */
-function holdOut(groups: readonly Group[], share: number, foldOf: Map<number, number>): void {
-  let wanted = share * sum(groups.map(([, size]) => size));
-  const taken: Group[] = [];
-  for (const group of groups) {
-    if (group[1] >= 2 * wanted || taken.length === groups.length - 1) continue;
-    taken.push(group);
-    wanted -= group[1];
+/** By group number. */
+interface Groups {
+  sizes: Int32Array;
+  folds: Int32Array;
+}
+
+/** Takes each group that brings the class nearer to its share, and leaves one for training. Returns their count. */
+function holdOut(own: Int32Array, share: number, { sizes, folds }: Groups): number {
+  let wanted = share * own.reduce((total, group) => total + sizes[group], 0);
+  let takenCount = 0;
+  for (const group of own) {
+    if (sizes[group] >= 2 * wanted || takenCount === own.length - 1) continue;
+    folds[group] = 0;
+    takenCount++;
+    wanted -= sizes[group];
   }
-  if (taken.length === 0) taken.push(groups.toSorted((a, b) => a[1] - b[1])[0]);
-  for (const [number] of taken) foldOf.set(number, 0);
+  if (takenCount > 0) return takenCount;
+  folds[own.reduce((smallest, group) => (sizes[group] < sizes[smallest] ? group : smallest))] = 0;
+  return 1;
 }
 
 /** Gives each group to the fold that has the least of its class, and then the least of all. */
-function dealOut(groups: readonly Group[], totals: number[], foldOf: Map<number, number>): void {
+function dealOut(own: Int32Array, totals: number[], { sizes, folds }: Groups): void {
   const loads = totals.map(() => 0);
-  for (const [number, size] of groups) {
-    const fold = range(totals.length).reduce((best, each) =>
-      (loads[each] - loads[best] || totals[each] - totals[best]) < 0 ? each : best,
-    );
-    loads[fold] += size;
-    totals[fold] += size;
-    foldOf.set(number, fold);
+  for (let i = 0; i < own.length; i++) {
+    let best = 0;
+    for (let fold = 1; fold < totals.length; fold++) {
+      if ((loads[fold] - loads[best] || totals[fold] - totals[best]) < 0) best = fold;
+    }
+    loads[best] += sizes[own[i]];
+    totals[best] += sizes[own[i]];
+    folds[own[i]] = best;
   }
 }
 
@@ -63,21 +71,38 @@ export interface Split {
   folds: Int32Array;
 }
 
-/** Sorted, so that the split does not depend on how the scene is tiled. */
-function groupsAmong(rows: readonly number[], groups: Int32Array): Group[] {
-  const sizes = new Map<number, number>();
-  for (const row of rows) sizes.set(groups[row], (sizes.get(groups[row]) ?? 0) + 1);
-  return [...sizes].sort(([a], [b]) => a - b);
+/** The groups' sizes, and the groups of each class. Those are sorted, so that the split does not depend on the tiling. */
+function listGroups(
+  { targets, classCount }: CompactDataset,
+  groups: Int32Array,
+): { sizes: Int32Array; groupsByClass: Int32Array[] } {
+  let count = 0;
+  for (let row = 0; row < groups.length; row++) count = Math.max(count, groups[row] + 1);
+  const sizes = new Int32Array(count);
+  const classes = new Uint16Array(count);
+  const counts = new Int32Array(Math.max(classCount, 1));
+  for (let row = 0; row < groups.length; row++) {
+    if (sizes[groups[row]]++ > 0) continue;
+    if (classCount > 0) classes[groups[row]] = targets[row];
+    counts[classes[groups[row]]]++;
+  }
+  const groupsByClass = Array.from(counts, (length) => new Int32Array(length));
+  for (let group = count - 1; group >= 0; group--) {
+    if (sizes[group] > 0) groupsByClass[classes[group]][--counts[classes[group]]] = group;
+  }
+  return { sizes, groupsByClass };
 }
 
+/** `groups` has a number for each sample. To save memory, it is overwritten with the folds. */
 export function splitSamples(
-  { data, groups }: Required<Samples>,
+  data: CompactDataset,
+  groups: Int32Array,
   classes: readonly TrainingClass[],
   unit: 'row' | 'polygon',
   { holdout, folds = 1, seed = 1 }: ValidationOptions,
   notify: Notify,
 ): Split {
-  const groupsByClass = rowsByClass(data).map((rows) => groupsAmong(rows, groups));
+  const { sizes, groupsByClass } = listGroups(data, groups);
   const splittable = groupsByClass.filter(({ length }) => length > 1);
   const groupCount = sum(splittable.map(({ length }) => length));
   if (groupCount < folds) {
@@ -95,16 +120,16 @@ export function splitSamples(
   }
 
   const random = new Random(seed);
-  const foldOf = new Map<number, number>();
+  const byGroup = { sizes, folds: new Int32Array(sizes.length).fill(ALWAYS_TRAINS) };
   const totals = range(folds).map(() => 0);
+  let heldOutCount = 0;
   for (const own of splittable) {
-    if (holdout === undefined) dealOut(random.shuffled(own), totals, foldOf);
-    else holdOut(random.shuffled(own), holdout, foldOf);
+    random.shuffle(own);
+    if (holdout === undefined) dealOut(own, totals, byGroup);
+    else heldOutCount += holdOut(own, holdout, byGroup);
   }
-  return {
-    method: holdout === undefined ? 'folds' : 'holdout',
-    foldCount: folds,
-    groupCount: foldOf.size,
-    folds: groups.map((group) => foldOf.get(group) ?? -1),
-  };
+  for (let row = 0; row < groups.length; row++) groups[row] = byGroup.folds[groups[row]];
+  return holdout === undefined
+    ? { method: 'folds', foldCount: folds, groupCount, folds: groups }
+    : { method: 'holdout', foldCount: folds, groupCount: heldOutCount, folds: groups };
 }

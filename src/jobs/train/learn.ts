@@ -27,7 +27,7 @@ import type { Choice } from './method.js';
 import type { LearningPlan } from './plan.js';
 import { resolvePriors } from './priors.js';
 import { type Recipe, trainingSet, usesSignatures } from './recipe.js';
-import { SampleStore, type Samples } from './sample-store.js';
+import { SampleStore } from './sample-store.js';
 import { type RegressionValidation, type Tested, type Validation, validate } from './validation.js';
 
 export interface Candidate {
@@ -120,12 +120,12 @@ export async function learn(
   plan: LearningPlan,
   run: JobOptions,
 ): Promise<{ result: TrainResult; plotted: PlottedSamples; tested?: Tested }> {
-  const { choice, validation, seed, perClass } = plan;
+  const { choice, validation, seed, perClass, balance } = plan;
   const notify = notifier(run);
   const [path] = data.paths;
   const isValidated = validation !== undefined;
   const sums = usesSignatures(choice) ? new SignatureSums(data.bands.length) : undefined;
-  const store = new SampleStore(data, { seed, perClass, isGrouped: isValidated });
+  const store = new SampleStore(data, { seed, perClass, balance, isGrouped: isValidated });
   const reservoirs: Reservoir<Float64Array>[] = [];
   const keep = (batch: SampleBatch): void => {
     if (isValidated || !sums) store.keep(batch);
@@ -136,7 +136,7 @@ export async function learn(
   await readCheckingFill(data, keep, notify);
   const bands = data.bands.map(({ name }, position) => ({ name, position }));
   const { recipe, leftOut, lostSamples } = recipeFor(data, bands, plan, notify);
-  const samples = store.take(recipe.classes, bands);
+  const { samples, groups } = store.take(recipe.classes, bands);
   if (!sums) checkLearnable(samples.data, recipe, path);
   if (plan.regression) {
     // An undeclared nodata value shows here.
@@ -152,8 +152,7 @@ export async function learn(
   let tested: Tested | undefined;
   const result = await withPipeline('fit', onCpu(run), async (pipeline) => {
     const unit = data.unit === 'row' ? 'row' : 'polygon';
-    const split =
-      isValidated && splitSamples(samples as Required<Samples>, recipe.classes, unit, { ...validation, seed }, notify);
+    const split = groups && splitSamples(samples.data, groups, recipe.classes, unit, { ...validation, seed }, notify);
     const [settings, scores, heldOut] = split
       ? await assessCandidates(choice, { samples, recipe, split }, pipeline, path)
       : [recipe.settings, {}];

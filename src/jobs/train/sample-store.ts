@@ -1,26 +1,30 @@
 // Holds samples for the learners that need them all, and for validation.
+import { commonType, dataTypeOf, narrowestType, newPlane, type Plane, sharedPlane } from '../../../kernels/samples.js';
 import { InputError } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
 import type { SampleBatch, TrainingData } from '../../labels/training-data.js';
 import { uniformAt } from '../../math/random.js';
-import { sharedColumn } from '../../models/dataset.js';
-import type { Dataset } from '../../models/learner.js';
+import { type CompactDataset, sharedColumn } from '../../models/dataset.js';
 import type { TrainingBand, TrainingClass } from '../../models/model.js';
-import { groupsOf } from './groups.js';
+import { Grouping } from './groups.js';
 
 /** 1 GB. */
 const MAX_VALUES = 2 ** 27;
 
+/** All in memory that threads share. */
 export interface Samples {
-  data: Dataset;
-  /** For each sample a random number. A class that is thinned keeps its lowest. */
-  lots: Float64Array;
-  /** For validation: each sample's polygon, patch or row. */
-  groups?: Int32Array;
+  data: CompactDataset;
+  /** If classes are to be thinned: for each sample a random number. A class keeps its lowest. */
+  lots?: Float64Array;
 }
 
-interface Held extends SampleBatch {
-  lots: Float64Array;
+/** A batch, with its labels and values in the narrowest types that hold them. */
+interface Held {
+  labels: Plane;
+  values: Plane;
+  lots?: Float64Array;
+  targets?: Float64Array;
+  weights?: Float64Array;
 }
 
 interface StoreOptions {
@@ -28,6 +32,7 @@ interface StoreOptions {
   /** Keep what tells which samples belong together. Then none may be dropped. */
   isGrouped: boolean;
   perClass?: number;
+  balance?: boolean;
 }
 
 /** The lots that can still be among a class's lowest. */
@@ -58,10 +63,47 @@ function pickSamples(batch: Held, rows: readonly number[], bandCount: number): H
   return {
     labels: Int32Array.from(rows, (row) => batch.labels[row]),
     values,
-    lots: pick(batch.lots),
+    lots: batch.lots && pick(batch.lots),
     targets: batch.targets && pick(batch.targets),
     weights: batch.weights && pick(batch.weights),
   };
+}
+
+function narrowed(values: Plane): Plane {
+  const narrow = newPlane(narrowestType(values), values.length);
+  narrow.set(values);
+  return narrow;
+}
+
+/** Joins the batches' values of one kind. A batch without them gives `missing`. */
+function joined(
+  batches: readonly Held[],
+  key: 'lots' | 'targets' | 'weights',
+  count: number,
+  missing = 0,
+): Float64Array | undefined {
+  if (!batches.some((batch) => batch[key])) return undefined;
+  const column = sharedColumn(count).fill(missing);
+  let at = 0;
+  for (const batch of batches) {
+    column.set(batch[key]?.subarray(0, batch.labels.length) ?? [], at);
+    at += batch.labels.length;
+  }
+  return column;
+}
+
+function classIndices(batches: readonly Held[], classes: readonly TrainingClass[], count: number): Plane {
+  const indexByLabel: number[] = [];
+  for (const [index, { label }] of classes.entries()) indexByLabel[label] = index;
+  const indices = sharedPlane('uint16', count);
+  let at = 0;
+  for (const { labels } of batches)
+    for (let row = 0; row < labels.length; row++) indices[at++] = indexByLabel[labels[row]];
+  return indices;
+}
+
+function copyBand(values: Plane, position: number, stride: number, column: Plane, start: number): void {
+  for (let from = position, to = start; from < values.length; from += stride) column[to++] = values[from];
 }
 
 export class SampleStore {
@@ -69,6 +111,7 @@ export class SampleStore {
   private readonly options: StoreOptions;
   private readonly lowest: LowestLots[] = [];
   private readonly batches: Held[] = [];
+  private readonly grouping = new Grouping();
   private seenCount = 0;
   private heldCount = 0;
 
@@ -78,11 +121,16 @@ export class SampleStore {
   }
 
   keep(batch: SampleBatch): void {
-    const { seed, isGrouped, perClass } = this.options;
+    const { seed, isGrouped, perClass, balance } = this.options;
     const { bands, unit } = this.source;
-    const lots = Float64Array.from(batch.labels, () => uniformAt(seed, this.seenCount++, 0));
-    let held: Held = { ...batch, lots };
-    if (perClass !== undefined && !isGrouped) {
+    const { labels, targets, weights } = batch;
+    const isThinned = perClass !== undefined || balance;
+    const lots = isThinned
+      ? new Float64Array(labels.length).map(() => uniformAt(seed, this.seenCount++, 0))
+      : undefined;
+    let held: Held = { labels, values: batch.values.subarray(0, labels.length * bands.length), lots, targets, weights };
+    if (isGrouped) this.grouping.add(batch);
+    else if (lots && perClass !== undefined) {
       const rows: number[] = [];
       for (const [row, label] of batch.labels.entries()) {
         this.lowest[label] ??= new LowestLots(perClass);
@@ -90,7 +138,7 @@ export class SampleStore {
       }
       held = pickSamples(held, rows, bands.length);
     }
-    this.batches.push(held);
+    this.batches.push({ ...held, labels: narrowed(held.labels), values: narrowed(held.values) });
     this.heldCount += held.labels.length;
     const most = Math.floor(MAX_VALUES / (bands.length + 2));
     if (this.heldCount <= most) return;
@@ -103,26 +151,21 @@ export class SampleStore {
     );
   }
 
-  /** Empties the store. With no classes, the samples are for regression. */
-  take(classes: readonly TrainingClass[], bands: readonly TrainingBand[]): Samples {
+  /** Empties the store. With no classes, the samples are for regression. `groups` has each one's polygon, patch or row. */
+  take(classes: readonly TrainingClass[], bands: readonly TrainingBand[]): { samples: Samples; groups?: Int32Array } {
     const batches = this.batches.splice(0);
-    const stride = this.source.bands.length;
-    const indexByLabel = new Map(classes.map(({ label }, index) => [label, index]));
-    const gather = (read: (batch: Held, row: number) => number): Float64Array => {
-      const column = sharedColumn(this.heldCount);
-      let at = 0;
-      for (const batch of batches) for (let row = 0; row < batch.labels.length; row++) column[at++] = read(batch, row);
-      return column;
-    };
-    const data = {
-      columns: bands.map(({ position }) => gather(({ values }, row) => values[row * stride + position])),
-      targets: gather(({ targets, labels }, row) => targets?.[row] ?? (indexByLabel.get(labels[row]) as number)),
-      weights: batches.some(({ weights }) => weights) ? gather(({ weights }, row) => weights?.[row] ?? 1) : undefined,
-      classCount: classes.length,
-    };
-    const lots = gather((batch, row) => batch.lots[row]);
-    if (!this.options.isGrouped) return { data, lots };
-    const groupsByBatch = new Map(groupsOf(batches).map((groups, index) => [batches[index], groups]));
-    return { data, lots, groups: new Int32Array(gather((batch, row) => groupsByBatch.get(batch)?.[row] as number)) };
+    const count = this.heldCount;
+    const dataType = commonType([...new Set(batches.map(({ values }) => dataTypeOf(values)))]);
+    const columns = bands.map(() => sharedPlane(dataType, count));
+    let start = 0;
+    for (const { labels, values } of batches) {
+      for (const [band, { position }] of bands.entries())
+        copyBand(values, position, this.source.bands.length, columns[band], start);
+      start += labels.length;
+    }
+    const targets = joined(batches, 'targets', count) ?? classIndices(batches, classes, count);
+    const data = { columns, targets, weights: joined(batches, 'weights', count, 1), classCount: classes.length };
+    const samples = { data, lots: joined(batches, 'lots', count) };
+    return { samples, groups: this.options.isGrouped ? this.grouping.groups(targets) : undefined };
   }
 }

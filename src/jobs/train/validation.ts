@@ -1,5 +1,6 @@
 // Hold-out and k-fold validation of one or more sets of settings, a fold to a worker.
 
+import { dataTypeOf, newPlane, type Plane } from '../../../kernels/samples.js';
 import { type Accuracy, accuracyOf } from '../../math/accuracy.js';
 import { concatenated } from '../../math/columns.js';
 import { type FitScores, fitScores } from '../../math/fit-scores.js';
@@ -7,7 +8,7 @@ import { range } from '../../math/integers.js';
 import { matrixOf } from '../../math/matrix.js';
 import type { Settings } from '../../models/settings.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
-import { rowsWhere, type Trial, type TrialsJob } from './fit-lane.js';
+import type { Predictions, Trial, TrialsJob } from './fit-lane.js';
 import type { Split } from './folds.js';
 import type { Recipe } from './recipe.js';
 import type { Samples } from './sample-store.js';
@@ -37,13 +38,30 @@ export interface Tested {
   predictions: Float64Array;
 }
 
+/** One fold's samples, in the types that they are held in. */
+interface FoldTest {
+  truths: Plane;
+  predictions: Predictions;
+}
+
+function truthsOf(targets: Plane, { folds, foldCount }: Split): Plane[] {
+  const counts = new Int32Array(foldCount);
+  for (let row = 0; row < folds.length; row++) if (folds[row] >= 0) counts[folds[row]]++;
+  const truths = Array.from(counts, (count) => newPlane(dataTypeOf(targets), count));
+  for (let row = folds.length - 1; row >= 0; row--)
+    if (folds[row] >= 0) truths[folds[row]][--counts[folds[row]]] = targets[row];
+  return truths;
+}
+
 function outcomeOf(
   settings: Settings,
-  tests: readonly Tested[],
+  foldTests: readonly FoldTest[],
   { classes }: Recipe,
   { method, groupCount }: Split,
 ): Outcome {
   if (classes.length === 0) {
+    // Values to learn, and their predictions, are never narrowed.
+    const tests = foldTests as readonly Tested[];
     const foldRmses = tests.map(({ truths, predictions }) => fitScores(truths, predictions).rmse);
     const tested = {
       truths: concatenated(tests.map(({ truths }) => truths)),
@@ -59,10 +77,14 @@ function outcomeOf(
     };
   }
   const matrix = matrixOf(classes.length, () => 0);
-  const foldAccuracies = tests.map(({ truths, predictions }) => {
-    // The spectral angle gives no class to a pixel of zeros.
-    for (const [i, truth] of truths.entries()) if (predictions[i] < classes.length) matrix[truth][predictions[i]]++;
-    return truths.filter((truth, i) => truth === predictions[i]).length / truths.length;
+  const foldAccuracies = foldTests.map(({ truths, predictions }) => {
+    let rightCount = 0;
+    for (let i = 0; i < truths.length; i++) {
+      // The spectral angle gives no class to a pixel of zeros.
+      if (predictions[i] < classes.length) matrix[truths[i]][predictions[i]]++;
+      if (predictions[i] === truths[i]) rightCount++;
+    }
+    return rightCount / truths.length;
   });
   const validation = { method, ...accuracyOf({ classes: [...classes], matrix }), groupCount, foldAccuracies };
   return { settings, score: validation.overallAccuracy, foldScores: foldAccuracies, validation };
@@ -76,20 +98,15 @@ export async function validate(
   path: string,
 ): Promise<Outcome[]> {
   const { folds, foldCount } = split;
-  const truthsByFold = range(foldCount).map((fold) =>
-    Float64Array.from(
-      rowsWhere(folds, (each) => each === fold),
-      (row) => samples.data.targets[row],
-    ),
-  );
+  const truthsByFold = truthsOf(samples.data.targets, split);
   const outcomes: Outcome[] = [];
-  const tests: Tested[] = [];
+  const tests: FoldTest[] = [];
   const job: TrialsJob = { samples, folds, recipe };
   await pipeline.run({
     path,
     job,
     tasks: candidates.flatMap((settings) => range(foldCount).map((fold): Trial => ({ settings, fold }))),
-    onResult({ predictions }: Pick<Tested, 'predictions'>, { settings, fold }) {
+    onResult({ predictions }: Pick<FoldTest, 'predictions'>, { settings, fold }) {
       tests.push({ truths: truthsByFold[fold], predictions });
       if (tests.length < foldCount) return;
       const [best, latest] = [

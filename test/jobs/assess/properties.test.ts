@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { InputError } from '../../../src/base/errors.js';
 import { allocate } from '../../../src/jobs/assess/allocate.js';
 import { formatOrfeoCsv, readMatrix } from '../../../src/jobs/assess/matrix-file.js';
-import { groupsOf } from '../../../src/jobs/train/groups.js';
+import { Grouping } from '../../../src/jobs/train/groups.js';
 import { sum } from '../../../src/math/matrix.js';
 import { scratchFolder } from '../../support/tools.js';
 
@@ -79,7 +79,9 @@ test('the patches of a label raster are those of a flood fill, however it is cut
         pixels: { scene: 0, places: Int32Array.from(side.flatMap(placeOf)) },
       }));
       const firstSeen = (values) => values.map((value) => values.indexOf(value));
-      expect(firstSeen(groupsOf(batches).flatMap((groups) => [...groups]))).toEqual(
+      const grouping = new Grouping();
+      for (const batch of batches) grouping.add(batch);
+      expect(firstSeen([...grouping.groups(sides.flat().map((i) => image[i]))])).toEqual(
         firstSeen(sides.flat().map((i) => patches[i])),
       );
     }),
