@@ -5,7 +5,7 @@ import type { Legend } from '../base/class-names.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { counted, formatCount, listed, quoted } from '../base/wording.js';
 import { sum } from '../math/matrix.js';
-import { MAX_CODE } from '../models/model-file.js';
+import { MAX_CODE } from '../models/limits.js';
 import { isNumeric } from '../table/numbers.js';
 import { type ClassValues, valuePerClass } from './class-values.js';
 

@@ -7,9 +7,8 @@ import { counted } from '../base/wording.js';
 import { onCpu } from '../pipeline/backend.js';
 import { hooksOf, type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
-import { planWindows, type WindowWork, windowWork } from '../pipeline/windows.js';
 import { StoredView } from '../raster/fill-values.js';
-import { intersection, type Point, toMap, wholeWindow } from '../raster/grid.js';
+import { type Point, toMap } from '../raster/grid.js';
 import type { BandRecipe } from '../raster/recipe/band-recipe.js';
 import { type OpenScene, openScene, patternOf } from '../raster/recipe/open-scene.js';
 import { type SceneOptions, sceneOptionsOf, type UnscaleOptions } from '../raster/recipe/options.js';
@@ -21,7 +20,8 @@ import { warnOfUnusedLabelNodata } from './label-nodata.js';
 import { declaresNoLabel, type LabelRaster, openLabelRaster } from './label-raster.js';
 import { Labels, type Tally } from './labels.js';
 import { warnOfTwoNames } from './legend-checks.js';
-import type { SampleJob, SampleResult, SampleTask } from './sample-lane.js';
+import type { SampleResult } from './sample-lane.js';
+import { planSampling } from './sample-plan.js';
 import type { SampleBatch, TargetOptions, TrainingData } from './training-data.js';
 import { pairWithLabels, type TrainingScene } from './training-scenes.js';
 import { type LabelledShape, labelShapes } from './vector-labels.js';
@@ -68,30 +68,6 @@ interface LabelledScene {
   miss?: string;
 }
 
-function tasksFor(
-  { scene, shapes, labelRaster }: LabelledScene,
-  { allTouched = false, isReference = false, regression = false }: Settings,
-): [SampleJob, WindowWork<SampleTask>] {
-  const { bands, masks, grid } = scene;
-  // Label, polygon, place and values, were every pixel labelled.
-  const plan = planWindows(bands, wholeWindow(grid), 24 + 8 * bands.length);
-  const { windows, block, piece } = plan;
-  const tasks = windows.map((window) => ({
-    window,
-    shapes: shapes.filter(({ reach }) => intersection(reach, window)),
-  }));
-  const job = {
-    bands,
-    masks,
-    cell: { width: block.width, height: piece.height },
-    allTouched,
-    countsEveryPoint: isReference || regression,
-    labelRaster,
-  };
-  const labelled = tasks.filter((task) => labelRaster || task.shapes.length > 0);
-  return [job, windowWork(plan, labelled)];
-}
-
 /** Gives the function that finds the targets and weights of a window's samples, as the worker labelled them. */
 function numberReader(
   { shapes, labelRaster }: LabelledScene,
@@ -102,7 +78,7 @@ function numberReader(
     return (labels) => ({ targets: new Float64Array(new Float32Array(labels.buffer, 0, labels.length)) });
   const shapesByPart: LabelledShape[] = [];
   for (const shape of shapes)
-    for (let part = 0; part < partCount(shape.geometry); part++) shapesByPart[shape.firstPart + part] = shape;
+    for (let part = shape.firstPart; part <= shape.lastPart; part++) shapesByPart[part] = shape;
   return (labels, parts = labels) => {
     const column = (key: 'target' | 'weight'): Float64Array =>
       Float64Array.from(labels, (_, i) => shapesByPart[parts[i]][key] as number);
@@ -212,14 +188,18 @@ class SceneSamples implements TrainingData {
     const { scene, labelsPath, labelRaster, firstPolygon } = labelled;
     const sceneIndex = this.scenes.indexOf(labelled);
     const { transform } = scene.grid;
-    const [job, work] = tasksFor(labelled, this.options);
+    const { allTouched = false, isReference = false, regression = false } = this.options;
+    const work = planSampling(labelled, { allTouched, countsEveryPoint: isReference || regression });
     const known = new Map<number, Tally>();
     const tallyOf = (value: number): Tally => {
       if (!labelRaster) return this.labels.tallies[value];
       const key = labelRaster.holdsValues ? 0 : value;
-      if (!known.has(key))
-        known.set(key, this.labels.tallyOf(labelRaster.holdsValues ? this.targetName() : value, labelsPath));
-      return known.get(key) as Tally;
+      let tally = known.get(key);
+      if (!tally) {
+        tally = this.labels.tallyOf(labelRaster.holdsValues ? this.targetName() : value, labelsPath);
+        known.set(key, tally);
+      }
+      return tally;
     };
 
     const numbersOf = numberReader(labelled, this.options);
@@ -247,7 +227,7 @@ class SceneSamples implements TrainingData {
       };
       onBatch({ labels, values, ...numbers, placeOf, polygons, stored, pixels: { scene: sceneIndex, places } });
     };
-    await pipeline.run({ path: scene.reference.path, job, onResult, ...work });
+    await pipeline.run({ path: scene.reference.path, onResult, ...work });
 
     if (labelRaster && known.size === 0) {
       throw new InputError(

@@ -3,10 +3,9 @@
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { counted, listed, quoted } from '../base/wording.js';
 import type { NamedGrid } from '../raster/alignment.js';
-import { intersection, type Window, wholeWindow } from '../raster/grid.js';
-import { type Geometry, type Layer, partCount, verticesOf } from '../vector/features.js';
+import type { Size } from '../raster/grid.js';
+import { extentOfShapes, type Geometry, hasVertices, type Layer, partCount } from '../vector/features.js';
 import { fieldIndexOf, numberAt, weightAt } from '../vector/fields.js';
-import { reachOf } from '../vector/rasterize.js';
 import { toPixelSpace } from '../vector/reproject.js';
 import { isLabelNodata, tellOfUnlabelled } from './label-nodata.js';
 import type { Labels } from './labels.js';
@@ -17,10 +16,9 @@ export interface LabelledShape {
   label: number;
   /** In pixel positions. */
   geometry: Geometry;
-  /** The part of the scene that it can cover. */
-  reach: Window;
-  /** The layer's polygons and points are numbered in order, and this is the shape's first. */
+  /** The layer's polygons and points are numbered in order, and these are the shape's first and last. */
   firstPart: number;
+  lastPart: number;
   /** For regression. */
   target?: number;
   weight?: number;
@@ -35,6 +33,11 @@ function findField(layer: Layer, field: string | undefined, content = 'class'): 
       ? `--field must say which field of ${path} holds the ${content}`
       : `${path} has no field ${quoted(field)}`;
   throw new InputError('no-such-field', `${problem}. Its fields are: ${listed(fields, 40) || 'none'}.`);
+}
+
+function reaches(geometry: Geometry, { width, height }: Size): boolean {
+  const [left, top, right, bottom] = extentOfShapes([geometry]);
+  return left < width && top < height && right >= 0 && bottom >= 0;
 }
 
 export interface ShapeOptions extends TargetOptions {
@@ -54,7 +57,7 @@ export async function labelShapes(
   notify: Notify,
 ): Promise<LabelledShape[]> {
   const { path, features } = layer;
-  if (!features.some(({ geometry }) => verticesOf(geometry).length > 0)) {
+  if (!features.some(({ geometry }) => hasVertices(geometry))) {
     const found = features.some(({ geometry }) => geometry.hasLines)
       ? 'only lines. Buffer them'
       : 'no shapes. Draw some';
@@ -103,11 +106,10 @@ export async function labelShapes(
     }
 
     const geometry = placed[index];
-    const hasShape = verticesOf(source).length > 0;
-    const reach = hasShape && geometry ? intersection(reachOf(geometry), wholeWindow(raster.grid)) : undefined;
-    if (geometry && reach) shapes.push({ label: tally.label, geometry, reach, firstPart, target, weight });
-    else skipped[hasShape ? 'outside' : 'shapeless'].push(index + 1);
-    tally.reachesRaster ||= reach !== undefined;
+    const isOnRaster = geometry !== undefined && reaches(geometry, raster.grid);
+    if (isOnRaster) shapes.push({ label: tally.label, geometry, firstPart, lastPart: nextPart - 1, target, weight });
+    else skipped[hasVertices(source) ? 'outside' : 'shapeless'].push(index + 1);
+    tally.reachesRaster ||= isOnRaster;
   }
 
   if (nodataCount > 0 && nodataCount + skipped.unlabelled.length === features.length) {

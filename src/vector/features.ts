@@ -1,5 +1,5 @@
 import type { Crs } from '../formats/raster-file.js';
-import type { Point } from '../raster/grid.js';
+import type { Extent, Point } from '../raster/grid.js';
 
 /** Rings, open or closed. A place is inside if it lies within an odd number of them, so their direction is free. */
 export type Polygon = Point[][];
@@ -37,12 +37,30 @@ export function verticesOf({ points, polygons }: Geometry): Point[] {
   return [...points, ...polygons.flat(2)];
 }
 
-/** Each point and each polygon on its own. */
-export function partsOf({ points, polygons }: Geometry): Geometry[] {
-  return [
-    ...points.map((point) => ({ ...emptyGeometry(), points: [point] })),
-    ...polygons.map((polygon) => ({ ...emptyGeometry(), polygons: [polygon] })),
-  ];
+export function hasVertices({ points, polygons }: Geometry): boolean {
+  return points.length > 0 || polygons.some((rings) => rings.some((ring) => ring.length > 0));
+}
+
+export function extentOfShapes(geometries: readonly Geometry[]): Extent {
+  const extent: [number, number, number, number] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const { points, polygons } of geometries) {
+    widen(extent, points);
+    for (const rings of polygons) for (const ring of rings) widen(extent, ring);
+  }
+  return extent;
+}
+
+function widen(extent: number[], points: readonly Point[]): void {
+  for (let i = 0; i < points.length; i++) {
+    extent[0] = Math.min(extent[0], points[i][0]);
+    extent[1] = Math.min(extent[1], points[i][1]);
+    extent[2] = Math.max(extent[2], points[i][0]);
+    extent[3] = Math.max(extent[3], points[i][1]);
+  }
+}
+
+export function extentOfLayer({ features }: Pick<Layer, 'features'>): Extent {
+  return extentOfShapes(features.map(({ geometry }) => geometry));
 }
 
 export function partCount({ points, polygons }: Geometry): number {
@@ -59,9 +77,9 @@ export function mapGeometry(geometry: Geometry, move: (point: Point) => Point | 
       return moved ?? point;
     });
   const moved = {
-    ...geometry,
     points: moveAll(geometry.points),
     polygons: geometry.polygons.map((rings) => rings.map(moveAll)),
+    hasLines: geometry.hasLines,
   };
   return isComplete ? moved : undefined;
 }

@@ -1,57 +1,119 @@
-import * as z from 'zod/mini';
+// The file is checked as it is taken apart. A schema library would take longer over each vertex than all the rest.
 import { InputError } from '../base/errors.js';
-import { describeIssue } from '../base/schema-issue.js';
 import { readJson } from '../formats/json.js';
 import type { Crs } from '../formats/raster-file.js';
 import { epsgInName } from '../formats/wkt.js';
 import type { Point } from '../raster/grid.js';
-import { emptyGeometry, type FieldValue, type Geometry, type Layer } from './features.js';
+import { emptyGeometry, type FieldValue, type Geometry, type Layer, type Polygon } from './features.js';
 
-const position = z.pipe(
-  z
-    .array(z.nullable(z.number()))
-    .check(z.refine(([x, y]) => typeof x === 'number' && typeof y === 'number', 'should be an x and a y')),
-  z.transform(([x, y]) => [x, y] as Point),
-);
-const rings = z.array(z.array(position));
+type Members = Record<string, unknown>;
 
-const simpleGeometry = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('Point'), coordinates: z.union([position, z.tuple([])]) }),
-  z.object({ type: z.literal('MultiPoint'), coordinates: z.array(position) }),
-  z.object({ type: z.literal('Polygon'), coordinates: rings }),
-  z.object({ type: z.literal('MultiPolygon'), coordinates: z.array(rings) }),
-  z.object({ type: z.enum(['LineString', 'MultiLineString']) }),
-]);
-const anyGeometry = z.discriminatedUnion('type', [
-  simpleGeometry,
-  z.object({ type: z.literal('GeometryCollection'), geometries: z.array(simpleGeometry) }),
-]);
+/** A value that is not as it should be. Each reader that it passes on its way up adds to its place. */
+class Flaw extends Error {
+  place: string;
 
-const featureSchema = z.object({
-  geometry: z.nullish(anyGeometry),
-  properties: z.nullish(z.record(z.string(), z.unknown())),
-});
-const crsSchema = z.nullish(
-  z.object({ properties: z.object({ name: z.optional(z.string()), code: z.optional(z.number()) }) }),
-);
-const fileSchema = z.discriminatedUnion(
-  'type',
-  [
-    z.object({ type: z.literal('FeatureCollection'), features: z.array(featureSchema), crs: crsSchema }),
-    z.extend(featureSchema, { type: z.literal('Feature'), crs: crsSchema }),
-  ],
-  'should be "FeatureCollection" or "Feature"',
-);
+  constructor(message: string, place = '') {
+    super(message);
+    this.place = place;
+  }
+}
 
-function addGeometry(source: z.infer<typeof anyGeometry>, geometry: Geometry): Geometry {
-  if (source.type === 'GeometryCollection') for (const part of source.geometries) addGeometry(part, geometry);
-  else if (source.type === 'Point')
-    geometry.points.push(...(source.coordinates.length === 0 ? [] : [source.coordinates]));
-  else if (source.type === 'MultiPoint') geometry.points = geometry.points.concat(source.coordinates);
-  else if (source.type === 'Polygon') geometry.polygons.push(source.coordinates);
-  else if (source.type === 'MultiPolygon') geometry.polygons = geometry.polygons.concat(source.coordinates);
-  else geometry.hasLines = true;
+function placed(error: unknown, step: string): unknown {
+  if (error instanceof Flaw) error.place = step + error.place;
+  return error;
+}
+
+function readObject(value: unknown): Members {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) throw new Flaw('should be of type object');
+  return value as Members;
+}
+
+function readMember<T>(object: Members, key: string, read: (value: unknown) => T): T {
+  try {
+    return read(object[key]);
+  } catch (error) {
+    throw placed(error, `.${key}`);
+  }
+}
+
+function readOptional<T>(object: Members, key: string, read: (value: unknown) => T): T | undefined {
+  return object[key] === undefined || object[key] === null ? undefined : readMember(object, key, read);
+}
+
+/** Replaces the items by what `read` makes of them, so that a large file is not held twice. */
+function listOf<T>(read: (item: unknown) => T): (value: unknown) => T[] {
+  return (value) => {
+    if (!Array.isArray(value)) throw new Flaw('should be of type array');
+    let index = 0;
+    try {
+      for (; index < value.length; index++) value[index] = read(value[index]);
+    } catch (error) {
+      throw placed(error, `[${index}]`);
+    }
+    return value;
+  };
+}
+
+function readPosition(value: unknown): Point {
+  if (!Array.isArray(value)) throw new Flaw('should be of type array');
+  for (let i = 0; i < value.length; i++) {
+    if (!Number.isFinite(value[i]) && value[i] !== null) throw new Flaw('should be of type number', `[${i}]`);
+  }
+  if (typeof value[0] !== 'number' || typeof value[1] !== 'number') throw new Flaw('should be an x and a y');
+  return value.length === 2 ? (value as [number, number]) : [value[0], value[1]];
+}
+
+const readPositions = listOf(readPosition);
+const readPolygon: (value: unknown) => Polygon = listOf(readPositions);
+const readPolygons = listOf(readPolygon);
+
+function readPoint(value: unknown): Point[] {
+  return Array.isArray(value) && value.length === 0 ? [] : [readPosition(value)];
+}
+
+function readSimpleGeometry(value: unknown): Geometry {
+  const source = readObject(value);
+  const geometry = emptyGeometry();
+  if (source.type === 'Point') geometry.points = readMember(source, 'coordinates', readPoint);
+  else if (source.type === 'MultiPoint') geometry.points = readMember(source, 'coordinates', readPositions);
+  else if (source.type === 'Polygon') geometry.polygons = [readMember(source, 'coordinates', readPolygon)];
+  else if (source.type === 'MultiPolygon') geometry.polygons = readMember(source, 'coordinates', readPolygons);
+  else if (source.type === 'LineString' || source.type === 'MultiLineString') geometry.hasLines = true;
+  else throw new Flaw('has a value that is not allowed', '.type');
   return geometry;
+}
+
+function readGeometry(value: unknown): Geometry {
+  const source = readObject(value);
+  if (source.type !== 'GeometryCollection') return readSimpleGeometry(source);
+  const members = readMember(source, 'geometries', listOf(readSimpleGeometry));
+  return {
+    points: members.flatMap(({ points }) => points),
+    polygons: members.flatMap(({ polygons }) => polygons),
+    hasLines: members.some(({ hasLines }) => hasLines),
+  };
+}
+
+function readFeature(value: unknown): { geometry: Geometry; properties: Members } {
+  const feature = readObject(value);
+  return {
+    geometry: readOptional(feature, 'geometry', readGeometry) ?? emptyGeometry(),
+    properties: readOptional(feature, 'properties', readObject) ?? {},
+  };
+}
+
+function readCrsProperties(value: unknown): Crs {
+  const { name = '', code } = readObject(value);
+  if (typeof name !== 'string') throw new Flaw('should be of type string', '.name');
+  if (code !== undefined && typeof code !== 'number') throw new Flaw('should be of type number', '.code');
+  if (/CRS:?84$/.test(name)) return { epsg: 4326 };
+  const epsg = code ?? epsgInName(name);
+  return epsg ? { epsg } : { wkt: name };
+}
+
+/** RFC 7946 dropped the "crs" member, but GDAL and QGIS still write it. */
+function readCrs(value: unknown): Crs {
+  return readMember(readObject(value), 'properties', readCrsProperties);
 }
 
 function fieldValue(value: unknown): FieldValue {
@@ -59,34 +121,32 @@ function fieldValue(value: unknown): FieldValue {
   return typeof value === 'string' || typeof value === 'number' ? value : JSON.stringify(value);
 }
 
-/** RFC 7946 dropped the "crs" member, but GDAL and QGIS still write it. */
-function namedCrs({ name = '', code }: { name?: string; code?: number }): Crs {
-  if (/CRS:?84$/.test(name)) return { epsg: 4326 };
-  const epsg = code ?? epsgInName(name);
-  return epsg ? { epsg } : { wkt: name };
+function readLayer(path: string, file: Members): Layer {
+  if (file.type !== 'FeatureCollection' && file.type !== 'Feature')
+    throw new Flaw('should be "FeatureCollection" or "Feature"', '.type');
+  const features = file.type === 'Feature' ? [readFeature(file)] : readMember(file, 'features', listOf(readFeature));
+  const crs = readOptional(file, 'crs', readCrs);
+  const names = new Set<string>();
+  for (const { properties } of features) for (const name of Object.keys(properties)) names.add(name);
+  const fields = [...names];
+  return {
+    path,
+    crs: crs ?? { epsg: 4326 },
+    isCrsAssumed: !crs,
+    fields,
+    features: features.map(({ geometry, properties }) => ({
+      geometry,
+      values: fields.map((field) => fieldValue(Object.hasOwn(properties, field) ? properties[field] : null)),
+    })),
+  };
 }
 
 export function readGeoJson(path: string): Layer {
-  const parsed = fileSchema.safeParse(readJson(path, 'bad-vector', 'GeoJSON'));
-  if (!parsed.success) {
-    throw new InputError(
-      'bad-vector',
-      `${path} is not valid GeoJSON: ${describeIssue(parsed.error)}. Export it again.`,
-    );
+  try {
+    return readLayer(path, readObject(readJson(path, 'bad-vector', 'GeoJSON')));
+  } catch (error) {
+    if (!(error instanceof Flaw)) throw error;
+    const subject = error.place.slice(1) || 'the top level';
+    throw new InputError('bad-vector', `${path} is not valid GeoJSON: ${subject} ${error.message}. Export it again.`);
   }
-  const file = parsed.data;
-  const features = file.type === 'Feature' ? [file] : file.features;
-  const fields = [...new Set(features.flatMap(({ properties }) => Object.keys(properties ?? {})))];
-  return {
-    path,
-    crs: file.crs ? namedCrs(file.crs.properties) : { epsg: 4326 },
-    isCrsAssumed: !file.crs,
-    fields,
-    features: features.map(({ geometry, properties }) => ({
-      geometry: geometry ? addGeometry(geometry, emptyGeometry()) : emptyGeometry(),
-      values: fields.map((field) =>
-        fieldValue(properties && Object.hasOwn(properties, field) ? properties[field] : null),
-      ),
-    })),
-  };
 }

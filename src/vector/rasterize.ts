@@ -1,87 +1,163 @@
-// Which pixels a geometry covers, by GDAL's two rules. Coordinates are pixel positions in the scene.
-import { sum } from '../math/matrix.js';
-import { extentOf, type Point, type Window } from '../raster/grid.js';
-import { type Geometry, type Polygon, verticesOf } from './features.js';
+// Which pixels shapes cover, by GDAL's two rules. Coordinates are pixel positions in the scene.
+import { IntList } from '../math/int-list.js';
+import { clamp } from '../math/integers.js';
+import type { Window } from '../raster/grid.js';
+import { type ShapeIndex, VERTEX, xAt } from './shape-index.js';
 
-/** Receives the pixels of `row` from column `start` up to `end`, all inside the window. Runs may overlap. */
-export type RunVisitor = (row: number, start: number, end: number) => void;
+/** Receives a part's pixels in `row` from column `start` up to `end`, counted within the window. Runs may overlap. */
+export type RunVisitor = (part: number, row: number, start: number, end: number) => void;
+
+/** A window, with its position among those that the shapes were indexed for. */
+export interface IndexedWindow {
+  window: Window;
+  position: number;
+}
 
 /** An edge this near to a pixel's side, in pixels, lies on it and touches neither neighbour. */
 const EDGE_TOLERANCE = 1e-6;
 
-function* edgesOf(polygon: Polygon): Generator<[top: Point, bottom: Point]> {
-  for (const ring of polygon) {
-    for (const [index, from] of ring.entries()) {
-      const to = ring[(index + 1) % ring.length];
-      yield from[1] <= to[1] ? [from, to] : [to, from];
+/** A polygon covers the pixels whose centre it holds, or with `allTouched` also those that its outline passes through. */
+export class Rasterizer {
+  private readonly index: ShapeIndex;
+  private readonly allTouched: boolean;
+  /** Where the current polygon's edges cross the rows' centres, as row * window width + column. */
+  private readonly crossings = new IntList();
+  /** 1 at each row from which the crossings left of the window turn from even in number to odd, or back. */
+  private leftFlips = new Uint8Array(0);
+  private firstFlip = 0;
+  private lastFlip = 0;
+  private window: Window = { x: 0, y: 0, width: 0, height: 0 };
+  private part = 0;
+  private visit: RunVisitor = () => {};
+
+  constructor(index: ShapeIndex, allTouched: boolean) {
+    this.index = index;
+    this.allTouched = allTouched;
+  }
+
+  /** Visits the runs of the parts in their order. */
+  rasterize({ window, position }: IndexedWindow, visit: RunVisitor, only?: 'points' | 'polygons'): void {
+    const { coordinates, kinds, parts, firstEdges, edges, firstSlices, slices } = this.index;
+    this.window = window;
+    this.visit = visit;
+    if (this.leftFlips.length <= window.height) this.leftFlips = new Uint8Array(window.height + 1);
+    for (let i = firstSlices[position]; i < firstSlices[position + 1]; i++) {
+      const slice = slices[i];
+      const vertex = edges[firstEdges[slice]];
+      this.part = parts[slice];
+      if (kinds[vertex] !== VERTEX.point) {
+        if (only !== 'points') this.visitPolygon(firstEdges[slice], firstEdges[slice + 1]);
+      } else if (only !== 'polygons') {
+        const column = Math.floor(coordinates[2 * vertex]);
+        this.visitInside(Math.floor(coordinates[2 * vertex + 1]), column, column + 1);
+      }
     }
   }
-}
 
-function xAt([topX, topY]: Point, [bottomX, bottomY]: Point, y: number): number {
-  return ((y - topY) * (bottomX - topX)) / (bottomY - topY) + topX;
-}
+  /** For a run in the scene's pixels. */
+  private visitInside(row: number, start: number, end: number): void {
+    const { x, y, width, height } = this.window;
+    const left = Math.max(start - x, 0);
+    const right = Math.min(end - x, width);
+    if (left < right && row >= y && row < y + height) this.visit(this.part, (row - y) | 0, left | 0, right | 0);
+  }
 
-/** Pixels whose centre is inside. One whose centre is on the outline belongs to the polygon to its left or below. */
-function visitCentres(polygon: Polygon, window: Window, visit: RunVisitor): void {
-  const crossingsByRow = new Map<number, number[]>();
-  for (const [top, bottom] of edgesOf(polygon)) {
-    const endRow = Math.min(Math.ceil(bottom[1] - 0.5), window.y + window.height);
-    for (let row = Math.max(Math.ceil(top[1] - 0.5), window.y); row < endRow; row++) {
-      const crossings = crossingsByRow.get(row) ?? [];
-      crossings.push(Math.floor(xAt(top, bottom, row + 0.5) + 0.5));
-      crossingsByRow.set(row, crossings);
+  private visitPolygon(firstEdge: number, endEdge: number): void {
+    const { coordinates, kinds, edges } = this.index;
+    this.crossings.length = 0;
+    this.firstFlip = this.window.height;
+    this.lastFlip = -1;
+    for (let i = firstEdge; i < endEdge; i++) {
+      const from = 2 * edges[i];
+      const descends = coordinates[from + 1] <= coordinates[from + 3];
+      const top = descends ? from : from + 2;
+      const bottom = descends ? from + 2 : from;
+      this.addCrossings(top, bottom);
+      if (kinds[edges[i]] === VERTEX.bottomEdge) this.visitBottomEdge(from);
+      if (this.allTouched) this.visitOutline(top, bottom);
+    }
+    this.addCrossingsFromLeft();
+    this.visitCentres();
+  }
+
+  /** `top` and `bottom` are the places of an edge's ends in the coordinates. */
+  private addCrossings(top: number, bottom: number): void {
+    const { coordinates } = this.index;
+    const { x, y, width, height } = this.window;
+    const topY = coordinates[top + 1];
+    const bottomY = coordinates[bottom + 1];
+    const firstRow = Math.max(Math.ceil(topY - 0.5) - y, 0);
+    const endRow = Math.min(Math.ceil(bottomY - 0.5) - y, height);
+    if (firstRow >= endRow) return;
+
+    const topX = coordinates[top];
+    const bottomX = coordinates[bottom];
+    const firstColumn = Math.floor(xAt(topX, topY, bottomX, bottomY, y + firstRow + 0.5) + 0.5) - x;
+    const lastColumn = Math.floor(xAt(topX, topY, bottomX, bottomY, y + endRow - 0.5) + 0.5) - x;
+    if (firstColumn >= width && lastColumn >= width) return;
+    if (firstColumn <= 0 && lastColumn <= 0) {
+      this.leftFlips[firstRow] ^= 1;
+      this.leftFlips[endRow] ^= 1;
+      this.firstFlip = Math.min(this.firstFlip, firstRow);
+      this.lastFlip = Math.max(this.lastFlip, endRow);
+      return;
+    }
+    for (let row = firstRow; row < endRow; row++) {
+      const column = Math.floor(xAt(topX, topY, bottomX, bottomY, y + row + 0.5) + 0.5) - x;
+      if (column < width) this.crossings.push(row * width + Math.max(column, 0));
     }
   }
-  for (const [row, crossings] of crossingsByRow) {
-    crossings.sort((a, b) => a - b);
-    for (let i = 0; i + 1 < crossings.length; i += 2) visit(row, crossings[i], crossings[i + 1]);
-  }
-}
 
-/** GDAL also takes the centres that lie on a level edge at the bottom of a ring. */
-function visitBottomEdges(ring: Point[], visit: RunVisitor): void {
-  const edges = ring.map((from, index) => [from, ring[(index + 1) % ring.length]]);
-  const turning = Math.sign(sum(edges.map(([from, to]) => (from[0] - to[0]) * (from[1] + to[1]))));
-  for (const [[fromX, y], [toX, toY]] of edges) {
-    if (y !== toY || !Number.isInteger(y - 0.5) || Math.sign(fromX - toX) !== turning) continue;
-    visit(y - 0.5, Math.floor(Math.min(fromX, toX) + 0.5), Math.floor(Math.max(fromX, toX) + 0.5));
-  }
-}
-
-/** Pixels that the outline passes through. */
-function visitOutline(polygon: Polygon, window: Window, visit: RunVisitor): void {
-  for (const [top, bottom] of edgesOf(polygon)) {
-    const isLevel = top[1] === bottom[1];
-    const endRow = Math.min(Math.ceil(bottom[1] - EDGE_TOLERANCE), window.y + window.height);
-    for (let row = Math.max(Math.floor(top[1] + EDGE_TOLERANCE), window.y); row < endRow; row++) {
-      const enters = isLevel ? top[0] : xAt(top, bottom, Math.max(row, top[1]));
-      const leaves = isLevel ? bottom[0] : xAt(top, bottom, Math.min(row + 1, bottom[1]));
-      visit(
-        row,
-        Math.floor(Math.min(enters, leaves) + EDGE_TOLERANCE),
-        Math.ceil(Math.max(enters, leaves) - EDGE_TOLERANCE),
-      );
+  private addCrossingsFromLeft(): void {
+    let isInside = 0;
+    for (let row = this.firstFlip; row <= this.lastFlip; row++) {
+      isInside ^= this.leftFlips[row];
+      this.leftFlips[row] = 0;
+      if (isInside) this.crossings.push(row * this.window.width);
     }
   }
-}
 
-/** Visits the pixels of the window that hold a point or lie in a polygon: by their centre, or if touched at all. */
-export function rasterize(geometry: Geometry, window: Window, allTouched: boolean, visit: RunVisitor): void {
-  const visitInside: RunVisitor = (row, start, end) => {
-    const [left, right] = [Math.max(start, window.x), Math.min(end, window.x + window.width)];
-    if (left < right && row >= window.y && row < window.y + window.height) visit(row, left, right);
-  };
-  for (const [x, y] of geometry.points) visitInside(Math.floor(y), Math.floor(x), Math.floor(x) + 1);
-  for (const polygon of geometry.polygons) {
-    visitCentres(polygon, window, visitInside);
-    for (const ring of polygon) visitBottomEdges(ring, visitInside);
-    if (allTouched) visitOutline(polygon, window, visitInside);
+  /** Pixels whose centre is inside. One whose centre is on the outline belongs to the polygon to its left or below. */
+  private visitCentres(): void {
+    const { width } = this.window;
+    const crossings = this.crossings.view().sort();
+    for (let i = 0; i < crossings.length; ) {
+      const row = (crossings[i] / width) | 0;
+      const rowStart = row * width;
+      const start = crossings[i++] - rowStart;
+      const endsInWindow = i < crossings.length && crossings[i] < rowStart + width;
+      const end = endsInWindow ? crossings[i++] - rowStart : width;
+      if (start < end) this.visit(this.part, row, start, end);
+    }
   }
-}
 
-/** A window that holds every pixel the geometry can cover. */
-export function reachOf(geometry: Geometry): Window {
-  const [minX, minY, maxX, maxY] = extentOf(verticesOf(geometry)).map(Math.floor);
-  return { x: minX, y: minY, width: maxX - minX + 1, height: maxY - minY + 1 };
+  /** GDAL also takes the centres that lie on a level edge at the bottom of a ring. */
+  private visitBottomEdge(from: number): void {
+    const { coordinates } = this.index;
+    const row = coordinates[from + 1] - 0.5;
+    if (!Number.isInteger(row)) return;
+    const left = Math.min(coordinates[from], coordinates[from + 2]);
+    const right = Math.max(coordinates[from], coordinates[from + 2]);
+    this.visitInside(row, Math.floor(left + 0.5), Math.floor(right + 0.5));
+  }
+
+  /** Pixels that an edge passes through. */
+  private visitOutline(top: number, bottom: number): void {
+    const { coordinates } = this.index;
+    const { x, y, width, height } = this.window;
+    const topX = coordinates[top];
+    const bottomX = coordinates[bottom];
+    if (Math.max(topX, bottomX) < x - 1 || Math.min(topX, bottomX) > x + width + 1) return;
+
+    const topY = coordinates[top + 1];
+    const bottomY = coordinates[bottom + 1];
+    const isLevel = topY === bottomY;
+    const endRow = clamp(Math.ceil(bottomY - EDGE_TOLERANCE), y, y + height);
+    for (let row = Math.max(Math.floor(topY + EDGE_TOLERANCE), y); row < endRow; row++) {
+      const enters = isLevel ? topX : xAt(topX, topY, bottomX, bottomY, Math.max(row, topY));
+      const leaves = isLevel ? bottomX : xAt(topX, topY, bottomX, bottomY, Math.min(row + 1, bottomY));
+      const start = Math.floor(Math.min(enters, leaves) + EDGE_TOLERANCE);
+      this.visitInside(row, start, Math.ceil(Math.max(enters, leaves) - EDGE_TOLERANCE));
+    }
+  }
 }

@@ -2,15 +2,15 @@ import { InputError, type Notify, note, warning } from '../base/errors.js';
 import type { Crs } from '../formats/raster-file.js';
 import type { NamedGrid } from '../raster/alignment.js';
 import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs, keepsCorners } from '../raster/crs.js';
-import { describeExtent, extentOf, gridCorners, toPixel } from '../raster/grid.js';
+import { describeExtent, extentOf, gridCorners, type Point, toPixel } from '../raster/grid.js';
 import type { Reprojection } from '../raster/projection.js';
-import { type Geometry, type Layer, mapGeometry, verticesOf } from './features.js';
+import { extentOfLayer, type Geometry, type Layer, mapGeometry } from './features.js';
 import { wrapOnto } from './longitudes.js';
 
 /** The layer's CRS. A GeoJSON file that names none but is not in degrees was plainly not written in WGS 84. */
 export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
   if (!isCrsAssumed) return crs;
-  const extent = extentOf(features.flatMap(({ geometry }) => verticesOf(geometry)));
+  const extent = extentOfLayer({ features });
   return extent.every((value) => Math.abs(value) <= 360) ? crs : undefined;
 }
 
@@ -74,7 +74,7 @@ function inPixelPositions(layer: Layer, raster: NamedGrid, notify: Notify): (Geo
     ),
   );
   // QGIS shows such an image below the x axis.
-  const [, , , top] = extentOf(layer.features.flatMap(({ geometry }) => verticesOf(geometry)));
+  const [, , , top] = extentOfLayer(layer);
   const sign = top <= 0 ? -1 : 1;
   return layer.features.map(({ geometry }) =>
     mapGeometry(geometry, ([x, y]) => (Number.isFinite(x + y) ? [x, sign * y] : undefined)),
@@ -96,18 +96,23 @@ export async function toPixelSpace(layer: Layer, raster: NamedGrid, notify: Noti
   const extent = extentOf(gridCorners(raster.grid));
   const mayWrap = project !== undefined || extent[0] < -180 || extent[2] > 180;
   const wraps = mayWrap && extent.every((value) => Math.abs(value) < 720) && (await isGeographic(raster.grid.crs));
+  const toRasterCrs = (point: Point): Point | undefined => {
+    if (!Number.isFinite(point[0]) || !Number.isFinite(point[1])) return undefined;
+    return project ? project(point) : point;
+  };
+  const toRasterPixel = (point: Point): Point | undefined => {
+    const projected = toRasterCrs(point);
+    return projected && toPixel(transform, projected);
+  };
   return layer.features.map(({ geometry }) => {
-    const projected = mapGeometry(geometry, (point) =>
-      point.every(Number.isFinite) ? (project ? project(point) : point) : undefined,
-    );
-    return (
-      projected && mapGeometry(wraps ? wrapOnto(projected, extent) : projected, (point) => toPixel(transform, point))
-    );
+    if (!wraps) return mapGeometry(geometry, toRasterPixel);
+    const projected = mapGeometry(geometry, toRasterCrs);
+    return projected && mapGeometry(wrapOnto(projected, extent), (point) => toPixel(transform, point));
   });
 }
 
 export function missesRaster(layer: Layer, raster: NamedGrid): string {
-  const extent = describeExtent(extentOf(layer.features.flatMap(({ geometry }) => verticesOf(geometry))));
+  const extent = describeExtent(extentOfLayer(layer));
   return (
     `The shapes in ${layer.path} (${extent} in ${describeCrs(crsOfLayer(layer))}) ` +
     `miss ${raster.path} (${describeGrid(raster.grid)}). Check that they belong together, and that both CRSs are right.`

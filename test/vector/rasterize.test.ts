@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
 import { cellsOf } from '../../src/raster/grid.js';
-import { rasterize } from '../../src/vector/rasterize.js';
+import { Rasterizer } from '../../src/vector/rasterize.js';
+import { indexShapes } from '../../src/vector/shape-index.js';
 import { describeWith, python } from '../support/tools.js';
 
 const SIDE = 40;
@@ -24,9 +25,14 @@ for polygon in args["polygons"]:
 
 function burn(polygon, allTouched) {
   const pixels = new Set();
-  for (const window of cellsOf({ x: 0, y: 0, width: SIDE, height: SIDE }, { width: 17, height: 11 })) {
-    rasterize({ points: [], polygons: [polygon] }, window, allTouched, (row, start, end) => {
-      for (let column = start; column < end; column++) pixels.add(row * SIDE + column);
+  const area = { x: -3, y: -2, width: SIDE + 3, height: SIDE + 2 };
+  const windows = cellsOf(area, { width: 7, height: 11 }, area);
+  const { index } = indexShapes([{ points: [], polygons: [polygon] }], windows);
+  const rasterizer = new Rasterizer(index, allTouched);
+  for (const [position, window] of windows.entries()) {
+    rasterizer.rasterize({ window, position }, (_, row, start, end) => {
+      const y = window.y + row;
+      for (let x = window.x + start; x < window.x + end; x++) if (x >= 0 && y >= 0) pixels.add(y * SIDE + x);
     });
   }
   return [...pixels].sort((a, b) => a - b);

@@ -27,6 +27,7 @@ function resultLines(result: AssessResult, { output, report }: Flags): string[] 
 }
 
 async function run(maps: string[], flags: Flags): Promise<void> {
+  if (flags.labels) (await import('../../pipeline/spawn.js')).startThreadsEarly('sample', flags);
   const { assess } = await import('../../jobs/assess/assess.js');
   const result = await assess({ ...flags, ...jobHooks(flags), maps });
   printResult(flags, result, () => resultLines(result, flags));

@@ -53,7 +53,8 @@ function toolCommand<Options>(tool: ToolCommand<Options>): Command {
   ]);
   return command
     .addHelpText('after', `\nExample:\n  landsift raster ${name} ${example}`)
-    .action(async (inputs: string | string[], flags: Options & OutputFlags) => {
+    .action(async (inputs: string | string[], flags: Options & OutputFlags & { threads?: number }) => {
+      (await import('../../pipeline/spawn.js')).startThreadsEarly('tools', flags);
       const result = await run([inputs].flat(), { ...flags, ...jobHooks(flags) });
       const { output, width, height, bandCount, type, nodata } = result;
       printResult(flags, result, () => [

@@ -13,6 +13,7 @@ Example:
   landsift sample scene.tif --labels training.shp --field class -o samples.csv`;
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
+  (await import('../../pipeline/spawn.js')).startThreadsEarly('sample', flags);
   const scenes = await trainingScenes(inputs, flags);
   const { sample } = await import('../../jobs/train/sample.js');
   const result = await sample({ ...flags, ...jobHooks(flags), scenes });

@@ -110,6 +110,7 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
       'is for --table. For rasters, see --bands.',
     );
   if (tables) startFitters(flags);
+  else startThreadsEarly('sample', flags);
   const scenes = tables && inputs.length === 0 ? [] : await trainingScenes(inputs, flags);
 
   const { train } = await import('../../jobs/train/train.js');

@@ -8,18 +8,17 @@ import { quoted } from '../../base/wording.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
 import { hooksOf, notifier } from '../../pipeline/job.js';
 import type { CropOptions } from '../../raster/crop.js';
-import { coveringWindow, extentOf, intersection, type Window, wholeWindow } from '../../raster/grid.js';
+import { coveringWindow, intersection, type Window, wholeWindow } from '../../raster/grid.js';
 import { isKnownIndex } from '../../raster/recipe/derive.js';
 import { type OpenScene, openScene } from '../../raster/recipe/open-scene.js';
 import { type SceneOptions, sceneRequestOf, type UnscaleOptions } from '../../raster/recipe/options.js';
 import { isJointNodata } from '../../raster/recipe/own-masks.js';
 import { isPixelStep, mayHaveGaps, type Scene } from '../../raster/scene.js';
-import { verticesOf } from '../../vector/features.js';
+import { extentOfShapes } from '../../vector/features.js';
 import { readVector, vectorPaths } from '../../vector/read-vector.js';
 import { missesRaster, toPixelSpace } from '../../vector/reproject.js';
 import { type Copied, inheritedMeaning, inheritedType, isWholeFile } from './inherit.js';
-import type { Shape } from './operations.js';
-import { type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
+import { type Meaning, type RasterOutputOptions, type RasterSummary, runTool, type Shape } from './run-tool.js';
 import { freeValue } from './used-values.js';
 
 export interface ConvertOptions extends SceneOptions, UnscaleOptions, RasterOutputOptions {
@@ -87,7 +86,7 @@ async function cutline(
     geometry?.polygons.length ? [{ geometry: { ...geometry, points: [] }, value: 1 }] : [],
   );
   const boundsOf = (some: Shape[]): Window | undefined =>
-    intersection(coveringWindow(extentOf(some.flatMap(({ geometry }) => verticesOf(geometry)))), wholeWindow(grid));
+    intersection(coveringWindow(extentOfShapes(some.map(({ geometry }) => geometry))), wholeWindow(grid));
   const inside = shapes.filter((shape) => boundsOf([shape]));
   const bounds = inside.length > 0 && boundsOf(inside);
   if (!bounds) throw new InputError('labels-miss', missesRaster(layer, reference));

@@ -1,28 +1,27 @@
 // What each raster tool does to one window. Operations are plain data, so that they can be sent to workers.
 import { type MajoritySettings, majorityFilter } from '../../../kernels/majority/majority.js';
 import { dataTypeOf, isFloat, type Plane, valueRange } from '../../../kernels/samples.js';
-import type { Window } from '../../raster/grid.js';
 import type { SceneReader } from '../../raster/readers/scene-reader.js';
-import type { Geometry } from '../../vector/features.js';
-import { rasterize } from '../../vector/rasterize.js';
+import { type IndexedWindow, Rasterizer } from '../../vector/rasterize.js';
+import type { ShapeIndex } from '../../vector/shape-index.js';
+import { NO_RULE, type Range, type RuleIndex, ruleFor } from './rule-index.js';
 import { markUsed } from './used-values.js';
 
 /** Values from `min` to `max`, both included, become `to`. */
-export interface ReclassRule {
-  min: number;
-  max: number;
+export interface ReclassRule extends Range {
   to: number;
 }
 
 export type Operation =
   | { kind: 'copy'; keepsOnlyShapes: boolean; allTouched: boolean; alphaBand?: number }
   | { kind: 'burn'; allTouched: boolean }
-  | { kind: 'reclass'; rules: ReclassRule[]; others: number | 'keep' }
+  | { kind: 'reclass'; rules: RuleIndex; results: Float64Array; others: number | 'keep' }
   | ({ kind: 'majority' } & MajoritySettings);
 
-export interface Shape {
-  geometry: Geometry;
-  value: number;
+export interface BurntShapes {
+  index: ShapeIndex;
+  /** For each part. */
+  values: Float64Array;
 }
 
 /** Valid values that could not be written as they were. */
@@ -32,10 +31,9 @@ export interface Losses {
   hiddenCount: number;
 }
 
-export interface Workplace {
+export interface Workplace extends IndexedWindow {
   reader: SceneReader;
-  window: Window;
-  shapes: readonly Shape[];
+  shapes?: BurntShapes;
   /** A plane for each band of the output, as long as the window. */
   targets: Plane[];
   nodata?: number;
@@ -44,13 +42,12 @@ export interface Workplace {
   used?: Uint8Array;
 }
 
-function burn({ window, shapes }: Workplace, allTouched: boolean, target: Plane): void {
-  for (const { geometry, value } of shapes) {
-    rasterize(geometry, window, allTouched, (row, start, end) => {
-      const rowStart = (row - window.y) * window.width - window.x;
-      target.fill(value, rowStart + start, rowStart + end);
-    });
-  }
+function burn(place: Workplace, allTouched: boolean, target: Plane): void {
+  const { index, values } = place.shapes as BurntShapes;
+  const { width } = place.window;
+  new Rasterizer(index, allTouched).rasterize(place, (part, row, start, end) => {
+    target.fill(values[part], row * width + start, row * width + end);
+  });
 }
 
 /** Converts as GDAL does: halves round away from zero, and values are clamped to the type. */
@@ -91,7 +88,8 @@ async function copy(
   for (const [band, source] of (await reader.readPlanes(window)).entries()) {
     const target = targets[band];
     const own = reader.validity(band);
-    const valid = own && inside ? own.map((isValid, i) => isValid & inside[i]) : (own ?? inside);
+    for (let i = 0; own && inside && i < own.length; i++) own[i] &= inside[i];
+    const valid = own ?? inside;
     convert(source, target, valid, losses);
     for (let i = 0; inside && i < inside.length; i++) if (!inside[i]) target[i] = 0;
     if (place.used) markUsed(target, valid, place.used);
@@ -99,7 +97,10 @@ async function copy(
   }
 }
 
-async function reclass(place: Workplace, { rules, others }: Extract<Operation, { kind: 'reclass' }>): Promise<void> {
+async function reclass(
+  place: Workplace,
+  { rules, results, others }: Extract<Operation, { kind: 'reclass' }>,
+): Promise<void> {
   const {
     bands: [source],
     valid,
@@ -112,7 +113,9 @@ async function reclass(place: Workplace, { rules, others }: Extract<Operation, {
     if (valid?.[i] === 0) continue;
     let result = known.get(value);
     if (result === undefined) {
-      result = rules.find(({ min, max }) => value >= min && value <= max)?.to ?? (others === 'keep' ? value : others);
+      const rule = ruleFor(rules, value);
+      if (rule !== NO_RULE) result = results[rule];
+      else result = others === 'keep' ? value : others;
       if (remembers && known.size < 2 ** 16) known.set(value, result);
     }
     target[i] = result;

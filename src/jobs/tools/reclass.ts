@@ -13,6 +13,7 @@ import type { Channel } from '../../raster/scene.js';
 import type { TableOptions } from '../../table/read-table.js';
 import { fits } from './copy.js';
 import { type NamedRule, readRules, warnOfRenaming } from './reclass-table.js';
+import { indexRules, ruleFor } from './rule-index.js';
 import { categoriesFor, type Meaning, type RasterOutputOptions, type RasterSummary, runTool } from './run-tool.js';
 
 export interface ReclassOptions extends SceneOptions, UnscaleOptions, RasterOutputOptions, TableOptions {
@@ -76,8 +77,9 @@ function legendAfter(
 ): Category[] {
   const sources = new Map(results.map((code): [number, number[]] => [code, []]));
   const staying = new Set<number>();
+  const index = indexRules(rules);
   for (const code of classNames.keys()) {
-    const rule = rules.find(({ min, max }) => code >= min && code <= max);
+    const rule: NamedRule | undefined = rules[ruleFor(index, code)];
     if (rule ? rule.to === code : keepsOthers) staying.add(code);
     else if (rule) sources.get(rule.to)?.push(code);
   }
@@ -129,12 +131,12 @@ export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
   const isClassMap = !isFloat(dataType) && (others !== 'keep' || file.classNames.size > 0);
   const categories = isClassMap ? legendAfter(file, given, results, others === 'keep') : [];
   const meaning: Meaning = { dataType, nodata, bandNames: [''], metadata: {}, categories, holdsClasses: true };
-  const rules = given.map(({ min, max, to }) => ({
-    min: inBandType(min),
-    max: inBandType(max),
-    to: Number.isNaN(to) ? nodata : to,
-  }));
-  const operation = { kind: 'reclass', rules, others: others === 'nodata' ? nodata : others } as const;
+  const operation = {
+    kind: 'reclass',
+    rules: indexRules(given.map(({ min, max }) => ({ min: inBandType(min), max: inBandType(max) }))),
+    results: Float64Array.from(given, ({ to }) => (Number.isNaN(to) ? nodata : to)),
+    others: others === 'nodata' ? nodata : others,
+  } as const;
   const summary = await runTool({ scene, operation, meaning, inputs: table === undefined ? [] : [table] }, options);
   if (!isClassMap && given.some(({ name }) => name !== undefined)) notifier(options)(namesLost(options, results));
   return summary;

@@ -1,6 +1,6 @@
 // What all raster tools share: plan the windows, run an operation on them, and write the result.
 
-import { bytesPerSample, type DataType, isFloat } from '../../../kernels/samples.js';
+import { bytesPerSample, type DataType, isFloat, sharedPlane } from '../../../kernels/samples.js';
 import { InputError, warning } from '../../base/errors.js';
 import { counted, quoted } from '../../base/wording.js';
 import type { Category } from '../../formats/aux-xml.js';
@@ -8,6 +8,7 @@ import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import type { Grid, RasterFile } from '../../formats/raster-file.js';
 import { OUTPUT_CODECS, type TileFormat } from '../../formats/tiff/encode-tiles.js';
 import type { TiffDescription } from '../../formats/tiff/writer.js';
+import { sum } from '../../math/matrix.js';
 import { chooseColors, rgbOf } from '../../models/colors.js';
 import { onCpu } from '../../pipeline/backend.js';
 import { jobOptionsOf, notifier } from '../../pipeline/job.js';
@@ -15,10 +16,11 @@ import { withPipeline } from '../../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput, withLegend } from '../../pipeline/raster-output.js';
 import { planWindows, windowWork } from '../../pipeline/windows.js';
 import { withGeoKeys } from '../../raster/crs.js';
-import { cropGrid, intersection, type Window, wholeWindow } from '../../raster/grid.js';
+import { cropGrid, type Window, wholeWindow } from '../../raster/grid.js';
 import { bytesPerPixel, pathsOf, type Scene } from '../../raster/scene.js';
-import { reachOf } from '../../vector/rasterize.js';
-import type { Operation, Shape } from './operations.js';
+import { type Geometry, partCount } from '../../vector/features.js';
+import { indexShapes } from '../../vector/shape-index.js';
+import type { BurntShapes, Operation } from './operations.js';
 import type { ToolJob, ToolResult } from './tool-lane.js';
 import { freeValue, newUsedValues } from './used-values.js';
 
@@ -44,6 +46,12 @@ export interface RasterSummary {
 
 /** How an output's pixels are to be understood. */
 export type Meaning = Omit<TiffDescription, 'grid' | keyof TileFormat> & { categories?: Category[] };
+
+export interface Shape {
+  /** In the scene's pixel positions. */
+  geometry: Geometry;
+  value: number;
+}
 
 export interface Tool {
   scene: Scene;
@@ -117,6 +125,14 @@ export function summaryOf(
   };
 }
 
+function burntShapes(shapes: readonly Shape[], windows: readonly Window[]): BurntShapes {
+  const geometries = shapes.map(({ geometry }) => geometry);
+  const values = sharedPlane('float64', sum(geometries.map(partCount)));
+  let part = 0;
+  for (const { geometry, value } of shapes) for (let i = 0; i < partCount(geometry); i++) values[part++] = value;
+  return { index: indexShapes(geometries, windows).index, values };
+}
+
 async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<RasterSummary> {
   const { scene, operation, meaning, area = wholeWindow(scene.grid), grid = cropGrid(scene.grid, area) } = tool;
   const { dataType, nodata, bandNames, categories = [] } = meaning;
@@ -139,14 +155,11 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
     ...sources,
     operation,
     area,
+    shapes: tool.shapes && burntShapes(tool.shapes, windows),
     output: { ...format, dataType, nodata, bandCount: bandNames.length },
     reportsUsedValues: tool.mayChangeNodata,
   };
-  const shapes = (tool.shapes ?? []).map((shape) => ({ shape, reach: reachOf(shape.geometry) }));
-  const tasks = windows.map((window) => ({
-    window,
-    shapes: shapes.filter(({ reach }) => intersection(reach, window)).map(({ shape }) => shape),
-  }));
+  const tasks = windows.map((window, position) => ({ window, position }));
 
   const losses = { clampedCount: 0, hiddenCount: 0 };
   const used = newUsedValues(dataType);

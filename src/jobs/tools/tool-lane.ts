@@ -5,7 +5,8 @@ import type { Lane } from '../../pipeline/serve.js';
 import { pixelCountOf, type Window } from '../../raster/grid.js';
 import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../../raster/scene.js';
-import { type Losses, type Operation, operate, type Shape } from './operations.js';
+import type { IndexedWindow } from '../../vector/rasterize.js';
+import { type BurntShapes, type Losses, type Operation, operate } from './operations.js';
 import { newUsedValues } from './used-values.js';
 
 export interface ToolJob {
@@ -14,13 +15,9 @@ export interface ToolJob {
   operation: Operation;
   /** The part of the scene that the output covers. */
   area: Window;
+  shapes?: BurntShapes;
   output: TileFormat & { dataType: DataType; bandCount: number; nodata?: number };
   reportsUsedValues?: boolean;
-}
-
-export interface ToolTask {
-  window: Window;
-  shapes: Shape[];
 }
 
 export interface ToolResult extends Losses {
@@ -35,7 +32,7 @@ function copiesMaskedValues({ operation, output, bands }: ToolJob): boolean {
   return output.nodata === undefined || operation.alphaBand !== undefined || hasFloats;
 }
 
-export class ToolLane implements Lane<ToolTask, ToolResult> {
+export class ToolLane implements Lane<IndexedWindow, ToolResult> {
   private readonly job: ToolJob;
   private readonly reader: SceneReader;
   private planes: Plane[] = [];
@@ -45,15 +42,16 @@ export class ToolLane implements Lane<ToolTask, ToolResult> {
     this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: !copiesMaskedValues(job) });
   }
 
-  async run({ window, shapes }: ToolTask): Promise<ToolResult> {
-    const { operation, area, output } = this.job;
+  async run({ window, position }: IndexedWindow): Promise<ToolResult> {
+    const { operation, area, shapes, output } = this.job;
     const count = pixelCountOf(window);
     if (!(this.planes[0]?.length >= count))
       this.planes = range(output.bandCount).map(() => newPlane(output.dataType, count));
     const targets = this.planes.map((plane) => plane.subarray(0, count));
     const losses = { clampedCount: 0, hiddenCount: 0 };
     const used = this.job.reportsUsedValues ? newUsedValues(output.dataType) : undefined;
-    await operate(operation, { reader: this.reader, window, shapes, targets, nodata: output.nodata, losses, used });
+    const { reader } = this;
+    await operate(operation, { reader, window, position, shapes, targets, nodata: output.nodata, losses, used });
     return {
       ...losses,
       used,

@@ -2,7 +2,13 @@
 
 import { InputError, type Notify, note } from '../../../base/errors.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
-import type { PointsJob, PointsResult, PointsTask } from '../../../pipeline/points-lane.js';
+import {
+  type PointsJob,
+  type PointsResult,
+  type PointsTask,
+  placesPerTask,
+  pointsByBlock,
+} from '../../../pipeline/points-lane.js';
 import { planWindows } from '../../../pipeline/windows.js';
 import { type Alignment, align, gridMismatch, isSameGrid } from '../../../raster/alignment.js';
 import { listBands } from '../../../raster/bands.js';
@@ -157,28 +163,26 @@ export class RasterCovariates implements Covariates {
   /** Only the blocks under the sites are read. */
   async read(sites: readonly Pick<Site, 'cell'>[], pipeline: Pipeline): Promise<Columns> {
     const { bands, masks } = this;
-    const { block, piece, mostWorkers } = planWindows(bands, this.common, 1);
-    const tasks = new Map<string, PointsTask>();
-    for (const [row, { cell }] of sites.entries()) {
-      const key = `${Math.floor(cell[0] / block.width)} ${Math.floor(cell[1] / Math.min(block.height, piece.height))}`;
-      const task = tasks.get(key) ?? { rows: [], cells: [] };
-      tasks.set(key, task);
-      task.rows.push(row);
-      task.cells.push(cell);
-    }
+    const plan = planWindows(bands, this.common, 1);
+    const cells = sites.map(({ cell }) => cell);
+    const blocks = pointsByBlock(cells, plan).sort((a, b) => a.cells[0][1] - b.cells[0][1]);
+    const step = placesPerTask(blocks.length);
+    const tasks: PointsTask[] = [];
+    for (let first = 0; first < blocks.length; first += step) tasks.push({ blocks: blocks.slice(first, first + step) });
     const columns = bands.map(() => new Float64Array(sites.length));
     const job: PointsJob = { kind: 'points', bands, masks };
     await pipeline.run({
       path: this.reference.path,
       job,
-      tasks: [...tasks.values()].sort((a, b) => a.cells[0][1] - b.cells[0][1]),
-      onResult(result: PointsResult, { rows }) {
+      tasks,
+      onResult(result: PointsResult, task) {
+        const rows = task.blocks.flatMap((block) => block.rows);
         for (const [band, column] of columns.entries())
           for (const [i, row] of rows.entries()) column[row] = result.columns[band][i];
       },
       sizeOf: () => 1,
       unit: 'steps',
-      mostWorkers,
+      mostWorkers: plan.mostWorkers,
     });
     return columns;
   }

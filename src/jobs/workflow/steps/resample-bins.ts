@@ -5,7 +5,7 @@ import { counted, quoted } from '../../../base/wording.js';
 import { range } from '../../../math/integers.js';
 import { extentOf, type Point } from '../../../raster/grid.js';
 import { parseNumber } from '../../../table/numbers.js';
-import { type Layer, verticesOf } from '../../../vector/features.js';
+import { extentOfShapes, type Layer } from '../../../vector/features.js';
 
 export interface Bins {
   /** With the empty ones. */
@@ -87,7 +87,7 @@ export function spatialBins(
   const placed: number[] = [];
   const places: Point[] = [];
   for (const feature of features) {
-    const [left, bottom, right, top] = extentOf(verticesOf(layer.features[feature].geometry));
+    const [left, bottom, right, top] = extentOfShapes([layer.features[feature].geometry]);
     const centre: Point = [(left + right) / 2, (bottom + top) / 2];
     if (!centre.every(Number.isFinite)) continue;
     placed.push(feature);

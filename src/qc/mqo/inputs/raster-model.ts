@@ -3,7 +3,7 @@
 import { bytesPerSample } from '../../../../kernels/samples.js';
 import { InputError, type Notify, warning } from '../../../base/errors.js';
 import { counted, listed } from '../../../base/wording.js';
-import { pointsLane } from '../../../pipeline/points-lane.js';
+import { pointsByBlock, pointsLane } from '../../../pipeline/points-lane.js';
 import { planWindows } from '../../../pipeline/windows.js';
 import type { NamedGrid } from '../../../raster/alignment.js';
 import type { FileBand } from '../../../raster/bands.js';
@@ -83,19 +83,12 @@ async function sample(
   signal?: AbortSignal,
 ): Promise<Float64Array[]> {
   const { bands, masks, grid } = scene;
-  const { block, piece } = planWindows(bands.slice(0, 1), wholeWindow(grid), 1);
-  const groups = new Map<string, { rows: number[]; cells: Point[] }>();
-  for (const [row, cell] of cells.entries()) {
-    if (!cell) continue;
-    const key = `${Math.floor(cell[0] / block.width)} ${Math.floor(cell[1] / Math.min(block.height, piece.height))}`;
-    const group = groups.get(key) ?? { rows: [], cells: [] };
-    group.rows.push(row);
-    group.cells.push(cell);
-    groups.set(key, group);
-  }
+  const plan = planWindows(bands.slice(0, 1), wholeWindow(grid), 1);
   // Down each column of blocks, since a huge tile is decoded as a stream, from its top.
-  const columnOf = ([x]: Point): number => Math.floor(x / block.width);
-  const tasks = [...groups.values()].sort(({ cells: [a] }, { cells: [b] }) => columnOf(a) - columnOf(b) || a[1] - b[1]);
+  const columnOf = ([x]: Point): number => Math.floor(x / plan.block.width);
+  const tasks = pointsByBlock(cells, plan).sort(
+    ({ cells: [a] }, { cells: [b] }) => columnOf(a) - columnOf(b) || a[1] - b[1],
+  );
   const values = cells.map(() => new Float64Array(bands.length).fill(Number.NaN));
   const batchSize = bandsAtOnce(bands[0].image);
   for (let first = 0; first < bands.length; first += batchSize) {
@@ -103,7 +96,7 @@ async function sample(
     const lane = pointsLane({ kind: 'points', bands: bands.slice(first, first + batchSize), masks: ownMasks });
     try {
       for (const task of tasks) {
-        const { columns } = await lane.run(task);
+        const { columns } = await lane.run({ blocks: [task] });
         for (const [i, row] of task.rows.entries())
           for (let band = 0; band < columns.length; band++) values[row][first + band] = columns[band][i];
         // A signal is heard only between turns of the event loop.
