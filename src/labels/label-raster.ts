@@ -2,6 +2,7 @@
 
 import { InputError, type Notice, type Notify, note } from '../base/errors.js';
 import type { NamedGrid } from '../raster/alignment.js';
+import type { Window } from '../raster/grid.js';
 import { openDataset } from '../raster/recipe/inputs.js';
 import { overlay } from '../raster/recipe/overlay.js';
 import type { Channel } from '../raster/scene.js';
@@ -9,6 +10,8 @@ import { warnOfDeclaredZero } from './label-nodata.js';
 
 export interface LabelRaster {
   channel: Channel;
+  /** Where it lies on the scene's grid. */
+  footprint: Window;
   /** It holds numbers to learn, not classes. */
   holdsValues?: boolean;
   /** A value that means no label besides the channel's nodata value, as the file would store it. */
@@ -41,9 +44,15 @@ export async function openLabelRaster(
       `Cannot read labels from ${path}. Give --labels ${formats}; a table goes with "train --table".`,
     );
   });
-  const { channel } = await overlay(scene, file, notify);
+  const { channel, footprint } = await overlay(scene, file, notify);
   for (const notice of file.notices) if (notice.code === 'two-names') notify(notice);
-  const labels: LabelRaster = { channel, holdsValues: regression, names: file.classNames, sidecars: file.sidecars };
+  const labels: LabelRaster = {
+    channel,
+    footprint,
+    holdsValues: regression,
+    names: file.classNames,
+    sidecars: file.sidecars,
+  };
   if (nodata !== undefined) {
     warnOfDeclaredZero(path, channel.nodata, nodata, notify);
     return { ...labels, noLabel: file.image.dataType === 'float32' ? Math.fround(nodata) : nodata };

@@ -39,9 +39,20 @@ export class Labels {
   /** What the files call their codes, as far as they tell. */
   readonly legends: Legend[] = [];
   private readonly byName = new Map<string, Tally>();
+  /** By the value as given, which saves working out its name for every feature or row. */
+  private readonly byValue = new Map<string | number, Tally>();
 
   /** The tally for a label. 3, "3" and "3.0" are one label. `path` is the file that it comes from. */
   tallyOf(value: string | number, path: string): Tally {
+    let tally = this.byValue.get(value);
+    if (!tally) {
+      tally = this.findOrAdd(value, path);
+      this.byValue.set(value, tally);
+    }
+    return tally;
+  }
+
+  private findOrAdd(value: string | number, path: string): Tally {
     const text = String(value).trim().normalize();
     const name = /^[+-]?\d{1,15}([.,]0+)?$/.test(text) ? String(Number.parseInt(text, 10)) : text;
     let tally = this.byName.get(name);

@@ -4,7 +4,6 @@ import { type Legend, looseName } from '../base/class-names.js';
 import { quoted } from '../base/wording.js';
 import { isNumeric } from '../table/numbers.js';
 import type { Layer } from '../vector/features.js';
-import { fieldIndexOf } from '../vector/fields.js';
 
 const CLASS_WORDS = /class|label|cover|legend|categ/i;
 /** These may also name each feature. */
@@ -39,10 +38,7 @@ function namesIn({ fields, features }: Layer, codeField: number, field: number):
   return codeCount > 1 && isNearlyOneToOne && namesClasses ? pairs : undefined;
 }
 
-/** The names that go with the whole numbers in `field`, if another field plainly holds them. */
-export function legendOfLayer(layer: Layer, field: string | undefined): Legend | undefined {
-  const codeField = field === undefined ? undefined : fieldIndexOf(layer, field);
-  if (codeField === undefined) return undefined;
+function findLegend(layer: Layer, codeField: number): Legend | undefined {
   let best: { source: string; names: NamedCode[] } | undefined;
   for (const [index, title] of layer.fields.entries()) {
     const names = index === codeField ? undefined : namesIn(layer, codeField, index);
@@ -50,4 +46,14 @@ export function legendOfLayer(layer: Layer, field: string | undefined): Legend |
       best = { source: `field ${quoted(title)} of ${layer.path}`, names };
   }
   return best;
+}
+
+/** A layer may serve many scenes. */
+const lastLegends = new WeakMap<Layer, { codeField: number; legend?: Legend }>();
+
+/** The names that go with the whole numbers in a field, if another field plainly holds them. */
+export function legendOfLayer(layer: Layer, codeField: number): Legend | undefined {
+  if (lastLegends.get(layer)?.codeField !== codeField)
+    lastLegends.set(layer, { codeField, legend: findLegend(layer, codeField) });
+  return lastLegends.get(layer)?.legend;
 }

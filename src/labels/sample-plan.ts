@@ -2,10 +2,10 @@
 import { sum } from '../math/matrix.js';
 import { placesPerTask } from '../pipeline/points-lane.js';
 import { planWindows, type WindowWork } from '../pipeline/windows.js';
-import { pixelCountOf, wholeWindow } from '../raster/grid.js';
+import { grown, intersection, pixelCountOf, wholeWindow } from '../raster/grid.js';
 import type { Scene } from '../raster/scene.js';
 import type { IndexedWindow } from '../vector/rasterize.js';
-import { indexShapes } from '../vector/shape-index.js';
+import { indexShapes, isReached } from '../vector/shape-index.js';
 import type { LabelRaster } from './label-raster.js';
 import type { SampleJob, SampleTask } from './sample-lane.js';
 import { partLabelsOf, type ShapeLabels } from './shape-marker.js';
@@ -13,6 +13,8 @@ import type { LabelledShape } from './vector-labels.js';
 
 /** Windows share a task only while they have no more labelled pixels than this. */
 const SHARED_TASK_PIXELS = 2 ** 14;
+/** In pixels. A footprint in another CRS is traced from points, and may bulge between them. */
+const FOOTPRINT_MARGIN = 256;
 
 function tasksOf(windows: readonly IndexedWindow[], mostPixels: Float64Array): SampleTask[] {
   const mostWindows = placesPerTask(windows.length);
@@ -41,12 +43,15 @@ export function planSampling(
   const job = { bands, masks, cell: { width: block.width, height: piece.height } };
   const sizeOf = (task: SampleTask): number => sum(task.windows.map(({ window }) => pixelCountOf(window)));
   const places = windows.map((window, position) => ({ window, position }));
-  if (labelRaster)
-    return { job: { ...job, labelRaster }, tasks: places.map((place) => ({ windows: [place] })), sizeOf, mostWorkers };
+  if (labelRaster) {
+    const reach = grown(labelRaster.footprint, FOOTPRINT_MARGIN);
+    const tasks = places.filter(({ window }) => intersection(window, reach)).map((place) => ({ windows: [place] }));
+    return { job: { ...job, labelRaster }, tasks, sizeOf, mostWorkers };
+  }
 
   const geometries = shapes.map(({ geometry }) => geometry);
   const { index, mostPixels } = indexShapes(geometries, windows);
-  const reached = places.filter(({ position }) => mostPixels[position] > 0);
+  const reached = places.filter(({ position }) => isReached(index, position));
   const labelled = { index, ...partLabelsOf(shapes), ...rules };
   return { job: { ...job, shapes: labelled }, tasks: tasksOf(reached, mostPixels), sizeOf, mostWorkers };
 }

@@ -55,6 +55,8 @@ interface Settings extends SamplingOptions, TargetOptions, UnscaleOptions {
   isReference?: boolean;
   /** The labels also serve scenes that are sampled apart, so shapes outside this one are no surprise. */
   servesOthers?: boolean;
+  /** By path, the layers that those scenes have read. */
+  sharedLayers?: Map<string, Layer>;
 }
 
 interface LabelledScene {
@@ -98,7 +100,7 @@ class SceneSamples implements TrainingData {
   readonly inputs: string[] = [];
   hasPolygons = false;
   private readonly scenes: LabelledScene[] = [];
-  private readonly layers = new Map<string, Layer>();
+  private readonly layers: Map<string, Layer>;
   private readonly firstPolygons = new Map<string, number>();
   private polygonCount = 0;
   private readonly options: Settings;
@@ -107,6 +109,7 @@ class SceneSamples implements TrainingData {
   constructor(options: Settings) {
     this.options = options;
     this.notify = notifier(options);
+    this.layers = options.sharedLayers ?? new Map();
   }
 
   async add({ rasters, labels: labelsPath }: Required<TrainingScene>, isShared: boolean): Promise<void> {
@@ -131,12 +134,13 @@ class SceneSamples implements TrainingData {
       return;
     }
     const layer = this.layers.get(labelsPath) ?? (await readVector(labelsPath, this.options.layer));
-    if (isShared) this.layers.set(labelsPath, layer);
+    const servesMany = isShared || Boolean(this.options.servesOthers);
+    if (servesMany) this.layers.set(labelsPath, layer);
     const shapes = await labelShapes(
       layer,
       scene.reference,
       this.labels,
-      { ...this.options, isShared: isShared || Boolean(this.options.servesOthers) },
+      { ...this.options, isShared: servesMany },
       this.notify,
     );
     const miss = shapes.length === 0 ? missesRaster(layer, scene.reference) : undefined;

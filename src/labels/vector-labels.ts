@@ -66,7 +66,7 @@ export async function labelShapes(
   const fieldIndex = findField(layer, field, regression ? 'values to learn' : 'class');
   const weightIndex = weightField === undefined ? undefined : findField(layer, weightField);
   const fieldName = quoted(layer.fields[fieldIndex]);
-  const placed = await toPixelSpace(layer, raster, notify);
+  const placed = await toPixelSpace(layer, raster, notify, isShared);
   const shapes: LabelledShape[] = [];
   const skipped: Record<'unlabelled' | 'unweighted' | 'shapeless' | 'outside', number[]> = {
     unlabelled: [],
@@ -135,7 +135,7 @@ export async function labelShapes(
   };
   labels.hasMetNodata ||= nodataCount > 0;
   tellOfUnlabelled(path, nodataCount, 'feature', notify);
-  const legend = regression ? undefined : legendOfLayer(layer, field);
+  const legend = regression ? undefined : legendOfLayer(layer, fieldIndex);
   if (legend) labels.legends.push(legend);
   tell(skipped.unlabelled, `with no value in ${fieldName}`);
   tell(skipped.unweighted, 'with no weight');

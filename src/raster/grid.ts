@@ -36,11 +36,18 @@ export function intersection(a: Window, b: Window): Window | undefined {
   return width > 0 && height > 0 ? { x, y, width, height } : undefined;
 }
 
+export function grown({ x, y, width, height }: Window, margin: number): Window {
+  return { x: x - margin, y: y - margin, width: width + 2 * margin, height: height + 2 * margin };
+}
+
 export function toMap([x, a, b, y, c, d]: Transform, [column, row]: Point): Point {
   return [x + column * a + row * b, y + column * c + row * d];
 }
 
-export function toPixel([left, a, b, top, c, d]: Transform, [x, y]: Point): Point {
+export function toPixel(transform: Transform, point: Point): Point {
+  // Indexed, as this runs for every vertex, and taking an array apart goes through its iterator.
+  const { 0: left, 1: a, 2: b, 3: top, 4: c, 5: d } = transform;
+  const { 0: x, 1: y } = point;
   // Plain division keeps a coordinate that lies on a pixel's edge exactly on it.
   if (b === 0 && c === 0) return [(x - left) / a, (y - top) / d];
   const determinant = a * d - b * c;

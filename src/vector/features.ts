@@ -59,8 +59,13 @@ function widen(extent: number[], points: readonly Point[]): void {
   }
 }
 
-export function extentOfLayer({ features }: Pick<Layer, 'features'>): Extent {
-  return extentOfShapes(features.map(({ geometry }) => geometry));
+/** A layer may be asked about once for each of many rasters. */
+const layerExtents = new WeakMap<Layer, Extent>();
+
+export function extentOfLayer(layer: Layer): Extent {
+  const extent = layerExtents.get(layer) ?? extentOfShapes(layer.features.map(({ geometry }) => geometry));
+  layerExtents.set(layer, extent);
+  return extent;
 }
 
 export function partCount({ points, polygons }: Geometry): number {

@@ -2,15 +2,25 @@ import { InputError, type Notify, note, warning } from '../base/errors.js';
 import type { Crs } from '../formats/raster-file.js';
 import type { NamedGrid } from '../raster/alignment.js';
 import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs, keepsCorners } from '../raster/crs.js';
-import { describeExtent, extentOf, gridCorners, type Point, toPixel } from '../raster/grid.js';
+import {
+  cornersOf,
+  describeExtent,
+  type Extent,
+  extentOf,
+  gridCorners,
+  type Point,
+  toMap,
+  toPixel,
+} from '../raster/grid.js';
 import type { Reprojection } from '../raster/projection.js';
-import { extentOfLayer, type Geometry, type Layer, mapGeometry } from './features.js';
+import { extentOfLayer, extentOfShapes, type Geometry, type Layer, mapGeometry } from './features.js';
 import { wrapOnto } from './longitudes.js';
 
 /** The layer's CRS. A GeoJSON file that names none but is not in degrees was plainly not written in WGS 84. */
-export function crsOfLayer({ crs, isCrsAssumed, features }: Layer): Crs | undefined {
+export function crsOfLayer(layer: Layer): Crs | undefined {
+  const { crs, isCrsAssumed } = layer;
   if (!isCrsAssumed) return crs;
-  const extent = extentOfLayer({ features });
+  const extent = extentOfLayer(layer);
   return extent.every((value) => Math.abs(value) <= 360) ? crs : undefined;
 }
 
@@ -81,8 +91,31 @@ function inPixelPositions(layer: Layer, raster: NamedGrid, notify: Notify): (Geo
   );
 }
 
-/** Each feature's geometry in the raster's pixel positions, or undefined where it has no place in the raster's CRS. */
-export async function toPixelSpace(layer: Layer, raster: NamedGrid, notify: Notify): Promise<(Geometry | undefined)[]> {
+/** For a layer that serves many rasters: by CRS, each feature's extent in it. */
+const knownExtents = new WeakMap<Layer, Map<string, (Extent | undefined)[]>>();
+
+function featureExtents(layer: Layer, key: string, project: Reprojection['project']): (Extent | undefined)[] {
+  const byCrs = knownExtents.get(layer) ?? new Map<string, (Extent | undefined)[]>();
+  const extents =
+    byCrs.get(key) ??
+    layer.features.map(({ geometry }) => {
+      const projected = mapGeometry(geometry, project);
+      return projected && extentOfShapes([projected]);
+    });
+  knownExtents.set(layer, byCrs.set(key, extents));
+  return extents;
+}
+
+/**
+ * Each feature's geometry in the raster's pixel positions, or undefined where it has no place in the raster's CRS.
+ * If the layer `isShared` with other rasters, features that lie well outside this one are undefined too.
+ */
+export async function toPixelSpace(
+  layer: Layer,
+  raster: NamedGrid,
+  notify: Notify,
+  isShared = false,
+): Promise<(Geometry | undefined)[]> {
   const { transform, controlPoints } = raster.grid;
   if (controlPoints) {
     throw new InputError(
@@ -104,7 +137,15 @@ export async function toPixelSpace(layer: Layer, raster: NamedGrid, notify: Noti
     const projected = toRasterCrs(point);
     return projected && toPixel(transform, projected);
   };
-  return layer.features.map(({ geometry }) => {
+  const extents = isShared
+    ? featureExtents(layer, project ? JSON.stringify(raster.grid.crs) : '', toRasterCrs)
+    : undefined;
+  const around = cornersOf([-1, -1, raster.grid.width + 1, raster.grid.height + 1]);
+  const [west, south, east, north] = extentOf(around.map((corner) => toMap(transform, corner)));
+  const isNear = (own: Extent | undefined): boolean =>
+    own !== undefined && own[1] <= north && own[3] >= south && (wraps || (own[0] <= east && own[2] >= west));
+  return layer.features.map(({ geometry }, index) => {
+    if (extents && !isNear(extents[index])) return undefined;
     if (!wraps) return mapGeometry(geometry, toRasterPixel);
     const projected = mapGeometry(geometry, toRasterCrs);
     return projected && mapGeometry(wrapOnto(projected, extent), (point) => toPixel(transform, point));

@@ -30,6 +30,10 @@ export interface IndexedShapes {
   mostPixels: Float64Array;
 }
 
+export function isReached({ firstSlices }: ShapeIndex, position: number): boolean {
+  return firstSlices[position + 1] > firstSlices[position];
+}
+
 /** Where an edge that is not level has this y. It is monotonic in y, rounding included. */
 export function xAt(topX: number, topY: number, bottomX: number, bottomY: number, y: number): number {
   return ((y - topY) * (bottomX - topX)) / (bottomY - topY) + topX;

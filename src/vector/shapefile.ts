@@ -20,7 +20,10 @@ const MULTIPATCH = 31;
 
 function pointsAt(record: Buffer, start: number, count: number): Point[] {
   if (count < 0 || start + 16 * count > record.length) throw new RangeError('cut short');
-  return range(count).map((i) => [record.readDoubleLE(start + 16 * i), record.readDoubleLE(start + 16 * i + 8)]);
+  const points = new Array<Point>(count);
+  for (let i = 0; i < count; i++)
+    points[i] = [record.readDoubleLE(start + 16 * i), record.readDoubleLE(start + 16 * i + 8)];
+  return points;
 }
 
 function parseShape(record: Buffer): Geometry {

@@ -13,6 +13,7 @@ import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { sceneOptionsOf } from '../../raster/recipe/options.js';
 import { pathsOf } from '../../raster/scene.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
+import type { Layer } from '../../vector/features.js';
 import { vectorPaths } from '../../vector/read-vector.js';
 import { takeCensus } from './census.js';
 import { type ClassMap, classOfCode, openClassMap } from './class-map.js';
@@ -67,10 +68,13 @@ async function compareAll(
 ): Promise<Comparison[]> {
   const comparisons: Comparison[] = [];
   const misses: InputError[] = [];
+  const sharedLayers = new Map<string, Layer>();
   for (const [index, map] of maps.entries()) {
     const isShared = references.filter((path) => path === references[index]).length > 1;
     try {
-      comparisons.push(await compare(map, references[index], confusion, { ...options, servesOthers: isShared }));
+      comparisons.push(
+        await compare(map, references[index], confusion, { ...options, servesOthers: isShared, sharedLayers }),
+      );
     } catch (error) {
       if (!(isShared && error instanceof InputError && error.code === 'labels-miss')) throw error;
       misses.push(error);

@@ -11,6 +11,7 @@ import { openSceneSamples, type SamplingOptions } from '../../labels/scene-sampl
 import { sum } from '../../math/matrix.js';
 import { notifier } from '../../pipeline/job.js';
 import { openDataset } from '../../raster/recipe/inputs.js';
+import type { Layer } from '../../vector/features.js';
 import { hasVectorExtension } from '../../vector/read-vector.js';
 import { type ClassMap, checkCode, classOfCode } from './class-map.js';
 import type { ClassKey, ConfusionSum } from './confusion-sum.js';
@@ -66,7 +67,7 @@ export async function compare(
   map: ClassMap,
   labelsPath: string,
   confusion: ConfusionSum,
-  options: CompareOptions & { servesOthers: boolean },
+  options: CompareOptions & { servesOthers: boolean; sharedLayers: Map<string, Layer> },
 ): Promise<Comparison> {
   const notify = notifier(options);
   const scene = { rasters: [map.path], labels: labelsPath };

@@ -1,6 +1,7 @@
 // What each raster tool does to one window. Operations are plain data, so that they can be sent to workers.
 import { type MajoritySettings, majorityFilter } from '../../../kernels/majority/majority.js';
 import { dataTypeOf, isFloat, type Plane, valueRange } from '../../../kernels/samples.js';
+import { grown } from '../../raster/grid.js';
 import type { SceneReader } from '../../raster/readers/scene-reader.js';
 import { type IndexedWindow, Rasterizer } from '../../vector/rasterize.js';
 import type { ShapeIndex } from '../../vector/shape-index.js';
@@ -85,6 +86,11 @@ async function copy(
   const { reader, window, targets, losses } = place;
   const inside = keepsOnlyShapes ? new Uint8Array(targets[0].length) : undefined;
   if (inside) burn(place, allTouched, inside);
+  if (inside && !inside.includes(1)) {
+    for (const [band, target] of targets.entries()) target.fill(band === alphaBand ? 0 : (place.nodata ?? 0));
+    return;
+  }
+  reader.moveTo(window);
   for (const [band, source] of (await reader.readPlanes(window)).entries()) {
     const target = targets[band];
     const own = reader.validity(band);
@@ -101,6 +107,7 @@ async function reclass(
   place: Workplace,
   { rules, results, others }: Extract<Operation, { kind: 'reclass' }>,
 ): Promise<void> {
+  place.reader.moveTo(place.window);
   const {
     bands: [source],
     valid,
@@ -124,13 +131,7 @@ async function reclass(
 }
 
 async function majority({ reader, window, targets: [target] }: Workplace, settings: MajoritySettings): Promise<void> {
-  const { radius } = settings;
-  const withMargin = {
-    x: window.x - radius,
-    y: window.y - radius,
-    width: window.width + 2 * radius,
-    height: window.height + 2 * radius,
-  };
+  const withMargin = grown(window, settings.radius);
   reader.moveTo(withMargin);
   const { bands, valid } = await reader.read(withMargin);
   majorityFilter(bands[0], valid, window.width, settings, target);
@@ -139,6 +140,5 @@ async function majority({ reader, window, targets: [target] }: Workplace, settin
 export async function operate(operation: Operation, place: Workplace): Promise<void> {
   if (operation.kind === 'majority') return majority(place, operation);
   if (operation.kind === 'burn') return burn(place, operation.allTouched, place.targets[0].fill(place.nodata ?? 0));
-  place.reader.moveTo(place.window);
   return operation.kind === 'copy' ? copy(place, operation) : reclass(place, operation);
 }

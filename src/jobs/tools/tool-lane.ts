@@ -1,11 +1,12 @@
 import { type DataType, isFloat, newPlane, type Plane } from '../../../kernels/samples.js';
-import { type EncodedTile, encodeResult, type TileFormat } from '../../formats/tiff/encode-tiles.js';
+import { type EncodedTile, encodeBands, encodeResult, type TileFormat } from '../../formats/tiff/encode-tiles.js';
 import { range } from '../../math/integers.js';
 import type { Lane } from '../../pipeline/serve.js';
 import { pixelCountOf, type Window } from '../../raster/grid.js';
 import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel, Mask } from '../../raster/scene.js';
 import type { IndexedWindow } from '../../vector/rasterize.js';
+import { isReached } from '../../vector/shape-index.js';
 import { type BurntShapes, type Losses, type Operation, operate } from './operations.js';
 import { newUsedValues } from './used-values.js';
 
@@ -36,14 +37,39 @@ export class ToolLane implements Lane<IndexedWindow, ToolResult> {
   private readonly job: ToolJob;
   private readonly reader: SceneReader;
   private planes: Plane[] = [];
+  /** By its size, the tiles of a window that no shape reaches. */
+  private readonly blanks = new Map<string, EncodedTile[]>();
 
   constructor(job: ToolJob) {
     this.job = job;
     this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: !copiesMaskedValues(job) });
   }
 
-  async run({ window, position }: IndexedWindow): Promise<ToolResult> {
-    const { operation, area, shapes, output } = this.job;
+  async run(task: IndexedWindow): Promise<ToolResult> {
+    const { area, shapes, output } = this.job;
+    const { window, position } = task;
+    const isBlank = shapes !== undefined && !isReached(shapes.index, position);
+    const size = `${window.width} ${window.height}`;
+    const known = isBlank && this.blanks.get(size);
+    // Tiles that are to be used again need bytes of their own.
+    const encode = isBlank ? encodeBands : encodeResult;
+    const result = known ? { tiles: known, clampedCount: 0, hiddenCount: 0 } : await this.compute(task, encode);
+    if (isBlank) this.blanks.set(size, result.tiles);
+    const left = (window.x - area.x) / output.tileWidth;
+    const top = (window.y - area.y) / output.tileHeight;
+    return {
+      ...result,
+      tiles: result.tiles.map((tile) => ({ ...tile, column: left + tile.column, row: top + tile.row })),
+    };
+  }
+
+  close(): void {
+    this.reader.close();
+  }
+
+  /** Its tiles count from the window's corner. */
+  private async compute({ window, position }: IndexedWindow, encode: typeof encodeResult): Promise<ToolResult> {
+    const { operation, shapes, output } = this.job;
     const count = pixelCountOf(window);
     if (!(this.planes[0]?.length >= count))
       this.planes = range(output.bandCount).map(() => newPlane(output.dataType, count));
@@ -52,14 +78,6 @@ export class ToolLane implements Lane<IndexedWindow, ToolResult> {
     const used = this.job.reportsUsedValues ? newUsedValues(output.dataType) : undefined;
     const { reader } = this;
     await operate(operation, { reader, window, position, shapes, targets, nodata: output.nodata, losses, used });
-    return {
-      ...losses,
-      used,
-      tiles: await encodeResult(targets, { ...window, x: window.x - area.x, y: window.y - area.y }, output),
-    };
-  }
-
-  close(): void {
-    this.reader.close();
+    return { ...losses, used, tiles: await encode(targets, { ...window, x: 0, y: 0 }, output) };
   }
 }

@@ -1,6 +1,6 @@
 import { InputError, type Notify } from '../../base/errors.js';
 import { covers, gridMismatch, type NamedGrid, SAME_GRID } from '../alignment.js';
-import { coversAll, intersection, wholeWindow } from '../grid.js';
+import { coversAll, intersection, type Window, wholeWindow } from '../grid.js';
 import type { Channel, Raster } from '../scene.js';
 import { placementOf } from './place.js';
 
@@ -9,7 +9,7 @@ export async function overlay(
   base: NamedGrid,
   file: Raster,
   notify: Notify,
-): Promise<{ channel: Channel; coversAll: boolean }> {
+): Promise<{ channel: Channel; coversAll: boolean; footprint: Window }> {
   if (file.bands.length !== 1) {
     throw new InputError(
       'band-count',
@@ -22,6 +22,7 @@ export async function overlay(
   const own = { image: file.image, band: 0, alignment: SAME_GRID, nodata: file.bands[0].nodata };
   return {
     channel: lay({ bands: [own], masks: [] }).bands[0],
+    footprint,
     coversAll: alignment ? covers(base.grid, file.grid, alignment) : coversAll([footprint], base.grid),
   };
 }
