@@ -27,7 +27,7 @@ const maps = fc.tuple(upTo(6), upTo(6), upTo(4), upTo(9)).chain(([width, height,
   return fc.record({
     width: fc.constant(width),
     height: fc.constant(height),
-    values: plane(fc.integer({ min: -1, max: spread - 1 })),
+    values: plane(fc.integer({ min: -2, max: spread - 2 })),
     valid: orNone(plane(fc.constantFrom(1, 1, 0)).map((flags) => Uint8Array.from(flags))),
     settings: fc.record({
       radius: fc.constant(radius),

@@ -1,0 +1,41 @@
+import { expect, test } from 'vitest';
+import { readGeoJson } from '../../src/vector/geojson.js';
+import { scratchFolder } from '../support/tools.js';
+
+const at = scratchFolder();
+const read = (content) => readGeoJson(at('*.geojson', JSON.stringify(content)));
+const collection = (geometry) => ({ type: 'FeatureCollection', features: [{ geometry: null }, { geometry }] });
+
+test('a collection of geometries is taken apart, without heights', () => {
+  const ring = [
+    [0, 0, null],
+    [1, 0, 5],
+    [1, 1],
+  ];
+  const geometries = [
+    { type: 'Point', coordinates: [] },
+    { type: 'MultiPoint', coordinates: [[1, 2, 3]] },
+    { type: 'LineString' },
+    { type: 'MultiPolygon', coordinates: [[ring]] },
+  ];
+  expect(read(collection({ type: 'GeometryCollection', geometries })).features[1].geometry).toEqual({
+    points: [[1, 2]],
+    polygons: [[ring.map(([x, y]) => [x, y])]],
+    hasLines: true,
+  });
+});
+
+test.each([
+  [[], 'the top level should be of type object'],
+  [{ type: 'Point' }, 'type should be "FeatureCollection" or "Feature"'],
+  [{ type: 'Feature', crs: { properties: { name: 4 } } }, 'crs.properties.name should be of type string'],
+  [collection({ type: 'Circle' }), 'features[1].geometry.type has a value that is not allowed'],
+  [
+    collection({ type: 'Polygon', coordinates: [[0, 0]] }),
+    'features[1].geometry.coordinates[0][0] should be of type array',
+  ],
+  [collection({ type: 'MultiPoint', coordinates: [[0, 0], [1]] }), 'coordinates[1] should be an x and a y'],
+  [collection({ type: 'Point', coordinates: [0, '1'] }), 'coordinates[1] should be of type number'],
+])('a fault is named with its place: %j', (content, message) => {
+  expect(() => read(content)).toThrow(message);
+});
