@@ -20,7 +20,7 @@ export interface WorkerEvents {
 export type Spawn = (name: string, events: WorkerEvents) => WorkerHandle;
 
 /** Where start-up counts, the build also makes the worker one CommonJS file, which loads sooner. */
-export const QUICK_THREADS = ['classify', 'fit', 'statistics'] as const;
+export const QUICK_THREADS = ['classify', 'fit', 'sample', 'statistics', 'tools'] as const;
 
 function entryPath(name: string): string {
   return createRequire(import.meta.url).resolve(`#workers/${name}`);

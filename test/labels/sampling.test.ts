@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
+import { clip } from '../../src/jobs/tools/copy.js';
 import { sample } from '../../src/jobs/train/sample.js';
 import { openSceneSamples } from '../../src/labels/scene-samples.js';
 import { range } from '../../src/math/integers.js';
 import { Random } from '../../src/math/random.js';
-import { boxes, ORIGIN, writeRaster } from '../support/rasters.js';
-import { describeWith, python, scratchFolder } from '../support/tools.js';
+import { boxes, ORIGIN, readBand, writeRaster } from '../support/rasters.js';
+import { countDifferences, describeWith, python, scratchFolder } from '../support/tools.js';
 
 const at = scratchFolder();
 
@@ -115,4 +116,17 @@ test('a polygon on both sides of a global raster keeps its own value to learn', 
     [5, 2],
     [35, 1],
   ]);
+});
+
+test('a clip is nodata in the windows between its polygons', async () => {
+  const polygons = at(
+    '*.geojson',
+    boxes([
+      [1, 0, 0, WIDTH, 1],
+      [1, 0, 5000, WIDTH, 1],
+    ]),
+  );
+  const { output } = await clip({ rasters: [scene], polygons, outputNodata: -5, output: at('*.tif') });
+  const expected = new Int32Array(5001 * WIDTH).map((_, i) => (i < WIDTH || i >= 5000 * WIDTH ? i : -5));
+  expect(countDifferences(await readBand(output), expected)).toBe(0);
 });
