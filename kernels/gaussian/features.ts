@@ -3,6 +3,7 @@
 // the sum of squares rule out most classes.
 import { range } from '../../src/math/integers.js';
 import {
+  addMultiple,
   apply,
   cholesky,
   dot,
@@ -16,7 +17,7 @@ import {
   type Vector,
 } from '../../src/math/matrix.js';
 
-const POWER_ITERATIONS = 25;
+const POWER_ITERATIONS = 12;
 /** With more bands two terms seldom rule a class out, and the rounding in the axes leaves many pixels in doubt. */
 const MOST_BANDS_FOR_AXES = 24;
 /** The least determinant of the two columns that the axes replace. Below it the map is too near to singular. */
@@ -60,15 +61,10 @@ export function toFeatures({ axes, bandOrder }: FeatureSpace, staged: Vector): n
 function leadingDirection(points: Matrix, taken: Matrix): number[] {
   let direction = points[0].map((_, band) => Math.cos(1 + band * (1 + taken.length)));
   for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
-    const projections = apply(points, direction);
     // Keeping a little of the old direction leaves an answer when the points lie on one line.
-    let next = direction.map(
-      (value, band) => 1e-3 * value + sum(points.map((point, k) => point[band] * projections[k])),
-    );
-    for (const other of taken) {
-      const overlap = dot(next, other);
-      next = next.map((value, band) => value - overlap * other[band]);
-    }
+    const next = direction.map((value) => 1e-3 * value);
+    for (const point of points) addMultiple(next, dot(point, direction), point);
+    for (const other of taken) addMultiple(next, -dot(next, other), other);
     const length = Math.hypot(...next);
     direction = next.map((value) => value / length);
   }

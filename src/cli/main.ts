@@ -18,7 +18,8 @@ try {
   // UncoverML spells one flag with a single dash.
   const words = process.argv.slice(2).map((word) => (word === '-csv' ? '--csvfile' : word));
   // Commander's own help command looks only one level down.
-  await createProgram().parseAsync(words[0] === 'help' ? [...words.slice(1), '--help'] : words, { from: 'user' });
+  const meant = words[0] === 'help' ? [...words.slice(1), '--help'] : words;
+  await createProgram(meant[0]).parseAsync(meant, { from: 'user' });
 } catch (error) {
   if (interruption.aborted) {
     printError('Interrupted. Unfinished outputs were removed.');

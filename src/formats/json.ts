@@ -4,8 +4,13 @@ import { describeContent } from './signature.js';
 import { decodeText } from './text.js';
 
 /** Reads a JSON file. `expected` says what it should be, such as "a landsift model". */
-export function readJson(path: string, code: string, expected: string, remedy = 'Check the path.'): unknown {
-  const bytes = readWholeFile(path);
+export function readJson(
+  path: string,
+  code: string,
+  expected: string,
+  remedy = 'Check the path.',
+  bytes = readWholeFile(path),
+): unknown {
   const text = decodeText(bytes);
   try {
     return JSON.parse(text);

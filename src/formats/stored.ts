@@ -18,8 +18,12 @@ export interface StoredFormat {
 
 const envelopeSchema = z.object({ format: z.string(), version: z.int().check(z.gte(1)) });
 
-export function readStored(path: string, { name, version, noun, title, remedy }: StoredFormat): unknown {
-  const content = readJson(path, `bad-${noun}`, title, remedy);
+export function readStored(
+  path: string,
+  { name, version, noun, title, remedy }: StoredFormat,
+  bytes?: Buffer,
+): unknown {
+  const content = readJson(path, `bad-${noun}`, title, remedy, bytes);
   const { data: envelope } = envelopeSchema.safeParse(content);
   if (envelope?.format !== name) {
     const found = envelope ? `its format is ${JSON.stringify(envelope.format)}` : 'it lacks "format" or "version"';

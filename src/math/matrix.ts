@@ -50,7 +50,7 @@ export function rowLengths(matrix: Matrix): number[] {
 }
 
 /** Adds `weight` times the first `length` entries of `source`. */
-function addMultiple(target: number[], weight: number, source: Vector, length: number): void {
+export function addMultiple(target: number[], weight: number, source: Vector, length = source.length): void {
   for (let i = 0; i < length; i++) target[i] += weight * source[i];
 }
 

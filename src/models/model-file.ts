@@ -10,7 +10,7 @@ import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { describeContent } from '../formats/signature.js';
 import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
 import { decodeText } from '../formats/text.js';
-import { cholesky } from '../math/matrix.js';
+import { cholesky, type Matrix } from '../math/matrix.js';
 import { changesValues, recipeProblem, recipeSchema } from '../raster/recipe/band-recipe.js';
 import { ALGORITHMS } from './algorithms.js';
 import { chooseColors } from './colors.js';
@@ -19,6 +19,7 @@ import { describeClass, type GaussianModelClass, type Model } from './model.js';
 import { lengthOf } from './nearest-mean.js';
 import { withOrigin } from './origin.js';
 import { PARAMETER_SCHEMAS, settingsSchema } from './parameters.js';
+import { numbers } from './schema.js';
 
 const FORMAT: StoredFormat = {
   name: 'landsift-model',
@@ -46,8 +47,8 @@ const modelSchema = z.object({
         color: z.optional(z.string().check(z.regex(/^#[\da-f]{6}$/i, 'should look like "#1f6b35"'))),
         pixelCount: z.int().check(z.gte(0)),
         prior: z.number().check(z.positive('should be above 0')),
-        mean: z.array(z.number()),
-        covariance: z.array(z.array(z.number())),
+        mean: numbers(),
+        covariance: z.array(numbers()),
         regularized: z.optional(z.boolean()),
       }),
     )
@@ -56,13 +57,22 @@ const modelSchema = z.object({
   signature: z.optional(
     z.object({
       pixelCount: z.int().check(z.gte(0)),
-      mean: z.array(z.number()),
-      covariance: z.array(z.array(z.number())),
+      mean: numbers(),
+      covariance: z.array(numbers()),
     }),
   ),
   recipe: z.optional(recipeSchema),
   inputs: z.optional(z.array(z.string())),
 });
+
+function isSymmetric(matrix: Matrix): boolean {
+  for (let i = 0; i < matrix.length; i++) {
+    for (let j = 0; j < i; j++) {
+      if (Math.abs(matrix[i][j] - matrix[j][i]) > 1e-9 * Math.sqrt(matrix[i][i] * matrix[j][j])) return false;
+    }
+  }
+  return true;
+}
 
 function signatureProblem(
   { mean, covariance }: Pick<GaussianModelClass, 'mean' | 'covariance'>,
@@ -71,10 +81,7 @@ function signatureProblem(
   if ([mean, covariance, ...covariance].some((row) => row.length !== bandCount)) {
     return `has a mean or covariance that does not fit ${bandCount} bands`;
   }
-  const isSymmetric = covariance.every((row, i) =>
-    row.every((value, j) => !(Math.abs(value - covariance[j][i]) > 1e-9 * Math.sqrt(row[i] * covariance[j][j]))),
-  );
-  if (!isSymmetric) return 'has a covariance that is not symmetric';
+  if (!isSymmetric(covariance)) return 'has a covariance that is not symmetric';
   return cholesky(covariance) ? undefined : 'has a covariance that is not positive definite';
 }
 
@@ -133,8 +140,7 @@ export function parseModel(value: unknown, source: string): Model {
   return withOrigin(model, parsed.data);
 }
 
-async function readSignatureFile(path: string, notify: Notify): Promise<Model | undefined> {
-  const bytes = readWholeFile(path);
+async function readSignatureFile(bytes: Buffer, path: string, notify: Notify): Promise<Model | undefined> {
   if (describeContent(bytes) || bytes.toString('latin1', 0, 1) === '{') return undefined;
   const { parseSignatures } = await import('./signatures/read-signatures.js');
   return parseSignatures(decodeText(bytes), path, notify);
@@ -142,10 +148,9 @@ async function readSignatureFile(path: string, notify: Notify): Promise<Model | 
 
 /** Opens a model file of this or any earlier release, or a signature file of GRASS or ArcGIS, whatever its name. */
 export async function readModel(path: string, options: { onNotice?: Notify } = {}): Promise<Model> {
-  const signatures = await readSignatureFile(path, options.onNotice ?? (() => {}));
-  if (signatures) return parseModel(signatures, path);
-
-  return parseModel(readStored(path, FORMAT), path);
+  const bytes = readWholeFile(path);
+  const signatures = await readSignatureFile(bytes, path, options.onNotice ?? (() => {}));
+  return parseModel(signatures ?? readStored(path, FORMAT, bytes), path);
 }
 
 /** The oldest version whose readers give the same maps. */

@@ -5,10 +5,11 @@ export type Schema<T> = z.ZodMiniType<T>;
 
 /** Checked in one loop, as a model may have millions. */
 export function numbers(length?: number, accepts: (value: number) => boolean = Number.isFinite): Schema<number[]> {
-  const isSound = (list: unknown): boolean =>
-    Array.isArray(list) &&
-    list.length === (length ?? list.length) &&
-    list.every((value) => typeof value === 'number' && accepts(value));
+  const isSound = (list: unknown): boolean => {
+    if (!Array.isArray(list) || list.length !== (length ?? list.length)) return false;
+    for (let i = 0; i < list.length; i++) if (typeof list[i] !== 'number' || !accepts(list[i])) return false;
+    return true;
+  };
   return z.custom<number[]>(isSound, `should be ${length ?? 'a list of'} numbers, each within its range`);
 }
 
