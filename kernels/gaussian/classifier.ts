@@ -2,21 +2,21 @@ import { roundUp } from '../../src/math/integers.js';
 import type { Gpu } from '../gpu.js';
 import type { Layers } from '../layers.js';
 import type { Pixels } from '../samples.js';
-import { IN_DOUBT, markNodata } from '../verdict.js';
+import { IN_DOUBT, markNodata, nodataVerdict } from '../verdict.js';
 import { Float64Scorer, Whitener } from './float64.js';
-import { GPU_ROUNDOFF, GpuSearch } from './gpu.js';
+import { GPU_ARITHMETIC, GpuSearch } from './gpu.js';
 import { fillLayers } from './layers.js';
 import { nativeSearch } from './native.js';
 import { planFloat32 } from './plan.js';
 import type { GaussianClass } from './reference.js';
-import { SIMD_ROUNDOFF, searchSimd } from './simd.js';
+import { CPU_ARITHMETIC, searchSimd } from './simd.js';
 import { chooseWhitening, whitenedSpread } from './whitening.js';
 
 /** Float32 is about twice as fast, so it does not pay where float64 must decide more than this share anyway. */
 const MOST_USEFUL_DOUBT = 0.6;
 const CALLS_BEFORE_RETRY = 8;
 /** How many samples are whitened at a time: on the CPU few enough to stay in the cache, on a GPU enough to keep it busy. */
-const WHITENED_VALUES = { cpu: 2 ** 16, gpu: 2 ** 22 };
+const WHITENED_VALUES = { cpu: 2 ** 17, gpu: 2 ** 22 };
 /** Whole steps in every form of the search. */
 const WHITENED_MULTIPLE = 192;
 
@@ -24,25 +24,25 @@ const WHITENED_MULTIPLE = 192;
 type Search = (pixels: Pixels, verdicts: Uint16Array) => void | Promise<void>;
 
 function searchOf(classes: readonly GaussianClass[], gpu?: Gpu): Search {
-  const roundoff = gpu ? GPU_ROUNDOFF : SIMD_ROUNDOFF;
-  const whitening = chooseWhitening(classes, roundoff);
+  const arithmetic = gpu ? GPU_ARITHMETIC : CPU_ARITHMETIC;
+  const whitening = chooseWhitening(classes, arithmetic.roundoff);
   const spreads = whitening ? classes.map((each) => whitenedSpread(each, whitening)) : classes;
-  const plan = planFloat32(classes, spreads, roundoff);
+  const plan = planFloat32(classes, spreads, arithmetic);
   const onDevice = gpu && new GpuSearch(plan, gpu);
   const search: Search = onDevice
     ? (pixels, verdicts) => onDevice.search(pixels, verdicts)
     : (nativeSearch(plan) ?? ((pixels, verdicts) => searchSimd(plan, pixels, verdicts)));
   if (!whitening) return search;
 
-  const whitener = new Whitener(whitening);
   const chunkPixels = roundUp(WHITENED_VALUES[gpu ? 'gpu' : 'cpu'] / plan.bandCount, WHITENED_MULTIPLE);
+  const whitener = new Whitener(whitening, chunkPixels);
   return async (pixels, verdicts) => {
     for (let start = 0; start < pixels.count; start += chunkPixels) {
       const end = Math.min(start + chunkPixels, pixels.count);
       const valid = pixels.valid?.subarray(start, end);
       const own = verdicts.subarray(start, end);
-      if (valid && !valid.includes(1)) markNodata(own, { count: end - start, bands: [], valid }, plan.classCount);
-      else await search(whitener.whiten(pixels, start, end), own);
+      if (valid && !valid.includes(1)) own.fill(nodataVerdict(plan.classCount));
+      else await search({ count: end - start, bands: whitener.whiten(pixels.bands, start, end), valid }, own);
     }
   };
 }

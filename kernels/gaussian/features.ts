@@ -2,20 +2,15 @@
 // Fisher discriminant axes. An invertible linear map changes no distance, but with these axes first, two terms of
 // the sum of squares rule out most classes.
 import { range } from '../../src/math/integers.js';
+import { addMultiple, apply, dot, type Matrix, meanBy, sum, type Vector } from '../../src/math/matrix.js';
 import {
-  addMultiple,
-  apply,
   cholesky,
-  dot,
-  type Matrix,
-  matrixOf,
-  meanBy,
+  type Lower,
+  lowerOf,
   rowLengths,
   solveLower,
   solveLowerTransposed,
-  sum,
-  type Vector,
-} from '../../src/math/matrix.js';
+} from '../../src/math/triangular.js';
 
 const POWER_ITERATIONS = 12;
 /** With more bands two terms seldom rule a class out, and the rounding in the axes leaves many pixels in doubt. */
@@ -34,10 +29,10 @@ export interface FeatureSpace {
   bandOrder: number[];
 }
 
-/** A class's pixels are `mean + factor z`, where the length of z is their distance. The factor is lower triangular. */
+/** A class's pixels are `mean + factor z`, where the length of z is their distance. */
 export interface Spread {
   mean: Vector;
-  factor: Matrix;
+  factor: Lower;
   /** For bands that were computed: at distance d, each is off by at most `fixed + growing * d` before it is rounded. */
   errors?: { fixed: Vector; growing: Vector };
 }
@@ -46,7 +41,7 @@ export function stagedSpread({ mean, factor, errors }: Spread, { centre, gain }:
   const scaled = (values: Vector): number[] => values.map((value, band) => value * gain[band]);
   return {
     mean: scaled(mean.map((value, band) => value - centre[band])),
-    factor: matrixOf(mean.length, (row, column) => factor[row][column] * gain[row]),
+    factor: lowerOf(mean.length, (row, column) => factor[row][column] * gain[row]),
     errors: errors && { fixed: scaled(errors.fixed), growing: scaled(errors.growing) },
   };
 }
@@ -73,8 +68,8 @@ function leadingDirection(points: Matrix, taken: Matrix): number[] {
 
 function fisherAxes(spreads: readonly Spread[]): number[][] {
   const meanCovariance = (row: number, column: number): number =>
-    meanBy(spreads, ({ factor }) => dot(factor[row], factor[column]));
-  const factor = cholesky(matrixOf(spreads[0].mean.length, meanCovariance));
+    meanBy(spreads, ({ factor }) => dot(factor[column], factor[row]));
+  const factor = cholesky(lowerOf(spreads[0].mean.length, meanCovariance));
   if (!factor) return [];
   const whitenedMeans = spreads.map(({ mean }) => solveLower(factor, mean));
   const first = leadingDirection(whitenedMeans, []);

@@ -1,6 +1,7 @@
 // What is done in float64, a chunk of pixels at a time: exact distances to every class, and whitening.
 import { clamp, range, roundUp } from '../../src/math/integers.js';
-import type { Matrix, Vector } from '../../src/math/matrix.js';
+import type { Vector } from '../../src/math/matrix.js';
+import type { Lower } from '../../src/math/triangular.js';
 import { nativeKernel } from '../native/native.js';
 import type { Pixels, Plane } from '../samples.js';
 import { IN_DOUBT } from '../verdict.js';
@@ -13,10 +14,10 @@ const STRIDE_MULTIPLE = 96;
 const CHUNK_VALUES = 32_768;
 const SETTLE_BATCH_PIXELS = 2048;
 
-/** Takes a pixel x to `whitening (x - mean)`. The matrix is lower triangular. */
+/** Takes a pixel x to `whitening (x - mean)`. */
 export interface Whitening {
   mean: Vector;
-  whitening: Matrix;
+  whitening: Lower;
 }
 
 /** The d2 of pixel `start + i` to class k is `values[i + k * stride]`. */
@@ -41,24 +42,22 @@ function recordsOf(maps: readonly Whitening[]): Float64Array {
 export class Whitener {
   private readonly kernel = nativeKernel<Float64Kernel>('gaussian_whiten') ?? simdFloat64Kernel('whitened');
   private readonly record: Float64Array;
-  private whitened = new Float32Array(0);
+  private readonly stride: number;
+  private readonly whitened: Float32Array;
+  private readonly planes: Float32Array[];
 
-  constructor(whitening: Whitening) {
+  constructor(whitening: Whitening, mostPixels: number) {
+    const bandCount = whitening.mean.length;
     this.record = recordsOf([whitening]);
+    this.stride = roundUp(mostPixels, STRIDE_MULTIPLE);
+    this.whitened = new Float32Array(bandCount * this.stride);
+    this.planes = range(bandCount).map((band) => this.whitened.subarray(band * this.stride, (band + 1) * this.stride));
   }
 
   /** Pixels `start` to `end` in whitened float32 bands, which the next call overwrites. */
-  whiten({ bands, valid }: Pixels, start: number, end: number): Pixels {
-    const count = end - start;
-    const stride = roundUp(count, STRIDE_MULTIPLE);
-    if (this.whitened.length < bands.length * stride) this.whitened = new Float32Array(bands.length * stride);
-    const whitened = this.whitened.subarray(0, bands.length * stride);
-    this.kernel(bands.length, 1, this.record, start, count, bands, stride, whitened);
-    return {
-      count,
-      bands: range(bands.length).map((band) => whitened.subarray(band * stride, band * stride + count)),
-      valid: valid?.subarray(start, end),
-    };
+  whiten(bands: readonly Plane[], start: number, end: number): readonly Plane[] {
+    this.kernel(bands.length, 1, this.record, start, end - start, bands, this.stride, this.whitened);
+    return this.planes;
   }
 }
 
@@ -101,17 +100,22 @@ export class Float64Scorer {
   }
 }
 
-function indicesInDoubt(verdicts: Uint16Array, count: number): number[] {
-  const indices: number[] = [];
-  // Doubts are rare, so eight verdicts are passed over at once.
-  const pairs = new Int32Array(verdicts.buffer, verdicts.byteOffset, count >> 1);
-  const eitherInDoubt = IN_DOUBT | (IN_DOUBT << 16);
-  for (let start = 0; start < count; start += 8) {
-    const at = start >> 1;
-    if (start + 8 <= count && ((pairs[at] | pairs[at + 1] | pairs[at + 2] | pairs[at + 3]) & eitherInDoubt) === 0)
-      continue;
-    for (let i = start; i < Math.min(start + 8, count); i++) if (verdicts[i] & IN_DOUBT) indices.push(i);
+/** Doubts are rare, so eight verdicts are passed over at once. Gives `count` if there is none. */
+function nextInDoubt(verdicts: DataView, start: number, count: number): number {
+  let at = 2 * start;
+  for (; at + 16 <= 2 * count; at += 16) {
+    const firstHalf = verdicts.getInt32(at, true) | verdicts.getInt32(at + 4, true);
+    const secondHalf = verdicts.getInt32(at + 8, true) | verdicts.getInt32(at + 12, true);
+    if ((firstHalf | secondHalf) & (IN_DOUBT | (IN_DOUBT << 16))) break;
   }
+  while (at < 2 * count && !(verdicts.getUint16(at, true) & IN_DOUBT)) at += 2;
+  return at / 2;
+}
+
+function indicesInDoubt(verdicts: Uint16Array, count: number): number[] {
+  const view = new DataView(verdicts.buffer, verdicts.byteOffset, verdicts.byteLength);
+  const indices: number[] = [];
+  for (let i = nextInDoubt(view, 0, count); i < count; i = nextInDoubt(view, i + 1, count)) indices.push(i);
   return indices;
 }
 

@@ -5,12 +5,12 @@ import { bytesOf, type Pixels } from '../samples.js';
 import { IN_DOUBT, markNodata, REJECTED } from '../verdict.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { canStageOnDevice, stageOnDevice } from './gpu-stage.js';
-import { type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
+import { type Arithmetic, type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
 import { rowOffset } from './rows.js';
 import { STEP_PIXELS, Stager } from './stage.js';
 
-/** WGSL lets a device round in either direction. */
-export const GPU_ROUNDOFF = 2 ** -23;
+/** WGSL lets a device round in either direction, and reorder a sum. */
+export const GPU_ARITHMETIC: Arithmetic = { roundoff: 2 ** -23, addsInOrder: false };
 
 /** Within the 65,535 workgroups of one dispatch. */
 const MOST_BATCH_PIXELS = 2 ** 21;

@@ -25,7 +25,7 @@ export function nativeSearch(plan: Float32Plan): ((pixels: Pixels, verdicts: Uin
   const centres = Float64Array.from(space.bandOrder, (band) => space.centre[band]);
   const gains = Float64Array.from(space.bandOrder, (band) => space.gain[band]);
   return ({ count, bands, valid }, verdicts) => {
-    const ordered = space.bandOrder.map((band) => bands[band]);
+    const ordered = space.axes.length === 0 ? bands : space.bandOrder.map((band) => bands[band]);
     search(bandCount, classCount, space.axes.length, coefficients, centres, gains, count, ordered, valid, verdicts);
   };
 }

@@ -1,17 +1,16 @@
 // The numbers that the float32 kernels run on. They compute no score, but a lower and an upper bound on it that hold
 // whatever the rounding. A verdict stands only if the bounds prove it. docs/reference/exactness.md derives the bounds.
+import { dot, transpose, type Vector } from '../../src/math/matrix.js';
 import {
-  apply,
+  applyLower,
   applyUnsigned,
   cholesky,
-  dot,
   invertLower,
-  type Matrix,
-  matrixOf,
+  type Lower,
+  lowerOf,
   rowLengths,
-  transpose,
-  type Vector,
-} from '../../src/math/matrix.js';
+  squareOf,
+} from '../../src/math/triangular.js';
 import { verdictOf } from '../verdict.js';
 import { chooseFeatureSpace, type FeatureSpace, type Spread, stagedSpread, toFeatures } from './features.js';
 import type { GaussianClass } from './reference.js';
@@ -41,6 +40,14 @@ export const SLOT = {
   rows: 6,
 };
 
+/** How a device computes in float32. */
+export interface Arithmetic {
+  /** The largest relative error of one operation. */
+  roundoff: number;
+  /** A row's terms are added from the first to the last, so later ones meet fewer roundings. */
+  addsInOrder: boolean;
+}
+
 export interface Float32Plan {
   bandCount: number;
   classCount: number;
@@ -59,34 +66,34 @@ interface DistanceError {
 
 /** The rows that take features to a class's z, whose length is the distance. */
 interface ClassRows {
-  weights: Matrix;
+  weights: Lower;
   shifts: number[];
   error: DistanceError;
 }
 
 /** The Cholesky factor of a class's covariance in feature space. */
-function factorOfFeatures({ factor }: Spread, space: FeatureSpace): Matrix | undefined {
+function factorOfFeatures({ factor }: Spread, space: FeatureSpace): Lower | undefined {
   if (space.axes.length === 0) return factor;
-  const mapped = transpose(transpose(factor).map((column) => toFeatures(space, column)));
-  return cholesky(matrixOf(factor.length, (row, column) => dot(mapped[row], mapped[column])));
+  const mapped = transpose(transpose(squareOf(factor)).map((column) => toFeatures(space, column)));
+  return cholesky(lowerOf(factor.length, (row, column) => dot(mapped[row], mapped[column])));
 }
 
 /** Undefined if float32 is too coarse for the class. */
-function rowsOf(spread: Spread, space: FeatureSpace, roundoff: number): ClassRows | undefined {
+function rowsOf(spread: Spread, space: FeatureSpace, { roundoff, addsInOrder }: Arithmetic): ClassRows | undefined {
   const staged = stagedSpread(spread, space);
   const factor = factorOfFeatures(staged, space);
   if (!factor) return undefined;
   const weights = invertLower(factor);
-  const shifts = apply(weights, toFeatures(space, staged.mean)).map((value) => -value);
+  const shifts = applyLower(weights, toFeatures(space, staged.mean)).map((value) => -value);
 
   // At distance d, a staged band is at most |mean| + deviation * d in size. That bounds every term of every row.
   const unsigned = { ...space, axes: space.axes.map((axis) => axis.map(Math.abs)) };
   const bandCount = weights.length;
-  const roundedWeights = matrixOf(bandCount, (row, feature) => {
+  const errorShare = (row: number, feature: number): number => {
     const featureRoundings = feature < space.axes.length ? bandCount + 2 : 2;
-    return Math.abs(weights[row][feature]) * (row + 3 + featureRoundings) * roundoff;
-  });
-  const rowErrors = (sizes: Vector): number[] => apply(roundedWeights, toFeatures(unsigned, sizes));
+    return (row - (addsInOrder ? feature : 0) + 3 + featureRoundings) * roundoff;
+  };
+  const rowErrors = (sizes: Vector): number[] => applyUnsigned(weights, toFeatures(unsigned, sizes), errorShare);
   const carried = (errors?: Vector): number =>
     errors ? Math.hypot(...applyUnsigned(weights, toFeatures(unsigned, errors))) : 0;
   const fixedErrors = rowErrors(staged.mean.map(Math.abs)).map(
@@ -96,7 +103,7 @@ function rowsOf(spread: Spread, space: FeatureSpace, roundoff: number): ClassRow
   const relative = 1.05 * (Math.hypot(...rowErrors(rowLengths(staged.factor))) + carried(staged.errors?.growing));
   const absolute = 1.05 * (Math.hypot(...fixedErrors) + carried(staged.errors?.fixed));
 
-  const isBounded = weights.every((row) => row.every((weight) => Math.abs(weight) < WEIGHT_LIMIT));
+  const isBounded = rowLengths(weights).every((length) => length < WEIGHT_LIMIT);
   return isBounded && relative < 0.5 && absolute < 100 ? { weights, shifts, error: { relative, absolute } } : undefined;
 }
 
@@ -124,14 +131,11 @@ function writeBounds(record: Float32Array, rows: ClassRows | undefined, baseScor
   writeRows(record.subarray(SLOT.rows), rows.weights, rows.shifts, Math.sqrt(shrink));
 }
 
-/**
- * `spreads` are the classes in the bands that the search is given.
- * `roundoff` is the largest relative error of one float32 operation on the device.
- */
+/** `spreads` are the classes in the bands that the search is given. */
 export function planFloat32(
   classes: readonly GaussianClass[],
   spreads: readonly Spread[],
-  roundoff: number,
+  arithmetic: Arithmetic,
 ): Float32Plan {
   const space = chooseFeatureSpace(spreads);
   const bandCount = space.centre.length;
@@ -139,12 +143,12 @@ export function planFloat32(
   const coefficients = new Float32Array(classes.length * recordLength + space.axes.length * bandCount);
   const fitsFloat32 = space.gain.every((gain) => gain > 1 / GAIN_LIMIT && gain < GAIN_LIMIT);
   const leastBaseScore = Math.min(...classes.map(({ baseScore }) => baseScore));
-  const slack = 2 * (bandCount + 4) * roundoff;
+  const slack = 2 * (bandCount + 4) * arithmetic.roundoff;
 
   for (const [index, signature] of classes.entries()) {
     const record = coefficients.subarray(index * recordLength, (index + 1) * recordLength);
     const baseScore = signature.baseScore - leastBaseScore;
-    writeBounds(record, fitsFloat32 ? rowsOf(spreads[index], space, roundoff) : undefined, baseScore, slack);
+    writeBounds(record, fitsFloat32 ? rowsOf(spreads[index], space, arithmetic) : undefined, baseScore, slack);
     const rejectScore = Math.min(baseScore + signature.rejectLimit, HUGE);
     record[SLOT.keepBelow] = rejectScore * (1 - slack);
     record[SLOT.rejectAbove] = rejectScore * (1 + slack);

@@ -1,7 +1,8 @@
 // Gaussian maximum likelihood in float64: the definition that every faster form must equal on every pixel.
 // A pixel x goes to the class with the least score, d2 + ln det S - 2 ln prior, where d2 = |W (x - mean)|^2
 // and W is the inverse Cholesky factor of the covariance S. Equal scores go to the lower code.
-import { cholesky, invertLower, logDeterminant, type Matrix, type Vector } from '../../src/math/matrix.js';
+import type { Matrix, Vector } from '../../src/math/matrix.js';
+import { cholesky, invertLower, type Lower, logDeterminant } from '../../src/math/triangular.js';
 import type { Pixels } from '../samples.js';
 import { nodataVerdict, verdictOf } from '../verdict.js';
 
@@ -15,8 +16,8 @@ export interface Signature {
 
 export interface GaussianClass extends Signature {
   /** The covariance's Cholesky factor, and its inverse. */
-  factor: Matrix;
-  whitening: Matrix;
+  factor: Lower;
+  whitening: Lower;
   logDeterminant: number;
   /** The score at the mean. */
   baseScore: number;

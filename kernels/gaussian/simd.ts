@@ -8,12 +8,12 @@ import { type FunctionBuilder, type Variable, type WasmFunction, wasmFunction } 
 import { quickMultiplyAdd } from '../wasm/fused.js';
 import { loadValidMask } from '../wasm/loads.js';
 import { layOutScratch } from '../wasm/scratch.js';
-import { type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
+import { type Arithmetic, type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
 import { LINE_BYTES, STEP_PIXELS, Stager } from './stage.js';
 import { addSquares, type Triangle } from './triangle.js';
 
-/** WebAssembly rounds to nearest. */
-export const SIMD_ROUNDOFF = 2 ** -24;
+/** WebAssembly and C round to nearest, and reorder nothing. */
+export const CPU_ARITHMETIC: Arithmetic = { roundoff: 2 ** -24, addsInOrder: true };
 
 const VECTORS = STEP_PIXELS / 4;
 const PRUNE_AFTER_ROWS = [2, 4, 7, 10, 13, Infinity];

@@ -1,16 +1,16 @@
 // Whitening by the classes' mean covariance, in float64, before the float32 search. In highly correlated bands, a class's
 // weights are large and cancel, so float32 can prove little. Once the bands are whitened, the weights are near 1.
 import { range } from '../../src/math/integers.js';
+import { meanBy } from '../../src/math/matrix.js';
 import {
-  apply,
+  applyLower,
   applyUnsigned,
   cholesky,
   invertLower,
-  matrixOf,
-  meanBy,
+  lowerOf,
   multiplyLower,
   rowLengths,
-} from '../../src/math/matrix.js';
+} from '../../src/math/triangular.js';
 import type { Spread } from './features.js';
 import type { Whitening } from './float64.js';
 import type { GaussianClass } from './reference.js';
@@ -28,7 +28,7 @@ const FLOAT64_STEPS = 8;
 export function chooseWhitening(classes: readonly GaussianClass[], roundoff: number): Whitening | undefined {
   const bandCount = classes[0].mean.length;
   const factor = cholesky(
-    matrixOf(bandCount, (row, column) => meanBy(classes, ({ covariance }) => covariance[row][column])),
+    lowerOf(bandCount, (row, column) => meanBy(classes, ({ covariance }) => covariance[row][column])),
   );
   if (!factor) return undefined;
   const whitening = invertLower(factor);
@@ -45,7 +45,7 @@ export function whitenedSpread({ mean, factor }: GaussianClass, by: Whitening): 
   const errorOf = (sizes: readonly number[]): number[] =>
     applyUnsigned(by.whitening, sizes).map((size) => size * FLOAT64_STEPS * (mean.length + 2) * FLOAT64_ROUNDOFF);
   return {
-    mean: apply(by.whitening, offsets),
+    mean: applyLower(by.whitening, offsets),
     factor: multiplyLower(by.whitening, factor),
     errors: { fixed: errorOf(offsets.map(Math.abs)), growing: errorOf(rowLengths(factor)) },
   };

@@ -16,6 +16,9 @@ export interface StoredFormat {
   remedy: string;
 }
 
+const COMMA = 0x2c;
+const SPACE = 0x20;
+
 const envelopeSchema = z.object({ format: z.string(), version: z.int().check(z.gte(1)) });
 
 export function readStored(
@@ -36,23 +39,44 @@ export function readStored(
   );
 }
 
-/** JSON with each row of numbers on one line. */
-function formatValue(value: unknown, indent: string): string {
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+/** Puts a space after each comma. `replaceAll` and `split` make a string for each number, and take twice as long. */
+function withSpaces(row: string): string {
+  const bytes = Buffer.from(row);
+  const spaced = Buffer.allocUnsafe(2 * bytes.length);
+  let length = 0;
+  for (let i = 0; i < bytes.length; i++) {
+    spaced[length++] = bytes[i];
+    if (bytes[i] === COMMA) spaced[length++] = SPACE;
+  }
+  return spaced.toString('utf8', 0, length);
+}
+
+/** JSON with each row of numbers on one line. It is made in pieces, as joining at every depth would copy it as often. */
+function addPieces(value: unknown, indent: string, pieces: string[]): void {
   const isList = Array.isArray(value);
-  // On a forest's rows, `replaceAll` takes four times as long, and twice the memory.
-  if (isList && value.some((item) => typeof item === 'number')) return JSON.stringify(value).split(',').join(', ');
-  const inner = `${indent}  `;
-  const lines = Object.entries(value)
-    .filter(([, item]) => item !== undefined)
-    .map(([key, item]) => `${inner}${isList ? '' : `${JSON.stringify(key)}: `}${formatValue(item, inner)}`);
-  const [open, close] = isList ? '[]' : '{}';
-  return lines.length > 0 ? `${open}\n${lines.join(',\n')}\n${indent}${close}` : open + close;
+  if (typeof value !== 'object' || value === null) {
+    pieces.push(JSON.stringify(value));
+  } else if (isList && value.some((item) => typeof item === 'number')) {
+    pieces.push(withSpaces(JSON.stringify(value)));
+  } else {
+    const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+    const [open, close] = isList ? '[]' : '{}';
+    const inner = `${indent}  `;
+    pieces.push(open);
+    for (const [index, [key, item]] of entries.entries()) {
+      pieces.push(`${index > 0 ? ',' : ''}\n${inner}${isList ? '' : `${JSON.stringify(key)}: `}`);
+      addPieces(item, inner, pieces);
+    }
+    pieces.push(entries.length > 0 ? `\n${indent}${close}` : close);
+  }
 }
 
 export function formatStored({ name, version, noun }: StoredFormat, content: object): string {
   try {
-    const text = `${formatValue({ format: name, version, ...content }, '')}\n`;
+    const pieces: string[] = [];
+    addPieces({ format: name, version, ...content }, '', pieces);
+    pieces.push('\n');
+    const text = pieces.join('');
     if (text.length <= WHOLE_FILE_LIMIT_BYTES) return text;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;

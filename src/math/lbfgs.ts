@@ -1,5 +1,5 @@
 // Minimises a smooth convex function by limited-memory BFGS (Nocedal and Wright, Numerical Optimization, chapter 7).
-import { dot } from './matrix.js';
+import { addMultiple, dot } from './matrix.js';
 
 /** Gives the value at `point`, and fills `gradient`. */
 export type Objective = (point: Float64Array, gradient: Float64Array) => number;
@@ -30,11 +30,6 @@ const MAX_TRIALS = 60;
 /** Wolfe's conditions: the share of the promised fall that a step must reach, and of the slope that it may leave. */
 const LEAST_FALL = 1e-4;
 const MOST_SLOPE = 0.9;
-
-function addMultiple(target: Float64Array, factor: number, source: Float64Array): Float64Array {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
-  return target;
-}
 
 function evaluate(objective: Objective, point: Float64Array): Place {
   const gradient = new Float64Array(point.length);

@@ -1,4 +1,5 @@
-import { cholesky, matrixOf, solveLower, solveLowerTransposed } from './matrix.js';
+import { matrixOf } from './matrix.js';
+import { cholesky, solveLower, solveLowerTransposed } from './triangular.js';
 
 const SPAN = 0.75;
 const DEGREE = 2;

@@ -2,7 +2,8 @@
 // and taken out first: else the rounding left by two large copies of one variable would swamp another with small units.
 import { type Eigenpair, oriented, symmetricEigen } from './eigen.js';
 import { range } from './integers.js';
-import { apply, cholesky, dot, type Matrix, matrixOf, solveLowerTransposed, type Vector } from './matrix.js';
+import { apply, dot, type Matrix, matrixOf, type Vector } from './matrix.js';
+import { cholesky, solveLowerTransposed } from './triangular.js';
 
 /** Less than this share of a variance is the rounding of float32 values, no more. */
 const ROUNDING_SHARE = 1e-10;

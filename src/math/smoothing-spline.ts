@@ -5,18 +5,9 @@
 import { meanOf } from './columns.js';
 import { symmetricEigen } from './eigen.js';
 import { clamp, range } from './integers.js';
-import {
-  apply,
-  cholesky,
-  dot,
-  invertLower,
-  type Matrix,
-  matrixOf,
-  solveLower,
-  solveLowerTransposed,
-  transpose,
-} from './matrix.js';
+import { apply, dot, type Matrix, matrixOf, transpose } from './matrix.js';
 import { quantileOfSorted } from './quantiles.js';
+import { cholesky, invertLower, type Lower, solveLower, solveLowerTransposed, squareOf } from './triangular.js';
 
 export interface SmoothingSpline {
   /** Straight beyond the outer knots. */
@@ -67,7 +58,7 @@ function curvatureOf(knots: readonly number[]): { curvature: number[][]; penalty
     return Math.abs(i - j) === 1 ? widths[Math.max(i, j)] / 6 : 0;
   });
   // The band is diagonally dominant, so it has a factor.
-  const factor = cholesky(band) as number[][];
+  const factor = cholesky(band) as Lower;
   const halves = range(size).map((knot) => {
     const differences = range(size - 2).map(
       (i) => [1 / widths[i], -1 / widths[i] - 1 / widths[i + 1], 1 / widths[i + 1]][knot - i] ?? 0,
@@ -144,7 +135,7 @@ export function fitSmoothingSpline(xs: Float64Array, ys: Float64Array, knotCount
   if (!factor) return undefined;
 
   // On these axes the fit shrinks each component on its own. The first two are the straight lines, which cost nothing.
-  const axes = symmetricEigen(sandwich(invertLower(factor), penalty));
+  const axes = symmetricEigen(sandwich(squareOf(invertLower(factor)), penalty));
   const costs = axes.map(({ value }, i) => (i < 2 ? 0 : Math.max(value, 0)));
   const whitened = solveLower(factor, moments);
   const components = axes.map(({ vector }) => dot(vector, whitened));

@@ -3,7 +3,8 @@
 
 import { counted, listed } from '../base/wording.js';
 import { range } from '../math/integers.js';
-import { cholesky, type Matrix, matrixOf, solveLowerTransposed, sum, type Vector } from '../math/matrix.js';
+import { addMultiple, type Matrix, matrixOf, sum, type Vector } from '../math/matrix.js';
+import { cholesky, type Lower, solveLowerTransposed } from '../math/triangular.js';
 
 /** A band is dependent if the bands before it leave less than this share of its variance: float32 rounding, no more. */
 export const DEPENDENT_SHARE = 1e-10;
@@ -26,11 +27,12 @@ export interface Regularized {
 
 export function pooledCovariance(classes: readonly ClassSpread[]): number[][] {
   const freedom = Math.max(1, sum(classes.map(({ pixelCount }) => pixelCount - 1)));
-  return matrixOf(
-    classes[0].mean.length,
-    (row, column) =>
-      sum(classes.map(({ pixelCount, covariance }) => (pixelCount - 1) * covariance[row][column])) / freedom,
-  );
+  const pooled = matrixOf(classes[0].mean.length, () => 0);
+  for (const [index, row] of pooled.entries()) {
+    for (const { pixelCount, covariance } of classes) addMultiple(row, pixelCount - 1, covariance[index]);
+    for (let column = 0; column < row.length; column++) row[column] /= freedom;
+  }
+  return pooled;
 }
 
 /** One floor for all classes: then a band that is constant or duplicated in all of them does not change the map. */
@@ -41,7 +43,7 @@ function varianceFloors(classes: readonly ClassSpread[], pooled: Matrix): number
   });
 }
 
-function describeDependency(covariance: Matrix, band: number, factor: Matrix, names: readonly string[]): string {
+function describeDependency(covariance: Matrix, band: number, factor: Lower, names: readonly string[]): string {
   const weights = solveLowerTransposed(factor, factor[band].slice(0, band));
   const deviation = (index: number): number => Math.sqrt(covariance[index][index]);
   const partners = range(band).filter(

@@ -1,4 +1,5 @@
-import { cholesky, dot, logDeterminant, type Matrix, matrixOf, solveLower } from '../math/matrix.js';
+import { dot, type Matrix } from '../math/matrix.js';
+import { cholesky, type Lower, logDeterminant, lowerOf, solveLower } from '../math/triangular.js';
 import type { Model } from './model.js';
 
 export interface Separability {
@@ -16,13 +17,13 @@ const MOST_CLASSES = 1000;
 export function separabilities({ classes, bands }: Model): Separability[] | undefined {
   if (classes.length > MOST_CLASSES || (classes.length ** 2 * bands.length ** 3) / 12 > MOST_OPERATIONS)
     return undefined;
-  const factorOf = (covariance: Matrix): Matrix => cholesky(covariance) as Matrix;
+  const factorOf = (covariance: Matrix | Lower): Lower => cholesky(covariance) as Lower;
   const logDeterminants = classes.map(({ covariance }) => logDeterminant(factorOf(covariance)));
 
   const pairs = classes.flatMap((second, j) =>
     classes.slice(0, j).map((first, i): Separability => {
       const factor = factorOf(
-        matrixOf(bands.length, (row, column) => (first.covariance[row][column] + second.covariance[row][column]) / 2),
+        lowerOf(bands.length, (row, column) => (first.covariance[row][column] + second.covariance[row][column]) / 2),
       );
       const gap = solveLower(
         factor,

@@ -3,7 +3,8 @@
 import { type SampleMoments, sampleMoments } from '../../kernels/covariance/samples.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
-import { cholesky, sum } from '../math/matrix.js';
+import { sum } from '../math/matrix.js';
+import { cholesky } from '../math/triangular.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
 import { describeClass, type GaussianModelClass, type Model, type TrainingBand, type TrainingClass } from './model.js';

@@ -2,7 +2,8 @@
 //
 // A class's own covariance is too narrow for this: polygons are drawn in pure places, and some classes have few
 // samples. So each class is widened by the pooled covariance.
-import { cholesky, matrixOf, sum, type Vector } from '../math/matrix.js';
+import { sum, type Vector } from '../math/matrix.js';
+import { cholesky, type Lower, lowerOf } from '../math/triangular.js';
 import type { Model } from './model.js';
 import { type ClassSpread, pooledCovariance } from './regularize.js';
 
@@ -30,8 +31,8 @@ export class TrainingRange {
   readonly pixelCost: number;
   private readonly classes: ClassSpread[];
   private readonly widening: number[][];
-  /** Cholesky factors, as lower triangles row by row. Each is made when it is first needed. */
-  private readonly factors: Float64Array[] = [];
+  /** Cholesky factors. Each is made when it is first needed. */
+  private readonly factors: Lower[] = [];
   /** By class, the mean and variance of the sum of the bands. */
   private readonly brightnesses: { mean: number; variance: number }[];
   private readonly whitened: Float64Array;
@@ -104,20 +105,20 @@ export class TrainingRange {
     const factor = this.factors[index];
     const mean = this.means[index];
     let total = 0;
-    for (let band = 0, at = 0; band < bandCount && total < limit; band++) {
+    for (let band = 0; band < bandCount && total < limit; band++) {
+      const row = factor[band];
       let rest = values[start + band] - mean[band];
-      for (let other = 0; other < band; other++) rest -= factor[at++] * whitened[other];
-      whitened[band] = rest / factor[at++];
+      for (let other = 0; other < band; other++) rest -= row[other] * whitened[other];
+      whitened[band] = rest / row[band];
       total += whitened[band] * whitened[band];
     }
     return total;
   }
 
-  private factorOf(index: number): Float64Array {
+  private factorOf(index: number): Lower {
     const { covariance } = this.classes[index];
-    const widened = matrixOf(this.bandCount, (row, column) => covariance[row][column] + this.widening[row][column]);
+    const widened = lowerOf(this.bandCount, (row, column) => covariance[row][column] + this.widening[row][column]);
     // Only rounding can spoil a pivot, as both terms are positive definite.
-    const factor = cholesky(widened, (pivot, band) => (pivot > 0 ? pivot : widened[band][band])) ?? [];
-    return Float64Array.from(factor.flatMap((row, band) => row.slice(0, band + 1)));
+    return cholesky(widened, (pivot, band) => (pivot > 0 ? pivot : widened[band][band])) ?? [];
   }
 }

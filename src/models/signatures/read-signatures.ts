@@ -2,7 +2,7 @@
 import { MAX_CLASSES } from '../../../kernels/verdict.js';
 import { type Notify, note, warning } from '../../base/errors.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
-import { cholesky } from '../../math/matrix.js';
+import { cholesky } from '../../math/triangular.js';
 import { chooseColors } from '../colors.js';
 import { describeClass, type GaussianModel } from '../model.js';
 import { DEPENDENT_SHARE, type Regularized, regularize } from '../regularize.js';

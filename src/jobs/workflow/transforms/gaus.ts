@@ -2,8 +2,9 @@
 // ones solve P[missing, missing] z[missing] = -P[missing, observed] z[observed]. That system is only as large as the
 // number missing, which is mostly small.
 import { symmetricEigen, withEigenvalues } from '../../../math/eigen.js';
-import { cholesky, dot, type Matrix, matrixOf, solveLower, solveLowerTransposed } from '../../../math/matrix.js';
+import { dot, type Matrix, matrixOf } from '../../../math/matrix.js';
 import { correlationOf } from '../../../math/principal-axes.js';
+import { cholesky, type Lower, solveLower, solveLowerTransposed } from '../../../math/triangular.js';
 import { incompleteRows, meansOf, pairwiseCovariance } from './observed.js';
 import type { Columns, GausStep } from './step.js';
 
@@ -25,8 +26,8 @@ export function fitGaus(columns: Columns): GausStep {
 }
 
 /** Gives the Cholesky factor of the precision among some columns, and remembers recent ones. */
-function factorCache(precision: Matrix): (missing: readonly number[]) => Matrix | undefined {
-  const factors = new Map<string, Matrix | undefined>();
+function factorCache(precision: Matrix): (missing: readonly number[]) => Lower | undefined {
+  const factors = new Map<string, Lower | undefined>();
   let numberCount = 0;
   return (missing) => {
     const key = String.fromCharCode(...missing);
