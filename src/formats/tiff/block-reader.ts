@@ -15,7 +15,7 @@ import { blockCounts, storedRowBytes, type TiffImage } from './storage.js';
 import { COMPRESSION } from './tags.js';
 
 /** Uncompressed rows are read this much at a time, so that they are still in the cache when they are unpacked. */
-const PLAIN_CHUNK_BYTES = 2 ** 18;
+const PLAIN_CHUNK_BYTES = 2 ** 20;
 
 /** Names a block in messages. */
 export function locateBlock(image: TiffImage, index: number): { name: string; place: Place } {
