@@ -3,6 +3,7 @@
 import { roundUp } from '../../src/math/integers.js';
 import { covarianceOf, Moments } from '../../src/math/moments.js';
 import { multiplier } from '../network/product.js';
+import type { Plane } from '../samples.js';
 import { COLUMN_STEP, scratchNumbers } from '../scaled/matrix.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { type Comoments, emptyComoments, mergeComoments } from './simd.js';
@@ -12,7 +13,9 @@ const BATCH_SAMPLES = 256;
 /** The product is made for this many rows at a time, and only as far as the diagonal. */
 const STRIP_ROWS = 32;
 
-export type SampleMoments = Pick<Moments, 'count' | 'add' | 'mean' | 'covariance'>;
+export interface SampleMoments extends Pick<Moments, 'count' | 'mean' | 'covariance'> {
+  add(values: Plane, start: number): void;
+}
 
 /** Writes each sample's deviations from the batch's mean as a row. A constant band gets exactly 0. */
 function centre(samples: Float64Array, { count, origins, means }: Comoments, rows: Float64Array, stride: number): void {
@@ -68,7 +71,7 @@ class BatchedMoments implements SampleMoments {
     this.total = emptyComoments(size);
   }
 
-  add(values: Float64Array, start: number): void {
+  add(values: Plane, start: number): void {
     const { size } = this;
     const at = (this.count++ - this.total.count) * size;
     // It grows with the class, as there may be thousands of small ones.
@@ -77,8 +80,7 @@ class BatchedMoments implements SampleMoments {
       grown.set(this.waiting);
       this.waiting = grown;
     }
-    const { waiting } = this;
-    for (let band = 0; band < size; band++) waiting[at + band] = values[start + band];
+    this.waiting.set(values.subarray(start, start + size), at);
     if (this.count - this.total.count === BATCH_SAMPLES) this.settled();
   }
 

@@ -1,6 +1,6 @@
 // A worker's part of sampling: find a window's labelled pixels, and read only the blocks under them.
 
-import type { Pixels, Plane } from '../../kernels/samples.js';
+import { commonType, dataTypeOf, newPlane, type Pixels, type Plane } from '../../kernels/samples.js';
 import { InputError } from '../base/errors.js';
 import type { Lane } from '../pipeline/serve.js';
 import type { Size, Window } from '../raster/grid.js';
@@ -32,7 +32,8 @@ export interface SampleResult {
   polygons?: Int32Array;
   /** Column and row of each. */
   places: Int32Array;
-  values: Float64Array;
+  /** In the narrowest type that holds all bands. */
+  values: Plane;
   /** By label: how many of its pixels are invalid, how many by a mask alone, and which bands made the others so. */
   invalid: Map<number, { count: number; maskedCount: number; bands: Set<number> }>;
   /** Pixels under shapes of different classes, or values. */
@@ -85,7 +86,7 @@ function reserve(result: SampleResult, count: number, bandCount: number): void {
   result.labels = moved(result.labels, new Int32Array(capacity));
   result.polygons &&= moved(result.polygons, new Int32Array(capacity));
   result.places = moved(result.places, new Int32Array(2 * capacity));
-  result.values = moved(result.values, new Float64Array(bandCount * capacity));
+  result.values = moved(result.values, newPlane(dataTypeOf(result.values), bandCount * capacity));
 }
 
 function countInvalid(
@@ -131,7 +132,7 @@ export class SampleLane implements Lane<SampleTask, SampleResult> {
       labels: new Int32Array(0),
       polygons: marker && new Int32Array(0),
       places: new Int32Array(0),
-      values: new Float64Array(0),
+      values: newPlane(commonType(job.bands.map(({ image }) => image.dataType)), 0),
       invalid: new Map(),
       contestedCount: 0,
       hasNoLabel: false,

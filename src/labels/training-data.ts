@@ -1,3 +1,4 @@
+import type { Plane } from '../../kernels/samples.js';
 import type { StoredView } from '../raster/fill-values.js';
 import type { Point } from '../raster/grid.js';
 import type { BandRecipe } from '../raster/recipe/band-recipe.js';
@@ -6,7 +7,7 @@ import type { Labels } from './labels.js';
 /** Valid samples. Sample i has label `labels[i]`, and its values start at `values[i * band count]`. */
 export interface SampleBatch {
   labels: Int32Array;
-  values: Float64Array;
+  values: Plane;
   /** For regression, where all have one label. */
   targets?: Float64Array;
   /** Above 0. */

@@ -28,8 +28,8 @@ export class Moments {
   }
 
   /** Adds the vector that starts at `values[start]`. */
-  add(values: Float64Array, start: number): void {
-    if (this.count === 0) this.origin = values.slice(start, start + this.size);
+  add(values: ArrayLike<number>, start: number): void {
+    if (this.count === 0) this.origin = Float64Array.from(this.runningMean, (_, i) => values[start + i]);
     const { size, origin, runningMean, deviation, products } = this;
     const count = ++this.count;
     const weight = (count - 1) / count;

@@ -1,6 +1,7 @@
 // The classes' signatures, which every classifier keeps, and the algorithms that need nothing else.
 
 import { type SampleMoments, sampleMoments } from '../../kernels/covariance/samples.js';
+import type { Plane } from '../../kernels/samples.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
 import { sum } from '../math/matrix.js';
@@ -27,7 +28,7 @@ export class SignatureSums {
   }
 
   /** Adds the sample that starts at `values[start]`. */
-  add(label: number, values: Float64Array, start: number): void {
+  add(label: number, values: Plane, start: number): void {
     this.momentsByLabel[label] ??= sampleMoments(this.sampleLength);
     this.momentsByLabel[label].add(values, start);
   }

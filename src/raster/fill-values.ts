@@ -63,7 +63,7 @@ export class StoredView {
   }
 
   /** The one value that the sample at `values[start]` has in every band, or NaN. */
-  soleValue(values: Float64Array, start: number): number {
+  soleValue(values: ArrayLike<number>, start: number): number {
     const first = this.stored(values[start], 0);
     for (let band = 1; band < this.bandCount; band++) {
       if (this.stored(values[start + band], band) !== first) return Number.NaN;

@@ -58,7 +58,7 @@ const PLOTTED_PER_CLASS = 150;
 function keepForPlots({ labels, values }: SampleBatch, bandCount: number, plotted: Reservoir<Float64Array>[]): void {
   for (let i = 0; i < labels.length; i++) {
     plotted[labels[i]] ??= new Reservoir(PLOTTED_PER_CLASS);
-    plotted[labels[i]].offer(() => values.slice(i * bandCount, (i + 1) * bandCount));
+    plotted[labels[i]].offer(() => new Float64Array(values.subarray(i * bandCount, (i + 1) * bandCount)));
   }
 }
 
