@@ -2,21 +2,11 @@
 // bands and wide discs. Each should take at most twice its peer's time.
 // Usage: npm run bench:growth [-- WORD...], which runs only the races that have one of the words in their name.
 
-import { spawnSync } from 'node:child_process';
 import { caseFile, pointsOn, SHAPES, shapes, speckledMap, unzipped } from './growth-files.js';
-import { type Contender, race, run, type Timing } from './measure.js';
-import { at, bandFiles, deflatedScene, LANDSIFT, made, ON_TWO_CORES, PYTHON, sceneAs } from './scenes.js';
+import { type Contender, run } from './measure.js';
+import { type Race, runRaces } from './run-races.js';
+import { at, bandFiles, deflatedScene, LANDSIFT, made, ON_TWO_CORES, PYTHON, pythonEnv, sceneAs } from './scenes.js';
 
-interface Race {
-  name: string;
-  /** The peer's program. */
-  needs: string;
-  contenders(): [peer: Contender, own: Contender];
-  /** One run, with no warm-up. */
-  isLong?: boolean;
-}
-
-const RUN_COUNT = 3;
 const ORFEO = 'otbcli_ClassificationMapRegularization';
 const SHAPES_SCENE = caseFile('multipolygon-slow/scene.tif');
 
@@ -31,12 +21,6 @@ from osgeo import gdal
 scene, labels = (gdal.Open(path).ReadAsArray() for path in sys.argv[1:])
 for code in np.unique(labels[labels > 0]):
     np.linalg.cholesky(np.cov(scene[:, labels == code]))`;
-
-const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...pythonEnv } = process.env;
-
-function describeTiming({ name, seconds, peakMegabytes }: Timing): string {
-  return `${name} ${seconds.toFixed(2)} s, ${peakMegabytes.toFixed(0)} MB`;
-}
 
 function landsift(output: string, ...args: string[]): Contender {
   return { name: 'landsift', command: [...LANDSIFT, ...args, '-o', at(output), '--overwrite'] };
@@ -140,14 +124,4 @@ const RACES: Race[] = [
 
 // It checks for the tools, and makes the folder.
 deflatedScene();
-const words = process.argv.slice(2);
-for (const { name, needs, contenders, isLong } of RACES) {
-  if (words.length > 0 && !words.some((word) => name.includes(word))) continue;
-  if (spawnSync('which', [needs]).status !== 0) {
-    console.log(`${name}: skipped, as ${needs} is not installed`);
-    continue;
-  }
-  const [peer, own] = race(contenders(), isLong ? 1 : RUN_COUNT, !isLong);
-  const ratio = `${(peer.seconds / own.seconds).toFixed(2)} times as fast`;
-  console.log(`${name}: ${describeTiming(peer)}; ${describeTiming(own)}; ${ratio}`);
-}
+await runRaces(RACES);

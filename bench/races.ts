@@ -7,6 +7,7 @@ import { openScene } from '../src/raster/recipe/open-scene.js';
 import { sceneTiles, sentinelProduct } from './downloads.js';
 import { grassPeer, orfeoPeer } from './gis-peers.js';
 import { type Contender, run } from './measure.js';
+import type { Race } from './run-races.js';
 import {
   at,
   bandFiles,
@@ -17,28 +18,15 @@ import {
   ON_TWO_CORES,
   ownScene,
   PYTHON,
+  pythonEnv,
   type SceneName,
   sceneAs,
   smallTiles,
 } from './scenes.js';
 
-export interface Race {
-  name: string;
-  /** The peer's program. */
-  needs: string;
-  /** The peer, then landsift. */
-  contenders(): [Contender, Contender];
-  /** What is to be said of the outputs of landsift's last run. */
-  check?(): Promise<string>;
-  /** The peer takes so long that one run, without a warm-up, will do. */
-  isLong?: boolean;
-}
-
 const PEER = '../shared/tools/python-peer.py';
 const ON_CPU = ['--backend', 'cpu', '--threads', '2'];
 
-// These two pin OpenBLAS to an old, slow kernel on some machines.
-const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...pythonEnv } = process.env;
 // Without a sidecar GDAL cannot reuse its last statistics.
 const gdalEnv = { ...process.env, GDAL_PAM_ENABLED: 'NO' };
 

@@ -25,6 +25,11 @@ const LAYOUTS = {
 };
 const TILE_COUNT = 2000;
 
+// These two pin OpenBLAS to an old, slow kernel on some machines.
+const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...pythonEnv } = process.env;
+
+export { pythonEnv };
+
 const folder = process.env.LANDSIFT_BENCH_FOLDER ?? join(tmpdir(), 'landsift-bench');
 
 export const at = (name: string): string => join(folder, name);

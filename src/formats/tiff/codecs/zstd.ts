@@ -3,10 +3,21 @@ import type { Codec } from './codec.js';
 
 let loading: Promise<ZSTDDecoder> | undefined;
 
+/** Where there is a `fetch`, the library reads its own code through it, and Node.js takes 50 ms to load that. */
+function withoutFetch<Result>(action: () => Result): Result {
+  const descriptor = Object.getOwnPropertyDescriptor(globalThis, 'fetch');
+  Reflect.deleteProperty(globalThis, 'fetch');
+  try {
+    return action();
+  } finally {
+    if (descriptor) Object.defineProperty(globalThis, 'fetch', descriptor);
+  }
+}
+
 function decoder(): Promise<ZSTDDecoder> {
   loading ??= import('zstddec/stream').then(async (library) => {
     const loaded = new library.ZSTDDecoder();
-    await loaded.init();
+    await withoutFetch(() => loaded.init());
     return loaded;
   });
   return loading;
