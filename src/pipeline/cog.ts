@@ -2,7 +2,6 @@
 // to a scratch file, and their compressed tiles are then copied across in order.
 
 import { openByteSource } from '../formats/byte-source.js';
-import { readRange } from '../formats/faults.js';
 import type { OutputFile } from '../formats/output-file.js';
 import { readDirectories } from '../formats/tiff/directory.js';
 import { describeImage } from '../formats/tiff/image.js';
@@ -58,18 +57,17 @@ async function halve(
 
 async function copyTiles({ image }: Level, writer: TiffWriter, levelIndex: number): Promise<void> {
   const { across, perPlane } = blockCounts(image);
+  const { byteOffsets, byteCounts } = image.storage;
+  // One for all tiles, as garbage of the file's size would be collected too late.
+  const buffer = new Uint8Array(byteCounts.reduce((most, count) => Math.max(most, count), 0));
   const source = openByteSource(image.path);
   try {
     for (let tile = 0; tile < perPlane; tile++) {
       // A tile's bands lie together, so that one request fetches them all.
       for (let band = 0; band < image.bandCount; band++) {
         const index = band * perPlane + tile;
-        const bytes = await readRange(
-          source,
-          image.storage.byteOffsets[index],
-          image.storage.byteCounts[index],
-          'a tile',
-        );
+        const bytes = buffer.subarray(0, byteCounts[index]);
+        await source.read(byteOffsets[index], bytes);
         writer.add({ band, column: tile % across, row: Math.floor(tile / across), bytes }, levelIndex);
       }
     }

@@ -1,5 +1,6 @@
 // The size of a job's windows, from the blocks of its bands and the memory that a window takes.
 import { SHARED_TILE_BYTES } from '../formats/jp2/team.js';
+import { COMPRESSION } from '../formats/tiff/tags.js';
 import { roundUp } from '../math/integers.js';
 import { sum } from '../math/matrix.js';
 import { pixelCountOf, type Size, type Window } from '../raster/grid.js';
@@ -42,6 +43,14 @@ function windowSide(blockSide: number, startsOnEdge: boolean, least: number): nu
   return followsBlocks ? side : roundUp(Math.max(side, 4 * blockSide), TILE_SIDE);
 }
 
+/** A huge compressed tile is read in parts, but always from its top. So a window should take all of it. */
+function streamedTileHeight(channel: Channel): number {
+  const { image, alignment } = channel;
+  if (!isStored(image) || image.storage.kind !== 'tiff' || isStripped(channel)) return 0;
+  const { storedHeight, compression } = image.storage;
+  return compression === COMPRESSION.none ? 0 : Math.round(storedHeight / Math.abs(alignment.y.scale));
+}
+
 /** Windows of a block or a few, cut down until the job can hold one. */
 function sizeByBlocks(shaping: readonly Channel[], area: Window, heldBytes: number): Size {
   const block = largestBlock(shaping);
@@ -49,7 +58,11 @@ function sizeByBlocks(shaping: readonly Channel[], area: Window, heldBytes: numb
   const hasStrips = shaping.some(isStripped);
   const [fitsAcross, fitsDown] = [isOnLattice(shaping, area, 'x'), isOnLattice(shaping, area, 'y')];
   let width = hasStrips ? roundUp(area.width, TILE_SIDE) : windowSide(block.width, fitsAcross, leastSide);
-  let height = windowSide(block.height, fitsDown, hasStrips ? TILE_SIDE : leastSide);
+  let height = windowSide(
+    Math.max(block.height, ...shaping.map(streamedTileHeight)),
+    fitsDown,
+    hasStrips ? TILE_SIDE : leastSide,
+  );
   const bytesAt = (rows: number): number => Math.min(width, area.width) * Math.min(rows, area.height) * heldBytes;
   // A step's inputs have their blocks anywhere, and a square window cuts the fewest.
   const staysSquare = !hasStrips && block.height >= block.width && shaping.some(({ image }) => !isStored(image));

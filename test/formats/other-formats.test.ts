@@ -90,6 +90,13 @@ describeWith(['gdal'], 'pixels equal those that GDAL reads', () => {
     expect(await worstDifference(path)).toBe(0);
   });
 
+  test.each(['NONE', 'DEFLATE', 'ZSTD'])('in huge %s tiles side by side, which are read in parts', async (codec) => {
+    const tiles = `-co COMPRESS=${codec} -co TILED=YES -co BLOCKXSIZE=1040 -co BLOCKYSIZE=1040`;
+    const path = translate('*.tif', `-outsize 1100 1100 -ot Float64 ${tiles}`);
+    expect((await openRaster(path)).image.blockHeight).toBeLessThan(100);
+    expect(await worstDifference(path)).toBe(0);
+  });
+
   test.each([
     '-co INTERLEAVE=BSQ -ot Float32',
     '-co INTERLEAVE=BIL',

@@ -68,7 +68,7 @@ export class TiffBlockReader implements BlockReader {
   private readonly image: TiffImage;
   private readonly codec: Codec;
   private readonly rowBytes: number;
-  /** For each plane, the huge block that is being read. */
+  /** For each plane and column of blocks, the huge block that is being read. */
   private readonly streams = new Map<number, BlockStream>();
   private buffer = new Uint8Array(0);
 
@@ -166,11 +166,11 @@ export class TiffBlockReader implements BlockReader {
     const { index, firstRow, rowCount, isLast } = part;
     const { byteOffsets, byteCounts, storedHeight } = this.image.storage;
     const start = firstRow * this.rowBytes;
-    let stream = this.streams.get(this.planeOf(index));
+    let stream = this.streams.get(this.streamKeyOf(index));
     if (stream?.byteOffset !== byteOffsets[index] || stream.position > start) {
       stream?.close();
       stream = new BlockStream(this.source, byteOffsets[index], byteCounts[index], decode);
-      this.streams.set(this.planeOf(index), stream);
+      this.streams.set(this.streamKeyOf(index), stream);
     }
     const target = this.reserve(rowCount * this.rowBytes);
     await stream.readUpTo(start + target.length, start, target);
@@ -179,13 +179,14 @@ export class TiffBlockReader implements BlockReader {
     return target;
   }
 
-  private planeOf(index: number): number {
-    return Math.floor(index / blockCounts(this.image).perPlane);
+  private streamKeyOf(index: number): number {
+    const { across, perPlane } = blockCounts(this.image);
+    return Math.floor(index / perPlane) * across + (index % across);
   }
 
   private dropStream(index: number): void {
-    this.streams.get(this.planeOf(index))?.close();
-    this.streams.delete(this.planeOf(index));
+    this.streams.get(this.streamKeyOf(index))?.close();
+    this.streams.delete(this.streamKeyOf(index));
   }
 
   private checkLength({ index, firstRow, rowCount }: BlockPart, length: number): void {

@@ -8,8 +8,11 @@ import { COMPRESSION, PREDICTOR } from './tags.js';
 export type TiffImage = Image<TiffStorage>;
 
 const PART_BYTES = 2 ** 21;
-/** Decoding a block in parts is slower than all at once, so only larger ones are. */
-const LARGEST_WHOLE_BYTES = 2 ** 24;
+/** Decoding a block in parts is slower than all at once, so only larger ones are. Sizes count all bands. */
+const LARGEST_WHOLE_BYTES = {
+  strip: { plain: 0, compressed: 2 ** 24 },
+  tile: { plain: 2 ** 24, compressed: 2 ** 25 },
+};
 
 /** The type of plane that holds the samples, or undefined if there is none. 64-bit integers are held as float64. */
 export function planeTypeFor(kind: SampleKind, bits: number): DataType | undefined {
@@ -40,15 +43,16 @@ export function blockCounts({ width, height, blockWidth, bandCount, storage }: T
   return { across, perPlane, total: (perPlane * bandCount) / storage.samplesPerBlock };
 }
 
-/** The rows to read at a time, so that a huge strip, or a huge tile that is not compressed, is never in memory whole. */
+/** The rows to read at a time, so that a huge block never has to be in memory whole. */
 export function partHeight(image: TiffImage): number {
   const { width, height, blockWidth, bandCount, dataType, storage } = image;
   const { storedHeight, compression } = storage;
   const rowBytes = blockWidth * bandCount * bytesPerSample(dataType);
-  const isSmall = rowBytes * storedHeight <= LARGEST_WHOLE_BYTES;
   const isPlain = compression === COMPRESSION.none;
-  // Tiles side by side would each need a stream of their own.
-  if (blockWidth < width ? isSmall || !isPlain : isSmall && !isPlain) return storedHeight;
+  const largestWhole = LARGEST_WHOLE_BYTES[blockWidth < width ? 'tile' : 'strip'][isPlain ? 'plain' : 'compressed'];
+  // A tile of one band among many is quick to decode whole, and a stream for each band would take as much memory.
+  const isPlanarTile = blockWidth < width && !isPlain && storage.samplesPerBlock < bandCount;
+  if (rowBytes * storedHeight <= largestWhole || isPlanarTile) return storedHeight;
   let rows = Math.min(storedHeight, Math.ceil(PART_BYTES / rowBytes));
   if (storedHeight < height) while (storedHeight % rows !== 0) rows--;
   return rows;

@@ -92,7 +92,7 @@ class ClassifyRunner {
     const { pixelCounts, areas, spots, float64Count, engine } = await writeScene(
       plan,
       parts,
-      tilesFromPipeline(plan, pipeline, shard),
+      tilesFromPipeline(plan, pipeline, { shard }),
       {},
       shard,
     );

@@ -37,7 +37,7 @@ export async function classifyScene(
   if (shard) job.shardPixelCount = pixelCount;
   const { engine, pixelCounts, areas, spots, float64Count } =
     queue === undefined
-      ? await writeScene(plan, paths, tilesFromPipeline(plan, pipeline, shard), writing, shard)
+      ? await writeScene(plan, paths, tilesFromPipeline(plan, pipeline, { shard, cog: outputs.cog }), writing, shard)
       : await (await import('./queue-classify.js')).writeSceneOnQueue(plan, request, paths, queue, writing);
 
   const totals = totalsOf(

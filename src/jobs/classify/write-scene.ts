@@ -22,10 +22,15 @@ export interface Written extends Omit<ClassifiedWindow, 'tiles'> {
 export function tilesFromPipeline(
   { path, job, windows, mostWorkers }: ScenePlan,
   pipeline: Pipeline,
-  shard?: Shard,
+  { shard, cog }: { shard?: Shard; cog?: boolean },
 ): TileMaker {
   const work = windowWork({ windows: shard ? shareOf(windows, shard) : windows, mostWorkers });
-  return (onResult) => pipeline.run({ path, job, onResult, ...work });
+  return async (onResult) => {
+    const engine = await pipeline.run({ path, job, onResult, ...work });
+    // The overviews of a band for each class need the memory that these workers hold.
+    if (cog && job.layers.includes('probabilities')) await pipeline.close();
+    return engine;
+  };
 }
 
 async function partDescriptions(plan: ScenePlan, shard: Shard): Promise<ScenePlan['descriptions']> {
