@@ -7,6 +7,10 @@ if (!process.env.VK_ICD_FILENAMES && existsSync(SWIFTSHADER) && !existsSync('/de
   process.env.VK_ICD_FILENAMES = SWIFTSHADER;
 }
 
+// The tests start thousands of programs. Each would spend 50 ms on certificates that it never needs, or on idle threads.
+delete process.env.NODE_EXTRA_CA_CERTS;
+process.env.OPENBLAS_NUM_THREADS = '1';
+
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
