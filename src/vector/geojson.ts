@@ -8,6 +8,8 @@ import { emptyGeometry, type FieldValue, type Geometry, type Layer, type Polygon
 
 type Members = Record<string, unknown>;
 
+const MOST_NESTING = 16;
+
 /** A value that is not as it should be. Each reader that it passes on its way up adds to its place. */
 class Flaw extends Error {
   place: string;
@@ -83,10 +85,15 @@ function readSimpleGeometry(value: unknown): Geometry {
   return geometry;
 }
 
-function readGeometry(value: unknown): Geometry {
+function readGeometry(value: unknown, depth = 0): Geometry {
   const source = readObject(value);
   if (source.type !== 'GeometryCollection') return readSimpleGeometry(source);
-  const members = readMember(source, 'geometries', listOf(readSimpleGeometry));
+  if (depth === MOST_NESTING) throw new Flaw(`is a collection within ${MOST_NESTING} others`);
+  const members = readMember(
+    source,
+    'geometries',
+    listOf((member) => readGeometry(member, depth + 1)),
+  );
   return {
     points: members.flatMap(({ points }) => points),
     polygons: members.flatMap(({ polygons }) => polygons),

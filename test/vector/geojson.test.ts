@@ -39,3 +39,12 @@ test.each([
 ])('a fault is named with its place: %j', (content, message) => {
   expect(() => read(content)).toThrow(message);
 });
+
+test('collections may lie in collections, but not without end', () => {
+  const nested = (depth) =>
+    depth === 0
+      ? { type: 'Point', coordinates: [1, 2] }
+      : { type: 'GeometryCollection', geometries: [nested(depth - 1)] };
+  expect(read(collection(nested(3))).features[1].geometry.points).toEqual([[1, 2]]);
+  expect(() => read(collection(nested(17)))).toThrow(/is a collection within 16 others/);
+});

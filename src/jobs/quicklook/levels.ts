@@ -3,19 +3,10 @@
 import { basename } from 'node:path';
 import { levelsOf } from '../../formats/jp2/levels.js';
 import type { Image } from '../../formats/raster-file.js';
-import type { Expression, OperationName } from '../../math/expression.js';
 import type { AxisMapping } from '../../raster/alignment.js';
 import type { Size } from '../../raster/grid.js';
 import { flagsForQualityBand } from '../../raster/quality-bands.js';
-import {
-  type Channel,
-  imagesOf,
-  isStored,
-  type PixelOperation,
-  type Scene,
-  type Source,
-  type Stack,
-} from '../../raster/scene.js';
+import { type Channel, imagesOf, isStored, type Scene, type Source, type Stack } from '../../raster/scene.js';
 
 /** What is asked of a source. */
 interface Need {
@@ -26,19 +17,8 @@ interface Need {
   nodata: number[];
 }
 
-/** Filtered values would pass or fail these where no stored value does. */
-const TESTS: readonly OperationName[] = ['<', '<=', '>', '>=', '==', '!=', 'and', 'or', 'not', 'where'];
 /** Sentinel-2's masks of clouds, snow, detectors and faults. */
 const MASK_NAME = /(^|_)MSK_/i;
-
-function hasTest(expression: Expression): boolean {
-  if (typeof expression === 'number' || 'column' in expression) return false;
-  return TESTS.includes(expression.operation) || expression.operands.some(hasTest);
-}
-
-function isSmooth(operation: PixelOperation): boolean {
-  return operation.kind === 'rescale' || (operation.kind === 'formula' && !hasTest(operation.expression));
-}
 
 function holdsCodes({ path }: Image): boolean {
   const name = basename(path);
@@ -95,7 +75,8 @@ class Lowering {
       const tiles = source.tiles.map((tile) => this.stack(tile, need));
       return areSame(tiles, source.tiles) ? source : { ...source, tiles };
     }
-    if (source.step === 'warp' || !isSmooth(source.operation)) return source;
+    // A level rings beside sharp edges, which a ratio or a comparison would turn into values that the scene never has.
+    if (source.step === 'warp' || source.operation.kind !== 'rescale') return source;
     const input = this.stack(source.input, need);
     return input === source.input ? source : { ...source, input };
   }
@@ -106,9 +87,18 @@ class Lowering {
   }
 }
 
-/** The scene's bands, drawing on the smallest levels that still have a pixel for each of `wanted`. */
-export function onLowerLevels(scene: Scene, wanted: Size): Channel[] {
-  const need = { x: scene.grid.width / wanted.width, y: scene.grid.height / wanted.height, nodata: [] };
+/**
+ * The scene's bands, drawing on the smallest levels that still have a pixel for each of the picture's and each of a
+ * mask's. A coarser level would blend what is masked, such as a cloud, into the pixels beside it.
+ */
+export function onLowerLevels(scene: Scene, picture: Size): Channel[] {
+  const { grid, masks } = scene;
+  const wanted = [picture, ...masks.map((mask) => loweredResolution(mask, grid))];
+  const need = {
+    x: grid.width / Math.max(...wanted.map(({ width }) => width)),
+    y: grid.height / Math.max(...wanted.map(({ height }) => height)),
+    nodata: [],
+  };
   const lowering = new Lowering(scene);
   return scene.bands.map((band) => lowering.channel(band, need));
 }

@@ -24,6 +24,11 @@ jp2('coarse.jp2', [hills(256, 256, seed=1)], tile=128, pixel=20)
 gdal.BuildVRT('fine.vrt', ['fine.jp2']).FlushCache()
 file = gdal.Open('fine.jp2')
 dump('half', file.GetRasterBand(1).GetOverview(0).ReadAsArray())
+cloudy = np.full((512, 512), 1000)
+cloudy[128:384, 128:384] = 9000
+jp2('cloudy.jp2', [cloudy], tile=256)
+jp2('clear.jp2', [cloudy == 1000], 'Byte', tile=256)
+jp2('clear20.jp2', [cloudy[::2, ::2] == 1000], 'Byte', tile=128, pixel=20)
 codes = np.where(hills(512, 512) > 2000, 9, 4)
 for name in ('codes.jp2', 'T33TWM_20230601T100031_SCL_20m.jp2'): jp2(name, [codes], 'Byte', tile=256)`,
     );
@@ -36,10 +41,10 @@ for name in ('codes.jp2', 'T33TWM_20230601T100031_SCL_20m.jp2'): jp2(name, [code
     });
   });
 
-  test('takes levels under a VRT and under arithmetic', async () => {
+  test('takes levels under a VRT and under an offset', async () => {
     const half = loadDump(at('half'));
     expect(countDifferences((await thumbnailOf(['fine.vrt'])).planes[0], half)).toBe(0);
-    const { planes } = await thumbnailOf(['fine.jp2'], { addBands: ['less=fine-1'] });
+    const { planes } = await thumbnailOf(['fine.jp2'], { offset: -1, unscale: true });
     expect(
       countDifferences(
         planes[0],
@@ -52,10 +57,18 @@ for name in ('codes.jp2', 'T33TWM_20230601T100031_SCL_20m.jp2'): jp2(name, [code
     ['a larger picture', 'fine.jp2', {}, { width: 257, height: 257 }],
     ['classes', 'codes.jp2', { asClasses: true }, SIZE],
     ['a quality band', 'T33TWM_20230601T100031_SCL_20m.jp2', {}, SIZE],
-    ['a formula with a test', 'codes.jp2', { addBands: ['cloud=codes==9'] }, SIZE],
+    ['a formula', 'fine.jp2', { addBands: ['ratio=1/fine'] }, SIZE],
     ['a nodata value other than 0', 'codes.jp2', { nodata: 9 }, SIZE],
   ])('takes the full pixels for %s', async (_, name, options, size) => {
     expect((await thumbnailOf([name], options, size)).isFromOverview).toBe(false);
+  });
+
+  test('blends no masked cloud into the clear pixels, and takes the level of a coarser mask', async () => {
+    const size = { width: 32, height: 32 };
+    const { planes } = await thumbnailOf(['cloudy.jp2'], { mask: at('clear.jp2') }, size);
+    expect(new Set(planes[0])).toEqual(new Set([1000, Number.NaN]));
+    const coarser = await thumbnailOf(['cloudy.jp2'], { mask: at('clear20.jp2') }, size);
+    expect([coarser.isFromOverview, coarser.planes[0].filter(Number.isNaN).length]).toEqual([true, 16 * 16]);
   });
 
   describeWith(['native'], 'decodes', () => {
