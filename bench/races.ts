@@ -133,7 +133,12 @@ function againstScikitLearn(method: string, algorithm = method): Race {
       { name: 'landsift', command: ['sh', '-c', script] },
     ];
   };
-  return { name: `train and classify, ${method}`, needs: PYTHON, contenders };
+  return {
+    name: `train and classify, ${method}`,
+    needs: PYTHON,
+    contenders,
+    isLong: method === 'forest' || method === 'boosting',
+  };
 }
 
 /** The peer reads the same bands, but masks nothing and minds no offset. */
@@ -173,7 +178,7 @@ export const RACES: Race[] = [
     () => [sceneTiles().path, '--mosaic'],
   ),
   againstNumpy('a VRT of 1,024 tiles', () => sceneTiles().vrt),
-  { name: 'Sentinel-2 product', needs: PYTHON, contenders: products },
+  { name: 'Sentinel-2 product', needs: PYTHON, contenders: products, isLong: true },
   { name: 'classify, against GRASS', needs: 'grass', contenders: () => [grassPeer(), classify(deflatedScene())] },
   {
     name: 'classify, against Orfeo',

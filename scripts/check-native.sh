@@ -19,4 +19,4 @@ CC=no-such-compiler npm run --silent build
 node dist/cli.js devices | grep '^cpu: WebAssembly'
 node dist/cli.js demo --quiet "$folder/wasm" >/dev/null
 cmp "$folder/native/classes.tif" "$folder/wasm/classes.tif"
-LANDSIFT_TEST_ALL= npx vitest run test/cli/smoke.test.ts test/jobs/classify/real-scenes.test.ts test/kernels/native.test.ts
+LANDSIFT_TEST_ALL= npx vitest run test/cli/smoke.test.ts test/jobs/classify/layers.test.ts test/jobs/demo
