@@ -52,7 +52,8 @@ static void export_kernels(napi_env env, napi_value exports, const char *instruc
 }
 
 NAPI_MODULE_INIT() {
-  // These must match the flags in scripts/build-native.ts. The tests also ask whether the system saves the registers.
+  // These must match the flags in scripts/build-native.ts. The built-in also asks whether the system saves the
+  // registers.
   const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   const bool has_avx512 = has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
                           __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");

@@ -10,12 +10,13 @@
 #ifdef __AVX512F__
 #define VECTOR_BYTES 64
 #define REGISTER_COUNT 32
-typedef __m512i VectorBits;
+/** The type that integer intrinsics take. */
+typedef __m512i Lanes;
 #define INTRINSIC(name) _mm512_##name
 #else
 #define VECTOR_BYTES 32
 #define REGISTER_COUNT 16
-typedef __m256i VectorBits;
+typedef __m256i Lanes;
 #define INTRINSIC(name) _mm256_##name
 #endif
 
@@ -27,6 +28,7 @@ typedef float Floats VECTOR_OF(VECTOR_BYTES);
 typedef double Doubles VECTOR_OF(VECTOR_BYTES);
 /** As many as there are doubles in a vector. */
 typedef float HalfFloats VECTOR_OF(VECTOR_BYTES / 2);
+typedef int8_t Bytes VECTOR_OF(VECTOR_BYTES);
 typedef int32_t Ints VECTOR_OF(VECTOR_BYTES);
 typedef int64_t Longs VECTOR_OF(VECTOR_BYTES);
 
@@ -60,9 +62,9 @@ INLINE Doubles select_doubles(Longs mask, Doubles a, Doubles b) {
 
 INLINE bool any_lane(Ints mask) {
 #ifdef __AVX512F__
-  return _mm512_test_epi32_mask((VectorBits)mask, (VectorBits)mask) != 0;
+  return _mm512_test_epi32_mask((Lanes)mask, (Lanes)mask) != 0;
 #else
-  return !_mm256_testz_si256((VectorBits)mask, (VectorBits)mask);
+  return !_mm256_testz_si256((Lanes)mask, (Lanes)mask);
 #endif
 }
 
@@ -74,14 +76,6 @@ INLINE unsigned lanes_at_most(Floats a, Floats b) {
   return (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LE_OQ));
 #endif
 }
-
-typedef int8_t Bytes VECTOR_OF(VECTOR_BYTES);
-/** The type that integer intrinsics take. */
-#ifdef __AVX512F__
-typedef __m512i Lanes;
-#else
-typedef __m256i Lanes;
-#endif
 
 /** A bit for each lane in which a == b. */
 INLINE unsigned lanes_equal(Ints a, Ints b) {

@@ -19,7 +19,7 @@ INLINE void exponentiate_few(Doubles *values, size_t count) {
     const Doubles twos = rounded - rounder;
     rest[i] = x - twos * 0.6931471803691238 - twos * 1.9082149292705877e-10;
     series[i] = all_doubles(1 / factorials[12]);
-    values[i] = (Doubles)INTRINSIC(slli_epi64)((VectorBits)rounded, 52);
+    values[i] = (Doubles)INTRINSIC(slli_epi64)((Lanes)rounded, 52);
   }
   UNROLLED
   for (int power = 11; power >= 0; power--) {

@@ -20,7 +20,7 @@ export interface TreeParameters {
   trees: Tree<Leaf>[];
 }
 
-export function withLeaves<From, To>(tree: Tree<From>, convert: (leaf: From) => To): Tree<To> {
+function withLeaves<From, To>(tree: Tree<From>, convert: (leaf: From) => To): Tree<To> {
   return { bands: tree.bands, thresholds: tree.thresholds, leaves: tree.leaves.map((leaf) => convert(leaf)) };
 }
 
