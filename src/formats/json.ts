@@ -1,7 +1,13 @@
-import { InputError, messageOf } from '../base/errors.js';
+import { InputError, messageOf, type Notify } from '../base/errors.js';
 import { readWholeFile } from './byte-source.js';
 import { describeContent } from './signature.js';
-import { decodeText } from './text.js';
+import { decodeText, encodingGuessed } from './text.js';
+
+export interface JsonOptions {
+  /** The file's content, if it has been read. */
+  bytes?: Buffer;
+  onNotice?: Notify;
+}
 
 /** Reads a JSON file. `expected` says what it should be, such as "a landsift model". */
 export function readJson(
@@ -9,9 +15,9 @@ export function readJson(
   code: string,
   expected: string,
   remedy = 'Check the path.',
-  bytes = readWholeFile(path),
+  { bytes = readWholeFile(path), onNotice }: JsonOptions = {},
 ): unknown {
-  const text = decodeText(bytes);
+  const text = decodeText(bytes, (guess) => onNotice?.(encodingGuessed(path, guess, 'save the file as UTF-8')));
   try {
     return JSON.parse(text);
   } catch (error) {

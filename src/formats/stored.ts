@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import { InputError } from '../base/errors.js';
 import { WHOLE_FILE_LIMIT_BYTES } from './byte-source.js';
-import { readJson } from './json.js';
+import { type JsonOptions, readJson } from './json.js';
 
 export interface StoredFormat {
   name: string;
@@ -24,9 +24,9 @@ const envelopeSchema = z.object({ format: z.string(), version: z.int().check(z.g
 export function readStored(
   path: string,
   { name, version, noun, title, remedy }: StoredFormat,
-  bytes?: Buffer,
+  options?: JsonOptions,
 ): unknown {
-  const content = readJson(path, `bad-${noun}`, title, remedy, bytes);
+  const content = readJson(path, `bad-${noun}`, title, remedy, options);
   const { data: envelope } = envelopeSchema.safeParse(content);
   if (envelope?.format !== name) {
     const found = envelope ? `its format is ${JSON.stringify(envelope.format)}` : 'it lacks "format" or "version"';

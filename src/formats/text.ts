@@ -1,3 +1,6 @@
+import { type Notice, warning } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
+
 // Node.js 20 decodes "windows-1252" as Latin-1, which lacks these: the characters of bytes 0x80 to 0x9f.
 const WINDOWS_1252_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
@@ -16,15 +19,23 @@ export function utf16Encoding(bytes: Uint8Array): string | undefined {
 }
 
 /** Text as people save it: UTF-8 with or without a byte-order mark, UTF-16, or else, as a guess, Windows-1252. */
-export function decodeText(bytes: Uint8Array, onGuess?: () => void): string {
+export function decodeText(bytes: Uint8Array, onGuess?: (text: string) => void): string {
   const utf16 = utf16Encoding(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    onGuess?.();
-    return decodeWindows1252(bytes);
+    const text = decodeWindows1252(bytes);
+    onGuess?.(text);
+    return text;
   }
+}
+
+/** For `text` of a file that was taken for Windows-1252. */
+export function encodingGuessed(path: string, text: string, remedy: string): Notice {
+  const example = quoted(/\p{L}{0,20}[^\p{ASCII}]\p{L}{0,20}/u.exec(text)?.[0] ?? '');
+  const message = `${path} is not UTF-8, and was read as Windows-1252. If ${example} looks wrong, ${remedy}.`;
+  return warning('encoding-guessed', message);
 }
 
 const CODE_PAGES: Record<string, string> = { 866: 'ibm866', 932: 'shift_jis', 936: 'gbk', 949: 'euc-kr', 950: 'big5' };

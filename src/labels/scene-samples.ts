@@ -133,7 +133,7 @@ class SceneSamples implements TrainingData {
       this.scenes.push({ scene, labelsPath, shapes: [], firstPolygon: 0, labelRaster });
       return;
     }
-    const layer = this.layers.get(labelsPath) ?? (await readVector(labelsPath, this.options.layer));
+    const layer = this.layers.get(labelsPath) ?? (await readVector(labelsPath, this.options.layer, this.notify));
     const servesMany = isShared || Boolean(this.options.servesOthers);
     if (servesMany) this.layers.set(labelsPath, layer);
     const shapes = await labelShapes(

@@ -9,7 +9,7 @@ import { readWholeFile } from '../formats/byte-source.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { describeContent } from '../formats/signature.js';
 import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
-import { decodeText } from '../formats/text.js';
+import { decodeText, encodingGuessed } from '../formats/text.js';
 import type { Matrix } from '../math/matrix.js';
 import { cholesky } from '../math/triangular.js';
 import { changesValues, recipeProblem, recipeSchema } from '../raster/recipe/band-recipe.js';
@@ -144,14 +144,15 @@ export function parseModel(value: unknown, source: string): Model {
 async function readSignatureFile(bytes: Buffer, path: string, notify: Notify): Promise<Model | undefined> {
   if (describeContent(bytes) || bytes.toString('latin1', 0, 1) === '{') return undefined;
   const { parseSignatures } = await import('./signatures/read-signatures.js');
-  return parseSignatures(decodeText(bytes), path, notify);
+  const text = decodeText(bytes, (guess) => notify(encodingGuessed(path, guess, 'save the file as UTF-8')));
+  return parseSignatures(text, path, notify);
 }
 
 /** Opens a model file of this or any earlier release, or a signature file of GRASS or ArcGIS, whatever its name. */
 export async function readModel(path: string, options: { onNotice?: Notify } = {}): Promise<Model> {
   const bytes = readWholeFile(path);
   const signatures = await readSignatureFile(bytes, path, options.onNotice ?? (() => {}));
-  return parseModel(signatures ?? readStored(path, FORMAT, bytes), path);
+  return parseModel(signatures ?? readStored(path, FORMAT, { bytes, onNotice: options.onNotice }), path);
 }
 
 /** The oldest version whose readers give the same maps. */

@@ -1,11 +1,11 @@
 // A table's text in pieces of whole lines. A long file is read anew on each pass, so its text is never held.
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { InputError, type Notify, warning, withFile } from '../base/errors.js';
-import { formatCount, quoted } from '../base/wording.js';
+import { InputError, type Notify, withFile } from '../base/errors.js';
+import { formatCount } from '../base/wording.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { describeContent } from '../formats/signature.js';
-import { decoderFor, utf16Encoding } from '../formats/text.js';
+import { decoderFor, encodingGuessed, utf16Encoding } from '../formats/text.js';
 
 const HELD_BYTES = 2 ** 22;
 const LIMIT_BYTES = 4e9;
@@ -91,9 +91,7 @@ function guessDecoder(path: string, read: ReadBytes, notify?: Notify): Decode {
   for (const bytes of bytePieces(path, read, utf8)) {
     if (isUtf8(bytes)) continue;
     const decode = knownDecoder('windows-1252');
-    const example = quoted(/\p{L}{0,20}[^\p{ASCII}]\p{L}{0,20}/u.exec(decode(bytes))?.[0] ?? '');
-    const message = `${path} is not UTF-8, and was read as Windows-1252. If ${example} looks wrong, pass --encoding.`;
-    notify?.(warning('encoding-guessed', message));
+    notify?.(encodingGuessed(path, decode(bytes), 'pass --encoding'));
     return decode;
   }
   return utf8;

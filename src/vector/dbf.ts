@@ -31,14 +31,19 @@ function parseValue(type: string, text: string): FieldValue {
 export function parseDbf(
   bytes: Buffer,
   codePage?: string,
-): { fields: string[]; records: (FieldValue[] | undefined)[] } {
+): { fields: string[]; records: (FieldValue[] | undefined)[]; guessedText?: string } {
   const [recordCount, headerBytes, recordBytes] = [
     bytes.readUInt32LE(4),
     bytes.readUInt16LE(8),
     bytes.readUInt16LE(10),
   ];
   if (recordBytes === 0 || headerBytes + recordCount * recordBytes > bytes.length) throw new RangeError('cut short');
-  const decode = decoderFor(codePage ?? LANGUAGE_DRIVERS[bytes[29]] ?? '') ?? decodeText;
+  let guessedText: string | undefined;
+  const guess = (field: Uint8Array): string =>
+    decodeText(field, (text) => {
+      guessedText ??= text;
+    });
+  const decode = decoderFor(codePage ?? LANGUAGE_DRIVERS[bytes[29]] ?? '') ?? guess;
   const textAt = (start: number, length: number): string => {
     const field = bytes.subarray(start, start + length);
     return decode(field.includes(0) ? field.subarray(0, field.indexOf(0)) : field).trim();
@@ -62,5 +67,5 @@ export function parseDbf(
     if (bytes[start] === DELETED) return undefined;
     return columns.map((column) => parseValue(column.type, textAt(start + column.offset, column.length)));
   });
-  return { fields: columns.map(({ name }) => name), records };
+  return { fields: columns.map(({ name }) => name), records, guessedText };
 }

@@ -1,5 +1,5 @@
 // The file is checked as it is taken apart. A schema library would take longer over each vertex than all the rest.
-import { InputError } from '../base/errors.js';
+import { InputError, type Notify } from '../base/errors.js';
 import { readJson } from '../formats/json.js';
 import type { Crs } from '../formats/raster-file.js';
 import { epsgInName } from '../formats/wkt.js';
@@ -148,9 +148,9 @@ function readLayer(path: string, file: Members): Layer {
   };
 }
 
-export function readGeoJson(path: string): Layer {
+export function readGeoJson(path: string, onNotice?: Notify): Layer {
   try {
-    return readLayer(path, readObject(readJson(path, 'bad-vector', 'GeoJSON')));
+    return readLayer(path, readObject(readJson(path, 'bad-vector', 'GeoJSON', undefined, { onNotice })));
   } catch (error) {
     if (!(error instanceof Flaw)) throw error;
     const subject = error.place.slice(1) || 'the top level';

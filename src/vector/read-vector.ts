@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { checkLocal, InputError } from '../base/errors.js';
+import { checkLocal, InputError, type Notify } from '../base/errors.js';
 import { shownPath } from '../base/url.js';
 import type { Layer } from './features.js';
 import { companionsOf, readShapefile } from './shapefile.js';
@@ -17,7 +17,7 @@ export function vectorPaths(path: string): string[] {
   return [path, ...companions.filter(Boolean)];
 }
 
-export async function readVector(path: string, layerName?: string): Promise<Layer> {
+export async function readVector(path: string, layerName?: string, notify?: Notify): Promise<Layer> {
   checkLocal('read', path);
   const extension = extname(path).toLowerCase();
   if (extension === '.gpkg') return (await import('./geopackage.js')).readGeoPackage(path, layerName);
@@ -33,5 +33,6 @@ export async function readVector(path: string, layerName?: string): Promise<Laye
       `${path} has no layers to choose from. Leave out --layer, which is for GeoPackages.`,
     );
   }
-  return extension === '.shp' ? readShapefile(path) : (await import('./geojson.js')).readGeoJson(path);
+  if (extension === '.shp') return readShapefile(path, notify);
+  return (await import('./geojson.js')).readGeoJson(path, notify);
 }

@@ -1,8 +1,8 @@
-import { InputError } from '../base/errors.js';
+import { InputError, type Notify } from '../base/errors.js';
 import { counted } from '../base/wording.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { isFile } from '../formats/output-file.js';
-import { decodeText } from '../formats/text.js';
+import { decodeText, encodingGuessed } from '../formats/text.js';
 import { crsFromWkt } from '../formats/wkt.js';
 import { range } from '../math/integers.js';
 import type { Point } from '../raster/grid.js';
@@ -82,7 +82,7 @@ export function companionsOf(path: string): Partial<Record<'dbf' | 'shx' | 'prj'
   return { dbf: find('dbf'), shx: find('shx'), prj: find('prj'), cpg: find('cpg') };
 }
 
-export function readShapefile(path: string): Layer {
+export function readShapefile(path: string, notify?: Notify): Layer {
   const shapes = readWholeFile(path);
   const { dbf, shx, prj, cpg } = companionsOf(path);
   const geometries = unlessDamaged(path, () => parseShapes(shapes, shx ? readWholeFile(shx) : undefined));
@@ -91,9 +91,10 @@ export function readShapefile(path: string): Layer {
       'not-found',
       `${path} has no .dbf file beside it, which holds its fields. Copy that file too.`,
     );
-  const { fields, records } = unlessDamaged(dbf, () =>
+  const { fields, records, guessedText } = unlessDamaged(dbf, () =>
     parseDbf(readWholeFile(dbf), cpg && decodeText(readWholeFile(cpg))),
   );
+  if (guessedText) notify?.(encodingGuessed(dbf, guessedText, 'name its code page in a .cpg file beside it'));
   if (records.length !== geometries.length) {
     throw new InputError(
       'bad-vector',

@@ -70,6 +70,15 @@ test('a model saved by Notepad opens', async () => {
     expect(await readModel(at('*.json', Buffer.from(text, encoding)))).toEqual(await readModel(SAMPLE));
 });
 
+test('a model saved in a code page opens with a warning', async () => {
+  const text = readFileSync(SAMPLE, 'utf8').replace(/"name": "[^"]*"/, '"name": "forêt"');
+  const messages = [];
+  const model = await readModel(at('*.json', Buffer.from(text, 'latin1')), {
+    onNotice: ({ message }) => messages.push(message),
+  });
+  expect([model.classes[0].name, messages]).toEqual(['forêt', [expect.stringMatching(/If "forêt" looks wrong/)]]);
+});
+
 test.each([
   [{ version: 4 }, {}, /version 4, and this landsift reads up to version 3/],
   [{ format: undefined }, {}, /not a landsift model/],

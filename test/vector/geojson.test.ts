@@ -25,6 +25,13 @@ test('a collection of geometries is taken apart, without heights', () => {
   });
 });
 
+test('text that is not UTF-8 is told of', () => {
+  const text = JSON.stringify({ type: 'Feature', geometry: null, properties: { class: 'forêt' } });
+  const codes = [];
+  const { features } = readGeoJson(at('*.geojson', Buffer.from(text, 'latin1')), ({ code }) => codes.push(code));
+  expect([features[0].values, codes]).toEqual([['forêt'], ['encoding-guessed']]);
+});
+
 test.each([
   [[], 'the top level should be of type object'],
   [{ type: 'Point' }, 'type should be "FeatureCollection" or "Feature"'],

@@ -32,7 +32,7 @@ export async function rasterize(options: RasterizeOptions): Promise<RasterSummar
   const { vector, field, labelNodata, allTouched = false } = options;
   const notify = notifier(options);
   const scene = await usingArchives(() => openGrid(options.like, hooksOf(options)));
-  const layer = await readVector(vector, options.layer);
+  const layer = await readVector(vector, options.layer, notify);
   const labels = new Labels();
   const labelled = await labelShapes(layer, scene.reference, labels, { field, labelNodata, isShared: false }, notify);
   if (labelled.length === 0) throw new InputError('labels-miss', missesRaster(layer, scene.reference));

@@ -91,7 +91,7 @@ export async function loadTargets(
   pipeline: Pipeline,
   notify: Notify,
 ): Promise<Targets> {
-  const layer = await readVector(plan.path);
+  const layer = await readVector(plan.path, undefined, notify);
   const targetOf = targetReader(layer, plan, wishes);
   const field = layer.fields[findField(layer, plan.field)];
   if (!plan.field && wishes.kind !== 'any')
