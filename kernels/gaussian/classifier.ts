@@ -1,10 +1,11 @@
 import { roundUp } from '../../src/math/integers.js';
-import type { Gpu } from '../gpu.js';
+import type { Gpu } from '../gpu/gpu.js';
+import type { Search } from '../gpu/search.js';
 import type { Layers } from '../layers.js';
 import type { Pixels } from '../samples.js';
 import { IN_DOUBT, markNodata, nodataVerdict } from '../verdict.js';
 import { Float64Scorer, Whitener } from './float64.js';
-import { GPU_ARITHMETIC, GpuSearch } from './gpu.js';
+import { gaussianSearchOn } from './gpu.js';
 import { fillLayers } from './layers.js';
 import { nativeSearch } from './native.js';
 import { planFloat32 } from './plan.js';
@@ -15,26 +16,19 @@ import { chooseWhitening, whitenedSpread } from './whitening.js';
 /** Float32 is about twice as fast, so it does not pay where float64 must decide more than this share anyway. */
 const MOST_USEFUL_DOUBT = 0.6;
 const CALLS_BEFORE_RETRY = 8;
-/** How many samples are whitened at a time: on the CPU few enough to stay in the cache, on a GPU enough to keep it busy. */
-const WHITENED_VALUES = { cpu: 2 ** 17, gpu: 2 ** 22 };
+/** How many samples are whitened at a time: few enough to stay in the cache. */
+const WHITENED_VALUES = 2 ** 17;
 /** Whole steps in every form of the search. */
 const WHITENED_MULTIPLE = 192;
 
-/** Fills `verdicts`, leaving in doubt what float32 cannot prove. */
-type Search = (pixels: Pixels, verdicts: Uint16Array) => void | Promise<void>;
-
-function searchOf(classes: readonly GaussianClass[], gpu?: Gpu): Search {
-  const arithmetic = gpu ? GPU_ARITHMETIC : CPU_ARITHMETIC;
-  const whitening = chooseWhitening(classes, arithmetic.roundoff);
+function cpuSearch(classes: readonly GaussianClass[]): Search {
+  const whitening = chooseWhitening(classes, CPU_ARITHMETIC.roundoff);
   const spreads = whitening ? classes.map((each) => whitenedSpread(each, whitening)) : classes;
-  const plan = planFloat32(classes, spreads, arithmetic);
-  const onDevice = gpu && new GpuSearch(plan, gpu);
-  const search: Search = onDevice
-    ? (pixels, verdicts) => onDevice.search(pixels, verdicts)
-    : (nativeSearch(plan) ?? ((pixels, verdicts) => searchSimd(plan, pixels, verdicts)));
+  const plan = planFloat32(classes, spreads, CPU_ARITHMETIC);
+  const search: Search = nativeSearch(plan) ?? ((pixels, verdicts) => searchSimd(plan, pixels, verdicts));
   if (!whitening) return search;
 
-  const chunkPixels = roundUp(WHITENED_VALUES[gpu ? 'gpu' : 'cpu'] / plan.bandCount, WHITENED_MULTIPLE);
+  const chunkPixels = roundUp(WHITENED_VALUES / plan.bandCount, WHITENED_MULTIPLE);
   const whitener = new Whitener(whitening, chunkPixels);
   return async (pixels, verdicts) => {
     for (let start = 0; start < pixels.count; start += chunkPixels) {
@@ -56,7 +50,7 @@ export class GaussianClassifier {
 
   constructor(classes: readonly GaussianClass[], gpu?: Gpu) {
     this.scorer = new Float64Scorer(classes);
-    this.search = searchOf(classes, gpu);
+    this.search = gpu ? gaussianSearchOn(gpu, classes) : cpuSearch(classes);
     this.isOnGpu = gpu !== undefined;
   }
 

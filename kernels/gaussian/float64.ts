@@ -2,9 +2,9 @@
 import { clamp, range, roundUp } from '../../src/math/integers.js';
 import type { Vector } from '../../src/math/matrix.js';
 import type { Lower } from '../../src/math/triangular.js';
+import { gatherPixels, indicesInDoubt } from '../doubts.js';
 import { nativeKernel } from '../native/native.js';
 import type { Pixels, Plane } from '../samples.js';
-import { IN_DOUBT } from '../verdict.js';
 import { type Float64Kernel, simdFloat64Kernel } from './float64-simd.js';
 import { decide, type GaussianClass } from './reference.js';
 import { rowOffset, writeRows } from './rows.js';
@@ -91,36 +91,10 @@ export class Float64Scorer {
     const doubtful = indicesInDoubt(verdicts, pixels.count);
     for (let first = 0; first < doubtful.length; first += SETTLE_BATCH_PIXELS) {
       const batch = doubtful.slice(first, first + SETTLE_BATCH_PIXELS);
-      const bands = pixels.bands.map((plane) => gather(plane, batch));
-      this.measure({ bands, count: batch.length }, ({ start, end, values, stride }) => {
+      this.measure(gatherPixels(pixels, batch), ({ start, end, values, stride }) => {
         for (let i = start; i < end; i++) verdicts[batch[i]] = decide(this.classes, values, i - start, stride);
       });
     }
     return doubtful.length;
   }
-}
-
-/** Doubts are rare, so eight verdicts are passed over at once. Gives `count` if there is none. */
-function nextInDoubt(verdicts: DataView, start: number, count: number): number {
-  let at = 2 * start;
-  for (; at + 16 <= 2 * count; at += 16) {
-    const firstHalf = verdicts.getInt32(at, true) | verdicts.getInt32(at + 4, true);
-    const secondHalf = verdicts.getInt32(at + 8, true) | verdicts.getInt32(at + 12, true);
-    if ((firstHalf | secondHalf) & (IN_DOUBT | (IN_DOUBT << 16))) break;
-  }
-  while (at < 2 * count && !(verdicts.getUint16(at, true) & IN_DOUBT)) at += 2;
-  return at / 2;
-}
-
-function indicesInDoubt(verdicts: Uint16Array, count: number): number[] {
-  const view = new DataView(verdicts.buffer, verdicts.byteOffset, verdicts.byteLength);
-  const indices: number[] = [];
-  for (let i = nextInDoubt(view, 0, count); i < count; i = nextInDoubt(view, i + 1, count)) indices.push(i);
-  return indices;
-}
-
-function gather(plane: Plane, indices: readonly number[]): Float64Array {
-  const values = new Float64Array(indices.length);
-  for (let i = 0; i < indices.length; i++) values[i] = plane[indices[i]];
-  return values;
 }

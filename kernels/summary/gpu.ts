@@ -1,12 +1,15 @@
 // Each thread sums 256 samples in integer arithmetic, which every device does exactly, and the CPU adds up the threads.
 // Samples are uploaded in their own type. Floats are first put on a fixed point set by the thread's largest sample.
-import { type Gpu, type GpuShader, SHADER_WORKGROUP } from '../gpu.js';
-import { bytesOf, bytesPerSample, type DataType, dataTypeOf, type Plane } from '../samples.js';
+import { range } from '../../src/math/integers.js';
+import { batchesOf, mostBatchPixels } from '../gpu/batches.js';
+import type { Gpu, GpuKernel } from '../gpu/gpu.js';
+import { type DataType, dataTypeOf, type Plane, valueRange } from '../samples.js';
 import { emptySummary, mergeSummary, type Summary, unbiasedSums } from './reference.js';
+import { summarise } from './simd.js';
 
 const THREAD_SAMPLES = 256;
-/** Few enough that the threads' sums add up exactly in float64. */
-const BATCH_PIXELS = 2 ** 20;
+/** For a sample, in multiply-adds. */
+const SAMPLE_WORK = 32;
 
 /** A thread's record. Keys order as their samples do. The four sums have a low and a high word each. */
 const WORD = {
@@ -39,65 +42,66 @@ const FLOAT_FUNCTIONS = `
     return vec2i(vec2u(whole, fraction)) * select(1, -1, bits >= 0x80000000u);
   }`;
 
-function shaderSource(dataType: DataType): string {
-  const bits = 8 * bytesPerSample(dataType);
-  const areFloats = dataType === 'float32';
-  const signFlip = dataType.startsWith('u') ? '0u' : `${2 ** (bits - 1)}u`;
-  return `
-  @group(0) @binding(0) var<storage, read> samples: array<u32>;
-  @group(0) @binding(1) var<storage, read> valid: array<u32>;
-  @group(0) @binding(2) var<storage, read> sizes: array<u32>;
-  @group(0) @binding(3) var<storage, read_write> records: array<u32>;
-
-  fn isValid(i: u32) -> bool { return sizes[2] == 0u || ((valid[i / 4u] >> (8u * (i % 4u))) & 255u) != 0u; }
-  fn keyAt(i: u32) -> u32 {
-    let raw = (samples[i / ${32 / bits}u] >> (${bits}u * (i % ${32 / bits}u))) & ${2 ** bits - 1}u;
-    return ${areFloats ? 'select(raw ^ 0x80000000u, ~raw, raw >= 0x80000000u)' : `raw ^ ${signFlip}`};
+/** The planes are each band and then its validity, which is empty if all is valid. The parameter is a band's thread count. */
+const SOURCE = `
+  ${FLOAT_FUNCTIONS}
+  fn isValid(valid: Plane, i: u32) -> bool { return valid.length == 0u || bitsAt(valid, i) != 0u; }
+  fn keyAt(plane: Plane, i: u32) -> u32 {
+    let bits = bitsAt(plane, i);
+    if (plane.isFloat) { return select(bits ^ 0x80000000u, ~bits, bits >= 0x80000000u); }
+    return bits + select(0u, 1u << (plane.bits - 1u), plane.isSigned);
   }
   fn add(total: vec2u, term: u32) -> vec2u { return total + vec2u(term, u32(total.x + term < term)); }
-  ${areFloats ? FLOAT_FUNCTIONS : ''}
 
-  @compute @workgroup_size(${SHADER_WORKGROUP})
-  fn main(@builtin(global_invocation_id) id: vec3u) {
-    let threadCount = sizes[1];
-    if (id.x >= threadCount) { return; }
+  fn work(thread: u32) {
+    let stride = upload.parameter;
+    let plane = planeAt(2u * (thread / stride));
+    let valid = planeAt(2u * (thread / stride) + 1u);
     var count = 0u; var minKey = 0xffffffffu; var maxKey = 0u;
-    for (var i = id.x; i < sizes[0]; i += threadCount) {
-      if (isValid(i)) { count++; minKey = min(minKey, keyAt(i)); maxKey = max(maxKey, keyAt(i)); }
+    for (var i = thread % stride; i < plane.length; i += stride) {
+      if (!isValid(valid, i)) { continue; }
+      let key = keyAt(plane, i);
+      count++; minKey = min(minKey, key); maxKey = max(maxKey, key);
     }
-    let exponent = ${areFloats ? 'max(exponentOf(minKey), exponentOf(maxKey))' : '0u'};
-    let origin = ${areFloats ? 'fixedPoint(minKey, exponent).x' : '0'};
+    let exponent = max(exponentOf(minKey), exponentOf(maxKey));
+    let origin = fixedPoint(minKey, exponent).x;
     var fractions = 0; var sum = vec2u(); var lows = vec2u(); var crosses = vec2u(); var highs = vec2u();
-    for (var i = id.x; i < sizes[0]; i += threadCount) {
-      if (!isValid(i)) { continue; }
-      ${areFloats ? 'let fixed = fixedPoint(keyAt(i), exponent); fractions += fixed.y; let value = u32(fixed.x - origin);' : 'let value = keyAt(i);'}
+    for (var i = thread % stride; i < plane.length; i += stride) {
+      if (!isValid(valid, i)) { continue; }
+      var value = keyAt(plane, i);
+      if (plane.isFloat) {
+        let fixed = fixedPoint(value, exponent);
+        fractions += fixed.y;
+        value = u32(fixed.x - origin);
+      }
       let low = value & 0xffffu; let high = value >> 16u;
       sum = add(sum, value); lows = add(lows, low * low); crosses = add(crosses, low * high); highs = add(highs, high * high);
     }
     var record = array(count, minKey, maxKey, exponent, u32(origin), u32(fractions), sum.x, sum.y, lows.x, lows.y, crosses.x, crosses.y, highs.x, highs.y);
-    for (var word = 0u; word < ${RECORD_WORDS}u; word++) { records[id.x * ${RECORD_WORDS}u + word] = record[word]; }
+    for (var word = 0u; word < ${RECORD_WORDS}u; word++) { answer.results[thread * ${RECORD_WORDS}u + word] = record[word]; }
   }`;
+
+function sumAt(records: Uint32Array, at: number): number {
+  return records[at] + 2 ** 32 * records[at + 1];
 }
 
-function sumsOf(records: Uint32Array, at: number): number[] {
-  return [WORD.sum, WORD.lows, WORD.crosses, WORD.highs].map(
-    (word) => records[at + word] + 2 ** 32 * records[at + word + 1],
-  );
-}
-
+/** A batch has few enough pixels that the threads' sums add up exactly in float64. */
 function foldIntegers(records: Uint32Array, dataType: DataType): Summary {
-  const offset = dataType.startsWith('u') ? 0 : -(2 ** (8 * bytesPerSample(dataType) - 1));
+  const offset = valueRange(dataType)[0];
   const total = emptySummary();
-  const sums = [0, 0, 0, 0];
+  let [sum, lows, crosses, highs] = [0, 0, 0, 0];
   for (let at = 0; at < records.length; at += RECORD_WORDS) {
     if (records[at + WORD.count] === 0) continue;
     total.count += records[at + WORD.count];
     total.min = Math.min(total.min, records[at + WORD.minKey] + offset);
     total.max = Math.max(total.max, records[at + WORD.maxKey] + offset);
-    for (const [index, value] of sumsOf(records, at).entries()) sums[index] += value;
+    sum += sumAt(records, at + WORD.sum);
+    lows += sumAt(records, at + WORD.lows);
+    crosses += sumAt(records, at + WORD.crosses);
+    highs += sumAt(records, at + WORD.highs);
   }
-  const [sum, lows, crosses, highs] = sums.map(BigInt);
-  return { ...total, ...unbiasedSums(total.count, sum, lows + (crosses << 17n) + (highs << 32n), offset) };
+  const squares = BigInt(lows) + (BigInt(crosses) << 17n) + (BigInt(highs) << 32n);
+  return { ...total, ...unbiasedSums(total.count, BigInt(sum), squares, offset) };
 }
 
 function foldFloats(records: Uint32Array): Summary {
@@ -111,12 +115,17 @@ function foldFloats(records: Uint32Array): Summary {
   for (let at = 0; at < records.length; at += RECORD_WORDS) {
     const count = records[at + WORD.count];
     if (count === 0) continue;
-    const [sum, lows, crosses, highs] = sumsOf(records, at);
+    const sum = sumAt(records, at + WORD.sum);
+    const squares =
+      sumAt(records, at + WORD.lows) +
+      2 ** 17 * sumAt(records, at + WORD.crosses) +
+      2 ** 32 * sumAt(records, at + WORD.highs);
     const unit = 2 ** (records[at + WORD.exponent] - 156);
     const fixedSum =
       count * (records[at + WORD.origin] | 0) + sum + (records[at + WORD.fractions] | 0) / 2 ** FRACTION_BITS;
-    const spread = Math.max(0, lows + 2 ** 17 * crosses + 2 ** 32 * highs - (sum * sum) / count) * unit * unit;
-    const [min, max] = [floatOf(records[at + WORD.minKey]), floatOf(records[at + WORD.maxKey])];
+    const spread = Math.max(0, squares - (sum * sum) / count) * unit * unit;
+    const min = floatOf(records[at + WORD.minKey]);
+    const max = floatOf(records[at + WORD.maxKey]);
     mergeSummary(total, { count, min, max, sum: 0n, sumOfSquares: 0n, mean: (fixedSum / count) * unit, spread });
   }
   return total;
@@ -126,28 +135,59 @@ export function hasGpuSummary(dataType: DataType): boolean {
   return dataType !== 'float64';
 }
 
+const ALL_VALID = new Uint8Array(0);
+
+/** Takes one call at a time. */
 export class GpuSummariser {
   private readonly gpu: Gpu;
-  private readonly shaders = new Map<DataType, GpuShader>();
+  private readonly kernel: GpuKernel;
+  private readonly validities: Uint8Array[] = [];
 
   constructor(gpu: Gpu) {
     this.gpu = gpu;
+    this.kernel = gpu.compile({ wgsl: SOURCE });
   }
 
-  /** Uploads before it returns, so the arrays can be reused at once. */
-  async summarise(plane: Plane, valid?: Uint8Array): Promise<Summary> {
-    const dataType = dataTypeOf(plane);
-    const shader = this.shaders.get(dataType) ?? this.gpu.compileShader(shaderSource(dataType));
-    this.shaders.set(dataType, shader);
-    const batches: Promise<Uint32Array>[] = [];
-    for (let start = 0; start < plane.length; start += BATCH_PIXELS) {
-      const end = Math.min(start + BATCH_PIXELS, plane.length);
-      const threadCount = Math.ceil((end - start) / THREAD_SAMPLES);
-      const sizes = Uint32Array.of(end - start, threadCount, valid ? 1 : 0);
-      const inputs = [bytesOf(plane, start, end), valid?.subarray(start, end) ?? new Uint8Array(4), bytesOf(sizes)];
-      batches.push(shader(threadCount, inputs, threadCount * RECORD_WORDS));
+  /** All bands go in one dispatch. What `validityOf` gives need only last until it is called again. */
+  async summarise(bands: readonly Plane[], validityOf: (band: number) => Uint8Array | undefined): Promise<Summary[]> {
+    const summaries = bands.map(emptySummary);
+    const validities = bands.map((_, band) => this.keep(band, validityOf(band)));
+    const mostPixels = mostBatchPixels(this.gpu, { work: SAMPLE_WORK * bands.length, words: 1.25 * bands.length });
+    for (const { start, end } of batchesOf({ count: bands[0]?.length ?? 0, bands }, mostPixels)) {
+      const planes = bands.flatMap((plane, band) => [
+        plane.subarray(start, end),
+        validities[band].subarray(start, end),
+      ]);
+      const bandThreads = Math.ceil((end - start) / THREAD_SAMPLES);
+      const bandWords = bandThreads * RECORD_WORDS;
+      const sizes = { threadCount: bands.length * bandThreads, resultWords: bands.length * bandWords };
+      await this.kernel({ ...sizes, planes, parameter: bandThreads }, (results) => {
+        for (const [band, plane] of bands.entries()) {
+          const records = results.subarray(band * bandWords, (band + 1) * bandWords);
+          const dataType = dataTypeOf(plane);
+          mergeSummary(summaries[band], dataType === 'float32' ? foldFloats(records) : foldIntegers(records, dataType));
+        }
+      });
     }
-    const fold = dataType === 'float32' ? foldFloats : foldIntegers;
-    return (await Promise.all(batches)).map((records) => fold(records, dataType)).reduce(mergeSummary, emptySummary());
+    return summaries;
   }
+
+  private keep(band: number, valid?: Uint8Array): Uint8Array {
+    if (!valid) return ALL_VALID;
+    if (!(this.validities[band]?.length >= valid.length)) this.validities[band] = new Uint8Array(valid.length);
+    this.validities[band].set(valid);
+    return this.validities[band];
+  }
+}
+
+/** Each band on the device if it has a form there, and otherwise on the CPU. */
+export async function summariseBands(
+  summariser: GpuSummariser | undefined,
+  bands: readonly Plane[],
+  validityOf: (band: number) => Uint8Array | undefined,
+): Promise<Summary[]> {
+  const onDevice = summariser ? range(bands.length).filter((band) => hasGpuSummary(dataTypeOf(bands[band]))) : [];
+  const planes = onDevice.map((band) => bands[band]);
+  const found = (await summariser?.summarise(planes, (index) => validityOf(onDevice[index]))) ?? [];
+  return bands.map((plane, band) => found[onDevice.indexOf(band)] ?? summarise(plane, validityOf(band)));
 }

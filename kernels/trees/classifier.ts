@@ -1,24 +1,13 @@
-import { GPU_BUFFER_BYTES, type Gpu } from '../gpu.js';
+import type { Gpu } from '../gpu/gpu.js';
 import { fillProbabilities, type Layers, markNoLayers, wantsProbabilities } from '../layers.js';
 import type { Pixels } from '../samples.js';
 import { nodataVerdict } from '../verdict.js';
-import { GpuVote, MOST_GPU_CLASSES } from './gpu.js';
+import { GpuVote } from './gpu.js';
 import { prepareSieve, quickestMethod, type TreeMethod } from './method.js';
-import { NODE } from './pack.js';
-import type { Tree, VotingTrees } from './reference.js';
+import type { VotingTrees } from './reference.js';
 import { countMixedLeaves, SieveVote } from './sieve-vote.js';
 import { leaderOf, type OnVotes, type Vote } from './vote.js';
 import { WalkVote } from './walk-vote.js';
-
-/** Whether a device can take the trees. A leaf is one number, or has one for each class. */
-export function fitsGpu(trees: readonly Tree<number | readonly number[]>[], classCount: number): boolean {
-  let words = 0;
-  for (const { bands, leaves } of trees) {
-    words += NODE.content * bands.length;
-    for (const leaf of leaves) words += typeof leaf === 'number' ? 2 : 2 * leaf.filter(Boolean).length;
-  }
-  return classCount <= MOST_GPU_CLASSES && 4 * words < GPU_BUFFER_BYTES;
-}
 
 function cpuVote(voting: VotingTrees, bandCount: number, given?: TreeMethod): Vote {
   const { trees } = voting;

@@ -23,7 +23,34 @@ const SORTED_SHARE = 0.35;
 /** The sieve holds a row of votes for each leaf that has some for several classes. */
 const MOST_ROW_VOTES = 2 ** 23;
 
+/** A large tree is lopsided. */
+export function typicalDepth({ leaves }: Tree<unknown>): number {
+  return 1.3 * Math.log2(leaves.length);
+}
+
 /** `mixedCounts` has the number of such leaves in each tree. */
+export function methodNs(
+  trees: readonly Tree<unknown>[],
+  bandCount: number,
+  classCount = 0,
+  mixedCounts: readonly number[] = [],
+): Record<TreeMethod, number> {
+  let levels = 0;
+  let metSplits = 0;
+  for (const tree of trees) {
+    levels += typicalDepth(tree);
+    // A block meets only a part of a large tree.
+    metSplits += Math.min(tree.thresholds.length / 2, 12 * Math.sqrt(tree.thresholds.length));
+  }
+  const ns = cpuForm().form === 'wasm' ? WASM_SIEVE_NS : NATIVE_SIEVE_NS;
+  const ranking = Math.min(bandCount, 2 * metSplits) * ns.band;
+  const tallying = trees.length * ns.tree + mixedCounts.filter(Boolean).length * classCount * ns.classInRow;
+  const sieveCost = (splits: number): number => ns.pixel + ranking + tallying + (splits * ns.split) / BLOCK_PIXELS;
+  const walk = WALK_NS.pixel + bandCount * WALK_NS.band + trees.length * WALK_NS.tree + levels * WALK_NS.level;
+  const sorted = sieveCost(SORTED_SHARE * metSplits) + SORTING_NS.pixel + bandCount * SORTING_NS.band;
+  return { walk, sieve: sieveCost(metSplits), 'sorted sieve': sorted };
+}
+
 export function quickestMethod(
   trees: readonly Tree<unknown>[],
   bandCount: number,
@@ -31,22 +58,9 @@ export function quickestMethod(
   mixedCounts: readonly number[] = [],
 ): TreeMethod {
   if (sum(mixedCounts) * classCount > MOST_ROW_VOTES) return 'walk';
-  let levels = 0;
-  let metSplits = 0;
-  for (const { leaves, thresholds } of trees) {
-    // A large tree is lopsided, and a block meets only a part of it.
-    levels += 1.3 * Math.log2(leaves.length);
-    metSplits += Math.min(thresholds.length / 2, 12 * Math.sqrt(thresholds.length));
-  }
-  const ns = cpuForm().form === 'wasm' ? WASM_SIEVE_NS : NATIVE_SIEVE_NS;
-  const ranking = Math.min(bandCount, 2 * metSplits) * ns.band;
-  const tallying = trees.length * ns.tree + mixedCounts.filter(Boolean).length * classCount * ns.classInRow;
-  const sieveCost = (splits: number): number => ns.pixel + ranking + tallying + (splits * ns.split) / BLOCK_PIXELS;
-  const walk = WALK_NS.pixel + bandCount * WALK_NS.band + trees.length * WALK_NS.tree + levels * WALK_NS.level;
-  const unsorted = sieveCost(metSplits);
-  const sorted = sieveCost(SORTED_SHARE * metSplits) + SORTING_NS.pixel + bandCount * SORTING_NS.band;
-  if (walk < Math.min(unsorted, sorted)) return 'walk';
-  return sorted < unsorted ? 'sorted sieve' : 'sieve';
+  const { walk, sieve, 'sorted sieve': sorted } = methodNs(trees, bandCount, classCount, mixedCounts);
+  if (walk < Math.min(sieve, sorted)) return 'walk';
+  return sorted < sieve ? 'sorted sieve' : 'sieve';
 }
 
 /** Undefined for the walk, which also takes trees with too many thresholds for the sieve. */

@@ -2,7 +2,7 @@
 // one diagonal covariance for all classes, so they run on its kernels.
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { gaussianClass } from '../../kernels/gaussian/reference.js';
-import type { Gpu } from '../../kernels/gpu.js';
+import type { Gpu } from '../../kernels/gpu/gpu.js';
 import type { Layers } from '../../kernels/layers.js';
 import type { Pixels } from '../../kernels/samples.js';
 import { nodataVerdict, VERDICT_SHIFT } from '../../kernels/verdict.js';

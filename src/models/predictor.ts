@@ -1,13 +1,16 @@
 // From a model to the kernel that applies it.
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { gaussianClass } from '../../kernels/gaussian/reference.js';
-import type { Gpu } from '../../kernels/gpu.js';
+import type { Gpu } from '../../kernels/gpu/gpu.js';
 import { NeighbourVote } from '../../kernels/neighbours/vote.js';
 import { NetworkClassifier } from '../../kernels/network/classifier.js';
 import { NetworkScorer } from '../../kernels/network/forward.js';
+import { networkForm } from '../../kernels/network/gpu.js';
+import { SearchedClassifier } from '../../kernels/scaled/gpu.js';
 import { ScoreRegressor } from '../../kernels/scaled/scorer.js';
 import { SvmClassifier } from '../../kernels/svm/classifier.js';
 import { decisionScorer } from '../../kernels/svm/decisions.js';
+import { radialForm } from '../../kernels/svm/gpu.js';
 import { TreeClassifier } from '../../kernels/trees/classifier.js';
 import type { Tree } from '../../kernels/trees/reference.js';
 import { TreeRegressor } from '../../kernels/trees/regressor.js';
@@ -23,11 +26,16 @@ export function predictorOf(estimator: Estimator, { bandCount, classCount }: Sha
       return nearestCentre(estimator.parameters.centres, estimator.parameters.scales, gpu);
     case 'knn':
       return new NeighbourVote(estimator.parameters, classCount);
-    case 'svm':
-      return new SvmClassifier(estimator.parameters, classCount);
+    case 'svm': {
+      const svm = estimator.parameters;
+      const exact = new SvmClassifier(svm, classCount);
+      return gpu && svm.kernel === 'rbf' ? new SearchedClassifier(gpu, radialForm(svm), classCount, exact) : exact;
+    }
     case 'mlp':
-    case 'logistic':
-      return new NetworkClassifier(estimator.parameters, classCount);
+    case 'logistic': {
+      const exact = new NetworkClassifier(estimator.parameters, classCount);
+      return gpu ? new SearchedClassifier(gpu, networkForm(estimator.parameters), classCount, exact) : exact;
+    }
     default:
       return new TreeClassifier(votesOf(estimator.parameters, classCount), bandCount, gpu);
   }

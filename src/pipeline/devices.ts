@@ -1,19 +1,19 @@
 // Finding WebGPU adapters, and checking that they compute correctly.
 import { existsSync } from 'node:fs';
+import { type DeviceTest, recallTest, rememberAdapters, rememberTest } from './device-memory.js';
+import { gpuWorkerCount } from './job.js';
 import { Pool } from './pool.js';
-import { type AdapterRequest, isGpuFailure } from './protocol.js';
+import { type Adapter, isGpuFailure } from './protocol.js';
 import { spawnProcess } from './spawn.js';
+import type { Speeds } from './speeds.js';
 
-export interface Device {
-  name: string;
-  /** The graphics API, such as "vulkan", "metal" or "d3d12". */
-  api: string;
-  /** It runs on the CPU. Its results are right, but its speed says nothing of a GPU's. */
-  software: boolean;
+export interface Device extends Adapter {
   /** It passed the known-answer test. */
   usable: boolean;
   /** Why it is not usable. */
   problem?: string;
+  /** What `auto` weighs a job by. A software device is timed only by `landsift bench`. */
+  speeds?: Speeds;
 }
 
 export interface DeviceList {
@@ -22,27 +22,23 @@ export interface DeviceList {
   problem?: string;
 }
 
-export type ProbeTask = 'list' | AdapterRequest;
-export type Probe = Pick<Device, 'software' | 'problem'>;
+export interface TestTask {
+  adapter: Adapter;
+  timing?: Speeds['measuredBy'];
+  gpuWorkers: number;
+}
 
-const PROBE_SECONDS = 60;
+export type ProbeTask = 'list' | TestTask;
 
 /** The answer of a fresh probe process, or why it gave none. */
 async function probe<Result extends object>(task: ProbeTask, signal?: AbortSignal): Promise<Result | string> {
   const pool = new Pool(spawnProcess, 'probe', 1);
-  const timeout = AbortSignal.timeout(PROBE_SECONDS * 1000);
   const results: Result[] = [];
   try {
-    await pool.run({
-      job: undefined,
-      tasks: [task],
-      onResult: (result: Result) => results.push(result),
-      signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
-    });
+    await pool.run({ job: undefined, tasks: [task], onResult: (result: Result) => results.push(result), signal });
     return results[0];
   } catch (error) {
     signal?.throwIfAborted();
-    if (timeout.aborted) return `the driver gave no answer in ${PROBE_SECONDS} seconds`;
     if (isGpuFailure(error)) return error.message;
     throw error;
   } finally {
@@ -50,24 +46,53 @@ async function probe<Result extends object>(task: ProbeTask, signal?: AbortSigna
   }
 }
 
-/** Tests the adapters in Dawn's order of preference, until one `isEnough`. */
-export async function findDevices(isEnough: (device: Device) => boolean, signal?: AbortSignal): Promise<DeviceList> {
-  const adapters = await probe<Required<AdapterRequest>[]>('list', signal);
-  if (typeof adapters === 'string') return { devices: [], problem: adapters };
+export async function findAdapters(signal?: AbortSignal): Promise<{ adapters: Adapter[]; problem?: string }> {
+  const found = await probe<Adapter[]>('list', signal);
+  const adapters = typeof found === 'string' ? [] : found;
+  await rememberAdapters(adapters);
+  return typeof found === 'string' ? { adapters, problem: found } : { adapters };
+}
+
+export function deviceOf(adapter: Adapter, { problem, speeds }: DeviceTest): Device {
+  return { ...adapter, usable: !problem, problem, speeds };
+}
+
+export interface TestOptions {
+  /** All that were found. */
+  adapters: readonly Adapter[];
+  /** Which remembered results serve. None by default. */
+  trusts?: 'passes' | 'all';
+  timesLonger?: boolean;
+  signal?: AbortSignal;
+}
+
+export async function testAdapter(adapter: Adapter, options: TestOptions): Promise<Device> {
+  const { adapters, trusts, timesLonger, signal } = options;
+  const first = adapters.find(({ name, api }) => name === adapter.name && api === adapter.api) ?? adapter;
+  if (first.number !== adapter.number)
+    return deviceOf(adapter, { problem: `it has the same name as GPU ${first.number}, and Dawn opens only the first` });
+  const known = recallTest(adapter);
+  if (known && (trusts === 'all' || (trusts === 'passes' && !known.problem))) return deviceOf(adapter, known);
+
+  const isTimed = !adapter.software && known?.speeds?.measuredBy !== 'bench';
+  const timing = timesLonger ? 'bench' : isTimed ? 'probe' : undefined;
+  const answer = await probe<DeviceTest>({ adapter, timing, gpuWorkers: gpuWorkerCount({}) }, signal);
+  const { problem, speeds = known?.speeds }: DeviceTest = typeof answer === 'string' ? { problem: answer } : answer;
+  await rememberTest(adapter, { problem, speeds: adapter.software ? undefined : speeds });
+  return deviceOf(adapter, { problem, speeds });
+}
+
+/** One after another, so that none slows another's timing. */
+export async function testAdapters(wanted: readonly Adapter[], options: TestOptions): Promise<Device[]> {
   const devices: Device[] = [];
-  for (const adapter of adapters) {
-    const answer = await probe<Probe>(adapter, signal);
-    const { software, problem } = typeof answer === 'string' ? { software: false, problem: answer } : answer;
-    const device: Device = { name: adapter.name, api: adapter.api, software, usable: !problem, problem };
-    devices.push(device);
-    if (isEnough(device)) break;
-  }
-  return { devices };
+  for (const adapter of wanted) devices.push(await testAdapter(adapter, options));
+  return devices;
 }
 
 /** Every WebGPU adapter of this machine, each put through a known-answer test. */
-export function listDevices(options: { signal?: AbortSignal } = {}): Promise<DeviceList> {
-  return findDevices(() => false, options.signal);
+export async function listDevices({ signal }: { signal?: AbortSignal } = {}): Promise<DeviceList> {
+  const { adapters, ...rest } = await findAdapters(signal);
+  return { devices: await testAdapters(adapters, { adapters, signal }), ...rest };
 }
 
 /** On Linux a GPU needs a device file. Without one, looking for adapters would only cost time. */

@@ -1,141 +1,84 @@
-// Opens a WebGPU device for gpu.js. This sets globals and loads a graphics driver, so only worker processes do it.
-import gpuJs, { GPU, type IKernelRunShortcut } from 'gpu.js';
-import { type DeviceValues, GPU_ARRAY_LIMIT, type Gpu, type GpuKernel } from '../../kernels/gpu.js';
+// An open WebGPU device, as kernels see it.
+import { framed } from '../../kernels/gpu/frame.js';
+import type { Gpu, GpuKernel, Script, Shader } from '../../kernels/gpu/gpu.js';
+import { bytesOf, type Plane } from '../../kernels/samples.js';
 import { messageOf } from '../base/errors.js';
-import { checked, compileShader, createPipeline, dispatch, upload } from './gpu-shader.js';
+import { roundUp } from '../math/integers.js';
+import { isSoftware, openAdapter } from './gpu-adapter.js';
+import { Dispatcher } from './gpu-dispatch.js';
+import { Driver, type OnDriverCall } from './gpu-driver.js';
+import { translate } from './gpu-script.js';
 import { type AdapterRequest, gpuFailure } from './protocol.js';
 
-/** Dawn stops when its instance is collected. */
-const instances: unknown[] = [];
+/** Windows resets a device after two seconds. A weak one that does 20 billion a second is done in under half of one. */
+const MOST_WORK = { hardware: 2 ** 33, software: 2 ** 28 };
+/** A folder of scenes uses one shader again and again. A queue's worker may meet any number. */
+const MOST_KEPT_SHADERS = 8;
 
-export async function requestAdapter({ api, name }: AdapterRequest): Promise<GPUAdapter | null> {
-  const { create, globals } = await import('webgpu');
-  Object.assign(globalThis, globals);
-  const instance = create([...(api ? [`backend=${api}`] : []), ...(name ? [`adapter=${name}`] : [])]);
-  instances.push(instance);
-  const featureLevel = api === 'opengles' ? 'compatibility' : 'core';
-  return instance.requestAdapter({ powerPreference: 'high-performance', featureLevel });
+function kept<Value>(cache: Map<string, Value>, key: string, make: () => Value): Value {
+  const value = cache.get(key) ?? make();
+  if (!cache.has(key) && cache.size === MOST_KEPT_SHADERS) cache.clear();
+  cache.set(key, value);
+  return value;
 }
 
-const RESULT_RANGE = 2 ** 16;
-
-/**
- * A device that drops a dispatch reports nothing, and the readback then holds zeros or an earlier call's results.
- * So each result carries the stamp of its call above its own 16 bits.
- */
-function unstamp(stamped: Float32Array, stamp: number): Uint16Array {
-  const results = new Uint16Array(stamped.length);
-  for (let i = 0; i < stamped.length; i++) {
-    const result = stamped[i] - stamp;
-    if (!(result >= 0 && result < RESULT_RANGE)) throw new Error('the device did not run the kernel');
-    results[i] = result;
-  }
-  return results;
-}
-
-function createKernel(gpu: GPU, statements: string, constants: Record<string, Float32Array>): IKernelRunShortcut {
-  if (Object.values(constants).some((array) => array.length > GPU_ARRAY_LIMIT)) {
-    throw gpuFailure('the model is too large for the GPU kernel');
-  }
-  const source = `function (values, stamp) { let result = 0; ${statements} return result + stamp; }`;
-  const settings = { constants, output: [1], dynamicOutput: true, dynamicArguments: true };
-  // The library's types omit that a kernel may be given as source text.
-  return gpu.createKernel(source as never, settings);
-}
-
-/** The library's types omit its context, and the class that passes a device's buffer to a kernel. */
-interface Internals {
-  WebGPUContext: { acquire(): Promise<Context> };
-  WebGPUBufferResult: new (settings: { buffer: GPUBuffer; output: number[]; context: Context }) => object;
-}
-
-interface Context {
-  device: GPUDevice;
-}
-
-const { WebGPUContext, WebGPUBufferResult } = gpuJs as unknown as Internals;
-
-class Kernel {
-  private readonly context: Context;
-  private readonly create: () => IKernelRunShortcut;
-  /** gpu.js fixes the kind of a kernel's arguments at its first call. By whether they are on the device. */
-  private readonly forms = new Map<boolean, IKernelRunShortcut>();
+export class OpenGpu implements Gpu {
+  readonly mostWork: number;
+  private readonly driver: Driver;
+  private readonly dispatcher: Dispatcher;
   private readonly pipelines = new Map<string, GPUComputePipeline>();
-  private buffer?: GPUBuffer;
-  private callCount = 0;
+  private readonly translations = new Map<string, string>();
+  private readonly constants: GPUBuffer[] = [];
 
-  constructor(context: Context, create: () => IKernelRunShortcut) {
-    this.context = context;
-    this.create = create;
+  constructor(driver: Driver, mostWork: number) {
+    this.mostWork = mostWork;
+    this.driver = driver;
+    this.dispatcher = new Dispatcher(driver);
   }
 
-  readonly run: GpuKernel = (threadCount, values) => {
-    const isOnDevice = !(values instanceof Float32Array);
-    const call = async (): Promise<Uint16Array> => {
-      const kernel = this.forms.get(isOnDevice) ?? this.create();
-      this.forms.set(isOnDevice, kernel);
-      const stamp = (1 + (this.callCount++ % 255)) * RESULT_RANGE;
-      kernel.setOutput([threadCount]);
-      const stamped = await kernel(isOnDevice ? (this.fill(values) as never) : values, stamp);
-      return unstamp(stamped as Float32Array, stamp);
-    };
-    return checked(this.context.device, call, !this.forms.has(isOnDevice));
-  };
-
-  release(): void {
-    for (const kernel of this.forms.values()) kernel.destroy();
-    this.buffer?.destroy();
+  translate(script: Script): string {
+    return kept(this.translations, script.statements, () => translate(script));
   }
 
-  private fill({ wgsl, threadCount, inputs, length }: DeviceValues): object {
-    const { context } = this;
-    const pipeline = this.pipelines.get(wgsl) ?? createPipeline(context.device, wgsl);
-    this.pipelines.set(wgsl, pipeline);
-    if (!this.buffer || this.buffer.size < 4 * length) {
-      this.buffer?.destroy();
-      this.buffer = context.device.createBuffer({ size: 4 * length, usage: GPUBufferUsage.STORAGE });
-    }
-    dispatch(context.device, pipeline, threadCount, inputs, this.buffer);
-    return new WebGPUBufferResult({ buffer: this.buffer, output: [length], context });
+  compile(shader: Shader): GpuKernel {
+    const { device } = this.driver;
+    const code = framed(shader);
+    const createPipeline = (): GPUComputePipeline =>
+      device.createComputePipeline({ layout: 'auto', compute: { module: device.createShaderModule({ code }) } });
+    const program = this.driver.call(() => ({
+      pipeline: kept(this.pipelines, code, createPipeline),
+      constants: Object.values(shader.constants ?? {}).map(([, values]) => this.upload(values)),
+    }));
+    return (dispatch, take) => this.dispatcher.run(program, dispatch, take);
+  }
+
+  /** Rejects unless the device has taken the kernels compiled so far. */
+  confirm(): Promise<void> {
+    return this.driver.wait(this.driver.call(() => this.driver.device.queue.onSubmittedWorkDone()));
+  }
+
+  /** Frees the kernels' constants. The device stays open. */
+  releaseKernels(): void {
+    for (const buffer of this.constants.splice(0)) buffer.destroy();
+  }
+
+  private upload(values: Plane): GPUBuffer {
+    // A binding must have room for one element.
+    const size = roundUp(Math.max(1, values.byteLength), 16);
+    const buffer = this.driver.device.createBuffer({ size, usage: GPUBufferUsage.STORAGE, mappedAtCreation: true });
+    new Uint8Array(buffer.getMappedRange()).set(bytesOf(values));
+    buffer.unmap();
+    this.constants.push(buffer);
+    return buffer;
   }
 }
 
-export interface OpenGpu extends Gpu {
-  /** Frees the kernels compiled so far. The device stays open. */
-  releaseKernels(): void;
-}
-
-/** gpu.js keeps one device for the life of the process, so a process can open only one adapter. */
-export async function gpuOn(adapter: GPUAdapter): Promise<OpenGpu> {
-  const navigator = { gpu: { requestAdapter: async (): Promise<GPUAdapter> => adapter } };
-  Object.defineProperty(globalThis, 'navigator', { value: navigator, configurable: true });
-  const gpu = new GPU({ mode: 'webgpu' });
-  const context = await WebGPUContext.acquire().catch((error: unknown) => {
-    throw gpuFailure(messageOf(error));
+export async function openGpu(request: AdapterRequest, onCall: OnDriverCall = () => {}): Promise<OpenGpu> {
+  onCall(true);
+  const adapter = await openAdapter(request);
+  const device = await adapter.requestDevice().catch((error: unknown) => {
+    throw gpuFailure(`the device could not be opened: ${messageOf(error)}`);
   });
-  const kernels: Kernel[] = [];
-  const buffers: GPUBuffer[] = [];
-  return {
-    compile(statements, constants) {
-      const kernel = new Kernel(context, () => createKernel(gpu, statements, constants));
-      kernels.push(kernel);
-      return kernel.run;
-    },
-    compileShader(wgsl, constants = []) {
-      const uploads = constants.map((bytes) => upload(context.device, [bytes]));
-      buffers.push(...uploads);
-      return compileShader(context.device, wgsl, uploads);
-    },
-    failure: gpuFailure,
-    releaseKernels() {
-      for (const kernel of kernels.splice(0)) kernel.release();
-      for (const buffer of buffers.splice(0)) buffer.destroy();
-    },
-  };
-}
-
-export async function openGpu(request: AdapterRequest): Promise<OpenGpu> {
-  const adapter = await requestAdapter(request).catch(() => null);
-  if (!adapter) throw gpuFailure('the adapter is no longer there');
-  return gpuOn(adapter);
+  onCall(false);
+  return new OpenGpu(new Driver(device, onCall), MOST_WORK[isSoftware(adapter) ? 'software' : 'hardware']);
 }

@@ -30,6 +30,13 @@ export function threadCount({ threads }: JobOptions): number {
   throw new InputError('bad-option', `--threads is ${threads}. Give a whole number from 1 to ${MAX_THREADS}.`);
 }
 
+/** Each GPU worker holds a device of its own, so their number is capped unless the user asks for more. */
+const DEFAULT_GPU_WORKERS = 16;
+
+export function gpuWorkerCount(options: JobOptions): number {
+  return options.threads ?? Math.min(threadCount(options), DEFAULT_GPU_WORKERS);
+}
+
 export function notifier({ onNotice }: JobOptions): Notify {
   return onNotice ?? (() => {});
 }

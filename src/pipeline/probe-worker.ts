@@ -1,50 +1,40 @@
-// The process that lists adapters, or tests one.
-import { passesKnownAnswerTest } from '../../kernels/gaussian/known-answer.js';
-import { summarisesCorrectly } from '../../kernels/summary/known-answer.js';
-import { messageOf } from '../base/errors.js';
-import type { Probe, ProbeTask } from './devices.js';
-import { gpuOn, requestAdapter } from './gpu-device.js';
-import { type AdapterRequest, gpuFailure } from './protocol.js';
-import { serve } from './serve.js';
+// The process that lists adapters, or tests and times one.
+import { givesKnownAnswers } from '../../kernels/probe/known-answers.js';
+import { timeDevice } from '../../kernels/probe/timing.js';
+import { makeTrials } from '../../kernels/probe/trials.js';
+import type { DeviceTest } from './device-memory.js';
+import type { ProbeTask, TestTask } from './devices.js';
+import { listAdapters } from './gpu-adapter.js';
+import { openGpu } from './gpu-device.js';
+import type { Adapter } from './protocol.js';
+import { serve, tellOfDriverCall } from './serve.js';
 
-/** Mesa's llvmpipe does not call itself a fallback adapter. */
-const SOFTWARE_NAMES = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|software/i;
+const TIMING_MS = { probe: 25, bench: 250 };
 
-/** Dawn lists its adapters only in the error for a name that matches none. */
-async function listAdapters(api?: string): Promise<AdapterRequest[]> {
-  const listing = await requestAdapter({ api, name: '(none)' }).then(() => '', messageOf);
-  const found = [...listing.matchAll(/backend: '(\w+)', name: '(.*)'/g)].map(([, api, name]) => ({ api, name }));
-  return found.filter(({ api }) => api !== 'null');
+async function list(): Promise<Adapter[]> {
+  tellOfDriverCall(true);
+  const adapters = await listAdapters();
+  tellOfDriverCall(false);
+  return adapters;
 }
 
-/** The adapters, with Dawn's own first choice for high performance in front. */
-async function listAllAdapters(): Promise<AdapterRequest[]> {
-  try {
-    await import('webgpu');
-  } catch (error) {
-    throw gpuFailure(
-      `the optional package "webgpu" is not installed or does not load (${messageOf(error).split('\n')[0]})`,
-    );
-  }
-  const letters = (name = ''): string => name.toLowerCase().replace(/[^a-z\d]/g, '');
-  const preferred = letters((await requestAdapter({}).catch(() => null))?.info.device);
-  const adapters = [...(await listAdapters()), ...(await listAdapters('opengles'))];
-  return adapters.sort((a, b) => Number(letters(b.name) === preferred) - Number(letters(a.name) === preferred));
-}
+async function test({ adapter, timing, gpuWorkers }: TestTask): Promise<DeviceTest> {
+  const bootTime = performance.now();
+  const gpu = await openGpu(adapter, tellOfDriverCall);
+  const openTime = performance.now();
+  const trials = makeTrials().map((trial) => ({ ...trial, onDevice: trial.classifierOn(gpu) }));
+  await gpu.confirm();
+  const compileMs = (performance.now() - openTime) / trials.length;
+  if (!(await givesKnownAnswers(gpu, trials))) return { problem: 'it gave wrong results in the known-answer test' };
+  if (!timing) return {};
 
-async function testAdapter(request: AdapterRequest): Promise<Probe> {
-  const adapter = await requestAdapter(request).catch(() => null);
-  if (!adapter) throw gpuFailure('it could not be opened');
-  const { isFallbackAdapter, architecture, device, description } = adapter.info;
-  const software =
-    isFallbackAdapter || SOFTWARE_NAMES.test([request.name, architecture, device, description].join(' '));
-  const gpu = await gpuOn(adapter);
-  const passes = (await passesKnownAnswerTest(gpu)) && (await summarisesCorrectly(gpu));
-  return { software, problem: passes ? undefined : 'it gave wrong results in the known-answer test' };
+  // A driver may open the workers' devices one after another, so they wait half of that time on average.
+  const startMs = bootTime + ((openTime - bootTime) * (gpuWorkers + 1)) / 2 + compileMs;
+  const times = await timeDevice(gpu, trials, TIMING_MS[timing]);
+  return { speeds: { measuredBy: timing, startSeconds: startMs / 1000, ...times } };
 }
 
 serve(() => ({
-  run: (task: ProbeTask): Promise<Probe | AdapterRequest[]> =>
-    task === 'list' ? listAllAdapters() : testAdapter(task),
+  run: (task: ProbeTask): Promise<DeviceTest | Adapter[]> => (task === 'list' ? list() : test(task)),
   close() {},
 }));

@@ -11,8 +11,21 @@ export interface AdapterRequest {
   name?: string;
 }
 
+export interface Adapter extends Required<AdapterRequest> {
+  /** Its place in the list, from 1, by which --device picks it. */
+  number: number;
+  /** It runs on the CPU. Its results are right, but its speed says nothing of a GPU's. */
+  software: boolean;
+  vendor: string;
+  architecture: string;
+  /** As the driver describes itself, usually with its version. */
+  driver: string;
+  /** The version of the package that brings Dawn. */
+  webgpu: string;
+}
+
 export type Request =
-  | { kind: 'job'; job: unknown; adapter?: AdapterRequest; isTimed: boolean; team?: Team }
+  | { kind: 'job'; number: number; job: unknown; adapter?: AdapterRequest; isTimed: boolean; team?: Team }
   | { kind: 'task'; index: number; task: unknown }
   /** Answers the `fetch` that had this ticket. */
   | { kind: 'fetched'; ticket: number; outcome: Uint8Array | Fault };
@@ -26,7 +39,11 @@ export interface Fault {
 }
 
 /** What a worker says of its tasks. */
-export type Outcome = { kind: 'result'; index: number; result: unknown; usage?: Usage } | Fault;
+export type Outcome =
+  | { kind: 'result'; index: number; result: unknown; usage?: Usage }
+  /** From a GPU worker, once its device is open and has the model of the job with this number. */
+  | { kind: 'ready'; number: number }
+  | Fault;
 
 /** A worker asks for bytes of a lent raster. */
 export interface Fetch {
@@ -38,11 +55,26 @@ export interface Fetch {
 
 export type Reply = Outcome | Fetch;
 
+/** A process enters or leaves a call to its graphics driver. */
+export interface DriverCall {
+  kind: 'driver';
+  isInside: boolean;
+}
+
 /** The windows that a GPU worker has in hand: it reads one while the device works on the other. */
 export const GPU_LANES = 2;
 
+const FOLDERS = /(?<=^|[\s'"`(])(?:file:\/\/|\\\\\?\\)?(?:[a-z]:)?[/\\](?:[^/\\:'"`]*[/\\])+/gi;
+
+/** Paths lose their folders, as `bench` passes a driver's words on in what users may publish. */
 export function gpuFailure(cause: string): InputError {
-  return new InputError('gpu-failed', cause.split('\n')[0]);
+  return new InputError(
+    'gpu-failed',
+    cause
+      .split('\n')[0]
+      .replace(FOLDERS, '')
+      .replace(/\.\s*$/, ''),
+  );
 }
 
 export function isGpuFailure(error: unknown): error is InputError {

@@ -1,12 +1,12 @@
 // The worker's side of the pipeline.
 import { parentPort } from 'node:worker_threads';
-import type { Gpu } from '../../kernels/gpu.js';
+import type { Gpu } from '../../kernels/gpu/gpu.js';
 import { stopwatch } from '../base/stopwatch.js';
 import type { Span } from '../formats/byte-source.js';
 import { joinTeam } from '../formats/jp2/team.js';
 import { borrowBytesBy } from '../formats/lent-rasters.js';
 import type { OpenGpu } from './gpu-device.js';
-import { errorOf, type Fault, faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
+import { type DriverCall, errorOf, type Fault, faultOf, GPU_LANES, type Reply, type Request } from './protocol.js';
 
 /** Works on the tasks of one job, one at a time. */
 export interface Lane<Task, Result> {
@@ -24,6 +24,10 @@ function buffersOf(message: Reply): ArrayBuffer[] {
 function reply(message: Reply): void {
   if (parentPort) parentPort.postMessage(message, buffersOf(message));
   else process.send?.(message);
+}
+
+export function tellOfDriverCall(isInside: boolean): void {
+  process.send?.({ kind: 'driver', isInside } satisfies DriverCall);
 }
 
 function listen(onRequest: (request: Request) => void): void {
@@ -53,20 +57,32 @@ async function fetchFromParent(name: string, span: Span): Promise<Uint8Array> {
   throw errorOf(outcome);
 }
 
+/** For what a job's lanes share, such as a model on the device: it is made once for each job. */
+export function oncePerJob<Job extends object, Shared>(make: (job: Job, gpu?: Gpu) => Shared): typeof make {
+  const made = new WeakMap<Job, Shared>();
+  return (job, gpu) => {
+    if (!made.has(job)) made.set(job, make(job, gpu));
+    return made.get(job) as Shared;
+  };
+}
+
 /** Makes this thread or process a worker. The parent sends a new job only when all tasks of the last are done. */
 export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane<Task, Result>): void {
   const waiting: { index: number; task: unknown }[] = [];
   let idleLanes: Lane<Task, Result>[] = [];
-  let gpu: OpenGpu | undefined;
+  let opening: Promise<OpenGpu> | undefined;
 
-  async function startJob({ job, adapter, isTimed, team }: Extract<Request, { kind: 'job' }>): Promise<void> {
+  async function startJob({ number, job, adapter, isTimed, team }: Extract<Request, { kind: 'job' }>): Promise<void> {
     stopwatch.isOn = isTimed;
     joinTeam(team);
+    if (adapter) opening ??= import('./gpu-device.js').then(({ openGpu }) => openGpu(adapter, tellOfDriverCall));
+    const gpu = opening && (await opening);
     for (const lane of idleLanes.splice(0)) lane.close();
     gpu?.releaseKernels();
-    if (adapter) gpu ??= await (await import('./gpu-device.js')).openGpu(adapter);
     idleLanes = Array.from({ length: gpu ? GPU_LANES : 1 }, () => openLane(job as Job, gpu));
-    await Promise.all(idleLanes.slice().map(work));
+    if (!gpu) return;
+    await gpu.confirm();
+    reply({ kind: 'ready', number });
   }
 
   async function work(): Promise<void> {

@@ -3,6 +3,7 @@ import { refuseFlags } from '../../base/flags.js';
 import type { BenchOptions } from '../../jobs/bench/bench.js';
 import {
   addOptions,
+  deviceOption,
   overwriteOption,
   parseNumber,
   parseNumbers,
@@ -30,12 +31,16 @@ async function run(rasters: string[], flags: Flags): Promise<void> {
     );
   else refuseFlags(flags, ['model', 'bands', 'nodata', 'mask'], 'is for a scene of your own. Name its rasters.');
   const { bench } = await import('../../jobs/bench/bench.js');
-  const { benchFacts, fileTable, kernelTable, SOFTWARE_CAVEAT } = await import('../../jobs/bench/tables.js');
+  const { benchFacts, crossingTable, fileTable, kernelTable, SOFTWARE_CAVEAT } = await import(
+    '../../jobs/bench/tables.js'
+  );
+  const { CROSSING_TITLE } = await import('../../pipeline/explain-auto.js');
   const result = await bench({ ...flags, ...jobHooks(flags, 'steps'), rasters });
   printResult(flags, result, () => [
     ...benchFacts(result).map(([label, value]) => `${label.padEnd(9)}${value}`),
     ...['', 'Kernels alone', ...tableLines(kernelTable(result))],
     ...['', "File to file, with each stage's share of the workers' time", ...tableLines(fileTable(result))],
+    ...['', `Where the back ends cross. ${CROSSING_TITLE}`, ...tableLines(crossingTable(result))],
     ...(result.files.some(({ device }) => device?.software) ? ['', SOFTWARE_CAVEAT] : []),
     ...wroteLines(flags.report),
   ]);
@@ -62,6 +67,7 @@ export function benchCommand(): Command {
     new Option('--runs <n>', 'timed runs after the warm-up (default: 3)').argParser(parseNumber),
     new Option('--threads <n>', 'the most threads to time (default: one for each core)').argParser(parseNumber),
     new Option('--backend <name>', 'cpu leaves the GPUs out').choices(['auto', 'cpu']),
+    deviceOption('the GPUs to time'),
   ]);
   addOptions(command, 'Output', [reportOption(), overwriteOption(), ...printOptions()]);
   return command.addHelpText('after', EXAMPLES).action(run);

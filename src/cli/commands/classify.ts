@@ -8,7 +8,7 @@ import type { SceneOutcome } from '../../jobs/classify/results.js';
 import { startThreadsEarly } from '../../pipeline/spawn.js';
 import {
   addOptions,
-  backendOption,
+  backendOptions,
   cogOption,
   cropOptions,
   isTablePath,
@@ -54,6 +54,7 @@ async function runOnTable(inputs: string[], flags: Flags): Promise<void> {
   refuseSceneFlags(flags, 'is for rasters. For a table, see --columns.');
   refuseFlags(flags, ['bbox', 'window', 'each', 'skipExisting', 'cog'], 'is for rasters. For a table, see --columns.');
   refuseFlags(flags, ['shard', 'queue'], 'is for rasters. Leave it out.');
+  refuseFlags(flags, ['device'], 'is for rasters, as tables are classified on the CPU. Leave it out.');
   if (flags.backend === 'gpu')
     throw new InputError('bad-option', 'Tables are classified on the CPU. Leave out --backend gpu.');
   const { classifyTable } = await import('../../jobs/classify/classify-table.js');
@@ -127,7 +128,7 @@ export function classifyCommand(): Command {
   addOptions(command, 'Rasters', [
     ...sceneOptions(),
     unscaleOption('the model learnt from physical values, although it records no units'),
-    backendOption(),
+    ...backendOptions(),
     ...cropOptions(),
     new Option('--each', 'every raster, also in a folder, is a scene of its own; outputs are folders'),
     new Option('--skip-existing', 'with --each, pass over scenes that are done'),

@@ -6,7 +6,7 @@ import type { StatsOptions } from '../../jobs/stats/statistics.js';
 import { startThreadsEarly } from '../../pipeline/spawn.js';
 import {
   addOptions,
-  backendOption,
+  backendOptions,
   cropOptions,
   overwriteOption,
   parseNumber,
@@ -118,7 +118,7 @@ export function statsCommand(): Command {
     new Option('--stack', 'the files are the bands of one scene'),
     ...sceneOptions(),
     unscaleOption(),
-    backendOption(),
+    ...backendOptions(),
     ...cropOptions(),
   ]);
   addOptions(command, 'Output', [

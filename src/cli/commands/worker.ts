@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { counted } from '../../base/wording.js';
 import type { WorkerOptions } from '../../jobs/worker/worker.js';
-import { backendOption, parseNumber, printOptions, queueOption, threadsOption } from '../options/options.js';
+import { backendOptions, parseNumber, printOptions, queueOption, threadsOption } from '../options/options.js';
 import { EXIT } from '../terminal/exit.js';
 import { jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
 
@@ -32,7 +32,7 @@ export function workerCommand(): Command {
       parseNumber,
     ),
     threadsOption(),
-    backendOption(),
+    ...backendOptions(),
     ...printOptions(),
   ];
   for (const option of options) command.addOption(option);

@@ -50,12 +50,18 @@ export function threadsOption(): Option {
   return new Option('--threads <n>', 'number of workers (default: one for each core)').argParser(parseNumber);
 }
 
-export function backendOption(): Option {
-  return new Option('--backend <name>', 'where to compute; auto takes a hardware GPU if one works').choices([
-    'auto',
-    'cpu',
-    'gpu',
-  ]);
+export function deviceOption(description = 'the GPUs to run on'): Option {
+  return new Option('--device <list>', `${description}: numbers or names from "landsift devices"`).argParser(
+    (text: string, earlier: string[] = []) => [...earlier, text],
+  );
+}
+
+export function backendOptions(): Option[] {
+  const backend = new Option(
+    '--backend <name>',
+    'where to compute; auto takes a hardware GPU where it should be faster',
+  );
+  return [backend.choices(['auto', 'cpu', 'gpu']), deviceOption()];
 }
 
 function parseWindow(text: string): Window {

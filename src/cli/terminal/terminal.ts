@@ -58,10 +58,11 @@ export function formatRate(pixelsPerSecond: number): string {
   return `${rounded(pixelsPerSecond / 1e6, 3)} Mpixel/s`;
 }
 
-export function describeEngine({ backend, device, threads, queueWorkers }: Engine): string {
+export function describeEngine({ backend, device, devices, threads, queueWorkers }: Engine): string {
   if (queueWorkers) return `${backend}, on ${counted(queueWorkers, 'worker')} of the queue`;
   if (!device) return `cpu (SIMD), ${counted(threads, 'thread')}`;
-  return `gpu (${device.name}${device.software ? ', a software device' : ''}), ${counted(threads, 'worker')}`;
+  const names = (devices ?? [device]).map(({ name, software }) => `${name}${software ? ', a software device' : ''}`);
+  return `gpu (${names.join('; ')}), ${counted(threads, 'worker')}`;
 }
 
 function formatDuration(seconds: number): string {

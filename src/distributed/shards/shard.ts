@@ -16,14 +16,14 @@ export interface SplitOptions extends ShardOptions {
   queue?: string;
 }
 
-export function checkSplit({ shard, queue, threads, backend }: SplitOptions & BackendOptions): void {
+export function checkSplit({ shard, queue, threads, backend, device }: SplitOptions & BackendOptions): void {
   if (queue === undefined) return;
   if (shard !== undefined)
     throw new InputError('bad-option', 'Give --shard or --queue, not both. A queue splits the job itself.');
-  if ((threads ?? backend) !== undefined)
+  if ((threads ?? backend ?? device) !== undefined)
     throw new InputError(
       'bad-option',
-      'With --queue the workers compute. Give --threads and --backend to "landsift worker".',
+      'With --queue the workers compute. Give --threads, --backend and --device to "landsift worker".',
     );
 }
 

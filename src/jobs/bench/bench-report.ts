@@ -1,7 +1,8 @@
+import { AUTO_RULE, CROSSING_TITLE } from '../../pipeline/explain-auto.js';
 import { barChart } from '../../report/charts.js';
 import { type Block, type Report, tableBlock, textBlock } from '../../report/report.js';
 import type { BenchResult, Timing } from './results.js';
-import { benchFacts, describeCase, fileTable, kernelTable, SOFTWARE_CAVEAT } from './tables.js';
+import { benchFacts, crossingTable, describeCase, fileTable, kernelTable, SOFTWARE_CAVEAT } from './tables.js';
 
 const COLORS = { reference: '#8c959f', cpu: '#2f6db5', gpu: '#2e8b57', software: '#c9a66b' };
 
@@ -36,6 +37,10 @@ export function benchReport(result: BenchResult): Report {
       {
         heading: 'Kernels alone',
         blocks: [...rateCharts(result.kernels, describeCase), tableBlock(kernelTable(result))],
+      },
+      {
+        heading: 'Where the back ends cross',
+        blocks: [textBlock(AUTO_RULE), textBlock(`${CROSSING_TITLE}:`), tableBlock(crossingTable(result))],
       },
     ],
     data: result,

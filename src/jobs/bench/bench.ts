@@ -1,5 +1,5 @@
 import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { availableParallelism, cpus, release, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { cpuForm } from '../../../kernels/native/native.js';
 import { isFloat } from '../../../kernels/samples.js';
@@ -9,12 +9,14 @@ import { shownPath } from '../../base/url.js';
 import { VERSION } from '../../base/version.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
+import { gpuFormOf } from '../../models/gpu-form.js';
 import type { Model } from '../../models/model.js';
 import { readModel } from '../../models/model-file.js';
-import { type BackendOptions, explainAuto } from '../../pipeline/backend.js';
-import { type Device, type DeviceList, listDevices } from '../../pipeline/devices.js';
-import { hooksOf, notifier, threadCount } from '../../pipeline/job.js';
-import { gpuWorkerCount } from '../../pipeline/pipeline.js';
+import { type BackendOptions, backendOptionsOf } from '../../pipeline/backend.js';
+import type { Device } from '../../pipeline/devices.js';
+import { crossingsOf, explainAuto, typicalLoads } from '../../pipeline/explain-auto.js';
+import { gpuWorkerCount, hooksOf, notifier, threadCount } from '../../pipeline/job.js';
+import { loadOf } from '../../pipeline/load.js';
 import { intersection, type Window, wholeWindow } from '../../raster/grid.js';
 import { SceneReader } from '../../raster/readers/scene-reader.js';
 import { patternOfModel } from '../../raster/recipe/band-recipe.js';
@@ -24,6 +26,7 @@ import type { Scene } from '../../raster/scene.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
 import type { BenchResult, Contender, FileTiming } from './results.js';
 import { type Recipe, syntheticModel, syntheticPixels, TILE_SIDE, writeSyntheticScene } from './synthetic.js';
+import { timeAdapters, withStartTimes } from './time-devices.js';
 import { timeFiles } from './time-files.js';
 import { FLOAT_TOLERANCE, type KernelCase, timeKernels } from './time-kernels.js';
 
@@ -148,15 +151,10 @@ function contendersOf(devices: readonly Device[], options: BenchOptions): Conten
   return [...simd, ...gpus];
 }
 
-async function findAdapters({ backend, signal }: BenchOptions): Promise<DeviceList> {
-  if (backend === 'cpu') return { devices: [], problem: 'GPUs were not looked for under --backend cpu' };
-  return listDevices({ signal });
-}
-
 async function measureAll(workload: Workload, folder: string, options: BenchOptions): Promise<BenchResult> {
   const { rasters, scene, model, cases } = workload;
   const { runs = 3, signal } = options;
-  const adapters = await findAdapters(options);
+  const adapters = await timeAdapters(options);
   const contenders = contendersOf(adapters.devices, options);
   const reference: Contender = { name: 'reference (plain float64)', backend: 'reference', threads: 1 };
   const total = cases.length * (contenders.length + 1) + (model ? 2 : 1) * contenders.length;
@@ -176,19 +174,29 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
   const hasFloats = scene.bands.some(({ image }) => isFloat(image.dataType));
   files.push(...(await timeFiles(job, contenders, hasFloats ? FLOAT_TOLERANCE : 0, pace)));
 
+  const devices = await withStartTimes(adapters.devices, { ...job, model }, options);
+  const loads = typicalLoads();
+  const form = model && options.rasters.length > 0 ? gpuFormOf(model) : undefined;
+  if (typeof form === 'object') loads.set('your model and scene', loadOf(form, scene.bands));
+  const crossings = crossingsOf(devices, { threads: threadCount(options), gpuWorkers: gpuWorkerCount(options) }, loads);
+
   const { width, height } = scene.grid;
   return {
     cpu: cpuForm(),
     machine: {
       cpu: cpus()[0]?.model.trim() ?? process.arch,
       cores: availableParallelism(),
+      memoryGigabytes: Math.round(totalmem() / 2 ** 30),
+      // A kernel's own suffix may name whoever built it.
+      system: `${process.platform} ${process.arch} ${/^[\d.]*/.exec(release())?.[0]}`,
       node: process.versions.node,
       landsift: VERSION,
     },
-    devices: adapters.devices,
-    auto: explainAuto(adapters),
+    devices,
+    auto: explainAuto({ ...adapters, devices }, crossings),
+    crossings,
     scene: {
-      path: options.rasters.length > 0 ? path : null,
+      path: options.rasters.length > 0 ? 'your scene' : null,
       width,
       height,
       bandCount: scene.bands.length,
@@ -203,6 +211,7 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
 /** Times every back end of this machine, and checks that they agree. */
 export async function bench(given: BenchOptions): Promise<BenchResult> {
   checkOptions(given);
+  backendOptionsOf(given);
   checkCounts('--runs', [given.runs ?? 1], 100);
   const reporter = new ReportWriter(given);
   const options = { ...given, onNotice: reporter.notify };

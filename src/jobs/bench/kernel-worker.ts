@@ -1,13 +1,12 @@
 // Runs a kernel again and again on pixels in memory.
 import { classifyReference, gaussianClass } from '../../../kernels/gaussian/reference.js';
-import type { Gpu } from '../../../kernels/gpu.js';
-import { dataTypeOf, isFloat, type Pixels, type Plane } from '../../../kernels/samples.js';
-import { GpuSummariser, hasGpuSummary } from '../../../kernels/summary/gpu.js';
+import type { Gpu } from '../../../kernels/gpu/gpu.js';
+import { dataTypeOf, isFloat, type Pixels } from '../../../kernels/samples.js';
+import { GpuSummariser, summariseBands } from '../../../kernels/summary/gpu.js';
 import { meanAndStddev, type Summary, summariseReference } from '../../../kernels/summary/reference.js';
-import { summarise } from '../../../kernels/summary/simd.js';
 import type { Model } from '../../models/model.js';
 import { createPredictor } from '../../models/predictor.js';
-import { serve } from '../../pipeline/serve.js';
+import { oncePerJob, serve } from '../../pipeline/serve.js';
 import type { Output } from './results.js';
 
 export interface KernelJob {
@@ -32,24 +31,24 @@ export interface KernelResult {
 
 type Kernel = () => Promise<Output>;
 
+const predictorFor = oncePerJob((model: Model, gpu) => createPredictor(model, undefined, gpu));
+
 function classification(model: Model, { pixels, isReference }: KernelJob, gpu?: Gpu): Kernel {
   if (isReference) {
     const classes = model.classes.map((signature) => gaussianClass(signature));
     return async () => classifyReference(classes, pixels);
   }
-  const predictor = createPredictor(model, undefined, gpu);
+  const predictor = predictorFor(model, gpu);
   const verdicts = new Uint16Array(pixels.count);
   return () => predictor.classify(pixels, verdicts).then(() => verdicts);
 }
 
 function statistics({ pixels: { bands, valid }, isReference }: KernelJob, gpu?: Gpu): Kernel {
   const onDevice = gpu && new GpuSummariser(gpu);
-  const summaryOf = (plane: Plane): Summary | Promise<Summary> => {
-    if (isReference) return summariseReference(plane, valid);
-    return onDevice && hasGpuSummary(dataTypeOf(plane)) ? onDevice.summarise(plane, valid) : summarise(plane, valid);
-  };
+  const summaries = async (): Promise<Summary[]> =>
+    isReference ? bands.map((plane) => summariseReference(plane, valid)) : summariseBands(onDevice, bands, () => valid);
   return async () =>
-    (await Promise.all(bands.map(summaryOf))).flatMap((summary, band) => {
+    (await summaries()).flatMap((summary, band) => {
       const { mean, stddev } = meanAndStddev(summary, isFloat(dataTypeOf(bands[band])));
       return [summary.count, summary.min, summary.max, mean, stddev];
     });

@@ -3,6 +3,7 @@
 import type { CpuForm } from '../../../kernels/native/native.js';
 import type { Stage } from '../../base/stopwatch.js';
 import type { Device } from '../../pipeline/devices.js';
+import type { Crossing } from '../../pipeline/explain-auto.js';
 
 export type JobName = 'classify' | 'stats';
 
@@ -40,11 +41,14 @@ export interface FileTiming extends Timing {
 }
 
 export interface BenchResult {
-  machine: { cpu: string; cores: number; node: string; landsift: string };
+  /** Nothing here names a user, a machine or a file, so it can be published. */
+  machine: { cpu: string; cores: number; memoryGigabytes: number; system: string; node: string; landsift: string };
   /** The form that the CPU's kernels ran in. */
   cpu: CpuForm;
   devices: Device[];
   auto: { backend: 'cpu' | 'gpu'; device?: string; reason: string };
+  crossings: Crossing[];
+  /** The path is null for a generated scene, and otherwise stands for one without telling it. */
   scene: { path: string | null; width: number; height: number; bandCount: number; classCount: number | null };
   runs: number;
   kernels: KernelTiming[];

@@ -4,6 +4,7 @@ import { describeCpuForm } from '../../../kernels/native/native.js';
 import { STAGES } from '../../base/stopwatch.js';
 import { counted, formatPercent, rounded } from '../../base/wording.js';
 import { sum } from '../../math/matrix.js';
+import { crossingRows } from '../../pipeline/explain-auto.js';
 import type { Table } from '../../report/report.js';
 import type { BenchResult, KernelTiming } from './results.js';
 
@@ -27,13 +28,16 @@ export function benchFacts({
   scene,
   runs,
 }: BenchResult): [label: string, value: string][] {
-  const adapters = devices.map(({ name, api, software, problem }): [string, string] => {
+  const adapters = devices.map(({ number, name, api, driver, software, problem }): [string, string] => {
     const kind = software ? 'a software device' : 'hardware';
-    return ['Adapter', `${name} (${api}), ${problem ? `not usable: ${problem}` : kind}`];
+    return [
+      `GPU ${number}`,
+      `${name} (${[api, driver].filter(Boolean).join(', ')}), ${problem ? `not usable: ${problem}` : kind}`,
+    ];
   });
   const classes = scene.classCount === null ? '' : `, ${counted(scene.classCount, 'class', 'classes')}`;
   return [
-    ['Machine', `${machine.cpu}, ${counted(machine.cores, 'core')}, Node.js ${machine.node}`],
+    ['Machine', `${machine.cpu}, ${counted(machine.cores, 'core')}, ${machine.system}, Node.js ${machine.node}`],
     ['Kernels', describeCpuForm(cpu)],
     ...adapters,
     ['Auto', `--backend auto takes ${auto.device ?? 'the CPU'}: ${auto.reason}`],
@@ -70,4 +74,8 @@ export function fileTable({ files }: BenchResult): Table {
   });
   const header = ['job', 'on', 'Mpixel/s', ...STAGES, 'peak MB', 'agrees'];
   return { rows: [header, ...rows], textColumns: [0, 1, header.length - 1] };
+}
+
+export function crossingTable({ crossings }: BenchResult): Table {
+  return { rows: crossingRows(crossings), textColumns: [0] };
 }

@@ -12,7 +12,7 @@ import type { Pace } from './time-kernels.js';
 
 const SOFTWARE_SIDE = 512;
 
-async function runJob(job: FileJob, count: number, signal?: AbortSignal): Promise<FileResult[]> {
+export async function runJob(job: FileJob, count: number, signal?: AbortSignal): Promise<FileResult[]> {
   const pool = new Pool(spawnProcess, 'bench-file', 1);
   const results: FileResult[] = [];
   try {

@@ -4,6 +4,7 @@ import { range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
 import type { Model } from '../../models/model.js';
 import { Pool } from '../../pipeline/pool.js';
+import type { AdapterRequest } from '../../pipeline/protocol.js';
 import { spawnProcess, spawnThread } from '../../pipeline/spawn.js';
 import type { KernelJob, KernelResult, KernelTask } from './kernel-worker.js';
 import { agree, type Contender, type KernelTiming, medianBy, type Output } from './results.js';
@@ -88,7 +89,12 @@ export async function timeKernels(
   const timings: KernelTiming[][] = cases.map(() => []);
   for (const contender of contenders) {
     const { backend, threads, device } = contender;
-    const pool = new Pool(device ? spawnProcess : spawnThread, 'bench-kernel', threads, device);
+    const pool = new Pool<AdapterRequest>(
+      device ? spawnProcess : spawnThread,
+      'bench-kernel',
+      threads,
+      device && [device],
+    );
     try {
       for (const [index, { data, model, pixels: all }] of cases.entries()) {
         const isReference = backend === 'reference';

@@ -1,16 +1,18 @@
 // A model made ready to apply: its reject limits, and the code that each verdict gets in the output.
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
+import type { KernelCost } from '../../../kernels/gpu/cost.js';
 import type { DataType } from '../../../kernels/samples.js';
 import { nodataVerdict, verdictOf } from '../../../kernels/verdict.js';
-import { InputError, type Notify } from '../../base/errors.js';
+import { InputError, type Notify, note } from '../../base/errors.js';
 import { VERSION } from '../../base/version.js';
 import { listed } from '../../base/wording.js';
 import { type ClassValues, isList, valuePerClass } from '../../labels/class-values.js';
 import { type Ability, abilitiesOf } from '../../models/abilities.js';
-import { describeClass, importancesOf, type Model } from '../../models/model.js';
+import { gpuFormOf } from '../../models/gpu-form.js';
+import { describeClass, type Model } from '../../models/model.js';
 import { formatModel, MAX_CODE, parseModel, readModel } from '../../models/model-file.js';
-import type { BackendOptions } from '../../pipeline/backend.js';
+import { asksForGpu, type BackendOptions, onCpu } from '../../pipeline/backend.js';
 import { chooseEncoding } from '../../raster/legend.js';
 
 export interface ClassifierOptions {
@@ -29,7 +31,8 @@ export interface Classifier {
   paths: string[];
   /** For each class, the squared Mahalanobis distance beyond which a pixel is rejected. */
   rejectLimits?: number[];
-  hasGpuForm: boolean;
+  /** Absent if the model has no GPU form. */
+  gpuCost?: KernelCost;
   dataType: DataType;
   nodata: number;
   unclassifiedCode: number;
@@ -82,22 +85,22 @@ const NEEDS = {
 
 type Extra = Exclude<keyof typeof NEEDS, 'reject'>;
 
-export interface ClassifierRequest extends ClassifierOptions, Pick<BackendOptions, 'backend'> {
+export interface ClassifierRequest extends ClassifierOptions, Pick<BackendOptions, 'backend' | 'device'> {
   /** What is wanted besides the class. */
   extras?: readonly Extra[];
 }
 
 /** The part of a job's options that concerns the model. */
 export function classifierRequestOf(
-  options: ClassifierOptions & Pick<BackendOptions, 'backend'> & Partial<Record<Extra, unknown>>,
+  options: ClassifierOptions & Pick<BackendOptions, 'backend' | 'device'> & Partial<Record<Extra, unknown>>,
 ): ClassifierRequest {
-  const { model, reject, unclassifiedCode, backend, onNotice } = options;
+  const { model, reject, unclassifiedCode, backend, device, onNotice } = options;
   const all = Object.keys(NEEDS).filter((name): name is Extra => name !== 'reject');
   const extras = all.filter((name) => options[name] !== undefined && options[name] !== false);
-  return { model, reject, unclassifiedCode, extras, backend, onNotice };
+  return { model, reject, unclassifiedCode, extras, backend, device, onNotice };
 }
 
-const WHO_HAS: Record<Exclude<Ability, 'gpu'>, string> = {
+const WHO_HAS: Record<Ability, string> = {
   probabilities: 'Leave it out, or see docs/rasters/learners.md for those that do',
   distance: 'gaussian, mahalanobis, min-distance, spectral-angle and k-means do',
   densities: 'gaussian and mahalanobis do',
@@ -105,13 +108,8 @@ const WHO_HAS: Record<Exclude<Ability, 'gpu'>, string> = {
   variance: 'random-forest and extra-trees do, for regression',
 };
 
-function checkAbilities(
-  { extras = [], reject, backend }: ClassifierRequest,
-  model: Model,
-  abilities: readonly Ability[],
-  source: string,
-): void {
-  const subject = `${source} (${model.algorithm}${model.classes.length > 0 ? '' : ', for regression'})`;
+function checkAbilities({ extras = [], reject }: ClassifierRequest, model: Model, subject: string): void {
+  const abilities = abilitiesOf(model);
   for (const option of reject === undefined ? extras : [...extras, 'reject' as const]) {
     const need = NEEDS[option];
     if (abilities.includes(need)) continue;
@@ -119,28 +117,36 @@ function checkAbilities(
     const remedy = canRetrain ? 'Train it with --set probability=true' : WHO_HAS[need];
     throw new InputError('bad-option', `--${option} cannot be used, as ${subject} gives no ${need}. ${remedy}.`);
   }
-  if (backend === 'gpu' && !abilities.includes('gpu')) {
-    const isTooLarge = model.classes.length > 0 && importancesOf(model);
-    const cause = isTooLarge
-      ? 'is too large for the GPU form, which takes 256 classes and 128 MB of trees'
-      : 'has no GPU form';
-    throw new InputError('no-gpu-form', `${subject} ${cause}. Leave out --backend gpu to run it on the CPU.`);
+}
+
+/** Undefined if the model cannot run on a GPU. One that was asked for is told of where it cannot help. */
+function gpuCostOf(request: ClassifierRequest, model: Model, subject: string): KernelCost | undefined {
+  const { backend, device, extras = [], onNotice } = request;
+  const form = gpuFormOf(model);
+  if (typeof form === 'string') {
+    if (backend === 'gpu')
+      throw new InputError('no-gpu-form', `${subject} ${form}. Leave out --backend gpu to run it on the CPU.`);
+    if (device !== undefined) onNotice?.(note('no-gpu-form', `${subject} ${form}, so --device is not used.`));
+    return undefined;
   }
+  if (extras.length === 0 || form.kind === 'trees') return form;
+  if (asksForGpu(request))
+    onNotice?.(note('layers-on-cpu', `--${extras[0]} needs float64, so the CPU still does most of the work.`));
+  // The CPU must score every class, which takes it longer than its own search.
+  return { ...form, keptNs: form.cpuNs };
 }
 
 /** The options with which to start the workers. */
-export function onSuitableBackend<Options extends BackendOptions>(
-  options: Options,
-  { hasGpuForm }: Classifier,
-): Options {
-  return !hasGpuForm && (options.backend ?? 'auto') === 'auto' ? { ...options, backend: 'cpu' } : options;
+export function onSuitableBackend(options: BackendOptions, { gpuCost }: Classifier): BackendOptions {
+  return gpuCost ? options : onCpu(options);
 }
 
 export async function openClassifier(options: ClassifierRequest): Promise<Classifier> {
   const paths = typeof options.model === 'string' ? [options.model] : [];
   const model = paths.length > 0 ? await readModel(paths[0], options) : parseModel(options.model, 'The model');
-  const abilities = abilitiesOf(model);
-  checkAbilities(options, model, abilities, paths[0] ?? 'the model');
+  const subject = `${paths[0] ?? 'the model'} (${model.algorithm}${model.classes.length > 0 ? '' : ', for regression'})`;
+  checkAbilities(options, model, subject);
+  const gpuCost = gpuCostOf(options, model, subject);
   checkUnclassifiedCode(options, model);
   const { dataType, nodata } =
     model.classes.length === 0
@@ -166,7 +172,7 @@ export async function openClassifier(options: ClassifierRequest): Promise<Classi
   const classifier: Classifier = {
     model,
     paths,
-    hasGpuForm: abilities.includes('gpu'),
+    gpuCost,
     dataType,
     nodata,
     unclassifiedCode,

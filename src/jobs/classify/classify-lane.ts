@@ -1,11 +1,11 @@
 // A worker's part of classifying: read a window piece by piece, classify it, and compress its tiles.
 
-import type { Gpu } from '../../../kernels/gpu.js';
+import type { Gpu } from '../../../kernels/gpu/gpu.js';
 import { stopwatch } from '../../base/stopwatch.js';
 import { type EncodedTile, encodeResult, type TileShape } from '../../formats/tiff/encode-tiles.js';
 import type { Predictor } from '../../models/learner.js';
 import { createPredictor } from '../../models/predictor.js';
-import type { Lane } from '../../pipeline/serve.js';
+import { type Lane, oncePerJob } from '../../pipeline/serve.js';
 import { cellsOf, type Size, type Window } from '../../raster/grid.js';
 import { SceneReader } from '../../raster/readers/scene-reader.js';
 import type { Channel } from '../../raster/scene.js';
@@ -46,6 +46,11 @@ function addArea(verdicts: Uint16Array, pixelArea: number, areas: Float64Array):
 
 type Counts = Pick<ClassifiedWindow, 'pixelCounts' | 'areas' | 'float64Count'>;
 
+/** On a GPU, a predictor's calls may overlap. */
+const predictorFor = oncePerJob(({ classifier }: ClassifyJob, gpu) =>
+  createPredictor(classifier.model, classifier.rejectLimits, gpu),
+);
+
 export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> {
   private readonly job: ClassifyJob;
   private readonly reader: SceneReader;
@@ -58,7 +63,7 @@ export class ClassifyLane implements Lane<{ window: Window }, ClassifiedWindow> 
   constructor(job: ClassifyJob, gpu?: Gpu) {
     this.job = job;
     this.isOnGpu = gpu !== undefined;
-    this.predictor = createPredictor(job.classifier.model, job.classifier.rejectLimits, gpu);
+    this.predictor = predictorFor(job, gpu);
     this.reader = new SceneReader(job.bands, job.masks, { skipsMasked: true });
     this.sampler = new SpotSampler(job.area, job.classifier.model.bands.length, job.shardPixelCount);
     this.planes = new WindowPlanes(job.classifier, job);

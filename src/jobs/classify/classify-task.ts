@@ -117,6 +117,8 @@ class ClassifyRunner {
         unclassifiedCode,
         extras: layers,
         backend: this.host.options.backend,
+        device: this.host.options.device,
+        onNotice: this.host.options.onNotice,
       };
       this.last = { key, classifier: await openClassifier(request) };
     }

@@ -5,6 +5,7 @@ import { asPart } from '../../distributed/shards/map-part.js';
 import { type Shard, shareOf } from '../../distributed/shards/shard.js';
 import { writingOutputs } from '../../formats/output-file.js';
 import { concatenated } from '../../math/columns.js';
+import { loadOf } from '../../pipeline/load.js';
 import type { Engine, Pipeline } from '../../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput } from '../../pipeline/raster-output.js';
 import { windowWork } from '../../pipeline/windows.js';
@@ -25,8 +26,10 @@ export function tilesFromPipeline(
   { shard, cog }: { shard?: Shard; cog?: boolean },
 ): TileMaker {
   const work = windowWork({ windows: shard ? shareOf(windows, shard) : windows, mostWorkers });
+  const { gpuCost } = job.classifier;
+  const load = gpuCost && loadOf(gpuCost, job.bands);
   return async (onResult) => {
-    const engine = await pipeline.run({ path, job, onResult, ...work });
+    const engine = await pipeline.run({ path, job, onResult, load, ...work });
     // The overviews of a band for each class need the memory that these workers hold.
     if (cog && job.layers.includes('probabilities')) await pipeline.close();
     return engine;

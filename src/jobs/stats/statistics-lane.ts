@@ -1,11 +1,11 @@
 // A worker's part of one pass of statistics over a window.
 
 import { addComoments, type Comoments, emptyComoments } from '../../../kernels/covariance/simd.js';
-import type { Gpu } from '../../../kernels/gpu.js';
+import type { Gpu } from '../../../kernels/gpu/gpu.js';
 import { countBins } from '../../../kernels/histogram/bins.js';
 import { countDigits, DIGIT_VALUES } from '../../../kernels/histogram/digits.js';
 import { isFloat, type Plane } from '../../../kernels/samples.js';
-import { GpuSummariser, hasGpuSummary } from '../../../kernels/summary/gpu.js';
+import { GpuSummariser, summariseBands } from '../../../kernels/summary/gpu.js';
 import { emptySummary, mergeSummary, type Summary } from '../../../kernels/summary/reference.js';
 import { summarise } from '../../../kernels/summary/simd.js';
 import { countInfinite } from '../../../kernels/validity/count.js';
@@ -71,15 +71,13 @@ export class StatisticsLane implements Lane<{ window: Window }, WindowStatistics
     for (const part of cellsOf(window, piece)) {
       const planes = await this.reader.readPlanes(part);
       const startTime = performance.now();
-      const pending = planes.map((plane, band) => {
-        const valid = this.reader.validity(band);
-        this.count(band, plane, valid);
-        return wantsSummaries ? this.summarise(band, plane, valid) : emptySummary();
-      });
+      const summariser = wantsSummaries ? this.gpuSummariser : undefined;
+      const pending = summariser && summariseBands(summariser, planes, (band) => this.reader.validity(band));
+      const onCpu = planes.map((plane, band) => this.measure(band, plane, wantsSummaries && !summariser));
       if (comoments) addComoments(comoments, { count: planes[0].length, bands: planes, valid: this.reader.validity() });
       // A device times its own stages.
       if (!this.gpuSummariser) stopwatch.add('compute', startTime);
-      for (const [band, summary] of (await Promise.all(pending)).entries()) {
+      for (const [band, summary] of ((await pending) ?? onCpu).entries()) {
         mergeSummary(summaries[band], summary);
         const hasInvalid = wantsSummaries && summary.count < planes[band].length;
         if (hasInvalid) infiniteCounts[band] += countInfinite(planes[band], bands[band].nodata);
@@ -92,16 +90,14 @@ export class StatisticsLane implements Lane<{ window: Window }, WindowStatistics
     this.reader.close();
   }
 
-  private summarise(band: number, plane: Plane, valid?: Uint8Array): Summary | Promise<Summary> {
-    const gpuSummariser = hasGpuSummary(this.job.bands[band].image.dataType) ? this.gpuSummariser : undefined;
-    return gpuSummariser?.summarise(plane, valid) ?? summarise(plane, valid);
-  }
-
-  private count(band: number, plane: Plane, valid?: Uint8Array): void {
+  private measure(band: number, plane: Plane, wantsSummary: boolean): Summary {
+    const hasCounting = this.job.countings.some((counting) => counting.band === band);
+    const valid = wantsSummary || hasCounting ? this.reader.validity(band) : undefined;
     for (const [index, counting] of this.job.countings.entries()) {
       if (counting.band !== band) continue;
       if ('edges' in counting) countBins(plane, valid, counting.edges, this.tables[index]);
       else countDigits(plane, valid, counting.prefix, this.tables[index]);
     }
+    return wantsSummary ? summarise(plane, valid) : emptySummary();
   }
 }

@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { Roots } from '../../distributed/queue/places.js';
 import { TaskRunner } from '../../distributed/queue/tasks.js';
-import { type BackendOptions, backendOptionsOf, chooseDevice } from '../../pipeline/backend.js';
+import { asksForGpu, type BackendOptions, backendOptionsOf } from '../../pipeline/backend.js';
 import { threadCount } from '../../pipeline/job.js';
 import { CLASSIFY_TASKS } from '../classify/classify-task.js';
 import { SCAN_TASKS } from '../scan/scan-task.js';
@@ -25,8 +25,8 @@ export async function worker(options: WorkerOptions): Promise<{ taskCount: numbe
     throw new InputError('bad-option', `--lease is ${lease}. Give seconds, from 1 to 3,600.`);
   // Bad settings would otherwise show only when they fail someone's task.
   threadCount(options);
-  await chooseDevice(options);
   const run = { ...backendOptionsOf(options), onProgress: undefined };
+  if (asksForGpu(run)) await (await import('../../pipeline/choose-devices.js')).askedDevices(run);
   const name = `${hostname()}:${process.pid}`;
   const runner = new TaskRunner(name, [CLASSIFY_TASKS, SCAN_TASKS], new Roots(options.roots), run);
   try {
