@@ -8,6 +8,7 @@ import type { SearchForm } from '../gpu/search.js';
 import { FARTHEST_ON_GPU, literal, SPARE, standardForm } from '../scaled/gpu.js';
 import { standardPoint } from '../scaled/scaling.js';
 import { IN_DOUBT, verdictOf } from '../verdict.js';
+import { radialWork } from './cost.js';
 import type { RadialMachines } from './reference.js';
 
 const QUADS = range(4);
@@ -149,7 +150,8 @@ export function radialForm(svm: RadialMachines): SearchForm | undefined {
         verdicts: ['u32', Uint32Array.from(classes, (index) => verdictOf(index))],
       },
     },
-    work: 2 * groups.length + machines.length,
+    // Vectors that serve the machines of several classes take more than usual.
+    work: Math.max(radialWork(svm), 2 * groups.length),
     factor: Math.sqrt(svm.gamma),
     point: 'point',
   });

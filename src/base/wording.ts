@@ -34,3 +34,10 @@ export function quoted(text: string): string {
 export function rounded(value: number, digits = 10): string {
   return String(Number(value.toPrecision(digits)));
 }
+
+const FOLDERS = /(?<=^|[\s'"`(])(?:file:\/\/|\\\\\?\\)?(?:[a-z]:)?[/\\](?:[^/\\:'"`]*[/\\])+/gi;
+
+/** Cuts each absolute path in a message down to its last part. */
+export function withoutFolders(message: string): string {
+  return message.replace(FOLDERS, '');
+}

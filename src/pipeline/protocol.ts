@@ -1,6 +1,7 @@
 // What passes between the pipeline and its workers.
 import { InputError } from '../base/errors.js';
 import type { Usage } from '../base/stopwatch.js';
+import { withoutFolders } from '../base/wording.js';
 import type { Span } from '../formats/byte-source.js';
 import type { Team } from '../formats/jp2/team.js';
 
@@ -64,17 +65,9 @@ export interface DriverCall {
 /** The windows that a GPU worker has in hand: it reads one while the device works on the other. */
 export const GPU_LANES = 2;
 
-const FOLDERS = /(?<=^|[\s'"`(])(?:file:\/\/|\\\\\?\\)?(?:[a-z]:)?[/\\](?:[^/\\:'"`]*[/\\])+/gi;
-
 /** Paths lose their folders, as `bench` passes a driver's words on in what users may publish. */
 export function gpuFailure(cause: string): InputError {
-  return new InputError(
-    'gpu-failed',
-    cause
-      .split('\n')[0]
-      .replace(FOLDERS, '')
-      .replace(/\.\s*$/, ''),
-  );
+  return new InputError('gpu-failed', withoutFolders(cause.split('\n')[0]).replace(/\.\s*$/, ''));
 }
 
 export function isGpuFailure(error: unknown): error is InputError {

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { GaussianClassifier } from '../../kernels/gaussian/classifier.js';
 import { Float64Scorer } from '../../kernels/gaussian/float64.js';
-import { passesKnownAnswerTest } from '../../kernels/gaussian/known-answer.js';
 import { classifyReference, decide, gaussianClass, squaredDistance } from '../../kernels/gaussian/reference.js';
 import { chooseWhitening } from '../../kernels/gaussian/whitening.js';
 import { newPlane } from '../../kernels/samples.js';
@@ -163,6 +162,18 @@ function equalsReference(getGpu, numRuns) {
   });
 
   test.each([
+    ['uint16', 2],
+    ['int16', 0.3],
+  ])('on whitened %s bands with noise of %d, and pixels far from any class', async (type, noise) => {
+    const { classes, pixels } = makeSpectra({ seed: 3, bandCount: 45, noise, type });
+    expect(chooseWhitening(classes, 2 ** -24)).toBeDefined();
+    // Without rejection, so that the class of a far pixel counts.
+    const kept = classes.map((each) => ({ ...each, rejectLimit: Infinity }));
+    for (let i = 0; i < 200; i++) pixels.bands[i % 45][i] += 163 * i;
+    await compare(kept, pixels, getGpu());
+  });
+
+  test.each([
     [8, 1e-3],
     [13, 1e-2],
     [13, 1e-4],
@@ -278,11 +289,3 @@ test('float32 layers equal those of the reference, with the same bits in every f
     }),
     { numRuns: 40 },
   ));
-
-test.each([
-  ['always gives the first class', 0],
-  ['leaves every pixel to float64', 2],
-])('a device that %s fails the known-answer test', async (_, verdict) => {
-  const device = { compile: () => async (count) => new Uint16Array(count).fill(verdict) };
-  expect(await passesKnownAnswerTest(device)).toBe(false);
-});

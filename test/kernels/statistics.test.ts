@@ -80,14 +80,18 @@ describeWith(['gpu'], 'the GPU summary equals the reference', () => {
   beforeAll(async () => {
     summariser = new GpuSummariser(await openGpu({}));
   });
-  equalsReference((plane, valid) => summariser.summarise(plane, valid), ['float32'], 1e-7, 80);
+  equalsReference(async (plane, valid) => (await summariser.summarise([plane], () => valid))[0], ['float32'], 1e-7, 80);
 
   test('also in the mean of standardised data, which is almost 0', async () => {
     const random = new Random(1);
     const raw = Float32Array.from({ length: 50_000 }, () => random.normal());
     const { mean } = summarise(raw);
     const plane = raw.map((value) => value - mean);
-    expectClose((await summariser.summarise(plane)).mean, plane.reduce((a, b) => a + b) / plane.length, 1e-6);
+    expectClose(
+      (await summariser.summarise([plane], () => undefined))[0].mean,
+      plane.reduce((a, b) => a + b) / plane.length,
+      1e-6,
+    );
   });
 });
 

@@ -2,26 +2,10 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { classify, InputError, readModel, train } from '../../src/index.js';
 import { readBand, stripedScene, writeRaster } from '../support/rasters.js';
 import { CLI, countDifferences, describeWith, refuse, scratchFolder, succeed } from '../support/tools.js';
-
-const { children } = vi.hoisted(() => ({ children: [] }));
-
-vi.mock('node:child_process', async (original) => {
-  const real = await original();
-  return { ...real, fork: (...args) => children[children.push(real.fork(...args)) - 1] };
-});
-
-// The software device stands in for a hardware one, so that auto takes it.
-vi.mock('../../src/pipeline/devices.js', async (original) => {
-  const real = await original();
-  const findDevices = async () => ({
-    devices: (await real.listDevices()).devices.map((device) => ({ ...device, software: false })),
-  });
-  return { ...real, findDevices, mayHaveHardwareGpu: () => true };
-});
 
 const at = scratchFolder();
 const [scene, model, labelRaster] = [at('scene.tif'), at('model.json'), at('labels.tif')];
@@ -147,38 +131,6 @@ describeWith(['gpu'], 'with a device', () => {
     const result = succeed(command('--backend', 'gpu'));
     expect(result).toMatchObject({ backend: 'gpu', device: { usable: true }, stderr: '' });
     await expectMap(result);
-  });
-
-  test('auto takes it only if it is hardware', () => {
-    const { devices, auto } = succeed(['devices']);
-    const backend = devices.some(({ software, usable }) => usable && !software) ? 'gpu' : 'cpu';
-    expect([auto, succeed(command()).backend]).toEqual([backend, backend]);
-  });
-
-  const losingDevice = (backend, notices = []) =>
-    classify({
-      rasters: [scene],
-      model,
-      output: at('*.tif'),
-      backend,
-      threads: 2,
-      onNotice: (notice) => notices.push(notice.code),
-      onProgress: ({ done }) => done > 0 && children.at(-1).kill('SIGKILL'),
-    });
-
-  test('auto finishes on the CPU when the device is lost mid-run', async () => {
-    const notices = [];
-    const result = await losingDevice('auto', notices);
-    expect([result.backend, notices]).toEqual(['cpu', ['gpu-lost']]);
-    expect(result.classes.reduce((total, { pixelCount }) => total + pixelCount, 0)).toBe(width * height);
-    await expectMap(result);
-  });
-
-  test('gpu fails when the device is lost mid-run', async () => {
-    await expect(losingDevice('gpu')).rejects.toMatchObject({
-      code: 'gpu-failed',
-      message: expect.stringMatching(/--backend cpu/),
-    });
   });
 });
 

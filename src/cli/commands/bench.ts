@@ -44,7 +44,8 @@ async function run(rasters: string[], flags: Flags): Promise<void> {
     ...(result.files.some(({ device }) => device?.software) ? ['', SOFTWARE_CAVEAT] : []),
     ...wroteLines(flags.report),
   ]);
-  if (![...result.kernels, ...result.files].every(({ agrees }) => agrees)) process.exitCode = EXIT.badData;
+  const allAgree = [...result.kernels, ...result.files].every(({ agrees }) => agrees);
+  if (!allAgree || result.failures.length > 0) process.exitCode = EXIT.badData;
 }
 
 export function benchCommand(): Command {

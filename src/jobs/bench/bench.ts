@@ -1,22 +1,21 @@
 import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus, release, tmpdir, totalmem } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { cpuForm } from '../../../kernels/native/native.js';
 import { isFloat } from '../../../kernels/samples.js';
 import { InputError, note, warning, withFile } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
 import { shownPath } from '../../base/url.js';
-import { VERSION } from '../../base/version.js';
 import { counted, formatCount, listed } from '../../base/wording.js';
 import { range } from '../../math/integers.js';
 import { gpuFormOf } from '../../models/gpu-form.js';
 import type { Model } from '../../models/model.js';
 import { readModel } from '../../models/model-file.js';
 import { type BackendOptions, backendOptionsOf } from '../../pipeline/backend.js';
-import type { Device } from '../../pipeline/devices.js';
+import { type Device, deviceOf } from '../../pipeline/devices.js';
 import { crossingsOf, explainAuto, typicalLoads } from '../../pipeline/explain-auto.js';
 import { gpuWorkerCount, hooksOf, notifier, threadCount } from '../../pipeline/job.js';
 import { loadOf } from '../../pipeline/load.js';
+import { isGpuFailure } from '../../pipeline/protocol.js';
 import { intersection, type Window, wholeWindow } from '../../raster/grid.js';
 import { SceneReader } from '../../raster/readers/scene-reader.js';
 import { patternOfModel } from '../../raster/recipe/band-recipe.js';
@@ -24,6 +23,7 @@ import { openScene } from '../../raster/recipe/open-scene.js';
 import { type SceneOptions, sceneOptionsOf } from '../../raster/recipe/options.js';
 import type { Scene } from '../../raster/scene.js';
 import { type ReportOptions, ReportWriter } from '../../report/report-writer.js';
+import { describeMachine } from './machine.js';
 import type { BenchResult, Contender, FileTiming } from './results.js';
 import { type Recipe, syntheticModel, syntheticPixels, TILE_SIDE, writeSyntheticScene } from './synthetic.js';
 import { timeAdapters, withStartTimes } from './time-devices.js';
@@ -160,7 +160,12 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
   const total = cases.length * (contenders.length + 1) + (model ? 2 : 1) * contenders.length;
   let done = 0;
   const path = shownPath(rasters[0]);
-  const pace = { runs, signal, onStep: () => options.onProgress?.({ path, done: ++done, total }) };
+  const failures = new Map<Contender, string>();
+  const onFailure = (contender: Contender, error: unknown): void => {
+    if (!contender.device || !isGpuFailure(error)) throw error;
+    if (!failures.has(contender)) failures.set(contender, error.message);
+  };
+  const pace = { runs, signal, onFailure, onStep: () => options.onProgress?.({ path, done: ++done, total }) };
   options.onProgress?.({ path, done, total });
 
   const kernels = await timeKernels(cases, [reference, ...contenders], pace);
@@ -174,7 +179,11 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
   const hasFloats = scene.bands.some(({ image }) => isFloat(image.dataType));
   files.push(...(await timeFiles(job, contenders, hasFloats ? FLOAT_TOLERANCE : 0, pace)));
 
-  const devices = await withStartTimes(adapters.devices, { ...job, model }, options);
+  const problemOf = (device: Device): string | undefined => [...failures].find(([each]) => each.device === device)?.[1];
+  const judged = adapters.devices.map((device) =>
+    deviceOf(device, { problem: device.problem ?? problemOf(device), speeds: device.speeds }),
+  );
+  const devices = await withStartTimes(judged, { ...job, model }, options);
   const loads = typicalLoads();
   const form = model && options.rasters.length > 0 ? gpuFormOf(model) : undefined;
   if (typeof form === 'object') loads.set('your model and scene', loadOf(form, scene.bands));
@@ -182,16 +191,7 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
 
   const { width, height } = scene.grid;
   return {
-    cpu: cpuForm(),
-    machine: {
-      cpu: cpus()[0]?.model.trim() ?? process.arch,
-      cores: availableParallelism(),
-      memoryGigabytes: Math.round(totalmem() / 2 ** 30),
-      // A kernel's own suffix may name whoever built it.
-      system: `${process.platform} ${process.arch} ${/^[\d.]*/.exec(release())?.[0]}`,
-      node: process.versions.node,
-      landsift: VERSION,
-    },
+    ...describeMachine(),
     devices,
     auto: explainAuto({ ...adapters, devices }, crossings),
     crossings,
@@ -205,6 +205,7 @@ async function measureAll(workload: Workload, folder: string, options: BenchOpti
     runs,
     kernels,
     files,
+    failures: [...failures].map(([{ name }, problem]) => ({ name, problem })),
   };
 }
 
@@ -221,6 +222,8 @@ export async function bench(given: BenchOptions): Promise<BenchResult> {
     const workload = await (options.rasters.length > 0 ? openWorkload(options) : generateWorkload(options, folder));
     const result = await measureAll(workload, folder, options);
     const wrong = new Set([...result.kernels, ...result.files].filter(({ agrees }) => !agrees).map(({ name }) => name));
+    for (const { name, problem } of result.failures)
+      reporter.notify(warning('gpu-failed', `The ${name} failed as it was timed: ${problem}. Please report it.`));
     if (wrong.size > 0)
       reporter.notify(
         warning(

@@ -41,7 +41,6 @@ export interface FileTiming extends Timing {
 }
 
 export interface BenchResult {
-  /** Nothing here names a user, a machine or a file, so it can be published. */
   machine: { cpu: string; cores: number; memoryGigabytes: number; system: string; node: string; landsift: string };
   /** The form that the CPU's kernels ran in. */
   cpu: CpuForm;
@@ -53,6 +52,8 @@ export interface BenchResult {
   runs: number;
   kernels: KernelTiming[];
   files: FileTiming[];
+  /** The GPUs that passed their test, and then failed as they were timed. */
+  failures: { name: string; problem: string }[];
 }
 
 /** A map's verdicts or bytes, or for each band its count, range, mean and standard deviation. */

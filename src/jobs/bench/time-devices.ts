@@ -45,6 +45,7 @@ export async function withStartTimes(
   const timed: Device[] = [];
   for (const device of devices) {
     if (device.software || !device.usable || !device.speeds) {
+      if (!device.software && device.speeds) await rememberTest(device, device);
       timed.push(device);
       continue;
     }

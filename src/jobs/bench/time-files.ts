@@ -39,7 +39,11 @@ export async function timeFiles(
   for (const contender of contenders) {
     const { threads, device } = contender;
     const job = device?.software ? { ...whole, window: cornerOf(whole.window) } : whole;
-    const [warmUp, ...runs] = await runJob({ ...job, threads, device }, 1 + pace.runs, pace.signal);
+    const results = await runJob({ ...job, threads, device }, 1 + pace.runs, pace.signal).catch((error: unknown) =>
+      pace.onFailure(contender, error),
+    );
+    if (!results) continue;
+    const [warmUp, ...runs] = results;
     first ??= warmUp;
     const [expected] = job === whole ? [first] : await runJob({ ...job, threads: 1 }, 1, pace.signal);
     const { seconds, usage } = medianBy(runs, (run) => run.seconds);

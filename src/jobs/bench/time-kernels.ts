@@ -20,6 +20,8 @@ export interface Pace {
   signal?: AbortSignal;
   /** Called after each measurement. */
   onStep(): void;
+  /** Rethrows, unless the error is that of the contender's GPU. The other contenders are then still timed. */
+  onFailure(contender: Contender, error: unknown): void;
 }
 
 /** What the reference and software devices are timed on, since they are slow. */
@@ -113,6 +115,8 @@ export async function timeKernels(
         });
         pace.onStep();
       }
+    } catch (error) {
+      pace.onFailure(contender, error);
     } finally {
       await Promise.all([pool.close(), referencePool.close()]);
     }

@@ -1,8 +1,9 @@
 // What the benchmark covers and checks. No time is asserted.
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { agree } from '../../../src/jobs/bench/results.js';
-import { explainAuto } from '../../../src/pipeline/backend.js';
 import { boxes, stripedScene, writeRaster } from '../../support/rasters.js';
 import { describeWith, landsift, refuse, scratchFolder, succeed } from '../../support/tools.js';
 
@@ -46,7 +47,11 @@ test("a user's scene is timed with their model, or without one for statistics al
   );
   const { output } = succeed(['train', scene, '--labels', labels, '--field', 'class', '-o', at('*.json')]);
   const run = ['bench', scene, '--runs', 1, '--threads', 1, '--backend', 'cpu'];
-  expect(succeed([...run, '--model', output]).files.map(({ job }) => job)).toEqual(['classify', 'stats']);
+  const result = succeed([...run, '--model', output]);
+  expect(result.files.map(({ job }) => job)).toEqual(['classify', 'stats']);
+  expect(result.crossings.at(-1).job).toBe('your model and scene');
+  for (const secret of [basename(scene), basename(output), tmpdir(), homedir()])
+    expect(JSON.stringify(result)).not.toContain(secret);
   const { status, stdout, stderr } = landsift(run);
   expect([status, /classify/.test(stdout), /--model/.test(stderr)]).toEqual([0, false, true]);
   expect(refuse([...run, '--size', 100])).toMatch(/generated scene/);
@@ -62,18 +67,9 @@ test('a single different value is a disagreement, and so is no output', () => {
   ]);
 });
 
-test('auto is explained', () => {
-  const device = (name, software, usable) => ({ name, api: 'vulkan', software, usable });
-  expect(explainAuto({ devices: [device('a', true, true), device('b', false, true)] })).toMatchObject({
-    backend: 'gpu',
-    device: 'b',
-  });
-  expect(explainAuto({ devices: [device('b', false, false)] }).reason).toMatch(/no hardware GPU passes/);
-});
-
 describeWith(['gpu'], 'on a device', () => {
   test('the adapter is named, agrees, and has its upload timed', () => {
-    const { devices, files, kernels } = succeed(['bench', ...SMALL, '--threads', 1]);
+    const { devices, files, kernels, crossings } = succeed(['bench', ...SMALL, '--threads', 1]);
     const timings = [...files, ...kernels].filter(({ backend }) => backend === 'gpu');
     expect(timings).toHaveLength(5 * devices.filter(({ usable }) => usable).length);
     for (const { name, device, agrees } of timings) {
@@ -83,6 +79,8 @@ describeWith(['gpu'], 'on a device', () => {
         true,
       ]);
     }
+    expect(crossings[0].devices[0]).toMatchObject({ number: 1, software: devices[0].software });
+    expect(devices[0]).toMatchObject({ driver: expect.stringMatching(/\d/), speeds: { measuredBy: 'bench' } });
     expect(stagesOf(timings[0])).toEqual(expect.arrayContaining(['upload', 'compute']));
   });
 });

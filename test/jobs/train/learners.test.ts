@@ -122,13 +122,19 @@ test.each([
   expect(textOn(3)).toBe(textOn(1));
 });
 
-describeWith(['gpu', 'llvmpipe'], 'trees on the GPU', () => {
+describeWith(['gpu', 'llvmpipe'], 'learners on the GPU', () => {
   test.each([
-    ['random-forest', {}],
-    ['gradient-boosting', {}],
-    ['adaboost', { EGL_PLATFORM: 'surfaceless', VK_ICD_FILENAMES: at('none.json'), VK_DRIVER_FILES: at('none.json') }],
-  ])("%s gives the CPU's map and probabilities", async (algorithm, env) => {
-    const model = train(algorithm, '--set', 'n_estimators=30').output;
+    ['random-forest', 'n_estimators=30', {}],
+    ['gradient-boosting', 'n_estimators=30', {}],
+    ['svm', 'probability=true', {}],
+    ['mlp', 'activation=tanh', {}],
+    [
+      'adaboost',
+      'n_estimators=30',
+      { EGL_PLATFORM: 'surfaceless', VK_ICD_FILENAMES: at('none.json'), VK_DRIVER_FILES: at('none.json') },
+    ],
+  ])("%s gives the CPU's map and probabilities", async (algorithm, setting, env) => {
+    const model = train(algorithm, '--set', setting, '--per-class', 300).output;
     const [onCpu, onGpu] = [at('*.tif'), at('*.tif')];
     const map = await readBand(classify(model, '--backend', 'cpu', '--probabilities', onCpu).output);
     const runs = [[], ['--probabilities', onGpu]].map((flags) =>
