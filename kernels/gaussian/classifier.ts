@@ -4,6 +4,7 @@ import type { Search } from '../gpu/search.js';
 import type { Layers } from '../layers.js';
 import type { Pixels } from '../samples.js';
 import { IN_DOUBT, markNodata, nodataVerdict } from '../verdict.js';
+import { Duels } from './duels.js';
 import { Float64Scorer, Whitener } from './float64.js';
 import { gaussianSearchOn } from './gpu.js';
 import { fillLayers } from './layers.js';
@@ -15,6 +16,8 @@ import { chooseWhitening, whitenedSpread } from './whitening.js';
 
 /** Float32 is about twice as fast, so it does not pay where float64 must decide more than this share anyway. */
 const MOST_USEFUL_DOUBT = 0.6;
+/** With fewer, doubts are so rare and so cheap that sorting them into duels gains nothing. */
+const LEAST_BANDS_FOR_DUELS = 17;
 const CALLS_BEFORE_RETRY = 8;
 /** How many samples are whitened at a time: few enough to stay in the cache. */
 const WHITENED_VALUES = 2 ** 17;
@@ -46,21 +49,25 @@ export class GaussianClassifier {
   private readonly scorer: Float64Scorer;
   private readonly search: Search;
   private readonly isOnGpu: boolean;
+  private readonly duels?: Duels;
   private searchesToSkip = 0;
 
   constructor(classes: readonly GaussianClass[], gpu?: Gpu) {
     this.scorer = new Float64Scorer(classes);
     this.search = gpu ? gaussianSearchOn(gpu, classes) : cpuSearch(classes);
     this.isOnGpu = gpu !== undefined;
+    if (gpu && classes[0].mean.length >= LEAST_BANDS_FOR_DUELS) this.duels = new Duels(classes);
   }
 
   /** Fills `verdicts` and any layers. Returns the number of pixels that float64 had to decide. */
   async classify(pixels: Pixels, verdicts: Uint16Array, layers: Layers = {}): Promise<number> {
     const skipsSearch = this.searchesToSkip > 0;
+    const answers = this.duels && new Uint32Array(pixels.count);
     if (skipsSearch) markNodata(verdicts.fill(IN_DOUBT), pixels, this.scorer.classes.length);
-    else await this.search(pixels, verdicts);
+    else await this.search(pixels, verdicts, answers);
 
-    const doubtCount = this.scorer.settle(pixels, verdicts);
+    const duelCount = (answers && this.duels?.settle(pixels, verdicts, answers)) ?? 0;
+    const doubtCount = duelCount + this.scorer.settle(pixels, verdicts);
     if (skipsSearch) this.searchesToSkip--;
     else if (!this.isOnGpu && doubtCount > MOST_USEFUL_DOUBT * pixels.count) this.searchesToSkip = CALLS_BEFORE_RETRY;
     fillLayers(this.scorer, pixels, verdicts, layers);

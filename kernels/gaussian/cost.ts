@@ -4,7 +4,7 @@ import { rowOffset } from './rows.js';
 
 /** Above this many bands, whitening and the pixels in doubt take a good part of the time. */
 const MANY_BANDS = 40;
-const MANY_BANDS_KEPT_SHARE = 0.3;
+const MANY_BANDS_KEPT_SHARE = 0.2;
 
 /** Whitening counts as two more classes. The spare bands are for whole blocks. */
 export function gaussianWork(bandCount: number, classCount: number): number {

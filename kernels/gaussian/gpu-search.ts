@@ -4,6 +4,7 @@ import { range, roundUp } from '../../src/math/integers.js';
 import { BLOCK_ROWS, multiplyBlock, packBlocks, type Row } from '../gpu/blocks.js';
 import type { Gpu, Script, Shader } from '../gpu/gpu.js';
 import { IN_DOUBT, REJECTED } from '../verdict.js';
+import { RIVAL_SHIFT } from './duels.js';
 import { type Float32Plan, HUGE, SCORE_LIMIT, SLOT } from './plan.js';
 import { rowOffset } from './rows.js';
 
@@ -34,17 +35,26 @@ function searchScript(plan: Float32Plan): Script {
     let lower = ${HUGE};
     let upper = ${HUGE};
     let runnerUp = ${HUGE};
+    let third = ${HUGE};
+    let leader = 0.0;
+    let rival = 0.0;
     let verdict = 0;
     let total = 0;
     for (let index = 0; index < ${plan.classCount}; index++) {
       let sum = ${slot(SLOT.start)};
       ${rows.map(addRow).join('\n')}
       ${plan.bandCount > UNROLLED_ROWS ? `sum = addLaterRows(index, sum, upper); ${prune}` : ''}
+      third = Math.min(third, Math.max(runnerUp, sum));
+      if (sum < runnerUp) {
+        rival = ${slot(SLOT.verdict)};
+      }
       runnerUp = Math.min(runnerUp, Math.max(lower, sum));
       if (sum < lower) {
+        rival = leader;
+        leader = ${slot(SLOT.verdict)};
         lower = sum;
         upper = sum * ${slot(SLOT.slope)} + ${slot(SLOT.intercept)};
-        verdict = ${slot(SLOT.verdict)};
+        verdict = leader;
         if (sum > ${slot(SLOT.rejectAbove)}) {
           verdict += ${REJECTED};
         } else if (upper >= ${slot(SLOT.keepBelow)}) {
@@ -53,12 +63,16 @@ function searchScript(plan: Float32Plan): Script {
       }
     }
     if (upper >= Math.min(runnerUp, ${SCORE_LIMIT.toExponential()})) {
-      verdict = ${IN_DOUBT};
+      verdict = leader + ${IN_DOUBT};
+    }
+    if (upper < Math.min(third, ${SCORE_LIMIT.toExponential()})) {
+      total = nameRival(rival);
     }
     return verdict;`;
   const calls: Script['calls'] = {
     feature: ['Integer'],
     head: ['Integer', 'Integer'],
+    nameRival: ['Number'],
     addLaterRows: ['Integer', 'Number', 'Number'],
   };
   return { name: 'search', statements, calls };
@@ -78,7 +92,7 @@ function joined(parts: readonly (Float32Array | Float64Array)[]): Float32Array {
   return whole;
 }
 
-/** WGSL for `search()`, which gives the verdict on the staged bands. Those lie in `features`, after room for the axes. */
+/** WGSL for `search()`, which gives the verdict and any duel. The staged bands lie in `features`, after room for the axes. */
 export function searchShader(plan: Float32Plan, gpu: Gpu): Required<Shader> {
   const { bandCount, classCount, recordLength, coefficients } = plan;
   const axisCount = plan.space.axes.length;
@@ -91,6 +105,12 @@ export function searchShader(plan: Float32Plan, gpu: Gpu): Required<Shader> {
   const wgsl = `
 var<private> features: array<f32, ${roundUp(axisCount + bandCount, BLOCK_ROWS)}>;
 
+var<private> contest = 0u;
+
+fn fn_nameRival(rival: f32) -> f32 {
+  contest = (u32(rival) | ${IN_DOUBT}u) << ${RIVAL_SHIFT}u;
+  return rival;
+}
 fn fn_feature(index: i32) -> f32 { return features[index]; }
 fn fn_head(index: i32, at: i32) -> f32 { return heads[index * ${headLength(plan)} + at]; }
 
@@ -110,7 +130,8 @@ fn search() -> u32 {
   ${range(axisCount)
     .map((axis) => `features[${axis}] = ${sumAxis(axis)};`)
     .join('\n')}
-  return u32(fn_search());
+  let verdict = u32(fn_search());
+  return verdict | contest;
 }`;
   return {
     wgsl,

@@ -186,6 +186,15 @@ function equalsReference(getGpu, numRuns) {
     await compare(classes, pixels, getGpu());
   });
 
+  test('at the boundaries and reject limits in 20 bands, between two classes or among twins', async () => {
+    const types = range(20).map(() => 'float64');
+    const { classes, pixels } = makeCase({ seed: 8, types, classCount: 6, ownShare: 2, rejects: true, count: 300 });
+    const loose = classes.map((each, index) => ({ ...each, rejectLimit: index % 2 ? 25 : Infinity }));
+    const all = [...loose, { ...loose[0], code: 0 }, { ...loose[0], code: 99 }, { ...loose[1], code: -1 }];
+    moveToBoundaries(all, pixels);
+    expect(await compare(all, pixels, getGpu())).toBeGreaterThan(100);
+  });
+
   test('with 300 classes', async () => {
     const { classes, pixels } = makeCase({
       seed: 6,
