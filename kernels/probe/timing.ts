@@ -1,7 +1,7 @@
 // Times a device on the trials, and the CPU beside it.
 import { mostBatchPixels } from '../gpu/batches.js';
 import type { KernelKind } from '../gpu/cost.js';
-import type { Gpu } from '../gpu/gpu.js';
+import type { Gpu, GpuKernel, Script, Shader } from '../gpu/gpu.js';
 import type { Pixels } from '../samples.js';
 import { type CompiledTrial, pixelsOf } from './trials.js';
 
@@ -19,25 +19,52 @@ export interface DeviceTimes {
   cpuFactor: number;
 }
 
-interface CallTimes {
-  /** Of the quickest call. */
-  wallNs: number;
-  /** Until the call has returned its promise. */
-  ownNs: number;
+/** A device that adds up the time spent in handing it work, and in waiting for its answers. */
+export class TimedGpu implements Gpu {
+  readonly mostWork: number;
+  feedingNs = 0;
+  waitingNs = 0;
+  private readonly gpu: Gpu;
+
+  constructor(gpu: Gpu) {
+    this.gpu = gpu;
+    this.mostWork = gpu.mostWork;
+  }
+
+  translate(script: Script): string {
+    return this.gpu.translate(script);
+  }
+
+  compile(shader: Shader): GpuKernel {
+    const kernel = this.gpu.compile(shader);
+    return (dispatch, take) => {
+      const startTime = performance.now();
+      const answered = kernel(dispatch, (results) => {
+        this.waitingNs += 1e6 * (performance.now() - submitTime);
+        take(results);
+      });
+      const submitTime = performance.now();
+      this.feedingNs += 1e6 * (submitTime - startTime);
+      return answered;
+    };
+  }
 }
 
-/** The first call pays for buffers, so there are at least two. */
-async function timeCalls(call: () => Promise<unknown>, milliseconds: number): Promise<CallTimes> {
-  const least = { wallNs: Infinity, ownNs: Infinity };
+type CallTimes = Record<'wallNs' | 'feedingNs' | 'waitingNs', number>;
+
+/** Of the quickest call. The first pays for buffers, so there are at least two. */
+async function timeCalls(gpu: TimedGpu, call: () => Promise<unknown>, milliseconds: number): Promise<CallTimes> {
+  let quickest = { wallNs: Infinity, feedingNs: 0, waitingNs: 0 };
   const deadline = performance.now() + milliseconds;
   for (let calls = 0; calls < 2 || performance.now() < deadline; calls++) {
+    gpu.feedingNs = 0;
+    gpu.waitingNs = 0;
     const startTime = performance.now();
-    const pending = call();
-    least.ownNs = Math.min(least.ownNs, 1e6 * (performance.now() - startTime));
-    await pending;
-    least.wallNs = Math.min(least.wallNs, 1e6 * (performance.now() - startTime));
+    await call();
+    const wallNs = 1e6 * (performance.now() - startTime);
+    if (wallNs < quickest.wallNs) quickest = { wallNs, feedingNs: gpu.feedingNs, waitingNs: gpu.waitingNs };
   }
-  return least;
+  return quickest;
 }
 
 function repeated({ bands, count: drawn }: Pixels, count: number): Pixels {
@@ -49,43 +76,45 @@ function repeated({ bands, count: drawn }: Pixels, count: number): Pixels {
   return { count, bands: planes };
 }
 
-/** The pixels in doubt are the CPU's, and are left out of the device's time. */
-async function timeKernel(gpu: Gpu, trial: CompiledTrial, busNs: number, milliseconds: number): Promise<number> {
+async function timeKernel(gpu: TimedGpu, trial: CompiledTrial, busNs: number, milliseconds: number): Promise<number> {
   const { work } = trial.cost;
   const drawn = pixelsOf(trial, DRAWN_PIXELS);
   const count = Math.min(PIECE_PIXELS, mostBatchPixels(gpu, { work, words: drawn.bands.length }));
   const pixels = repeated(drawn, count);
   const verdicts = new Uint16Array(count);
-  const { wallNs } = await timeCalls(() => trial.onDevice.classify(pixels, verdicts), milliseconds);
-  const deviceNs = Math.max(wallNs / count - 2 * pixels.bands.length * busNs, (LEAST_DEVICE_SHARE * wallNs) / count);
+  const { waitingNs } = await timeCalls(gpu, () => trial.onDevice.classify(pixels, verdicts), milliseconds);
+  const deviceNs = Math.max(
+    waitingNs / count - 2 * pixels.bands.length * busNs,
+    (LEAST_DEVICE_SHARE * waitingNs) / count,
+  );
   return deviceNs / work;
 }
 
 /** A network's time does not depend on the data. */
-async function cpuFactorOf(trial: CompiledTrial, milliseconds: number): Promise<number> {
+async function cpuFactorOf(gpu: TimedGpu, trial: CompiledTrial, milliseconds: number): Promise<number> {
   const classifier = trial.classifierOn();
   const pixels = pixelsOf(trial, DRAWN_PIXELS);
   const verdicts = new Uint16Array(pixels.count);
-  const { wallNs } = await timeCalls(() => classifier.classify(pixels, verdicts), milliseconds);
+  const { wallNs } = await timeCalls(gpu, () => classifier.classify(pixels, verdicts), milliseconds);
   return wallNs / pixels.count / trial.cost.cpuNs;
 }
 
-/** Each figure takes about `milliseconds`. */
+/** The trials must have been compiled through `gpu`. Each figure takes about `milliseconds`. */
 export async function timeDevice(
-  gpu: Gpu,
+  gpu: TimedGpu,
   trials: readonly CompiledTrial[],
   milliseconds: number,
 ): Promise<DeviceTimes> {
   const idle = gpu.compile({ wgsl: 'fn work(thread: u32) {}' });
   const piece = { threadCount: 1, planes: [new Uint8Array(PIECE_BYTES).fill(1)], resultWords: PIECE_PIXELS };
-  const transfer = await timeCalls(() => idle(piece, () => {}), milliseconds);
-  const busNs = (transfer.wallNs - transfer.ownNs) / PIECE_BYTES;
+  const transfer = await timeCalls(gpu, () => idle(piece, () => {}), milliseconds);
+  const busNs = transfer.waitingNs / PIECE_BYTES;
 
   const lastOf = (kind: KernelKind): CompiledTrial =>
     trials.findLast(({ cost }) => cost.kind === kind) as CompiledTrial;
   const timeOf = (kind: KernelKind): Promise<number> => timeKernel(gpu, lastOf(kind), busNs, milliseconds);
   return {
-    feedNs: transfer.ownNs / PIECE_BYTES,
+    feedNs: transfer.feedingNs / PIECE_BYTES,
     busNs,
     workNs: {
       gaussian: await timeOf('gaussian'),
@@ -93,6 +122,6 @@ export async function timeDevice(
       svm: await timeOf('svm'),
       network: await timeOf('network'),
     },
-    cpuFactor: await cpuFactorOf(lastOf('network'), milliseconds),
+    cpuFactor: await cpuFactorOf(gpu, lastOf('network'), milliseconds),
   };
 }

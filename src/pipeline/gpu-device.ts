@@ -6,7 +6,7 @@ import { messageOf } from '../base/errors.js';
 import { roundUp } from '../math/integers.js';
 import { isSoftware, openAdapter } from './gpu-adapter.js';
 import { Dispatcher } from './gpu-dispatch.js';
-import { Driver, type OnDriverCall } from './gpu-driver.js';
+import { Driver, type OnDriverCall, pacePolling } from './gpu-driver.js';
 import { translate } from './gpu-script.js';
 import { type AdapterRequest, gpuFailure } from './protocol.js';
 
@@ -81,4 +81,10 @@ export async function openGpu(request: AdapterRequest, onCall: OnDriverCall = ()
   });
   onCall(false);
   return new OpenGpu(new Driver(device, onCall), MOST_WORK[isSoftware(adapter) ? 'software' : 'hardware']);
+}
+
+/** For a worker's process, which opens one device and has other work while it waits. */
+export function openGpuForWork(request: AdapterRequest, onCall: OnDriverCall): Promise<OpenGpu> {
+  pacePolling();
+  return openGpu(request, onCall);
 }

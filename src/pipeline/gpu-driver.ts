@@ -8,15 +8,12 @@ export type OnDriverCall = (isInside: boolean) => void;
 
 const MOST_POLL_MS = 16;
 let waitStartTime = 0;
-let isPaced = false;
 
 /**
  * While an answer is awaited, Dawn polls through the global `setImmediate`, which takes a whole core. This puts a pause
  * before each poll that follows a poll: a millisecond, or an eighth of the wait so far.
  */
-function pacePolling(): void {
-  if (isPaced) return;
-  isPaced = true;
+export function pacePolling(): void {
   const immediately = globalThis.setImmediate;
   let isPolling = false;
   const paced = (callback: (...parameters: unknown[]) => void, ...parameters: unknown[]): unknown => {
@@ -42,7 +39,6 @@ export class Driver {
   constructor(device: GPUDevice, onCall: OnDriverCall) {
     this.device = device;
     this.onCall = onCall;
-    pacePolling();
     device.onuncapturederror = ({ error }) => this.fail(`the device refused its work: ${error.message}`);
     void device.lost.then(({ reason, message }) => this.fail(`the device was lost: ${message || reason}`));
   }

@@ -82,7 +82,8 @@ export class Pool<Adapter extends AdapterRequest = AdapterRequest> {
           this.onReply = () => {};
           reject(error);
         };
-        this.crew = this.members.slice(0, workerCount);
+        // Some may still be waiting for their device.
+        this.crew = this.members.toSorted((a, b) => Number(b.isReady) - Number(a.isReady)).slice(0, workerCount);
         this.dispatch(work, resolve);
       });
       signal?.throwIfAborted();

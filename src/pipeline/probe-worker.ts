@@ -1,6 +1,6 @@
 // The process that lists adapters, or tests and times one.
 import { givesKnownAnswers } from '../../kernels/probe/known-answers.js';
-import { timeDevice } from '../../kernels/probe/timing.js';
+import { TimedGpu, timeDevice } from '../../kernels/probe/timing.js';
 import { makeTrials } from '../../kernels/probe/trials.js';
 import type { DeviceTest } from './device-memory.js';
 import type { ProbeTask, TestTask } from './devices.js';
@@ -20,10 +20,11 @@ async function list(): Promise<Adapter[]> {
 
 async function test({ adapter, timing, gpuWorkers }: TestTask): Promise<DeviceTest> {
   const bootTime = performance.now();
-  const gpu = await openGpu(adapter, tellOfDriverCall);
+  const device = await openGpu(adapter, tellOfDriverCall);
+  const gpu = new TimedGpu(device);
   const openTime = performance.now();
   const trials = makeTrials().map((trial) => ({ ...trial, onDevice: trial.classifierOn(gpu) }));
-  await gpu.confirm();
+  await device.confirm();
   const compileMs = (performance.now() - openTime) / trials.length;
   if (!(await givesKnownAnswers(gpu, trials))) return { problem: 'it gave wrong results in the known-answer test' };
   if (!timing) return {};

@@ -75,7 +75,8 @@ export function serve<Job, Task, Result>(openLane: (job: Job, gpu?: Gpu) => Lane
   async function startJob({ number, job, adapter, isTimed, team }: Extract<Request, { kind: 'job' }>): Promise<void> {
     stopwatch.isOn = isTimed;
     joinTeam(team);
-    if (adapter) opening ??= import('./gpu-device.js').then(({ openGpu }) => openGpu(adapter, tellOfDriverCall));
+    if (adapter)
+      opening ??= import('./gpu-device.js').then(({ openGpuForWork }) => openGpuForWork(adapter, tellOfDriverCall));
     const gpu = opening && (await opening);
     for (const lane of idleLanes.splice(0)) lane.close();
     gpu?.releaseKernels();

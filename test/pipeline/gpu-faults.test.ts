@@ -24,7 +24,7 @@ function faulty(fault, more = {}) {
   // A failure is remembered, and would have every later job test the device again.
   const cache = at('*');
   cpSync(process.env.XDG_CACHE_HOME, cache, { recursive: true });
-  return { NODE_OPTIONS: preload, FAULT: fault, LOG: at('*.log'), XDG_CACHE_HOME: cache, ...more };
+  return { NODE_OPTIONS: preload, FAULT: fault, LOG: at('*.log', ''), XDG_CACHE_HOME: cache, ...more };
 }
 
 const countIn = ({ LOG }, event) =>
@@ -76,6 +76,8 @@ describeWith(['gpu'], 'a job on a faulty device', () => {
     const { backend, bands, stderr } = succeed([...STATS, '--device', 1, '--threads', 1], env);
     expect([backend, bands]).toEqual(['cpu', figures]);
     expect(stderr).toMatch(cause);
+    // Without a pause, a stall would have many thousands.
+    expect(countIn(env, 'poll')).toBeLessThan(1000);
     expect(stderr).toMatch(/^warning: .*The rest runs on the CPU.*\n$/);
   });
 

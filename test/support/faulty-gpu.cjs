@@ -65,9 +65,16 @@ function install() {
   wrap(type, method, (call, args) => (++count === Number(wanted) ? instead(call, args) : call(...args)));
 }
 
-if (process.send) log(`process ${script}`);
 // Dawn's classes become globals all at once, when an adapter is first asked for.
 if (process.send && script !== 'probe') {
+  // Dawn polls through one of these.
+  for (const name of ['setImmediate', 'setTimeout']) {
+    const real = globalThis[name];
+    globalThis[name] = (...args) => {
+      log('poll');
+      return real(...args);
+    };
+  }
   const { assign } = Object;
   Object.assign = (target, ...sources) => {
     const result = assign(target, ...sources);
