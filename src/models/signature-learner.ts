@@ -4,13 +4,12 @@ import { type SampleMoments, sampleMoments } from '../../kernels/covariance/samp
 import type { Plane } from '../../kernels/samples.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
-import { sum } from '../math/matrix.js';
 import { cholesky } from '../math/triangular.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
 import { describeClass, type GaussianModelClass, type Model, type TrainingBand, type TrainingClass } from './model.js';
 import { lengthOf } from './nearest-mean.js';
-import { type ClassSpread, pooledCovariance, regularize } from './regularize.js';
+import { type ClassSpread, regularize, regularizePooled } from './regularize.js';
 
 /** With the covariances as computed. */
 export interface RawSignatures {
@@ -78,7 +77,7 @@ export function signaturesOf(
 export function mendedClasses(
   { bands, classes }: RawSignatures,
   ridge = 0,
-): { classes: GaussianModelClass[]; causes: string[] } {
+): { classes: GaussianModelClass[]; causes: string[]; treatments: string[] } {
   const mended = regularize(classes, bands, ridge);
   return {
     classes: classes.map(({ code, name, color, pixelCount, prior, mean }, index) => {
@@ -87,6 +86,7 @@ export function mendedClasses(
       return causes.length > 0 ? { ...signature, regularized: true } : signature;
     }),
     causes: mended.map(({ causes }) => listed(causes, 6)),
+    treatments: mended.map(({ treatment }) => treatment),
   };
 }
 
@@ -104,11 +104,11 @@ export function overallSignature({ columns, targets }: Dataset, bands: readonly 
   return cholesky(covariance) ? { ...spread, covariance } : undefined;
 }
 
-function tellOfSingular(subject: string, cause: string, strict: boolean, notify: Notify): void {
+function tellOfSingular(subject: string, cause: string, treatment: string, strict: boolean, notify: Notify): void {
   const problem = `The ${subject} is singular: ${cause}.`;
-  const remedy = `${cause.startsWith('too few') ? 'add training pixels' : 'leave out such bands'}, or pass --ridge`;
+  const remedy = `${cause.startsWith('too few') ? 'add training pixels, use fewer bands' : 'leave out such bands'}, or pass a large enough --ridge`;
   if (strict) throw new InputError('singular-covariance', `${problem} Leave out --strict, ${remedy}.`);
-  notify(warning('singular-covariance', `${problem} It was regularised; to avoid that, ${remedy}.`));
+  notify(warning('singular-covariance', `${problem} It was regularised by ${treatment}. To avoid that, ${remedy}.`));
 }
 
 /** Under `strict`, a singular covariance that the algorithm uses is refused. */
@@ -119,7 +119,7 @@ export function signatureModel(
 ): Model {
   const { bands } = raw;
   const ridge = Number(settings.ridge ?? 0);
-  const { classes, causes } = mendedClasses(raw, ridge);
+  const { classes, causes, treatments } = mendedClasses(raw, ridge);
   if (algorithm === 'gaussian') {
     // Classes with the same cause share a message.
     for (const cause of new Set(causes.filter(Boolean))) {
@@ -127,6 +127,7 @@ export function signatureModel(
       tellOfSingular(
         `covariance of ${affected.length > 1 ? 'classes' : 'class'} ${listed(affected)}`,
         cause,
+        treatments[causes.indexOf(cause)],
         strict,
         notify,
       );
@@ -134,17 +135,9 @@ export function signatureModel(
     return { algorithm, bands, classes };
   }
   if (algorithm === 'mahalanobis') {
-    // Given to every class, so that a constant band is mended by how far the classes lie apart in it.
-    const pooled = {
-      pixelCount: 1 + sum(classes.map(({ pixelCount }) => pixelCount - 1)),
-      covariance: pooledCovariance(raw.classes),
-    };
-    const [{ covariance, causes: own }] = regularize(
-      classes.map(({ mean }) => ({ mean, ...pooled })),
-      bands,
-      ridge,
-    );
-    if (own.length > 0) tellOfSingular('pooled covariance', listed(own, 6), strict, notify);
+    const { covariance, ...pooled } = regularizePooled(raw.classes, bands, ridge);
+    if (pooled.causes.length > 0)
+      tellOfSingular('pooled covariance', listed(pooled.causes, 6), pooled.treatment, strict, notify);
     return { algorithm, bands, classes, settings, parameters: { covariance } };
   }
   const dark = algorithm === 'spectral-angle' && classes.find(({ mean }) => lengthOf(mean) === 0);

@@ -5,7 +5,7 @@ import { counted, formatCount, listed } from '../../base/wording.js';
 import { cholesky } from '../../math/triangular.js';
 import { chooseColors } from '../colors.js';
 import { describeClass, type GaussianModel } from '../model.js';
-import { DEPENDENT_SHARE, type Regularized, regularize } from '../regularize.js';
+import { DEPENDENT_SHARE, type Regularized, regularizeImported } from '../regularize.js';
 import { readArcgis } from './arcgis.js';
 import { readGrass } from './grass.js';
 import { SignatureText } from './signature-text.js';
@@ -44,14 +44,14 @@ function checkClasses(file: SignatureText, classes: readonly Signature[], bands:
   }
 }
 
-/** Mends singular covariances as training does. One that can be used is kept, however few pixels it came from. */
-function mendCovariances(classes: readonly Signature[], bands: readonly string[]): Regularized[] {
+/** Mends singular covariances. One that can be used is kept, however few pixels it came from. */
+function mendCovariances(classes: readonly Signature[], bands: readonly string[]): Omit<Regularized, 'treatment'>[] {
   const isRounded = classes.every(({ covariance }) =>
     covariance.every((row) => row.every((value) => Number(value.toPrecision(7)) === value)),
   );
   const share = isRounded ? ROUNDED_SHARE : DEPENDENT_SHARE;
   const spreads = classes.map((each) => ({ ...each, pixelCount: Math.max(1, each.pixelCount) }));
-  const mended = regularize(spreads, bands, 0, share);
+  const mended = regularizeImported(spreads, bands, share);
   return classes.map(({ covariance }, index) =>
     cholesky(covariance, (pivot, band) => (pivot > share * covariance[band][band] ? pivot : 0))
       ? { covariance, causes: [] }
