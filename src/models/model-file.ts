@@ -11,7 +11,7 @@ import { describeContent } from '../formats/signature.js';
 import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
 import { decodeText, encodingGuessed } from '../formats/text.js';
 import type { Matrix } from '../math/matrix.js';
-import { cholesky } from '../math/triangular.js';
+import { cholesky, type Lower } from '../math/triangular.js';
 import { changesValues, recipeProblem, recipeSchema } from '../raster/recipe/band-recipe.js';
 import { ALGORITHMS } from './algorithms.js';
 import { chooseColors } from './colors.js';
@@ -20,6 +20,7 @@ import { describeClass, type GaussianModelClass, type Model } from './model.js';
 import { lengthOf } from './nearest-mean.js';
 import { withOrigin } from './origin.js';
 import { PARAMETER_SCHEMAS, settingsSchema } from './parameters.js';
+import { roundingCheck } from './regularize.js';
 import { numbers } from './schema.js';
 
 const FORMAT: StoredFormat = {
@@ -75,31 +76,37 @@ function isSymmetric(matrix: Matrix): boolean {
   return true;
 }
 
+type OnFactor = (covariance: Matrix, factor: Lower) => void;
+
 function signatureProblem(
   { mean, covariance }: Pick<GaussianModelClass, 'mean' | 'covariance'>,
   bandCount: number,
+  onFactor?: OnFactor,
 ): string | undefined {
   if ([mean, covariance, ...covariance].some((row) => row.length !== bandCount)) {
     return `has a mean or covariance that does not fit ${bandCount} bands`;
   }
   if (!isSymmetric(covariance)) return 'has a covariance that is not symmetric';
-  return cholesky(covariance) ? undefined : 'has a covariance that is not positive definite';
+  const factor = cholesky(covariance);
+  if (factor) onFactor?.(covariance, factor);
+  return factor ? undefined : 'has a covariance that is not positive definite';
 }
 
 /** What an algorithm needs of the signatures, beyond their being sound. */
-function usageProblem(model: Model): string | undefined {
+function usageProblem(model: Model, onFactor?: OnFactor): string | undefined {
   const { classes, bands, signature } = model;
   const unsound = signature && signatureProblem(signature, bands.length);
   if (unsound) return `signature ${unsound}`;
   if (model.algorithm === 'spectral-angle' && classes.some(({ mean }) => lengthOf(mean) === 0))
     return 'a class has a mean of all zeros';
   const pooled =
-    model.algorithm === 'mahalanobis' && signatureProblem({ ...classes[0], ...model.parameters }, bands.length);
+    model.algorithm === 'mahalanobis' &&
+    signatureProblem({ ...classes[0], ...model.parameters }, bands.length, onFactor);
   return pooled ? `parameters ${pooled}` : undefined;
 }
 
-/** Checks a model that came from outside. `source` names it in messages. */
-export function parseModel(value: unknown, source: string): Model {
+/** Checks a model that came from outside. `source` names it in messages. `notify` hears of doubtful covariances. */
+export function parseModel(value: unknown, source: string, notify?: Notify): Model {
   const invalid = (problem: string): InputError =>
     new InputError('bad-model', `${source} is not a valid model: ${problem}. Mend it, or train it again.`);
   const parsed = modelSchema.safeParse(value);
@@ -120,10 +127,11 @@ export function parseModel(value: unknown, source: string): Model {
     ...rest,
   }));
   const codes = new Set<number>();
+  const checkRounding = notify && roundingCheck({ bands, classes }, source, notify);
   for (const signature of classes) {
     const problem = codes.has(signature.code)
       ? 'has the code of another class'
-      : signatureProblem(signature, bands.length);
+      : signatureProblem(signature, bands.length, algorithm === 'gaussian' ? checkRounding : undefined);
     if (problem) throw invalid(`class ${describeClass(signature)} ${problem}`);
     codes.add(signature.code);
   }
@@ -136,7 +144,7 @@ export function parseModel(value: unknown, source: string): Model {
   if (!learnt.success) throw invalid(describeIssue(learnt.error));
   const model = { algorithm, bands, ...(target !== undefined && { target }), classes, ...learnt.data } as Model;
   if (target !== undefined && parsed.data.signature) model.signature = parsed.data.signature;
-  const problem = usageProblem(model);
+  const problem = usageProblem(model, checkRounding);
   if (problem) throw invalid(problem);
   return withOrigin(model, parsed.data);
 }
@@ -152,7 +160,11 @@ async function readSignatureFile(bytes: Buffer, path: string, notify: Notify): P
 export async function readModel(path: string, options: { onNotice?: Notify } = {}): Promise<Model> {
   const bytes = readWholeFile(path);
   const signatures = await readSignatureFile(bytes, path, options.onNotice ?? (() => {}));
-  return parseModel(signatures ?? readStored(path, FORMAT, { bytes, onNotice: options.onNotice }), path);
+  return parseModel(
+    signatures ?? readStored(path, FORMAT, { bytes, onNotice: options.onNotice }),
+    path,
+    options.onNotice,
+  );
 }
 
 /** The oldest version whose readers give the same maps. */

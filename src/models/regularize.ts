@@ -4,11 +4,13 @@
 // A class is mended on its own if that is enough: single bands get a floor, and missing pixels are made up for by the
 // pooled covariance. Where that is itself in doubt, or the bands depend on each other throughout, all variances rise.
 
+import { type Notify, warning } from '../base/errors.js';
 import { counted, formatCount, listed, rounded } from '../base/wording.js';
 import { descendingPivots, leastEigenvalue } from '../math/conditioning.js';
 import { range } from '../math/integers.js';
 import { addMultiple, type Matrix, matrixOf, sum, type Vector } from '../math/matrix.js';
 import { cholesky, type Lower, solveLowerTransposed } from '../math/triangular.js';
+import type { Model } from './model.js';
 
 /** A band is dependent if the bands before it leave less than this share of its variance: float32 rounding, no more. */
 export const DEPENDENT_SHARE = 1e-10;
@@ -18,6 +20,8 @@ const FLOOR_SHARE = 0.01;
 const LEAST_WEIGHT = 1e-3;
 /** Rounding moves the eigenvalues of a correlation matrix by up to about 1e-14, so a smaller one has no two digits. */
 const NEAR_SINGULAR = 1e-12;
+/** Raised variances leave a larger one than this. */
+const WELL_MENDED = 1e-9;
 /** With a smaller eigenvalue left after the floors, other bands or classes only just escaped one. */
 const CLEARLY_INDEPENDENT = 1e-7;
 /** As a share of the pooled variance: well above DEPENDENT_SHARE, and below the noise of any instrument. */
@@ -173,11 +177,11 @@ function dependentCountOf(covariance: Matrix, rank: number): number {
 
 /** How many pixels a class is worth. Copies and mixtures, as resampling makes them, add no direction to its spread. */
 function pixelWorth({ pixelCount, covariance }: ClassSpread, { pooled, pooledPivots }: Context): number {
-  const pivots = descendingPivots(covariance, DEPENDENT_SHARE / 100);
+  const pivots = descendingPivots(covariance, DEPENDENT_SHARE / 1000);
   const pooledRank = pooledPivots().length;
   const missingCount = dependentCountOf(covariance, pivots.length) - dependentCountOf(pooled, pooledRank);
   // The pivots of smooth spectra fade away, however many pixels there are.
-  const endsAbruptly = pivots[pivots.length - 1] > 100 * DEPENDENT_SHARE;
+  const endsAbruptly = pivots[pivots.length - 1] > DEPENDENT_SHARE;
   return endsAbruptly && missingCount > Math.max(FEW_BANDS, pooledRank / 10) ? pivots.length + 1 : pixelCount;
 }
 
@@ -200,7 +204,7 @@ function raiseVariances(
   wantedShare: number,
   { ridge, floors }: Context,
 ): { raised: number[][][]; treatment: string } {
-  for (let share = Math.max(wantedShare, LEAST_RAISE); ; share *= 100) {
+  for (let share = Math.max(wantedShare, LEAST_RAISE); ; share *= 10) {
     const raised = covariances.map((covariance) =>
       withDiagonal(covariance, (band) => {
         const bandShare = covariance[band][band] === 0 ? Math.max(share, FLOOR_SHARE) : share;
@@ -208,7 +212,7 @@ function raiseVariances(
       }),
     );
     // A class far wider than the others needs more.
-    if (share < 1 && raised.some((covariance) => isNearSingular(covariance, cholesky(covariance)))) continue;
+    if (share < 1 && !raised.every(isWellMended)) continue;
     const hasConstant = covariances.some((covariance) => covariance.some((row, band) => row[band] === 0));
     const exception = hasConstant && share < FLOOR_SHARE ? ` (${FLOOR_SHARE} times for a constant band)` : '';
     const amount = `${rounded(share, 2)} times its pooled variance${exception}`;
@@ -216,9 +220,29 @@ function raiseVariances(
   }
 }
 
-/** Whether rounding has a say in the distances. `factor` is the covariance's Cholesky factor, if it has one. */
-export function isNearSingular(covariance: Matrix, factor: Lower | undefined): boolean {
-  return !factor || leastEigenvalue(covariance, factor) <= NEAR_SINGULAR;
+function isWellMended(covariance: Matrix): boolean {
+  const factor = cholesky(covariance);
+  return factor !== undefined && leastEigenvalue(covariance, factor) > WELL_MENDED;
+}
+
+/** Takes the covariances by which a stored model classifies, and warns once if rounding has a say. */
+export function roundingCheck(
+  { bands, classes }: Pick<Model, 'bands' | 'classes'>,
+  source: string,
+  notify: Notify,
+): (covariance: Matrix, factor: Lower) => void {
+  // Earlier releases mended a singular pooled covariance with floors, and rounding chose the bands.
+  const freedom = freedomOf(classes.map(({ pixelCount }) => pixelCount));
+  const wasPooledSingular = freedom < bands.length && classes.every(({ regularized }) => regularized);
+  const limit = wasPooledSingular ? WELL_MENDED : NEAR_SINGULAR;
+  let isTold = false;
+  return (covariance, factor) => {
+    if (isTold || leastEigenvalue(covariance, factor) > limit) return;
+    isTold = true;
+    const problem = `${source} has a covariance so near to singular that rounding can decide the classes`;
+    const remedy = 'Train it again with this release of landsift, which regularises it';
+    notify(warning('near-singular-model', `${problem}, so its results may be no better than chance. ${remedy}.`));
+  };
 }
 
 /** Each class's covariance with `ridge` added to its diagonal, and mended if it is singular even so. */

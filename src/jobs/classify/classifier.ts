@@ -143,7 +143,8 @@ export function onSuitableBackend(options: BackendOptions, { gpuCost }: Classifi
 
 export async function openClassifier(options: ClassifierRequest): Promise<Classifier> {
   const paths = typeof options.model === 'string' ? [options.model] : [];
-  const model = paths.length > 0 ? await readModel(paths[0], options) : parseModel(options.model, 'The model');
+  const model =
+    paths.length > 0 ? await readModel(paths[0], options) : parseModel(options.model, 'The model', options.onNotice);
   const subject = `${paths[0] ?? 'the model'} (${model.algorithm}${model.classes.length > 0 ? '' : ', for regression'})`;
   checkAbilities(options, model, subject);
   const gpuCost = gpuCostOf(options, model, subject);
