@@ -5,12 +5,15 @@ import { type Lower, solveLower, solveLowerTransposed } from './triangular.js';
 
 /** Shares that differ by less count as equal, so that rounding does not choose among them. */
 const TIE = 1e-4;
+/** One step errs by more only if its start is all but perpendicular to the eigenvector. */
+const FIRST_STEP_ERROR = 1e5;
 
 /**
  * The least eigenvalue, by two steps of inverse iteration with the covariance's Cholesky factor. It errs upwards, by a
- * small factor. The pivots do not tell it: all of them can be a million times larger.
+ * small factor. The pivots do not tell it: all of them can be a million times larger. If it only matters whether
+ * it is above `limit`, one step mostly does.
  */
-export function leastEigenvalue(covariance: Matrix, factor: Lower): number {
+export function leastEigenvalue(covariance: Matrix, factor: Lower, limit = Infinity): number {
   const deviations = covariance.map((row, index) => Math.sqrt(row[index]));
   const random = new Random(1);
   let vector = deviations.map(() => random.uniform() - 0.5);
@@ -20,6 +23,7 @@ export function leastEigenvalue(covariance: Matrix, factor: Lower): number {
     const solved = solveLowerTransposed(factor, solveLower(factor, scaled));
     vector = solved.map((entry, index) => entry * deviations[index]);
     length = Math.sqrt(dot(vector, vector));
+    if (1 / length > FIRST_STEP_ERROR * limit) break;
   }
   return 1 / length || 0;
 }

@@ -237,7 +237,7 @@ export function roundingCheck(
   const limit = wasPooledSingular ? WELL_MENDED : NEAR_SINGULAR;
   let isTold = false;
   return (covariance, factor) => {
-    if (isTold || leastEigenvalue(covariance, factor) > limit) return;
+    if (isTold || leastEigenvalue(covariance, factor, limit) > limit) return;
     isTold = true;
     const problem = `${source} has a covariance so near to singular that rounding can decide the classes`;
     const remedy = 'Train it again with this release of landsift, which regularises it';
