@@ -1,16 +1,8 @@
 // The numbers that the float32 kernels run on. They compute no score, but a lower and an upper bound on it that hold
 // whatever the rounding. A verdict stands only if the bounds prove it. docs/reference/exactness.md derives the bounds.
 import { dot, transpose, type Vector } from '../../src/math/matrix.js';
-import {
-  applyLower,
-  applyUnsigned,
-  cholesky,
-  invertLower,
-  type Lower,
-  lowerOf,
-  rowLengths,
-  squareOf,
-} from '../../src/math/triangular.js';
+import { applyLower, applyUnsigned, type Lower, lowerOf, rowLengths, squareOf } from '../../src/math/triangular.js';
+import { cholesky, invertLower } from '../triangular/simd.js';
 import { verdictOf } from '../verdict.js';
 import { chooseFeatureSpace, type FeatureSpace, type Spread, stagedSpread, toFeatures } from './features.js';
 import type { GaussianClass } from './reference.js';

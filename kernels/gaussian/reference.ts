@@ -2,8 +2,9 @@
 // A pixel x goes to the class with the least score, d2 + ln det S - 2 ln prior, where d2 = |W (x - mean)|^2
 // and W is the inverse Cholesky factor of the covariance S. Equal scores go to the lower code.
 import type { Matrix, Vector } from '../../src/math/matrix.js';
-import { cholesky, invertLower, type Lower, logDeterminant } from '../../src/math/triangular.js';
+import { type Lower, logDeterminant } from '../../src/math/triangular.js';
 import type { Pixels } from '../samples.js';
+import { cholesky, invertLower } from '../triangular/simd.js';
 import { nodataVerdict, verdictOf } from '../verdict.js';
 
 export interface Signature {

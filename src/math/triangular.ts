@@ -5,14 +5,24 @@ import type { Matrix } from './matrix.js';
 /** Row i has i + 1 entries. */
 export type Lower = readonly Float64Array[];
 
-export function lowerOf(size: number, entry?: (row: number, column: number) => number): Float64Array[] {
+/** Where a row starts if the rows follow each other. */
+export function rowStart(row: number): number {
+  return (row * (row + 1)) / 2;
+}
+
+/** Views of such rows. A buffer of its own would cost a row more than filling it does. */
+export function lowerIn({ buffer, byteOffset }: Float64Array, size: number): Float64Array[] {
   const rows: Float64Array[] = [];
-  for (let row = 0; row < size; row++) {
-    const entries = new Float64Array(row + 1);
-    for (let column = 0; entry && column <= row; column++) entries[column] = entry(row, column);
-    rows.push(entries);
-  }
+  for (let row = 0; row < size; row++) rows.push(new Float64Array(buffer, byteOffset + 8 * rowStart(row), row + 1));
   return rows;
+}
+
+export function lowerOf(size: number, entry?: (row: number, column: number) => number): Float64Array[] {
+  const entries = new Float64Array(rowStart(size));
+  for (let row = 0, at = 0; entry && row < size; row++) {
+    for (let column = 0; column <= row; column++) entries[at++] = entry(row, column);
+  }
+  return lowerIn(entries, size);
 }
 
 /** Of the first `length` entries. Four sums keep the additions from waiting for each other. */
@@ -57,14 +67,11 @@ function substituteBack(lower: Lower, x: Float64Array): void {
   }
 }
 
-/**
- * The Cholesky factor of a symmetric matrix, or undefined if it is not positive definite.
- * A pivot is the variance that a variable has left once those before it are known; `mendPivot` may replace it.
- */
-export function cholesky(
-  matrix: Matrix | Lower,
-  mendPivot?: (pivot: number, row: number, factor: Lower) => number,
-): Lower | undefined {
+/** Gives the pivot to use. A pivot is the variance that a variable has left once those before it are known. */
+export type MendPivot = (pivot: number, row: number, factor: Lower) => number;
+
+/** The Cholesky factor of a symmetric matrix, or undefined if it is not positive definite. */
+export function cholesky(matrix: Matrix | Lower, mendPivot?: MendPivot): Lower | undefined {
   const factor = lowerOf(matrix.length);
   for (let i = 0; i < factor.length; i++) {
     const row = factor[i];

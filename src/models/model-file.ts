@@ -2,6 +2,7 @@
 // and fixtures/models keeps a sample of every version.
 
 import * as z from 'zod/mini';
+import { cholesky } from '../../kernels/triangular/simd.js';
 import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify } from '../base/errors.js';
 import { describeIssue } from '../base/schema-issue.js';
@@ -11,7 +12,7 @@ import { describeContent } from '../formats/signature.js';
 import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
 import { decodeText, encodingGuessed } from '../formats/text.js';
 import type { Matrix } from '../math/matrix.js';
-import { cholesky, type Lower } from '../math/triangular.js';
+import type { Lower } from '../math/triangular.js';
 import { changesValues, recipeProblem, recipeSchema } from '../raster/recipe/band-recipe.js';
 import { ALGORITHMS } from './algorithms.js';
 import { chooseColors } from './colors.js';

@@ -4,12 +4,13 @@
 // A class is mended on its own if that is enough: single bands get a floor, and missing pixels are made up for by the
 // pooled covariance. Where that is itself in doubt, or the bands depend on each other throughout, all variances rise.
 
+import { cholesky } from '../../kernels/triangular/simd.js';
 import { type Notify, warning } from '../base/errors.js';
 import { counted, formatCount, listed, rounded } from '../base/wording.js';
 import { descendingPivots, leastEigenvalue } from '../math/conditioning.js';
 import { range } from '../math/integers.js';
 import { addMultiple, type Matrix, matrixOf, sum, type Vector } from '../math/matrix.js';
-import { cholesky, type Lower, solveLowerTransposed } from '../math/triangular.js';
+import { type Lower, solveLowerTransposed } from '../math/triangular.js';
 import type { Model } from './model.js';
 
 /** A band is dependent if the bands before it leave less than this share of its variance: float32 rounding, no more. */

@@ -1,5 +1,6 @@
+import { cholesky } from '../../kernels/triangular/simd.js';
 import { dot, type Matrix } from '../math/matrix.js';
-import { cholesky, type Lower, logDeterminant, lowerOf, solveLower } from '../math/triangular.js';
+import { type Lower, logDeterminant, lowerOf, solveLower } from '../math/triangular.js';
 import type { Model } from './model.js';
 
 export interface Separability {

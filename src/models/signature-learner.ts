@@ -2,9 +2,9 @@
 
 import { type SampleMoments, sampleMoments } from '../../kernels/covariance/samples.js';
 import type { Plane } from '../../kernels/samples.js';
+import { cholesky } from '../../kernels/triangular/simd.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
-import { cholesky } from '../math/triangular.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
 import { describeClass, type GaussianModelClass, type Model, type TrainingBand, type TrainingClass } from './model.js';

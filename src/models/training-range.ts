@@ -2,8 +2,9 @@
 //
 // A class's own covariance is too narrow for this: polygons are drawn in pure places, and some classes have few
 // samples. So each class is widened by the pooled covariance.
+import { cholesky } from '../../kernels/triangular/simd.js';
 import { sum, type Vector } from '../math/matrix.js';
-import { cholesky, type Lower, lowerOf } from '../math/triangular.js';
+import { type Lower, lowerOf } from '../math/triangular.js';
 import type { Model } from './model.js';
 import { type ClassSpread, pooledCovariance } from './regularize.js';
 
