@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import { InputError } from '../base/errors.js';
 import { WHOLE_FILE_LIMIT_BYTES } from './byte-source.js';
 import { type JsonOptions, readJson } from './json.js';
+import { type OnChunk, writeJson } from './json-writer.js';
 
 export interface StoredFormat {
   name: string;
@@ -15,9 +16,6 @@ export interface StoredFormat {
   /** For a file of another kind. */
   remedy: string;
 }
-
-const COMMA = 0x2c;
-const SPACE = 0x20;
 
 const envelopeSchema = z.object({ format: z.string(), version: z.int().check(z.gte(1)) });
 
@@ -39,50 +37,28 @@ export function readStored(
   );
 }
 
-/** Puts a space after each comma. `replaceAll` and `split` make a string for each number, and take twice as long. */
-function withSpaces(row: string): string {
-  const bytes = Buffer.from(row);
-  const spaced = Buffer.allocUnsafe(2 * bytes.length);
-  let length = 0;
-  for (let i = 0; i < bytes.length; i++) {
-    spaced[length++] = bytes[i];
-    if (bytes[i] === COMMA) spaced[length++] = SPACE;
-  }
-  return spaced.toString('utf8', 0, length);
-}
-
-/** JSON with each row of numbers on one line. It is made in pieces, as joining at every depth would copy it as often. */
-function addPieces(value: unknown, indent: string, pieces: string[]): void {
-  const isList = Array.isArray(value);
-  if (typeof value !== 'object' || value === null) {
-    pieces.push(JSON.stringify(value));
-  } else if (isList && value.some((item) => typeof item === 'number')) {
-    pieces.push(withSpaces(JSON.stringify(value)));
-  } else {
-    const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-    const [open, close] = isList ? '[]' : '{}';
-    const inner = `${indent}  `;
-    pieces.push(open);
-    for (const [index, [key, item]] of entries.entries()) {
-      pieces.push(`${index > 0 ? ',' : ''}\n${inner}${isList ? '' : `${JSON.stringify(key)}: `}`);
-      addPieces(item, inner, pieces);
-    }
-    pieces.push(entries.length > 0 ? `\n${indent}${close}` : close);
-  }
-}
-
-export function formatStored({ name, version, noun }: StoredFormat, content: object): string {
+/** Hands over the file's bytes, a chunk at a time. */
+export function streamStored({ name, version, noun }: StoredFormat, content: object, onChunk: OnChunk): void {
+  const tooLarge = (): InputError =>
+    new InputError(
+      'too-large',
+      `The ${noun} is over 500 MB, the limit of its file. Learn from fewer samples, or grow fewer or smaller trees.`,
+    );
+  let byteCount = 0;
   try {
-    const pieces: string[] = [];
-    addPieces({ format: name, version, ...content }, '', pieces);
-    pieces.push('\n');
-    const text = pieces.join('');
-    if (text.length <= WHOLE_FILE_LIMIT_BYTES) return text;
+    writeJson({ format: name, version, ...content }, (bytes) => {
+      byteCount += bytes.length;
+      if (byteCount > WHOLE_FILE_LIMIT_BYTES) throw tooLarge();
+      onChunk(bytes);
+    });
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    // One row may be too long for a string.
+    throw error instanceof RangeError ? tooLarge() : error;
   }
-  throw new InputError(
-    'too-large',
-    `The ${noun} is over 500 MB, the limit of its file. Learn from fewer samples, or grow fewer or smaller trees.`,
-  );
+}
+
+export function formatStored(format: StoredFormat, content: object): string {
+  const chunks: Buffer[] = [];
+  streamStored(format, content, (bytes) => chunks.push(Buffer.from(bytes)));
+  return Buffer.concat(chunks).toString();
 }

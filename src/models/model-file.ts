@@ -7,9 +7,10 @@ import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify } from '../base/errors.js';
 import { describeIssue } from '../base/schema-issue.js';
 import { readWholeFile } from '../formats/byte-source.js';
+import type { OnChunk } from '../formats/json-writer.js';
 import { checkOutputs, writingOutputs } from '../formats/output-file.js';
 import { describeContent } from '../formats/signature.js';
-import { formatStored, readStored, type StoredFormat } from '../formats/stored.js';
+import { readStored, type StoredFormat, streamStored } from '../formats/stored.js';
 import { decodeText, encodingGuessed } from '../formats/text.js';
 import type { Matrix } from '../math/matrix.js';
 import type { Lower } from '../math/triangular.js';
@@ -174,12 +175,20 @@ function versionOf({ algorithm, recipe }: Model): number {
   return algorithm === 'gaussian' ? 1 : 2;
 }
 
-export function formatModel(model: Model): string {
-  return formatStored({ ...FORMAT, version: versionOf(model) }, model);
+/** Hands over the bytes of the model's file, a chunk at a time. */
+export function streamModel(model: Model, onChunk: OnChunk): void {
+  streamStored({ ...FORMAT, version: versionOf(model) }, model, onChunk);
+}
+
+/** For a model that `parseModel` gave. */
+export async function writeParsedModel(model: Model, path: string): Promise<void> {
+  await writingOutputs((create) => {
+    const file = create(path);
+    streamModel(model, (bytes) => file.write(bytes));
+  });
 }
 
 export async function writeModel(model: Model, path: string, options: { overwrite?: boolean } = {}): Promise<void> {
   checkOutputs([path], [], options.overwrite);
-  const text = formatModel(parseModel(model, 'The model'));
-  await writingOutputs((create) => create(path).write(text));
+  await writeParsedModel(parseModel(model, 'The model'), path);
 }

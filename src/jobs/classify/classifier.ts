@@ -11,7 +11,7 @@ import { type ClassValues, isList, valuePerClass } from '../../labels/class-valu
 import { type Ability, abilitiesOf } from '../../models/abilities.js';
 import { gpuFormOf } from '../../models/gpu-form.js';
 import { describeClass, type Model } from '../../models/model.js';
-import { formatModel, MAX_CODE, parseModel, readModel } from '../../models/model-file.js';
+import { MAX_CODE, parseModel, readModel, streamModel } from '../../models/model-file.js';
 import { asksForGpu, type BackendOptions, onCpu } from '../../pipeline/backend.js';
 import { chooseEncoding } from '../../raster/legend.js';
 
@@ -141,6 +141,12 @@ export function onSuitableBackend(options: BackendOptions, { gpuCost }: Classifi
   return gpuCost ? options : onCpu(options);
 }
 
+function digestOf(model: Model): string {
+  const hash = createHash('sha256');
+  streamModel(model, (bytes) => hash.update(bytes));
+  return hash.digest('hex');
+}
+
 export async function openClassifier(options: ClassifierRequest): Promise<Classifier> {
   const paths = typeof options.model === 'string' ? [options.model] : [];
   const model =
@@ -167,7 +173,7 @@ export async function openClassifier(options: ClassifierRequest): Promise<Classi
     LANDSIFT_VERSION: VERSION,
     LANDSIFT_ALGORITHM: model.algorithm,
     LANDSIFT_MODEL: paths.length > 0 ? basename(paths[0]) : '(not from a file)',
-    LANDSIFT_MODEL_SHA256: createHash('sha256').update(formatModel(model)).digest('hex'),
+    LANDSIFT_MODEL_SHA256: digestOf(model),
     LANDSIFT_BANDS: model.bands.join(','),
   };
   const classifier: Classifier = {

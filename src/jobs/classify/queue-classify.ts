@@ -9,10 +9,10 @@ import { Submitter } from '../../distributed/queue/submitter.js';
 import { digestOf } from '../../distributed/shards/map-part.js';
 import { openPart, tileIndices, tilesOf } from '../../distributed/shards/map-parts.js';
 import { shareOf } from '../../distributed/shards/shard.js';
-import { absolute, isFile, makeFolder, writingOutputs } from '../../formats/output-file.js';
+import { absolute, isFile, makeFolder } from '../../formats/output-file.js';
 import { clamp, range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
-import { formatModel } from '../../models/model-file.js';
+import { writeParsedModel } from '../../models/model-file.js';
 import type { JobOptions } from '../../pipeline/job.js';
 import type { Engine } from '../../pipeline/pipeline.js';
 import type { CogOptions } from '../../pipeline/raster-output.js';
@@ -151,7 +151,7 @@ export async function writeSceneOnQueue(
   return Submitter.with(url, options, async (submitter) => {
     try {
       makeFolder(folder);
-      await writingOutputs((create) => create(modelIn(folder)).write(formatModel(plan.job.classifier.model)));
+      await writeParsedModel(plan.job.classifier.model, modelIn(folder));
       const tasks = tasksOf(plan, request, digest, folder);
       const results = await runTasks(plan, tasks, run, submitter, options);
       return await writeScene(plan, outputs, tilesFromParts(tasks, results, options.signal), options);
