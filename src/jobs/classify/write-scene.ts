@@ -11,6 +11,7 @@ import { type CogOptions, RasterOutput } from '../../pipeline/raster-output.js';
 import { windowWork } from '../../pipeline/windows.js';
 import type { ClassifiedWindow } from './classify-lane.js';
 import { categoriesOf } from './map-files.js';
+import { packJob } from './packed-job.js';
 import { planDigest, type ScenePlan } from './scene-plan.js';
 
 /** Hands over tiles in the order of the windows. */
@@ -29,7 +30,7 @@ export function tilesFromPipeline(
   const { gpuCost } = job.classifier;
   const load = gpuCost && loadOf(gpuCost, job.bands);
   return async (onResult) => {
-    const engine = await pipeline.run({ path, job, onResult, load, ...work });
+    const engine = await pipeline.run({ path, job: packJob(job), onResult, load, ...work });
     // The overviews of a band for each class need the memory that these workers hold.
     if (cog && job.layers.includes('probabilities')) await pipeline.close();
     return engine;
