@@ -23,6 +23,15 @@ INLINE Vector multiply_add(Vector a, Vector b, Vector addend, bool fuses) {
   return addend + a * b;
 }
 
+/** The empty assembly keeps the copy in registers. GCC would load the line again for each row, and wait on that. */
+INLINE void hold_line(const Line line, Line held) {
+  FOR_EACH_VECTOR(v) {
+    Vector vector = line[v];
+    if (REGISTER_COUNT > 16) __asm__("" : "+v"(vector));
+    held[v] = vector;
+  }
+}
+
 INLINE void add_term(Line total, Number weight, const Line line, bool fuses) {
   const Vector weights = all_numbers(weight);
   FOR_EACH_VECTOR(v) total[v] = multiply_add(weights, line[v], total[v], fuses);
@@ -36,15 +45,18 @@ INLINE void multiply_rows(const Number *rows, size_t first, size_t count, const 
     weights[row] = rows + row_offset(first + row) + 1;
     FOR_EACH_VECTOR(v) totals[row][v] = all_numbers(weights[row][-1]);
   }
+  Line line;
   for (size_t column = 0; column < first; column++) {
+    hold_line(lines[column], line);
     UNROLLED
-    for (size_t row = 0; row < count; row++) add_term(totals[row], weights[row][column], lines[column], fuses);
+    for (size_t row = 0; row < count; row++) add_term(totals[row], weights[row][column], line, fuses);
   }
   UNROLLED
   for (size_t corner = 0; corner < count; corner++) {
+    hold_line(lines[first + corner], line);
     UNROLLED
     for (size_t row = corner; row < count; row++) {
-      add_term(totals[row], weights[row][first + corner], lines[first + corner], fuses);
+      add_term(totals[row], weights[row][first + corner], line, fuses);
     }
   }
 }
