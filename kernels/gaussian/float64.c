@@ -38,10 +38,14 @@ static Work take_work(Call *call) {
   return work;
 }
 
+enum { PREFETCH_LEAD = 2 * STEP_PIXELS };
+
 INLINE void read_step(const Work *work, size_t first) {
   const size_t count = work->count - first;
   for (size_t band = 0; band < work->band_count; band++) {
     double *line = (double *)work->values[band];
+    if (count >= PREFETCH_LEAD + STEP_PIXELS)
+      prefetch_samples(work->planes[band], work->start + first + PREFETCH_LEAD, STEP_PIXELS);
     // The constant count lets the compiler unroll the usual case.
     if (count >= STEP_PIXELS)
       read_doubles(work->planes[band], work->start + first, STEP_PIXELS, line, STEP_PIXELS);

@@ -35,4 +35,11 @@ INLINE void read_floats(Plane plane, size_t start, size_t count, float *restrict
 #undef COPY
 }
 
+/** Asks for samples ahead of their use. The processor does so by itself only for a few planes at a time. */
+INLINE void prefetch_samples(Plane plane, size_t start, size_t count) {
+  const size_t size = size_of_type(plane.type);
+  for (size_t at = start * size; at < (start + count) * size; at += 64)
+    __builtin_prefetch((const char *)plane.values + at);
+}
+
 #endif
