@@ -1,10 +1,12 @@
 // The mean and covariance of samples that come one at a time. In many bands, a matrix product for each batch of them
 // is several times as fast as an update for each sample. Its reference is Moments in src/math.
-import { roundUp } from '../../src/math/integers.js';
+import { range, roundUp } from '../../src/math/integers.js';
 import { covarianceOf, Moments } from '../../src/math/moments.js';
 import { multiplier } from '../network/product.js';
 import type { Plane } from '../samples.js';
-import { COLUMN_STEP, scratchNumbers } from '../scaled/matrix.js';
+import { COLUMN_STEP } from '../scaled/matrix.js';
+import { type Code, f64x2, v128 } from '../wasm/code.js';
+import { type FunctionBuilder, wasmFunction } from '../wasm/function.js';
 import { layOutScratch } from '../wasm/scratch.js';
 import { type Comoments, emptyComoments, mergeComoments } from './simd.js';
 
@@ -17,29 +19,53 @@ export interface SampleMoments extends Pick<Moments, 'count' | 'mean' | 'covaria
   add(values: Plane, start: number): void;
 }
 
-/** Writes each sample's deviations from the batch's mean as a row. A constant band gets exactly 0. */
-function centre(samples: Float64Array, { count, origins, means }: Comoments, rows: Float64Array, stride: number): void {
-  const size = origins.length;
-  origins.set(samples.subarray(0, size));
-  means.fill(0);
-  for (let i = 0; i < count; i++)
-    for (let band = 0; band < size; band++) means[band] += samples[i * size + band] - origins[band];
-  for (let band = 0; band < size; band++) means[band] /= count;
-  for (let i = 0; i < count; i++) {
-    for (let band = 0; band < size; band++)
-      rows[i * stride + band] = samples[i * size + band] - origins[band] - means[band];
-  }
+/** An odd number of cache lines keeps the rows of samples from falling on the same ones. */
+function rowLengthOf(size: number): number {
+  return roundUp(size, COLUMN_STEP) | COLUMN_STEP;
+}
+
+/** Subtracts `shifts` from each row in place, and adds what is left to `totals`. */
+function writeShift(builder: FunctionBuilder): Code {
+  const [rowCount, pairCount, rows, shifts, totals] = range(5).map(() => builder.parameter());
+  const [shiftAt, totalAt] = range(2).map(() => builder.local());
+  const [rest] = builder.vectors(1);
+  return builder.repeat(rowCount.get, [
+    [shiftAt.set(shifts.get), totalAt.set(totals.get)],
+    builder.repeat(pairCount.get, [
+      rest.set(f64x2.sub(v128.load(rows.get), v128.load(shiftAt.get))),
+      v128.store(rows.get, 0, rest.get),
+      v128.store(totalAt.get, 0, f64x2.add(v128.load(totalAt.get), rest.get)),
+      [rows.advance(16), shiftAt.advance(16), totalAt.advance(16)],
+    ]),
+  ]);
 }
 
 /** Fills `batch`, whose count is that of the samples. */
 function measureBatch(samples: Float64Array, batch: Comoments): void {
-  const size = batch.origins.length;
-  // An odd number of cache lines keeps the rows from falling on the same ones.
-  const columnCount = roundUp(size, COLUMN_STEP) | COLUMN_STEP;
-  const { at } = layOutScratch({ deviations: 8 * batch.count * columnCount, strip: 8 * STRIP_ROWS * columnCount });
-  const deviations = scratchNumbers().subarray(at.deviations / 8, at.deviations / 8 + batch.count * columnCount);
-  const strip = scratchNumbers().subarray(at.strip / 8, at.strip / 8 + STRIP_ROWS * columnCount);
-  centre(samples, batch, deviations.fill(0), columnCount);
+  const { count, origins, means } = batch;
+  const size = origins.length;
+  const columnCount = rowLengthOf(size);
+  const rowBytes = 8 * columnCount;
+  const { buffer, at } = layOutScratch({
+    deviations: count * rowBytes,
+    strip: STRIP_ROWS * rowBytes,
+    shifts: rowBytes,
+    totals: rowBytes,
+  });
+  const strip = new Float64Array(buffer, at.strip, STRIP_ROWS * columnCount);
+  const shifts = new Float64Array(buffer, at.shifts, columnCount);
+  const totals = new Float64Array(buffer, at.totals, columnCount);
+  const shiftBy = (amounts: Float64Array): void => {
+    shifts.fill(0).set(amounts);
+    totals.fill(0);
+    wasmFunction('covariance shift', writeShift)(count, columnCount / 2, at.deviations, at.shifts, at.totals);
+  };
+  new Float64Array(buffer, at.deviations).set(samples.subarray(0, count * columnCount));
+  // Taking the first sample off before the mean leaves a constant band at exactly 0.
+  origins.set(samples.subarray(0, size));
+  shiftBy(origins);
+  for (let band = 0; band < size; band++) means[band] = totals[band] / count;
+  shiftBy(means);
 
   const multiply = multiplier();
   for (let first = 0; first < size; first += STRIP_ROWS) {
@@ -48,7 +74,7 @@ function measureBatch(samples: Float64Array, batch: Comoments): void {
     multiply({
       target: { address: at.strip, rowCount: end - first, columnCount },
       left: { address: at.deviations + 8 * first, rowStride: 1, columnStride: columnCount },
-      right: { address: at.deviations, rowCount: batch.count, columnCount },
+      right: { address: at.deviations, rowCount: count, columnCount },
       columnCount: end,
     });
     for (let row = first; row < end; row++) {
@@ -73,10 +99,11 @@ class BatchedMoments implements SampleMoments {
 
   add(values: Plane, start: number): void {
     const { size } = this;
-    const at = (this.count++ - this.total.count) * size;
+    const rowLength = rowLengthOf(size);
+    const at = (this.count++ - this.total.count) * rowLength;
     // It grows with the class, as there may be thousands of small ones.
     if (at === this.waiting.length) {
-      const grown = new Float64Array(Math.max(size, 2 * at));
+      const grown = new Float64Array(Math.max(rowLength, 4 * at));
       grown.set(this.waiting);
       this.waiting = grown;
     }

@@ -32,11 +32,12 @@ export function mergeComoments(total: Comoments, part: Comoments): void {
   if (total.count === 0) total.origins.set(part.origins);
   const share = part.count / (total.count + part.count);
   const gaps = part.means.map((mean, band) => part.origins[band] - total.origins[band] + (mean - total.means[band]));
+  const { products } = total;
+  const added = part.products;
   for (let row = 0, at = 0; row < gaps.length; row++) {
     total.means[row] += share * gaps[row];
-    for (let column = 0; column <= row; column++, at++) {
-      total.products[at] += part.products[at] + total.count * share * gaps[row] * gaps[column];
-    }
+    const weight = total.count * share * gaps[row];
+    for (let column = 0; column <= row; column++, at++) products[at] += added[at] + weight * gaps[column];
   }
   total.count += part.count;
 }
