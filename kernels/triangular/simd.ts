@@ -48,25 +48,33 @@ function writeFactorRow(builder: FunctionBuilder): Code {
   return [block(solveColumns), storeOne(targetAt.get, rest.get)];
 }
 
-/** As the reference's. `mendPivot` must call no kernel. */
-export function cholesky(matrix: Matrix | Lower, mendPivot?: MendPivot): Lower | undefined {
+/** The reference's factor, good only until the next call of a kernel, which `mendPivot` must not make. */
+export function briefCholesky(matrix: Matrix | Lower, mendPivot?: MendPivot): Lower | undefined {
   const size = matrix.length;
   if (size < LEAST_SIZE) return reference.cholesky(matrix, mendPivot);
   const factorRow = wasmFunction('factor row', writeFactorRow);
   const { buffer, at } = layOutScratch({ factor: 8 * rowStart(size) });
   const entries = new Float64Array(buffer, at.factor, rowStart(size));
-  const unfinished = mendPivot ? lowerIn(entries, size) : [];
+  const factor = lowerIn(entries, size);
   for (let i = 0; i < size; i++) {
     const start = rowStart(i);
     // The entries past the diagonal fall on rows that are yet to come.
     entries.set(matrix[i], start);
     factorRow(at.factor, at.factor + 8 * start);
     const found = entries[start + i];
-    const pivot = mendPivot?.(found, i, unfinished) ?? found;
+    const pivot = mendPivot?.(found, i, factor) ?? found;
     if (!(pivot > 0 && Number.isFinite(pivot))) return undefined;
     entries[start + i] = Math.sqrt(pivot);
   }
-  return lowerIn(entries.slice(), size);
+  return factor;
+}
+
+/** As the reference's. Fresh memory costs as much as the arithmetic, so prefer `briefCholesky` where it serves. */
+export function cholesky(matrix: Matrix | Lower, mendPivot?: MendPivot): Lower | undefined {
+  const factor = briefCholesky(matrix, mendPivot);
+  if (!factor || factor.length < LEAST_SIZE) return factor;
+  const { buffer, byteOffset } = factor[0];
+  return lowerIn(new Float64Array(buffer, byteOffset, rowStart(factor.length)).slice(), factor.length);
 }
 
 /** Substitutes back from row `length - 1`, which starts at `rowAt`. Whole steps spoil only what `rests` is done with. */

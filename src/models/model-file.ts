@@ -2,7 +2,7 @@
 // and fixtures/models keeps a sample of every version.
 
 import * as z from 'zod/mini';
-import { cholesky } from '../../kernels/triangular/simd.js';
+import { briefCholesky } from '../../kernels/triangular/simd.js';
 import { MAX_CLASSES } from '../../kernels/verdict.js';
 import { InputError, type Notify } from '../base/errors.js';
 import { describeIssue } from '../base/schema-issue.js';
@@ -72,12 +72,14 @@ const modelSchema = z.object({
 function isSymmetric(matrix: Matrix): boolean {
   for (let i = 0; i < matrix.length; i++) {
     for (let j = 0; j < i; j++) {
-      if (Math.abs(matrix[i][j] - matrix[j][i]) > 1e-9 * Math.sqrt(matrix[i][i] * matrix[j][j])) return false;
+      const gap = Math.abs(matrix[i][j] - matrix[j][i]);
+      if (gap > 0 && gap > 1e-9 * Math.sqrt(matrix[i][i] * matrix[j][j])) return false;
     }
   }
   return true;
 }
 
+/** The factor lasts only for the call. */
 type OnFactor = (covariance: Matrix, factor: Lower) => void;
 
 function signatureProblem(
@@ -89,7 +91,7 @@ function signatureProblem(
     return `has a mean or covariance that does not fit ${bandCount} bands`;
   }
   if (!isSymmetric(covariance)) return 'has a covariance that is not symmetric';
-  const factor = cholesky(covariance);
+  const factor = briefCholesky(covariance);
   if (factor) onFactor?.(covariance, factor);
   return factor ? undefined : 'has a covariance that is not positive definite';
 }

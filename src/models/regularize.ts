@@ -4,7 +4,7 @@
 // A class is mended on its own if that is enough: single bands get a floor, and missing pixels are made up for by the
 // pooled covariance. Where that is itself in doubt, or the bands depend on each other throughout, all variances rise.
 
-import { cholesky } from '../../kernels/triangular/simd.js';
+import { briefCholesky } from '../../kernels/triangular/simd.js';
 import { type Notify, warning } from '../base/errors.js';
 import { counted, formatCount, listed, rounded } from '../base/wording.js';
 import { descendingPivots, leastEigenvalue } from '../math/conditioning.js';
@@ -109,29 +109,32 @@ function describeDependency(covariance: Matrix, band: number, factor: Lower, nam
 
 /** Adds the floor to the variance of each band that has none of its own. */
 function floorVariances(covariance: Matrix, { bandNames, ridge, floors, dependentShare }: Context): Floored {
-  const withRidge = withDiagonal(covariance, () => ridge);
-  const mended = withRidge.map((row) => [...row]);
+  const mended = withDiagonal(covariance, () => ridge);
+  const floored: number[] = [];
   const causes: string[] = [];
   let dependentCount = 0;
-  const factor = cholesky(withRidge, (pivot, band, unfinished) => {
-    const variance = withRidge[band][band];
+  const factor = briefCholesky(mended, (pivot, band, unfinished) => {
+    const variance = mended[band][band];
     if (pivot > dependentShare * variance) return pivot;
     if (variance > 0) dependentCount++;
     causes.push(
-      variance === 0
-        ? `band ${bandNames[band]} is constant`
-        : describeDependency(withRidge, band, unfinished, bandNames),
+      variance === 0 ? `band ${bandNames[band]} is constant` : describeDependency(mended, band, unfinished, bandNames),
     );
-    mended[band][band] += floors[band];
+    floored.push(band);
     return pivot + floors[band];
   });
+  for (const band of floored) mended[band][band] += floors[band];
   const treatment = `raising the variance of each such band by ${100 * FLOOR_SHARE}% of its usual value`;
   const least = factor ? leastEigenvalue(mended, factor) : 0;
   return { covariance: mended, causes, treatment, dependentCount, least };
 }
 
 function withDiagonal(covariance: Matrix, addedTo: (band: number) => number): number[][] {
-  return matrixOf(covariance.length, (row, column) => covariance[row][column] + (row === column ? addedTo(row) : 0));
+  return covariance.map((row, band) => {
+    const copy = [...row];
+    copy[band] += addedTo(band);
+    return copy;
+  });
 }
 
 /** The pixels that a class lacks are taken to spread as those of all classes do. */
@@ -222,7 +225,7 @@ function raiseVariances(
 }
 
 function isWellMended(covariance: Matrix): boolean {
-  const factor = cholesky(covariance);
+  const factor = briefCholesky(covariance);
   return factor !== undefined && leastEigenvalue(covariance, factor) > WELL_MENDED;
 }
 

@@ -1,4 +1,4 @@
-import { cholesky } from '../../kernels/triangular/simd.js';
+import { briefCholesky } from '../../kernels/triangular/simd.js';
 import { dot, type Matrix } from '../math/matrix.js';
 import { type Lower, logDeterminant, lowerOf, solveLower } from '../math/triangular.js';
 import type { Model } from './model.js';
@@ -14,18 +14,27 @@ export interface Separability {
 const MOST_OPERATIONS = 2e10;
 const MOST_CLASSES = 1000;
 
+function writeAverage(first: Matrix, second: Matrix, average: Lower): void {
+  for (let row = 0; row < average.length; row++) {
+    const a = first[row];
+    const b = second[row];
+    const target = average[row];
+    for (let column = 0; column <= row; column++) target[column] = (a[column] + b[column]) / 2;
+  }
+}
+
 /** Every pair of classes, the least separable first. Undefined if there are too many to compare. */
 export function separabilities({ classes, bands }: Model): Separability[] | undefined {
   if (classes.length > MOST_CLASSES || (classes.length ** 2 * bands.length ** 3) / 12 > MOST_OPERATIONS)
     return undefined;
-  const factorOf = (covariance: Matrix | Lower): Lower => cholesky(covariance) as Lower;
+  const factorOf = (covariance: Matrix | Lower): Lower => briefCholesky(covariance) as Lower;
   const logDeterminants = classes.map(({ covariance }) => logDeterminant(factorOf(covariance)));
+  const average = lowerOf(bands.length);
 
   const pairs = classes.flatMap((second, j) =>
     classes.slice(0, j).map((first, i): Separability => {
-      const factor = factorOf(
-        lowerOf(bands.length, (row, column) => (first.covariance[row][column] + second.covariance[row][column]) / 2),
-      );
+      writeAverage(first.covariance, second.covariance, average);
+      const factor = factorOf(average);
       const gap = solveLower(
         factor,
         first.mean.map((value, band) => value - second.mean[band]),

@@ -2,12 +2,12 @@
 
 import { type SampleMoments, sampleMoments } from '../../kernels/covariance/samples.js';
 import type { Plane } from '../../kernels/samples.js';
-import { cholesky } from '../../kernels/triangular/simd.js';
+import { briefCholesky } from '../../kernels/triangular/simd.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
-import { describeClass, type GaussianModelClass, type Model, type TrainingBand, type TrainingClass } from './model.js';
+import { describeClass, type GaussianModelClass, type Model, type TrainingClass } from './model.js';
 import { lengthOf } from './nearest-mean.js';
 import { type ClassSpread, regularize, regularizePooled } from './regularize.js';
 
@@ -32,26 +32,25 @@ export class SignatureSums {
     this.momentsByLabel[label].add(values, start);
   }
 
-  signatures(classes: readonly TrainingClass[], bands: readonly TrainingBand[]): RawSignatures {
+  signatures(classes: readonly TrainingClass[], bands: readonly string[]): RawSignatures {
     return {
-      bands: bands.map(({ name }) => name),
+      bands: [...bands],
       classes: classes.map((item) => ({ ...item, ...this.spreadOf(item, bands) })),
     };
   }
 
-  private spreadOf(trainingClass: TrainingClass, bands: readonly TrainingBand[]): ClassSpread {
+  private spreadOf(trainingClass: TrainingClass, bands: readonly string[]): ClassSpread {
     const moments = this.momentsByLabel[trainingClass.label];
-    const pick = <T>(values: readonly T[]): T[] => bands.map(({ position }) => values[position]);
-    const covariance = pick(moments.covariance()).map(pick);
-    const overflowing = bands.find((_, band) => !(covariance[band][band] < 1e300));
-    if (overflowing) {
+    const covariance = moments.covariance();
+    const overflowing = bands.findIndex((_, band) => !(covariance[band][band] < 1e300));
+    if (overflowing >= 0) {
       throw new InputError(
         'bad-values',
-        `Band ${overflowing.name} has values too large to train on in class ${describeClass(trainingClass)}. ` +
+        `Band ${bands[overflowing]} has values too large to train on in class ${describeClass(trainingClass)}. ` +
           'If they mark missing data, pass --nodata with that value.',
       );
     }
-    return { pixelCount: moments.count, mean: pick(moments.mean()), covariance };
+    return { pixelCount: moments.count, mean: moments.mean(), covariance };
   }
 }
 
@@ -67,10 +66,7 @@ export function signaturesOf(
     for (let band = 0; band < sample.length; band++) sample[band] = columns[band][row];
     sums.add(targets[row], sample, 0);
   }
-  return sums.signatures(
-    classes,
-    bands.map((name, position) => ({ name, position })),
-  );
+  return sums.signatures(classes, bands);
 }
 
 /** The classes as a model stores them, and for each why its covariance was singular, if it was. */
@@ -101,7 +97,7 @@ export function overallSignature({ columns, targets }: Dataset, bands: readonly 
   const spread = { pixelCount: moments.count, mean: moments.mean(), covariance: moments.covariance() };
   const [{ covariance }] = regularize([spread], bands, 0);
   // It only serves a warning, so it must never be what makes a model invalid.
-  return cholesky(covariance) ? { ...spread, covariance } : undefined;
+  return briefCholesky(covariance) ? { ...spread, covariance } : undefined;
 }
 
 function tellOfSingular(subject: string, cause: string, treatment: string, strict: boolean, notify: Notify): void {

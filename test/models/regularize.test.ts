@@ -23,7 +23,7 @@ function fit(samples, bandsOf, settings = {}) {
   for (const [index, row] of rows.entries()) sums.add(samples[index][0], row, 0);
   const raw = sums.signatures(
     ['crop', 'forest', 'water'].map((name, label) => ({ label, code: label + 1, name, prior: 1 / 3 })),
-    range(rows[0].length).map((position) => ({ name: 'abcd'[position], position })),
+    [...'abcd'.slice(0, rows[0].length)],
   );
   const method = { algorithm: 'gaussian', settings, strict: settings.strict };
   const model = signatureModel(raw, method, ({ message }) => messages.push(message));
@@ -126,7 +126,7 @@ function signaturesOfSpectra(spectra) {
   for (const spectrum of spectra) sums.add(spectrum[0], Float64Array.from(spectrum), 1);
   return sums.signatures(
     range(3).map((label) => ({ label, code: label + 1, name: String(label + 1), prior: 1 / 3 })),
-    range(BAND_COUNT).map((position) => ({ name: `b${position}`, position })),
+    range(BAND_COUNT).map((position) => `b${position}`),
   );
 }
 

@@ -159,7 +159,11 @@ export async function learn(
     tested = heldOut;
     const best = { ...recipe, settings };
     if (sums) {
-      const model = signatureModel(sums.signatures(recipe.classes, bands), { ...best, strict: plan.strict }, notify);
+      const model = signatureModel(
+        sums.signatures(recipe.classes, recipe.bands),
+        { ...best, strict: plan.strict },
+        notify,
+      );
       return { model, leftOut, lostSamples, separability: checkSeparability(model, notify), ...scores };
     }
     const job = { data: trainingSet(samples, best), recipe: best };

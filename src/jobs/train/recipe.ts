@@ -100,6 +100,5 @@ export function fitSignatures(data: CompactDataset, recipe: Recipe, isWanted: Ro
     for (let band = 0; band < sample.length; band++) sample[band] = columns[band][row];
     sums.add(targets[row], sample, 0);
   }
-  const bands = recipe.bands.map((name, position) => ({ name, position }));
-  return signatureModel(sums.signatures(classesIn(data, recipe, isWanted), bands), recipe, notify);
+  return signatureModel(sums.signatures(classesIn(data, recipe, isWanted), recipe.bands), recipe, notify);
 }
