@@ -5,7 +5,9 @@ import { bandKey, type FileBand } from '../bands.js';
 
 /** Importing a file replaces its punctuation. */
 function plain(text: string): string {
-  return text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '_');
+  const lower = text.toLowerCase();
+  // The pattern for all scripts is slow to compile and to run.
+  return /^[ -~]*$/.test(lower) ? lower.replace(/[^a-z\d]+/g, '_') : lower.replace(/[^\p{L}\p{N}]+/gu, '_');
 }
 
 function labelsByFile({ file, index }: FileBand): string[] {
@@ -18,12 +20,15 @@ function labelsByFile({ file, index }: FileBand): string[] {
 
 /** The names of the bands that the labels mean, if each means one of its own: by its file, or by its last word. */
 export function namesOfLabels(labels: readonly string[], bands: readonly FileBand[]): string[] | undefined {
-  const known = bands.map((band) => ({ name: band.name, labels: labelsByFile(band) }));
+  const known = [...new Set(bands)].map((band) => ({
+    name: band.name,
+    key: bandKey(band.name),
+    labels: labelsByFile(band),
+  }));
   const names = labels.flatMap((label) => {
     const whole = plain(label.replace(/@.*/, ''));
     const lastWord = bandKey(whole.slice(whole.lastIndexOf('_') + 1));
-    const band =
-      known.find((each) => each.labels.includes(whole)) ?? known.find(({ name }) => bandKey(name) === lastWord);
+    const band = known.find((each) => each.labels.includes(whole)) ?? known.find(({ key }) => key === lastWord);
     return band?.name ?? [];
   });
   return new Set(names).size === labels.length ? names : undefined;
