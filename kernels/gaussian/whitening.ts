@@ -2,15 +2,8 @@
 // weights are large and cancel, so float32 can prove little. Once the bands are whitened, the weights are near 1.
 import { range } from '../../src/math/integers.js';
 import { meanBy } from '../../src/math/matrix.js';
-import {
-  applyLower,
-  applyUnsigned,
-  cholesky,
-  invertLower,
-  lowerOf,
-  multiplyLower,
-  rowLengths,
-} from '../../src/math/triangular.js';
+import { applyLower, applyUnsigned, lowerOf, rowLengths } from '../../src/math/triangular.js';
+import { cholesky, invertLower, multiplyLower } from '../triangular/simd.js';
 import type { Spread } from './features.js';
 import type { Whitening } from './float64.js';
 import type { GaussianClass } from './reference.js';

@@ -1,9 +1,11 @@
 // Cholesky factors and their inverses, which take cubic time in the bands. The reference is src/math/triangular.ts, and
 // these give its bits, as they add the same terms in the same order. In scratch memory, rows follow each other.
-import { range } from '../../src/math/integers.js';
+import { range, roundUp } from '../../src/math/integers.js';
 import type { Matrix } from '../../src/math/matrix.js';
 import * as reference from '../../src/math/triangular.js';
-import { type Lower, lowerIn, type MendPivot, rowStart } from '../../src/math/triangular.js';
+import { type Lower, lowerIn, lowerOf, type MendPivot, rowStart } from '../../src/math/triangular.js';
+import { multiplier } from '../network/product.js';
+import { COLUMN_STEP } from '../scaled/matrix.js';
 import { block, branchIf, type Code, doWhile, f64, f64x2, i32, v128, when } from '../wasm/code.js';
 import { type FunctionBuilder, wasmFunction } from '../wasm/function.js';
 import { layOutScratch } from '../wasm/scratch.js';
@@ -116,4 +118,31 @@ export function invertLower(lower: Lower): Lower {
     substituteBack(i + 1, at.lower + 8 * rowStart(i), at.rests, at.inverse + 8 * rowStart(i));
   }
   return lowerIn(new Float64Array(buffer, at.inverse, length).slice(), size);
+}
+
+/** As the reference's. The zeros above the diagonals change no sum. */
+export function multiplyLower(left: Lower, right: Lower): Lower {
+  const size = left.length;
+  if (size < LEAST_SIZE) return reference.multiplyLower(left, right);
+  const columnCount = roundUp(size, COLUMN_STEP);
+  const rowBytes = 8 * columnCount;
+  const { buffer, at } = layOutScratch({ left: rowBytes, right: size * rowBytes, product: rowBytes });
+  const leftRow = new Float64Array(buffer, at.left, size);
+  const square = new Float64Array(buffer, at.right, size * columnCount).fill(0);
+  const productRow = new Float64Array(buffer, at.product, columnCount);
+  const multiply = multiplier();
+  const product = lowerOf(size);
+  for (let i = 0; i < size; i++) {
+    leftRow.set(left[i]);
+    square.set(right[i], i * columnCount);
+    productRow.fill(0);
+    multiply({
+      target: { address: at.product, rowCount: 1, columnCount },
+      left: { address: at.left, rowStride: 0, columnStride: 1 },
+      right: { address: at.right, rowCount: i + 1, columnCount },
+      columnCount: i + 1,
+    });
+    product[i].set(productRow.subarray(0, i + 1));
+  }
+  return product;
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cholesky, invertLower } from '../../kernels/triangular/simd.js';
+import { cholesky, invertLower, multiplyLower } from '../../kernels/triangular/simd.js';
 import { dot, matrixOf } from '../../src/math/matrix.js';
 import { Random } from '../../src/math/random.js';
 import * as reference from '../../src/math/triangular.js';
@@ -16,7 +16,7 @@ function products(size, sampleCount, seed) {
 
 const plain = (lower) => lower.map((row) => [...row]);
 
-test('factors and inverses have the bits of the reference', () =>
+test('factors, inverses and products have the bits of the reference', () =>
   fc.assert(
     fc.property(fc.integer({ min: 28, max: 90 }), fc.nat(), (size, seed) => {
       const matrix = products(size, size + 5, seed);
@@ -27,6 +27,7 @@ test('factors and inverses have the bits of the reference', () =>
       expect(plain(factor)).toEqual(plain(expected));
       expect(plain(ofLower)).toEqual(plain(expected));
       expect(plain(inverse)).toEqual(plain(reference.invertLower(expected)));
+      expect(plain(multiplyLower(inverse, factor))).toEqual(plain(reference.multiplyLower(inverse, factor)));
     }),
     { numRuns: 25 },
   ));
