@@ -18,6 +18,7 @@ function whyEmpty(item: LabelledClass, unit: TrainingData['unit']): string {
     return `each of its ${counted(weightlessCount, unit === 'row' ? 'row' : 'shape')} has a weight of 0 or none in --weight-field`;
   if (unit === 'row') return `each of its ${counted(invalidCount, 'row')} has a missing value`;
   if (invalidCount > 0) return `each of its ${counted(invalidCount, 'pixel')} is ${describeLoss(item)}`;
+  if (!reachesRaster && item.hasLostShapes) return 'its shapes cannot be placed on the raster, or lie outside it';
   if (!reachesRaster) return 'its shapes lie outside the raster';
   return 'its shapes hold no pixel centre, or lie under later shapes (--all-touched takes small polygons)';
 }

@@ -24,6 +24,8 @@ export interface Tally {
   invalidBands: Set<string>;
   /** For vector labels: whether any of its shapes reaches the raster. */
   reachesRaster: boolean;
+  /** Some of its shapes have no place on Earth. */
+  hasLostShapes?: boolean;
 }
 
 export interface LabelledClass extends Tally {

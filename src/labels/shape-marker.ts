@@ -37,11 +37,10 @@ export function partLabelsOf(shapes: readonly LabelledShape[]): PartLabels {
   const polygons = sharedPlane('int32', count);
   const targets = sharedPlane('float64', count);
   let part = 0;
-  for (const { geometry, label, firstPart, lastPart, target = 0 } of shapes) {
+  for (const { geometry, label, firstPart, target = 0 } of shapes) {
     for (let own = 0; own < partCount(geometry); own++, part++) {
       labels[part] = label;
-      // A part that lies on both sides of a global raster has become two.
-      polygons[part] = Math.min(firstPart + own, lastPart);
+      polygons[part] = firstPart + geometry.parts[own];
       targets[part] = target;
     }
   }

@@ -4,7 +4,14 @@ import { InputError, type Notify, warning } from '../base/errors.js';
 import { counted, listed, quoted } from '../base/wording.js';
 import type { NamedGrid } from '../raster/alignment.js';
 import type { Size } from '../raster/grid.js';
-import { extentOfShapes, type Geometry, hasVertices, type Layer, partCount } from '../vector/features.js';
+import {
+  extentOfShapes,
+  type Geometry,
+  hasVertices,
+  type Layer,
+  type PlacedGeometry,
+  partCount,
+} from '../vector/features.js';
 import { fieldIndexOf, numberAt, weightAt } from '../vector/fields.js';
 import { toPixelSpace } from '../vector/reproject.js';
 import { isLabelNodata, tellOfUnlabelled } from './label-nodata.js';
@@ -14,8 +21,7 @@ import type { TargetOptions } from './training-data.js';
 
 export interface LabelledShape {
   label: number;
-  /** In pixel positions. */
-  geometry: Geometry;
+  geometry: PlacedGeometry;
   /** The layer's polygons and points are numbered in order, and these are the shape's first and last. */
   firstPart: number;
   lastPart: number;
@@ -108,8 +114,9 @@ export async function labelShapes(
     const geometry = placed[index];
     const isOnRaster = geometry !== undefined && reaches(geometry, raster.grid);
     if (isOnRaster) shapes.push({ label: tally.label, geometry, firstPart, lastPart: nextPart - 1, target, weight });
-    else skipped[hasVertices(source) ? 'outside' : 'shapeless'].push(index + 1);
+    else if (!geometry?.hasLostParts) skipped[hasVertices(source) ? 'outside' : 'shapeless'].push(index + 1);
     tally.reachesRaster ||= isOnRaster;
+    tally.hasLostShapes ||= geometry?.hasLostParts;
   }
 
   if (nodataCount > 0 && nodataCount + skipped.unlabelled.length === features.length) {

@@ -12,6 +12,14 @@ export interface Geometry {
   hasLines: boolean;
 }
 
+/** In a raster's pixel positions. A part may be there twice, on both sides of a global raster, or not at all. */
+export interface PlacedGeometry extends Geometry {
+  /** For each point and then each polygon, the part that it came from, counted in the same way. */
+  parts: number[];
+  /** Some of it has no place on Earth, and is missing. */
+  hasLostParts: boolean;
+}
+
 export type FieldValue = string | number | null;
 
 export interface Feature {
@@ -50,6 +58,12 @@ export function extentOfShapes(geometries: readonly Geometry[]): Extent {
   return extent;
 }
 
+export function extentOfRings(rings: Polygon): Extent {
+  const extent: [number, number, number, number] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const ring of rings) widen(extent, ring);
+  return extent;
+}
+
 function widen(extent: number[], points: readonly Point[]): void {
   for (let i = 0; i < points.length; i++) {
     extent[0] = Math.min(extent[0], points[i][0]);
@@ -72,19 +86,15 @@ export function partCount({ points, polygons }: Geometry): number {
   return points.length + polygons.length;
 }
 
-/** The geometry with each vertex moved, or undefined if `move` has no place for one. */
-export function mapGeometry(geometry: Geometry, move: (point: Point) => Point | undefined): Geometry | undefined {
+/** The rings with each vertex moved, or undefined if `move` has no place for one. */
+export function mapRings(rings: Polygon, move: (point: Point) => Point | undefined): Polygon | undefined {
   let isComplete = true;
-  const moveAll = (points: Point[]): Point[] =>
-    points.map((point) => {
-      const moved = move(point);
-      isComplete &&= moved !== undefined;
-      return moved ?? point;
-    });
-  const moved = {
-    points: moveAll(geometry.points),
-    polygons: geometry.polygons.map((rings) => rings.map(moveAll)),
-    hasLines: geometry.hasLines,
-  };
+  const moved = rings.map((ring) =>
+    ring.map((point) => {
+      const place = move(point);
+      isComplete &&= place !== undefined;
+      return place ?? point;
+    }),
+  );
   return isComplete ? moved : undefined;
 }

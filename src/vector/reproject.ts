@@ -1,4 +1,5 @@
 import { InputError, type Notify, note, warning } from '../base/errors.js';
+import { counted, listed } from '../base/wording.js';
 import type { Crs } from '../formats/raster-file.js';
 import type { NamedGrid } from '../raster/alignment.js';
 import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs, keepsCorners } from '../raster/crs.js';
@@ -13,8 +14,20 @@ import {
   toPixel,
 } from '../raster/grid.js';
 import type { Reprojection } from '../raster/projection.js';
-import { extentOfLayer, extentOfShapes, type Geometry, type Layer, mapGeometry } from './features.js';
-import { wrapOnto } from './longitudes.js';
+import type { PlacedGrid } from '../raster/scene.js';
+import {
+  extentOfLayer,
+  extentOfRings,
+  type Geometry,
+  type Layer,
+  type PlacedGeometry,
+  type Polygon,
+} from './features.js';
+import { copiesOnto, hasWideEdge, isDrawnAtPole, shiftsOnto, TURN, withoutJumps } from './longitudes.js';
+import { ShapeProjector } from './project-shapes.js';
+
+/** Gives a shape's pieces in a raster's CRS: none if it lies far off, and undefined if it has no place at all. */
+type Placer = Pick<ShapeProjector, 'point' | 'polygon' | 'smallPolygon' | 'period'>;
 
 /** The layer's CRS. A GeoJSON file that names none but is not in degrees was plainly not written in WGS 84. */
 export function crsOfLayer(layer: Layer): Crs | undefined {
@@ -25,11 +38,7 @@ export function crsOfLayer(layer: Layer): Crs | undefined {
 }
 
 /** Undefined when the layer's coordinates can be used as they are. */
-async function projector(
-  layer: Layer,
-  raster: NamedGrid,
-  notify: Notify,
-): Promise<Reprojection['project'] | undefined> {
+async function reprojectionFor(layer: Layer, raster: NamedGrid, notify: Notify): Promise<Reprojection | undefined> {
   const [from, to] = [crsOfLayer(layer), raster.grid.crs];
   if (!from || !to) {
     if (to)
@@ -73,10 +82,78 @@ async function projector(
     notify(note('datum-shift', `Reprojected ${both} with ${caveat}. ${remedy} to use a local one.`));
   }
   // There and back through degrees would nudge a point off a pixel's edge.
-  return keepsCorners(raster.grid, found.project, 1e-3) ? undefined : found.project;
+  return keepsCorners(raster.grid, found.project, 1e-3) ? undefined : found;
 }
 
-function inPixelPositions(layer: Layer, raster: NamedGrid, notify: Notify): (Geometry | undefined)[] {
+/** Metres from the middle of a cylindrical world map to 180 degrees, if its scale is true at 45 degrees or less. */
+const NARROWEST_HALF_WORLD = 14e6;
+
+const AS_WRITTEN: Placer = {
+  period: undefined,
+  point: (point) => [point],
+  polygon: (rings) => [rings],
+  smallPolygon: (rings) => rings,
+};
+
+/** For shapes in the raster's own CRS, where that repeats. */
+function wrappingOnto([west, , east]: Extent, period: number): Placer {
+  const flatten = period === TURN ? withoutJumps : (ring: Point[]): Point[] => ring;
+  return {
+    period,
+    point: ([x, y]) => shiftsOnto(x, x, west, east, period).map((shift) => [x + shift, y]),
+    polygon(rings) {
+      const flat = rings.map(flatten);
+      const hadJumps = flat.some((ring, index) => ring !== rings[index]);
+      return copiesOnto(flat, west, east, hadJumps, period);
+    },
+    smallPolygon: (rings) => (rings.every((ring) => flatten(ring) === ring) ? rings : undefined),
+  };
+}
+
+async function placerFor(layer: Layer, grid: PlacedGrid, reprojection: Reprojection | undefined): Promise<Placer> {
+  if (reprojection) return new ShapeProjector(reprojection, grid);
+  const extent = extentOf(gridCorners(grid));
+  const [west, , east] = extentOfLayer(layer);
+  const reach = Math.max(-extent[0], extent[2], -west, east);
+  // The projection libraries are slow to load, so they are asked only where a map might end.
+  const mayBeDegrees = extent.every((value) => Math.abs(value) < 2 * TURN);
+  const mayWrap = mayBeDegrees ? reach > TURN / 2 || east - west > TURN / 2 : reach > NARROWEST_HALF_WORLD;
+  const period = mayWrap && grid.crs && (await import('../raster/projection.js')).periodOf(grid.crs);
+  // Metres that are wrongly called degrees do not repeat.
+  return period && (mayBeDegrees || period !== TURN) ? wrappingOnto(extent, period) : AS_WRITTEN;
+}
+
+function isFinitePoint(point: Point): boolean {
+  return Number.isFinite(point[0] + point[1]);
+}
+
+function place(
+  { points, polygons, hasLines }: Geometry,
+  placer: Placer,
+  toPixels: (point: Point) => Point,
+): PlacedGeometry {
+  const placed: PlacedGeometry = { points: [], polygons: [], hasLines, parts: [], hasLostParts: false };
+  for (let part = 0; part < points.length; part++) {
+    const copies = isFinitePoint(points[part]) ? placer.point(points[part]) : undefined;
+    placed.hasLostParts ||= !copies;
+    for (const copy of copies ?? []) {
+      placed.points.push(toPixels(copy));
+      placed.parts.push(part);
+    }
+  }
+  for (let index = 0; index < polygons.length; index++) {
+    const rings = polygons[index];
+    const pieces = rings.every((ring) => ring.every(isFinitePoint)) ? placer.polygon(rings) : undefined;
+    placed.hasLostParts ||= !pieces;
+    for (const piece of pieces ?? []) {
+      placed.polygons.push(piece.map((ring) => ring.map(toPixels)));
+      placed.parts.push(points.length + index);
+    }
+  }
+  return placed;
+}
+
+function inPixelPositions(layer: Layer, raster: NamedGrid, notify: Notify): PlacedGeometry[] {
   notify(
     warning(
       'no-georeference',
@@ -86,70 +163,105 @@ function inPixelPositions(layer: Layer, raster: NamedGrid, notify: Notify): (Geo
   // QGIS shows such an image below the x axis.
   const [, , , top] = extentOfLayer(layer);
   const sign = top <= 0 ? -1 : 1;
-  return layer.features.map(({ geometry }) =>
-    mapGeometry(geometry, ([x, y]) => (Number.isFinite(x + y) ? [x, sign * y] : undefined)),
-  );
+  return layer.features.map(({ geometry }) => place(geometry, AS_WRITTEN, ([x, y]) => [x, sign * y]));
 }
 
-/** For a layer that serves many rasters: by CRS, each feature's extent in it. */
+/** For a layer that serves many rasters: by CRS, each feature's extent in it, if that is the same for all of them. */
 const knownExtents = new WeakMap<Layer, Map<string, (Extent | undefined)[]>>();
 
-function featureExtents(layer: Layer, key: string, project: Reprojection['project']): (Extent | undefined)[] {
+function featureExtents(layer: Layer, key: string, placer: Placer): (Extent | undefined)[] {
   const byCrs = knownExtents.get(layer) ?? new Map<string, (Extent | undefined)[]>();
   const extents =
     byCrs.get(key) ??
-    layer.features.map(({ geometry }) => {
-      const projected = mapGeometry(geometry, project);
-      return projected && extentOfShapes([projected]);
+    layer.features.map(({ geometry: { points, polygons } }) => {
+      const parts = [...points.map((point): Polygon => [[point]]), ...polygons];
+      const moved = parts.map((rings) => placer.smallPolygon(rings));
+      const extent = moved.every((rings) => rings !== undefined) ? extentOfRings(moved.flat()) : undefined;
+      return extent?.every(Number.isFinite) ? extent : undefined;
     });
   knownExtents.set(layer, byCrs.set(key, extents));
   return extents;
 }
 
+function nearnessTo(grid: PlacedGrid, period: number | undefined): (extent: Extent) => boolean {
+  const around = cornersOf([-1, -1, grid.width + 1, grid.height + 1]);
+  const [west, south, east, north] = extentOf(around.map((corner) => toMap(grid.transform, corner)));
+  return (own) => {
+    if (own[1] > north || own[3] < south) return false;
+    return period ? shiftsOnto(own[0], own[2], west, east, period).length > 0 : own[0] <= east && own[2] >= west;
+  };
+}
+
+type Placed = (PlacedGeometry | undefined)[];
+
+function featureNumbers(placed: Placed, isCounted: (geometry: PlacedGeometry, index: number) => boolean): number[] {
+  const numbers: number[] = [];
+  for (const [index, geometry] of placed.entries()) if (geometry && isCounted(geometry, index)) numbers.push(index + 1);
+  return numbers;
+}
+
+function describeFeatures(numbers: readonly number[]): string {
+  return `${counted(numbers.length, 'feature')} (number ${listed(numbers, 5)})`;
+}
+
+/** An edge across more than half a turn can be meant in two ways, so where GDAL takes the other, that is told. */
+function tellOfWideEdges(layer: Layer, raster: NamedGrid, placed: Placed, isOnDegrees: boolean, notify: Notify): void {
+  const having = (test: (ring: Point[]) => boolean): number[] =>
+    featureNumbers(placed, (_, index) => layer.features[index].geometry.polygons.some((rings) => rings.some(test)));
+  if (isOnDegrees) {
+    const numbers = having((ring) => withoutJumps(ring) !== ring);
+    const problem = `${layer.path}: longitudes jump, as from 179 to -179, in ${describeFeatures(numbers)}`;
+    const remedy = 'Such an edge is taken the short way. If it goes round the world, add a vertex in its middle';
+    if (numbers.length > 0) notify(note('wide-edge', `${problem}. ${remedy}.`));
+    return;
+  }
+  const numbers = having((ring) => hasWideEdge(ring) && !isDrawnAtPole(ring));
+  const problem = `${layer.path}: an edge spans more than 180 degrees of longitude in ${describeFeatures(numbers)}`;
+  const remedy = `It is drawn on ${raster.path} the long way, as written. To cross 180 degrees, write 190 for -170`;
+  if (numbers.length > 0) notify(note('wide-edge', `${problem}. ${remedy}.`));
+}
+
+async function placeOnGrid(layer: Layer, raster: NamedGrid, notify: Notify, isShared: boolean): Promise<Placed> {
+  const grid = raster.grid as PlacedGrid;
+  const reprojection = await reprojectionFor(layer, raster, notify);
+  const placer = await placerFor(layer, grid, reprojection);
+  const key = reprojection ? JSON.stringify(grid.crs) : String(placer.period);
+  const extents = isShared ? featureExtents(layer, key, placer) : [];
+  const isNear = nearnessTo(grid, placer.period);
+  const toPixels = (point: Point): Point => toPixel(grid.transform, point);
+  const placed = layer.features.map(({ geometry }, index) => {
+    const extent = extents[index];
+    return extent && !isNear(extent) ? undefined : place(geometry, placer, toPixels);
+  });
+  const [west, , east] = extentOfLayer(layer);
+  if (placer !== AS_WRITTEN && east - west > TURN / 2 && (await isGeographic(crsOfLayer(layer) ?? grid.crs)))
+    tellOfWideEdges(layer, raster, placed, placer.period === TURN, notify);
+  return placed;
+}
+
 /**
- * Each feature's geometry in the raster's pixel positions, or undefined where it has no place in the raster's CRS.
- * If the layer `isShared` with other rasters, features that lie well outside this one are undefined too.
+ * Each feature's geometry in the raster's pixel positions, perhaps without the parts that lie well outside it.
+ * If the layer `isShared` with other rasters, features that lie well outside this one may be undefined.
  */
-export async function toPixelSpace(
-  layer: Layer,
-  raster: NamedGrid,
-  notify: Notify,
-  isShared = false,
-): Promise<(Geometry | undefined)[]> {
-  const { transform, controlPoints } = raster.grid;
+export async function toPixelSpace(layer: Layer, raster: NamedGrid, notify: Notify, isShared = false): Promise<Placed> {
+  const { transform, controlPoints, crs } = raster.grid;
   if (controlPoints) {
     throw new InputError(
       'no-georeference',
       `${raster.path} is placed only by control points. Warp it first, for instance with gdalwarp.`,
     );
   }
-  if (!transform) return inPixelPositions(layer, raster, notify);
-
-  const project = await projector(layer, raster, notify);
-  const extent = extentOf(gridCorners(raster.grid));
-  const mayWrap = project !== undefined || extent[0] < -180 || extent[2] > 180;
-  const wraps = mayWrap && extent.every((value) => Math.abs(value) < 720) && (await isGeographic(raster.grid.crs));
-  const toRasterCrs = (point: Point): Point | undefined => {
-    if (!Number.isFinite(point[0]) || !Number.isFinite(point[1])) return undefined;
-    return project ? project(point) : point;
-  };
-  const toRasterPixel = (point: Point): Point | undefined => {
-    const projected = toRasterCrs(point);
-    return projected && toPixel(transform, projected);
-  };
-  const extents = isShared
-    ? featureExtents(layer, project ? JSON.stringify(raster.grid.crs) : '', toRasterCrs)
-    : undefined;
-  const around = cornersOf([-1, -1, raster.grid.width + 1, raster.grid.height + 1]);
-  const [west, south, east, north] = extentOf(around.map((corner) => toMap(transform, corner)));
-  const isNear = (own: Extent | undefined): boolean =>
-    own !== undefined && own[1] <= north && own[3] >= south && (wraps || (own[0] <= east && own[2] >= west));
-  return layer.features.map(({ geometry }, index) => {
-    if (extents && !isNear(extents[index])) return undefined;
-    if (!wraps) return mapGeometry(geometry, toRasterPixel);
-    const projected = mapGeometry(geometry, toRasterCrs);
-    return projected && mapGeometry(wrapOnto(projected, extent), (point) => toPixel(transform, point));
-  });
+  const placed = transform
+    ? await placeOnGrid(layer, raster, notify, isShared)
+    : inPixelPositions(layer, raster, notify);
+  const lost = featureNumbers(placed, ({ hasLostParts }) => hasLostParts);
+  if (lost.length > 0) {
+    const own = `${describeExtent(extentOfLayer(layer))} in ${describeCrs(crsOfLayer(layer) ?? crs)}`;
+    const problem = `${layer.path}: left out points or polygons of ${describeFeatures(lost)} that cannot be placed on ${raster.path}`;
+    const remedy = `Their coordinates are no place on Earth (the file has ${own}). Check the file's CRS, or clip the shapes`;
+    notify(warning('shapes-unplaced', `${problem}. ${remedy}.`));
+  }
+  return placed;
 }
 
 export function missesRaster(layer: Layer, raster: NamedGrid): string {

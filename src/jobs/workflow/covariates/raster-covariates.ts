@@ -140,7 +140,8 @@ export class RasterCovariates implements Covariates {
     }
     const placed = await toPixelSpace(layer, this.reference, this.notify);
     const sites = placed.flatMap((geometry, record) =>
-      (geometry?.points ?? []).flatMap((pixel, part): Site[] => {
+      (geometry?.points ?? []).flatMap((pixel, index): Site[] => {
+        const part = geometry?.parts[index] ?? index;
         const dot = { x: Math.floor(pixel[0]), y: Math.floor(pixel[1]), width: 1, height: 1 };
         if (!intersection(dot, this.common)) return [];
         // A point that was not really moved keeps its own digits.
