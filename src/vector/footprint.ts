@@ -26,7 +26,7 @@ const MARGINS = [30, 10, 3];
 const SCENE_STEPS = 24;
 const BOX_STEPS = 12;
 /** Degrees. Some projections are inverted by series, which are loose far from their centre. */
-export const ROUND_TRIP = 0.1;
+const ROUND_TRIP = 0.1;
 /** Many projections have no place for a pole, but have one for this latitude. */
 const NEAR_POLE = 90 - 1e-6;
 

@@ -7,7 +7,7 @@ import type { PlacedGrid } from '../raster/scene.js';
 import { clipRings } from './clip-rings.js';
 import { extentOfRings, mapRings, type Polygon } from './features.js';
 import { between, type Course, followEdges, lastPlaceTowards, lengthOf, strayOf } from './follow-edges.js';
-import { type Footprint, footprintOf, latitudeLimits, ROUND_TRIP, type SceneProjection } from './footprint.js';
+import { type Footprint, footprintOf, latitudeLimits, type SceneProjection } from './footprint.js';
 import {
   closeOverPole,
   copiesOnto,
@@ -43,13 +43,11 @@ function isInDegrees([west, south, east, north]: Extent): boolean {
   return west >= -2 * TURN && east <= 2 * TURN && south >= -95 && north <= 95;
 }
 
-/** The corners of a world map lie off the Earth, but many projections give them a place all the same. */
-function isTruePlace(point: Point, degrees: Point, { fromDegrees, origin, period, unitsPerDegree }: Globe): boolean {
-  // A point on the map's rim may come back on its other side.
-  const isOnRim = Math.abs(stepBetween(origin[0], degrees[0])) > TURN / 2 - ROUND_TRIP;
-  if (period || isOnRim || Math.abs(degrees[1]) > 90 - ROUND_TRIP) return true;
+/** The corners of a world map lie off the Earth, and are given the degrees of its rim. */
+function isPastRim(point: Point, degrees: Point, { fromDegrees, origin, period }: Globe): boolean {
+  if (period || Math.abs(stepBetween(origin[0], degrees[0])) < TURN / 2 - 1e-6) return false;
   const back = fromDegrees(degrees);
-  return back !== undefined && lengthOf(back, point) <= unitsPerDegree;
+  return !back || lengthOf(back, point) > 1;
 }
 
 /** The point, or one just beside the antipode if it lies on that, so that edges go round it. */
@@ -189,7 +187,8 @@ export class ShapeProjector {
     const { toDegrees, fromDegrees, unitsPerDegree, origin } = this.source;
     if (ring.length === 0) return ring;
     const corners = mapRings([ring], toDegrees)?.[0];
-    if (!corners?.every((corner, index) => isTruePlace(ring[index], corner, this.source))) return undefined;
+    if (!corners) return undefined;
+    const isOff = corners.map((corner, index) => isPastRim(ring[index], corner, this.source));
 
     const isWide = (from: Point | undefined, to: Point | undefined): boolean =>
       from !== undefined && to !== undefined && Math.abs(stepBetween(from[0], to[0])) > LONG_EDGE;
@@ -200,7 +199,11 @@ export class ShapeProjector {
     const followed = followEdges(
       ring,
       course,
-      (from, to) => lengthOf(ring[from], ring[to]) > LONG_EDGE * unitsPerDegree || isWide(corners[from], corners[to]),
+      (from, to) =>
+        isOff[from] ||
+        isOff[to] ||
+        lengthOf(ring[from], ring[to]) > LONG_EDGE * unitsPerDegree ||
+        isWide(corners[from], corners[to]),
     );
     const inDegrees = followed === ring ? corners : mapRings([followed], toDegrees)?.[0];
     const path = inDegrees && unwrap(inDegrees);

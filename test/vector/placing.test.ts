@@ -90,6 +90,11 @@ const SHAPES = {
   'a box split at 180': { written: [[box(140.2, -18.1, 180, 66.3)], [box(-180, -18.1, -140.3, 66.3)]] },
   'a square round the south pole': { epsg: 3031, written: [[box(-251e4, -243e4, 262e4, 271e4)]] },
   'a Mercator box across 180': { epsg: 3832, written: [[box(-101e4, -21e5, 62e5, 101e5)]] },
+  // One on each side, so that pixel centres on 180 degrees are inside, and not on an outline.
+  'a pair of boxes with corners off a world map': {
+    epsg: 8857,
+    written: [[box(101e5, 51e5, 133e5, 78e5)], [box(-133e5, 51e5, -101e5, 78e5)]],
+  },
   'a Mercator box past 180': { epsg: 3857, written: [[box(171e5, -21e5, 232e5, 101e5)]], period: 40075016.686 },
 };
 
@@ -223,12 +228,6 @@ result = np.flatnonzero(target.ReadAsArray())`;
       expect.stringMatching(/2 features \(number 1, 2\) that cannot be placed/),
       expect.stringMatching(/1 feature outside .* \(number 3\)/),
     ]);
-  });
-
-  test('a box with corners off a world map is not drawn on the other side of the world', async () => {
-    const layer = await readVector(layerOf([[[box(7e6, 6e6, 12e6, 8e6)]]]));
-    const { pixels, notices } = await burn({ ...layer, crs: rasters.sinusoidal.grid.crs }, 'degrees');
-    expect({ pixels, notices }).toMatchObject({ pixels: [], notices: [{ code: 'shapes-unplaced' }] });
   });
 
   test.each([
