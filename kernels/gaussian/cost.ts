@@ -15,7 +15,7 @@ export function gaussianWork(bandCount: number, classCount: number): number {
 export function gaussianCost(bandCount: number, classCount: number): KernelCost | undefined {
   if (4 * classCount * rowOffset(bandCount + 8) > GPU_BUFFER_BYTES) return undefined;
   const work = gaussianWork(bandCount, classCount);
-  const cpuNs = work * inCpuForm({ native: 0.011, wasm: 0.035 });
+  const cpuNs = work * inCpuForm({ native: 0.009, wasm: 0.035 });
   return {
     kind: 'gaussian',
     work,

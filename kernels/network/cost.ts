@@ -25,6 +25,6 @@ export function levelWords({ means, layers }: Network): number[] {
 export function networkCost(network: Network): KernelCost | undefined {
   const work = networkWork(network);
   if (sum(levelWords(network)) > MOST_THREAD_WORDS || 4 * work > GPU_BUFFER_BYTES) return undefined;
-  const cpuNs = work * inCpuForm({ native: 0.04, wasm: 0.13 });
+  const cpuNs = work * inCpuForm({ native: 0.03, wasm: 0.11 });
   return { kind: 'network', work, cpuNs, keptNs: KEPT_SHARE * cpuNs };
 }

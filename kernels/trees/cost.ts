@@ -9,6 +9,8 @@ import type { Tree } from './reference.js';
 const MOST_GPU_CLASSES = 256;
 /** A step down a tree waits for scattered loads. In multiply-adds. */
 const LEVEL_WORK = 12;
+/** Neighbouring pixels mostly go the same way, so a scene takes less than the costs by which a method is picked. */
+const USUAL_SHARE = 0.5;
 
 export function treeWork(trees: readonly Tree<unknown>[]): number {
   return LEVEL_WORK * sum(trees.map((tree) => 1 + typicalDepth(tree)));
@@ -26,6 +28,6 @@ export function treeCost(
     for (const leaf of leaves) words += typeof leaf === 'number' ? 2 : 2 * leaf.filter(Boolean).length;
   }
   if (classCount > MOST_GPU_CLASSES || 4 * words >= GPU_BUFFER_BYTES) return undefined;
-  const cpuNs = Math.min(...Object.values(methodNs(trees, bandCount)));
+  const cpuNs = USUAL_SHARE * Math.min(...Object.values(methodNs(trees, bandCount)));
   return { kind: 'trees', work: treeWork(trees), cpuNs, keptNs: 0 };
 }
