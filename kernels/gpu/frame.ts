@@ -93,5 +93,6 @@ export function flawIn(answer: Uint32Array, { threadCount }: Dispatch, stamp: nu
   if (answer[0] !== stamp) return 'the device did not run a kernel that it was given';
   let finished = 0;
   for (let at = 1; at < RECEIPT_WORDS; at++) finished += answer[at];
-  return finished === threadCount ? undefined : `the device finished ${finished} of a kernel's ${threadCount} threads`;
+  if (finished === threadCount) return undefined;
+  return `the device finished ${finished} of a kernel's ${threadCount} threads, so it drops work or cuts long loops short`;
 }

@@ -8,7 +8,8 @@ import { type CompiledTrial, pixelsOf } from './trials.js';
 /** A usual piece of a scene. */
 const PIECE_PIXELS = 2 ** 18;
 const PIECE_BYTES = 20 * PIECE_PIXELS;
-const DRAWN_PIXELS = 2048;
+const DRAWN_PIXELS = 1024;
+const GROWTH = 4;
 /** Where the bus takes nearly all of a call's time, the rest is mostly noise. The device is then charged this share. */
 const LEAST_DEVICE_SHARE = 0.1;
 
@@ -76,18 +77,21 @@ function repeated({ bands, count: drawn }: Pixels, count: number): Pixels {
   return { count, bands: planes };
 }
 
+/** The batch grows only while a call is short, so a slow device is not kept for long. */
 async function timeKernel(gpu: TimedGpu, trial: CompiledTrial, busNs: number, milliseconds: number): Promise<number> {
   const { work } = trial.cost;
   const drawn = pixelsOf(trial, DRAWN_PIXELS);
-  const count = Math.min(PIECE_PIXELS, mostBatchPixels(gpu, { work, words: drawn.bands.length }));
-  const pixels = repeated(drawn, count);
-  const verdicts = new Uint16Array(count);
-  const { waitingNs } = await timeCalls(gpu, () => trial.onDevice.classify(pixels, verdicts), milliseconds);
-  const deviceNs = Math.max(
-    waitingNs / count - 2 * pixels.bands.length * busNs,
-    (LEAST_DEVICE_SHARE * waitingNs) / count,
-  );
-  return deviceNs / work;
+  const mostPixels = Math.min(PIECE_PIXELS, mostBatchPixels(gpu, { work, words: drawn.bands.length }));
+  const waitingNsOf = async (count: number, duration: number): Promise<number> => {
+    const pixels = repeated(drawn, count);
+    const verdicts = new Uint16Array(count);
+    return (await timeCalls(gpu, () => trial.onDevice.classify(pixels, verdicts), duration)).waitingNs;
+  };
+  let count = Math.min(DRAWN_PIXELS, mostPixels);
+  while (count < mostPixels && GROWTH * (await waitingNsOf(count, 0)) < 1e6 * milliseconds)
+    count = Math.min(GROWTH * count, mostPixels);
+  const pixelNs = (await waitingNsOf(count, milliseconds)) / count;
+  return Math.max(pixelNs - 2 * drawn.bands.length * busNs, LEAST_DEVICE_SHARE * pixelNs) / work;
 }
 
 /** A network's time does not depend on the data. */

@@ -17,7 +17,7 @@ export function whyDawnDoesNotLoad(error: unknown, glibc: string | undefined, pl
   const message = messageOf(error).split('\n')[0];
   const subject = 'the optional package "webgpu"';
   if (/Cannot find package 'webgpu'/.test(message))
-    return `${subject} is not installed. Install landsift again, without --omit=optional`;
+    return `${subject} is not installed, as happens under --omit=optional`;
   const because = (cause: string): string => `${subject} is installed, but does not load: ${cause}`;
   if (/Cannot find module/.test(message)) return because(`it has no build for ${platform}-${process.arch}`);
   if (platform === 'linux' && !glibc)

@@ -25,7 +25,9 @@ export function watchDriver(onTimeout: (failure: InputError) => void): () => voi
   const timer = setInterval(() => {
     if (++ticks < seconds * TICKS_A_SECOND) return;
     clearInterval(timer);
-    onTimeout(gpuFailure(`the driver gave no answer in ${counted(seconds, 'second')}`));
+    onTimeout(
+      gpuFailure(`the driver gave no answer in ${counted(seconds, 'second')} (LANDSIFT_GPU_TIMEOUT sets this)`),
+    );
   }, 1000 / TICKS_A_SECOND);
   return () => clearInterval(timer);
 }

@@ -32,7 +32,7 @@ async function run(flags: OutputFlags): Promise<void> {
     `cpu: ${describeCpuForm(cpu)}, ${counted(threads, 'thread')}`,
     `jpeg 2000: ${describeJp2Decoder(jpeg2000)}`,
     ...(devices.length > 0 ? devices.map(describeDevice) : [`gpu: none (${auto.reason})`]),
-    `--backend auto takes ${auto.device ? `${auto.device} where it wins` : `the CPU: ${devices.length > 0 ? auto.reason : 'there is no GPU'}`}.`,
+    `--backend auto takes ${auto.device ? `${auto.device} where it wins` : `the CPU: ${devices.length > 0 ? auto.reason : 'no GPU can be used'}`}.`,
     ...['', ...AUTO_RULE.split(/(?<=\.) /)],
     ...['', CROSSING_TITLE, ...formatTable(crossingRows(crossings), [0])],
   ]);
