@@ -28,9 +28,10 @@ function answerForTheDevice(): void {
     const words = new Uint32Array(mapped);
     if (this.usage & GPUBufferUsage.MAP_WRITE) upload = words;
     if (!(this.usage & GPUBufferUsage.MAP_READ)) return mapped;
-    if (words.at(-1) !== verdictOf(1)) words.fill(verdictOf(1));
+    if (words.at(-2) !== verdictOf(1)) words.fill(verdictOf(1));
     words.fill(0, 0, RECEIPT_WORDS);
     words.set(receipt);
+    words[words.length - 1] = receipt[0];
     return mapped;
   };
   GPUBuffer.prototype.unmap = function (this: GPUBuffer) {

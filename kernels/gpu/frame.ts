@@ -1,6 +1,7 @@
 // The frame around every shader: how a dispatch's planes reach it, and how its answer proves that it ran. A device that
 // drops work reports nothing, and the readback then holds zeros or an earlier call's results. So the upload carries a
-// stamp, which the shader copies into its answer, and each thread counts itself there once it has finished.
+// stamp at each end, and the shader copies them to the ends of its answer. Each thread counts itself there once it has
+// finished.
 import { roundUp } from '../../src/math/integers.js';
 import { bytesOf, dataTypeOf, isFloat, type Plane } from '../samples.js';
 import type { Dispatch, Shader } from './gpu.js';
@@ -8,12 +9,12 @@ import type { Dispatch, Shader } from './gpu.js';
 export const WORKGROUP_THREADS = 64;
 /** The stamp and the counters. Several of those spread the traffic. */
 export const RECEIPT_WORDS = 64;
-const HEADER_WORDS = 4;
+const HEADER_WORDS = 6;
 const PLANE_WORDS = 4;
 const KIND = { unsigned: 0, signed: 1, float: 2 };
 
 const PRELUDE = `
-struct Upload { stamp: u32, threadCount: u32, parameter: u32, three: u32, words: array<u32> }
+struct Upload { stamp: u32, threadCount: u32, parameter: u32, three: u32, lastWord: u32, resultWords: u32, words: array<u32> }
 struct Answer { stamp: u32, finished: array<atomic<u32>, ${RECEIPT_WORDS - 1}>, results: array<u32> }
 @group(0) @binding(0) var<storage, read> upload: Upload;
 @group(0) @binding(1) var<storage, read_write> answer: Answer;
@@ -50,7 +51,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   ${entries.map(([name]) => `_ = &${name};`).join(' ')}
   if (id.x >= upload.threadCount) { return; }
   work(id.x);
-  if (id.x == 0u) { answer.stamp = upload.stamp; }
+  if (id.x == 0u) {
+    answer.stamp = upload.stamp;
+    answer.results[upload.resultWords] = upload.words[upload.lastWord];
+  }
   // Some drivers cut all of a thread's loops short after 65,535 turns. Then this one is cut too.
   for (var turn = 0u; turn < upload.three; turn++) {
     if (turn == 2u) { atomicAdd(&answer.finished[id.x / ${WORKGROUP_THREADS}u % ${RECEIPT_WORDS - 1}u], 1u); }
@@ -65,18 +69,20 @@ function kindOf(plane: Plane): number {
 }
 
 export function uploadByteLength({ planes }: Dispatch): number {
-  // A binding must have room for one element of its array.
   let byteLength = 4 * (HEADER_WORDS + 1);
   for (const plane of planes) byteLength += 4 * PLANE_WORDS + roundUp(plane.byteLength, 4);
   return byteLength;
 }
 
+export function answerByteLength({ resultWords }: Dispatch): number {
+  return 4 * (RECEIPT_WORDS + resultWords + 1);
+}
+
 export function writeUpload(
   target: ArrayBuffer,
-  { threadCount, parameter = 0, planes }: Dispatch,
+  { threadCount, parameter = 0, planes, resultWords }: Dispatch,
   stamp: number,
 ): void {
-  new Uint32Array(target).set([stamp, threadCount, parameter, 3]);
   const table = new Uint32Array(target, 4 * HEADER_WORDS);
   const bytes = bytesOf(table);
   let firstWord = PLANE_WORDS * planes.length;
@@ -86,6 +92,8 @@ export function writeUpload(
     bytes.set(bytesOf(plane), 4 * firstWord);
     firstWord += Math.ceil(plane.byteLength / 4);
   }
+  table[firstWord] = stamp;
+  new Uint32Array(target).set([stamp, threadCount, parameter, 3, firstWord, resultWords]);
 }
 
 /** What is wrong with an answer, if anything. */
@@ -93,6 +101,7 @@ export function flawIn(answer: Uint32Array, { threadCount }: Dispatch, stamp: nu
   if (answer[0] !== stamp) return 'the device did not run a kernel that it was given';
   let finished = 0;
   for (let at = 1; at < RECEIPT_WORDS; at++) finished += answer[at];
-  if (finished === threadCount) return undefined;
+  if (finished === threadCount)
+    return answer.at(-1) === stamp ? undefined : 'the device copied only a part of a buffer';
   return `the device finished ${finished} of a kernel's ${threadCount} threads, so it drops work or cuts long loops short`;
 }

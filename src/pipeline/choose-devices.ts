@@ -19,7 +19,7 @@ function faultsOf(devices: readonly Device[]): string {
 }
 
 export function noGpu(flag: string, cause: string | undefined): InputError {
-  const advice = cause?.includes('"webgpu"') ? 'Mend that' : 'Install a Vulkan, Metal or Direct3D 12 driver';
+  const advice = cause?.includes('"webgpu"') ? 'Mend that' : 'Install or update a Vulkan, Metal or Direct3D 12 driver';
   const otherwise = flag === '--device' ? 'leave out --device' : 'pass --backend cpu';
   return new InputError(
     'no-gpu',

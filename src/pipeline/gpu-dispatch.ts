@@ -1,5 +1,12 @@
 // Every dispatch of every kernel goes through here: one upload, one submit and one readback, which is checked.
-import { flawIn, RECEIPT_WORDS, uploadByteLength, WORKGROUP_THREADS, writeUpload } from '../../kernels/gpu/frame.js';
+import {
+  answerByteLength,
+  flawIn,
+  RECEIPT_WORDS,
+  uploadByteLength,
+  WORKGROUP_THREADS,
+  writeUpload,
+} from '../../kernels/gpu/frame.js';
 import type { Dispatch } from '../../kernels/gpu/gpu.js';
 import { stopwatch } from '../base/stopwatch.js';
 import { roundUp } from '../math/integers.js';
@@ -21,6 +28,9 @@ interface Slot {
 /** So that batches of slightly different sizes can share a slot. */
 const SIZE_STEP = 2 ** 16;
 
+/** Odd, so that no stamp comes twice, and large, so that a stamp is unlike a stale sample or verdict. */
+const STAMP_STEP = 0x9e3779b1;
+
 function destroy(slot: Slot): void {
   for (const buffer of Object.values(slot)) buffer.destroy();
 }
@@ -28,7 +38,7 @@ function destroy(slot: Slot): void {
 export class Dispatcher {
   private readonly driver: Driver;
   private readonly idleSlots: Slot[] = [];
-  private stamp = 0;
+  private callCount = 0;
 
   constructor(driver: Driver) {
     this.driver = driver;
@@ -37,8 +47,8 @@ export class Dispatcher {
   async run(program: Program, dispatch: Dispatch, take: (results: Uint32Array) => void): Promise<void> {
     const { driver } = this;
     const startTime = performance.now();
-    const stamp = ++this.stamp;
-    const answerBytes = 4 * (RECEIPT_WORDS + dispatch.resultWords);
+    const stamp = Math.imul(++this.callCount, STAMP_STEP) >>> 0;
+    const answerBytes = answerByteLength(dispatch);
     const { slot, mapping } = driver.call(() => this.submit(program, dispatch, stamp, answerBytes));
     const submitTime = stopwatch.add('upload', startTime);
     await driver.wait(mapping);
@@ -46,7 +56,7 @@ export class Dispatcher {
 
     const answer = new Uint32Array(slot.readback.getMappedRange(0, answerBytes));
     driver.check(flawIn(answer, dispatch, stamp));
-    take(answer.subarray(RECEIPT_WORDS));
+    take(answer.subarray(RECEIPT_WORDS, -1));
     slot.readback.unmap();
     this.idleSlots.push(slot);
     stopwatch.add('readback', answerTime);
@@ -62,7 +72,7 @@ export class Dispatcher {
     const uploadBytes = uploadByteLength(dispatch);
     const slot = this.slotFor(uploadBytes, answerBytes);
     const { staging, upload, answer, readback } = slot;
-    // The stamp and the samples travel in one copy, so the device has both or neither.
+    // The samples travel between their stamps, in one copy.
     writeUpload(staging.getMappedRange(0, uploadBytes), dispatch, stamp);
     staging.unmap();
 

@@ -65,6 +65,8 @@ describeWith(['gpu'], 'a job on a faulty device', () => {
     ['unsent:3', /did not run a kernel/],
     ['uncopied:5', /did not run a kernel/],
     ['uncopied:6', /did not run a kernel/],
+    ['halved:5', /copied only a part/],
+    ['halved:6', /copied only a part/],
     ['stall:3', /no answer in 3 seconds/],
     ['block:3', /no answer in 3 seconds/],
     ['lose:3', /the device was lost: .*destroyed/],

@@ -30,6 +30,7 @@ const FAULTS = {
   short: ['GPUComputePassEncoder', 'dispatchWorkgroups', (call, [groups]) => call(groups - 1)],
   unsent: ['GPUQueue', 'submit', () => {}],
   uncopied: ['GPUCommandEncoder', 'copyBufferToBuffer', () => {}],
+  halved: ['GPUCommandEncoder', 'copyBufferToBuffer', (call, args) => call(...args.with(4, 4 * (args[4] >> 3)))],
   stall: ['GPUBuffer', 'mapAsync', never],
   block: ['GPUQueue', 'submit', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)],
   lose: ['GPUQueue', 'submit', () => device.destroy()],
