@@ -136,7 +136,8 @@ describe('remote results equal local ones, and hold no secret', () => {
 
   test('bench', async () => {
     const { status, stdout } = await run(argsOf('bench $band --runs 1 --backend cpu --threads 1 --json', remote));
-    expect([status, stdout]).toEqual([0, expect.stringContaining(`${server.origin}/height.tif`)]);
+    expect([status, JSON.parse(stdout).scene.width]).toEqual([0, 576]);
+    expect(stdout).not.toMatch(/127\.0\.0\.1|height\.tif/);
   });
 
   test("the library's results, notices and progress", async () => {
