@@ -1,5 +1,6 @@
 // The shader of the float32 search, on the same plan as the SIMD form. gpu.js compiles the loop over the classes with
 // their first rows. The rest are in WGSL, as they need vectors and an array for each thread.
+import { joined } from '../../src/math/columns.js';
 import { range, roundUp } from '../../src/math/integers.js';
 import { BLOCK_ROWS, multiplyBlock, packBlocks, type Row } from '../gpu/blocks.js';
 import type { Gpu, Script, Shader } from '../gpu/gpu.js';
@@ -86,17 +87,12 @@ function laterBlocksOf(record: Float32Array, bandCount: number): Float64Array {
   return packBlocks(rows.slice(UNROLLED_ROWS), (firstRow) => UNROLLED_ROWS + firstRow + BLOCK_ROWS);
 }
 
-function joined(parts: readonly (Float32Array | Float64Array)[]): Float32Array {
-  const whole = new Float32Array(parts.length * parts[0].length);
-  for (const [index, part] of parts.entries()) whole.set(part, index * part.length);
-  return whole;
-}
-
 /** WGSL for `search()`, which gives the verdict and any duel. The staged bands lie in `features`, after room for the axes. */
 export function searchShader(plan: Float32Plan, gpu: Gpu): Required<Shader> {
   const { bandCount, classCount, recordLength, coefficients } = plan;
   const axisCount = plan.space.axes.length;
   const records = range(classCount).map((index) => coefficients.subarray(index * recordLength));
+  const heads = records.map((record) => record.subarray(0, headLength(plan)));
   const blocks = records.map((record) => laterBlocksOf(record, bandCount));
   const sumAxis = (axis: number): string =>
     range(bandCount)
@@ -136,8 +132,8 @@ fn search() -> u32 {
   return {
     wgsl,
     constants: {
-      heads: ['f32', joined(records.map((record) => record.subarray(0, headLength(plan))))],
-      blocks: ['vec4f', joined(blocks)],
+      heads: ['f32', joined(Float32Array, heads)],
+      blocks: ['vec4f', joined(Float32Array, blocks)],
       ...(axisCount > 0 && { axes: ['f32', coefficients.subarray(classCount * recordLength)] }),
     },
   };

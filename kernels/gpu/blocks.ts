@@ -1,10 +1,10 @@
 // Matrices times a thread's own vector, eight rows at a time. Each input is then loaded once for eight multiply-adds,
 // and the weights come four to a load.
-import { roundUp } from '../../src/math/integers.js';
+import { range, roundUp } from '../../src/math/integers.js';
 
 export const BLOCK_ROWS = 8;
 /** Inputs in each turn of the loop. */
-export const TURN_INPUTS = 4;
+const TURN_INPUTS = 4;
 
 export interface Row {
   start: number;
@@ -18,7 +18,7 @@ export function paddedInputs(count: number): number {
 
 /** Block after block: its rows' starting values, and then their weights for each input. Spare rows are zeros. */
 export function packBlocks(rows: readonly Row[], inputCountOf: (firstRow: number) => number): Float64Array {
-  const firstRows = Array.from({ length: Math.ceil(rows.length / BLOCK_ROWS) }, (_, block) => block * BLOCK_ROWS);
+  const firstRows = range(Math.ceil(rows.length / BLOCK_ROWS)).map((block) => block * BLOCK_ROWS);
   const lengthOf = (firstRow: number): number => BLOCK_ROWS * (1 + inputCountOf(firstRow));
   const packed = new Float64Array(firstRows.reduce((length, firstRow) => length + lengthOf(firstRow), 0));
   let at = 0;
@@ -35,7 +35,7 @@ export function packBlocks(rows: readonly Row[], inputCountOf: (firstRow: number
 
 /** WGSL that runs `step` on each input of a block, with the index of the first of its two vectors of weights. */
 export function forEachInput(inputCount: string, step: (input: string, weightsAt: string) => string): string {
-  const steps = Array.from({ length: TURN_INPUTS }, (_, place) => step(`first + ${place}u`, `at + ${2 * place}u`));
+  const steps = range(TURN_INPUTS).map((place) => step(`first + ${place}u`, `at + ${2 * place}u`));
   return `at += 2u;
     for (var first = 0u; first < ${inputCount}; first += ${TURN_INPUTS}u) {
       ${steps.join('\n')}

@@ -1,6 +1,7 @@
 // A network on a GPU. Beside each level's values, a thread carries their length and a bound on the length of their
 // error. The leading output stands if its lead is more than twice that bound.
-import { dot, type Matrix } from '../../src/math/matrix.js';
+import { joined } from '../../src/math/columns.js';
+import { dot, lengthOf, type Matrix } from '../../src/math/matrix.js';
 import { BLOCK_ROWS, multiplyBlock, packBlocks, paddedInputs, storeBlock } from '../gpu/blocks.js';
 import { GPU_ROUNDOFF } from '../gpu/gpu.js';
 import type { SearchForm } from '../gpu/search.js';
@@ -18,10 +19,6 @@ const FUNCTIONS: Record<Activation, { wgsl: string; slope: number; roundings: nu
   tanh: { wgsl: '1.0 - 2.0 / (exp(2.0 * clamp(sums, vec4f(-20.0), vec4f(20.0))) + 1.0)', slope: 1, roundings: 16 },
   logistic: { wgsl: '1.0 / (exp(-clamp(sums, vec4f(-40.0), vec4f(40.0))) + 1.0)', slope: 0.25, roundings: 16 },
 };
-
-function lengthOf(values: readonly number[]): number {
-  return Math.sqrt(dot(values, values));
-}
 
 /** No vector is stretched by more. It is the fourth root of the sum of the singular values' fourth powers. */
 function mostStretch(weights: Matrix): number {
@@ -117,7 +114,7 @@ fn decide(pointSize: f32, pointError: f32) -> u32 {
   }
   return select(${IN_DOUBT}u, verdicts[leader], ${outputs}[leader] - runnerUp > ${literal(2 * SPARE)} * error);
 }`;
-  const blocks = Float32Array.from(packed.flatMap((layer) => [...layer]));
+  const blocks = joined(Float32Array, packed);
   const verdicts = Uint32Array.from(classes, (index) => verdictOf(index));
   return standardForm(network, {
     shader: { wgsl, constants: { blocks: ['vec4f', blocks], verdicts: ['u32', verdicts] } },

@@ -1,5 +1,6 @@
 // JSON with each row of numbers on one line. A model in hundreds of bands has megabytes of it, and fresh memory costs
 // more than filling it, so the text goes out in chunks from one buffer.
+import { rowStart } from '../math/triangular.js';
 
 /** The next chunk overwrites the bytes. */
 export type OnChunk = (bytes: Uint8Array) => void;
@@ -32,7 +33,7 @@ class MirroredTexts {
   private readonly starts: Int32Array;
 
   constructor(size: number) {
-    const count = (size * (size + 1)) / 2;
+    const count = rowStart(size);
     this.size = size;
     this.bytes = Buffer.allocUnsafe(NUMBER_BYTES * count);
     this.view = viewOf(this.bytes);
@@ -42,7 +43,7 @@ class MirroredTexts {
   /** Rows must come in order. */
   setRow(row: number, values: readonly number[]): void {
     const { bytes, starts } = this;
-    let index = (row * (row + 1)) / 2;
+    let index = rowStart(row);
     const start = starts[index];
     const end = start + bytes.write(JSON.stringify(values.slice(0, row + 1)).slice(1), start, 'latin1');
     bytes[end - 1] = COMMA;
@@ -53,7 +54,7 @@ class MirroredTexts {
   copyRow(row: number, target: DataView, start: number): number {
     const { view, starts, size } = this;
     let end = start;
-    for (let column = 0, index = (row * (row + 1)) / 2; column < size; column++) {
+    for (let column = 0, index = rowStart(row); column < size; column++) {
       const from = starts[index];
       const length = starts[index + 1] - from;
       for (let at = 0; at < length; at += 4) target.setInt32(end + at, view.getInt32(from + at, true), true);

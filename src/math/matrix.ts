@@ -48,3 +48,7 @@ export function apply(matrix: Matrix, vector: Vector): number[] {
 export function transpose(matrix: Matrix): number[][] {
   return matrixOf(matrix.length, (row, column) => matrix[column][row]);
 }
+
+export function lengthOf(vector: Vector): number {
+  return Math.sqrt(dot(vector, vector));
+}

@@ -6,7 +6,7 @@ import type { Gpu } from '../../kernels/gpu/gpu.js';
 import type { Layers } from '../../kernels/layers.js';
 import type { Pixels } from '../../kernels/samples.js';
 import { nodataVerdict, VERDICT_SHIFT } from '../../kernels/verdict.js';
-import { dot, type Matrix, matrixOf, sum, type Vector } from '../math/matrix.js';
+import { lengthOf, type Matrix, matrixOf, sum, type Vector } from '../math/matrix.js';
 import type { Predictor } from './learner.js';
 import type { GaussianModelClass } from './model.js';
 
@@ -41,10 +41,6 @@ export function minimumDistance(classes: readonly GaussianModelClass[], gpu?: Gp
       return doubtCount;
     },
   };
-}
-
-export function lengthOf(vector: Vector): number {
-  return Math.sqrt(dot(vector, vector));
 }
 
 /** In radians. From the chord, as an arc cosine loses the digits of small angles. */

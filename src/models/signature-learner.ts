@@ -5,10 +5,10 @@ import type { Plane } from '../../kernels/samples.js';
 import { briefCholesky } from '../../kernels/triangular/simd.js';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
+import { lengthOf } from '../math/matrix.js';
 import type { Method } from './fit.js';
 import type { Dataset } from './learner.js';
 import { describeClass, type GaussianModelClass, type Model, type TrainingClass } from './model.js';
-import { lengthOf } from './nearest-mean.js';
 import { type ClassSpread, regularize, regularizePooled } from './regularize.js';
 
 /** With the covariances as computed. */

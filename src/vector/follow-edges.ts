@@ -1,4 +1,5 @@
 // An edge that is straight in one CRS is a curve in another. Vertices added along it keep it on that course.
+import { clamp } from '../math/integers.js';
 import type { Point, Size } from '../raster/grid.js';
 import type { Move } from '../raster/route.js';
 
@@ -31,7 +32,7 @@ export function lengthOf(from: Point, to: Point): number {
 export function strayOf(from: Point, middle: Point, to: Point): number {
   const [x, y] = [to[0] - from[0], to[1] - from[1]];
   const share = ((middle[0] - from[0]) * x + (middle[1] - from[1]) * y) / (x * x + y * y) || 0;
-  return lengthOf(middle, between(from, to, Math.min(Math.max(share, 0), 1)));
+  return lengthOf(middle, between(from, to, clamp(share, 0, 1)));
 }
 
 function strays(from: Point, middle: Point, to: Point, { toPixel, scene, turn }: Course): boolean {

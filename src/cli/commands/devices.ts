@@ -27,12 +27,14 @@ async function run(flags: OutputFlags): Promise<void> {
   const auto = explainAuto({ devices, problem }, crossings);
   const cpu = cpuForm();
   const jpeg2000 = jp2Decoder();
+  const whyCpu = devices.length > 0 ? auto.reason : 'no GPU can be used';
+  const choice = auto.device ? `${auto.device} where it wins` : `the CPU: ${whyCpu}`;
   const result = { threads, cpu, jpeg2000, devices, problem, auto: auto.backend, rule: AUTO_RULE, crossings };
   printResult(flags, result, () => [
     `cpu: ${describeCpuForm(cpu)}, ${counted(threads, 'thread')}`,
     `jpeg 2000: ${describeJp2Decoder(jpeg2000)}`,
     ...(devices.length > 0 ? devices.map(describeDevice) : [`gpu: none (${auto.reason})`]),
-    `--backend auto takes ${auto.device ? `${auto.device} where it wins` : `the CPU: ${devices.length > 0 ? auto.reason : 'no GPU can be used'}`}.`,
+    `--backend auto takes ${choice}.`,
     ...['', ...AUTO_RULE.split(/(?<=\.) /)],
     ...['', CROSSING_TITLE, ...formatTable(crossingRows(crossings), [0])],
   ]);
