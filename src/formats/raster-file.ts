@@ -16,6 +16,8 @@ export interface Crs {
   epsg?: number;
   wkt?: string;
   geoKeys?: GeoKeys;
+  /** Any other text that GDAL takes for a CRS, such as "ESRI:54009", a PROJ string, GML or an ENVI header. */
+  definition?: string;
 }
 
 /** Where a raster lies. */
