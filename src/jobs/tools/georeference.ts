@@ -7,9 +7,9 @@ import { notifier } from '../../pipeline/job.js';
 import { listBands } from '../../raster/bands.js';
 import { isGeographic } from '../../raster/crs.js';
 import { wholeWindow } from '../../raster/grid.js';
+import { parseCrs } from '../../raster/parse-crs.js';
 import { stackBands } from '../../raster/recipe/stack.js';
 import { copyBands } from './copy.js';
-import { parseCrs } from './parse-crs.js';
 import { decodePicture, isPicture } from './picture.js';
 import type { RasterOutputOptions, RasterSummary } from './run-tool.js';
 

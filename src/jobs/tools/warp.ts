@@ -16,6 +16,7 @@ import {
   intersection,
   wholeWindow,
 } from '../../raster/grid.js';
+import { parseCrs } from '../../raster/parse-crs.js';
 import { withSelfMasking } from '../../raster/recipe/mosaic.js';
 import { type OpenScene, openGrid, openScene } from '../../raster/recipe/open-scene.js';
 import { sceneRequestOf } from '../../raster/recipe/options.js';
@@ -24,7 +25,6 @@ import { isPixelStep, type PlacedGrid, pathsOf, RESAMPLINGS, type Resampling, ty
 import { warpOf } from '../../raster/steps.js';
 import { type ConvertOptions, copyBands } from './copy.js';
 import { codedInput, inheritedType } from './inherit.js';
-import { parseCrs } from './parse-crs.js';
 import type { RasterSummary } from './run-tool.js';
 
 export interface WarpOptions extends Omit<ConvertOptions, 'resampling'> {

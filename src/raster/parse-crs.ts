@@ -1,10 +1,10 @@
-import { InputError } from '../../base/errors.js';
-import { quoted } from '../../base/wording.js';
-import { readWholeFile } from '../../formats/byte-source.js';
-import { isFile } from '../../formats/output-file.js';
-import type { Crs } from '../../formats/raster-file.js';
-import { decodeText } from '../../formats/text.js';
-import { crsFromWkt, epsgInName } from '../../formats/wkt.js';
+import { InputError } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
+import { readWholeFile } from '../formats/byte-source.js';
+import { isFile } from '../formats/output-file.js';
+import type { Crs } from '../formats/raster-file.js';
+import { decodeText } from '../formats/text.js';
+import { crsFromWkt, epsgInName } from '../formats/wkt.js';
 
 /** The CRS that --crs names: an EPSG code, "WGS84", WKT, or the path of a .prj file. */
 export async function parseCrs(given: string | number): Promise<Crs> {
@@ -12,8 +12,7 @@ export async function parseCrs(given: string | number): Promise<Crs> {
   const isPath = isFile(text) || /\.(prj|wkt)$/i.test(text);
   const epsg = /^wgs ?84$/i.test(text) ? 4326 : (epsgInName(text) ?? Number(text));
   const crs = text.includes('[') || !epsg ? crsFromWkt(isPath ? decodeText(readWholeFile(text)) : text) : { epsg };
-  const isKnown =
-    crs && (crs.epsg || crs.wkt?.includes('[')) && (await import('../../raster/projection.js')).unitsOf(crs);
+  const isKnown = crs && (crs.epsg || crs.wkt?.includes('[')) && (await import('./projection.js')).unitsOf(crs);
   if (crs && isKnown) return crs;
   throw new InputError(
     'unknown-crs',
