@@ -15,6 +15,11 @@ const OPEN_FLAGS = { raster: 0x02, vector: 0x04, verboseError: 0x40 };
 
 let running: Gdal | undefined;
 
+/** Where it has no number, GDAL writes words that JSON does not have. */
+export function parseGdalJson(text: string): unknown {
+  return JSON.parse(text.replaceAll(/"(?:[^"\\]|\\.)*"|-?Infinity|NaN/g, (word) => (word[0] === '"' ? word : 'null')));
+}
+
 export class Gdal {
   private messages: GdalMessage[] = [];
   readonly module: WasmModule = startModule((line) => this.log(line));
@@ -92,10 +97,7 @@ export class Gdal {
     const options = this.call('GDALInfoOptionsNew', ['-json', ...flags], 0);
     const text = this.takeText(this.call('GDALInfo', dataset, options));
     this.call('GDALInfoOptionsFree', options);
-    // Where it has no number, GDAL writes words that JSON does not have.
-    return JSON.parse(
-      text.replaceAll(/"(?:[^"\\]|\\.)*"|-?Infinity|NaN/g, (word) => (word[0] === '"' ? word : 'null')),
-    );
+    return parseGdalJson(text);
   }
 }
 
