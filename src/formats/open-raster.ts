@@ -1,10 +1,21 @@
 import { InputError } from '../base/errors.js';
-import { isUrl } from '../base/url.js';
+import { isUrl, shownPath } from '../base/url.js';
 import { applyBandColors } from './band-colors.js';
 import type { ByteSource } from './byte-source.js';
 import { dataFileOf, headerOf, isEnviData } from './envi/files.js';
 import { readEnvi } from './envi/read-envi.js';
 import { readRange } from './faults.js';
+import type { GdalFormatKey } from './gdal/raster-formats.js';
+import {
+  arcInfoGridOf,
+  evidentFormat,
+  isEsriHeader,
+  likelyFormat,
+  looksLikeGdalRaster,
+  namedByPartner,
+  SIGNATURE_BYTES,
+  ZIPPED_SRTM,
+} from './gdal/recognise.js';
 import { Jp2BlockReader } from './jp2/block-reader.js';
 import { readJp2 } from './jp2/read-jp2.js';
 import { lentRaster } from './lent-rasters.js';
@@ -18,40 +29,54 @@ import { readTiff } from './tiff/read-tiff.js';
 export const TIFF_EXTENSION = /\.(tiff?|gtiff?|btf)$/i;
 export const JP2_EXTENSION = /\.(jp2|j2k|j2c|jpc)$/i;
 
-/** Whether a file in a folder is a raster, going by names alone. */
+/** Whether a file in a folder is a raster, going by its name, and where that is in doubt by its first bytes. */
 export function looksLikeRaster(path: string): boolean {
-  return TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path) || isEnviData(path);
+  return TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path) || isEnviData(path) || looksLikeGdalRaster(path);
+}
+
+function notARaster({ path, member, remote }: ByteSource, found: string | undefined): InputError {
+  const what = `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF`;
+  const problem = member
+    ? `${what} or JPEG 2000 file, and only those are read from archives. Fetch the archive again, or unpack it.`
+    : remote
+      ? `${what} or JPEG 2000 file, and only those are read from URLs. Check the URL, or download the file.`
+      : `${what}, JPEG 2000 or ENVI raster with its .hdr, nor any other raster that landsift reads. ` +
+        'Check the order of the arguments, or convert the file to GeoTIFF.';
+  return new InputError('not-a-raster', problem);
+}
+
+async function readThroughGdal(source: ByteSource, format: GdalFormatKey): Promise<RasterFile> {
+  return (await import('./gdal/read-raster.js')).readThroughGdal(source, format);
 }
 
 async function readHeader(source: ByteSource): Promise<RasterFile> {
   const { path, size } = source;
   if (size === 0) throw new InputError('empty-file', `${path} is empty. Fetch or make it again.`);
-  const found = describeContent(await readRange(source, 0, Math.min(size, 64), 'its start'));
+  const start = await readRange(source, 0, Math.min(size, SIGNATURE_BYTES), 'its start');
+  const found = describeContent(start);
   if (found === CONTENT.tiff) return readTiff(source);
   if (found === CONTENT.jp2) return readJp2(source);
-  if (source.member) {
-    throw new InputError(
-      'not-a-raster',
-      `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF or JPEG 2000 file, and only those are read from archives. ` +
-        'Fetch the archive again, or unpack it.',
-    );
-  }
-  // Raw pixels can begin with any bytes, so ENVI is known by its header.
-  const mayBeEnvi = isEnviData(path) || !(found || TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path));
-  const header = mayBeEnvi ? headerOf(path) : undefined;
-  if (header) return readEnvi(source, header);
-  if (source.remote) {
-    throw new InputError(
-      'not-a-raster',
-      `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF or JPEG 2000 file, and only those are read from URLs. ` +
-        'Check the URL, or download the file.',
-    );
-  }
-  throw new InputError(
-    'not-a-raster',
-    `${path} is ${found ? `${found}, ` : ''}not a GeoTIFF, JPEG 2000 or ENVI raster with its .hdr. ` +
-      'Check the order of the arguments, or convert the file to GeoTIFF.',
-  );
+  const evident = evidentFormat(path, start);
+  if (evident) return readThroughGdal(source, evident);
+  // Raw pixels can begin with any bytes, so they are known by their header.
+  const mayBeRaw = isEnviData(path) || !(found || TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path));
+  const header = mayBeRaw && !source.member ? headerOf(path) : undefined;
+  if (header) return isEsriHeader(header) ? readThroughGdal(source, 'esriRaw') : readEnvi(source, header);
+  const likely = likelyFormat(path, start);
+  if (likely) return readThroughGdal(source, likely);
+  throw notARaster(source, found);
+}
+
+/** The file with the pixels, where the path names their header, their folder or their zip. */
+function dataPathOf(path: string): string {
+  if (isUrl(path)) return path;
+  if (/\.hdr$/i.test(path)) return dataFileOf(path);
+  return arcInfoGridOf(path)?.header ?? namedByPartner(path) ?? path;
+}
+
+async function openData(path: string): Promise<ByteSource> {
+  if (ZIPPED_SRTM.test(shownPath(path))) return (await import('./gdal/zipped-tile.js')).openZippedTile(path);
+  return openSource(dataPathOf(path));
 }
 
 /** Reads the header and the sidecars of a raster that is open. */
@@ -70,7 +95,7 @@ export async function readRaster(source: ByteSource, ignoresSidecars = false): P
 export async function openRaster(path: string, { ignoresSidecars = false } = {}): Promise<RasterFile> {
   const lent = lentRaster(path);
   if (lent) return lent;
-  const source = await openSource(/\.hdr$/i.test(path) && !isUrl(path) ? dataFileOf(path) : path);
+  const source = await openData(path);
   try {
     return await readRaster(source, ignoresSidecars);
   } finally {
@@ -81,7 +106,7 @@ export async function openRaster(path: string, { ignoresSidecars = false } = {})
 /** Undefined for a VRT, which is known by its name or by its start, and which a higher layer reads. */
 export async function openUnlessVrt(path: string): Promise<RasterFile | undefined> {
   if (lentRaster(path) || /\.hdr$/i.test(path)) return openRaster(path);
-  const source = await openSource(path);
+  const source = await openData(path);
   try {
     const start = await readRange(source, 0, Math.min(source.size, 256), 'its start');
     const found = describeContent(start);
@@ -101,6 +126,13 @@ export function checkDecodable({ refusal }: Image): void {
 export function openBlocks(image: Image): BlockReader {
   checkDecodable(image);
   const { storage } = image;
+  if (storage.kind === 'gdal') {
+    return {
+      read: async (blockColumn, blockRow, planes) =>
+        (await import('./gdal/block-reader.js')).readGdalBlock({ ...image, storage }, blockColumn, blockRow, planes),
+      close() {},
+    };
+  }
   const source = openImageSource(image);
   return storage.kind === 'tiff'
     ? new TiffBlockReader(source, { ...image, storage })

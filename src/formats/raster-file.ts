@@ -4,6 +4,8 @@ import type { DataType } from '../../kernels/samples.js';
 import type { PlaneTargets } from '../../kernels/unpack/reference.js';
 import type { Notice } from '../base/errors.js';
 import type { Member, Remote } from './byte-source.js';
+import type { GdalFormatName } from './gdal/raster-formats.js';
+import type { GdalStorage } from './gdal/raster-storage.js';
 import type { Jp2Storage } from './jp2/codestream.js';
 import type { GeoKeys } from './tiff/geo-keys.js';
 import type { TiffStorage } from './tiff/storage-layout.js';
@@ -31,7 +33,7 @@ export interface Grid {
 }
 
 /** One array of blocks in a file: the pixels themselves, an overview or a mask. */
-export interface Image<Storage = TiffStorage | Jp2Storage> {
+export interface Image<Storage = TiffStorage | Jp2Storage | GdalStorage> {
   /** For a URL, the form that may be shown, and in an archive "ARCHIVE/member". Only `openImageSource` can open those. */
   path: string;
   /** Of the archive, for a member that is read in place. */
@@ -67,7 +69,7 @@ export interface Band {
 
 export interface RasterFile<Pixels = Image> {
   path: string;
-  format: 'GeoTIFF' | 'ENVI' | 'JPEG 2000' | 'VRT';
+  format: 'GeoTIFF' | 'ENVI' | 'JPEG 2000' | 'VRT' | GdalFormatName;
   /** In words: the codec, the blocks and the interleaving. */
   layout: string;
   grid: Grid;

@@ -1,15 +1,17 @@
 // An ENVI raster is a file of raw pixels, with any extension or none, and a text header beside it.
-import { readdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { basename, dirname, extname, join, parse } from 'node:path';
 import { InputError, withFile } from '../../base/errors.js';
+import { isEsriHeader } from '../gdal/recognise.js';
+import { namesIn } from '../look-around.js';
 import { isFile } from '../output-file.js';
 import { sidecarCandidates } from '../sidecars.js';
 import { EnviHeader } from './header.js';
 
-const USUAL_EXTENSIONS = ['', '.img', '.dat', '.bsq', '.bil', '.bip', '.raw', '.bin', '.envi'];
+const USUAL_EXTENSIONS = ['', '.img', '.dat', '.bsq', '.bil', '.bip', '.flt', '.raw', '.bin', '.envi'];
 /** Files that share a header's stem, but describe the raster or were made from it. */
 const SIDECAR =
-  /\.(hdr|xml|prj|sta|stx|aux|rrd|ovr|msk|enp|roi|evf|clr|qml|wld|tfw|jgw|pgw|j2w|txt|md|log|met|json|ya?ml|csv|html?|pdf|kml|kmz|vrt|md5|sha\d*|bak|shp|shx|dbf|cpg|geojson|gpkg|zip|gz|tar)$/i;
+  /\.(hdr|xml|prj|sta|stx|aux|rrd|ovr|msk|enp|roi|evf|clr|blw|src|sch|qml|wld|tfw|jgw|pgw|j2w|txt|md|log|met|json|ya?ml|csv|html?|pdf|kml|kmz|vrt|md5|sha\d*|bak|shp|shx|dbf|cpg|geojson|gpkg|zip|gz|tar)$/i;
 /** Rasters that are not raw pixels. */
 const OTHER_RASTER =
   /\.(g?tiff?|btf|jp2|j2[kc]|jpc|png|jpe?g|gif|bmp|webp|hdf[45]?|he?[245]|nc[34]?|ntf|sid|ecw|asc)$/i;
@@ -25,15 +27,6 @@ function tryHeader(path: string): EnviHeader | undefined {
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
-  }
-}
-
-/** A folder may allow its files to be read, and still not be listed. */
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
   }
 }
 
@@ -55,8 +48,8 @@ function isForRawData(header: EnviHeader): boolean {
 /** Of several files, the one that holds whole bands is the data. If none does, as after a cut, it is the largest. */
 function findUnusualDataFile(headerPath: string): string | undefined {
   const header = tryHeader(headerPath);
-  if (!header || !isForRawData(header)) return undefined;
-  const count = (key: string): number => Number(header.entries.get(key) ?? 0);
+  if (header ? !isForRawData(header) : !isEsriHeader(headerPath)) return undefined;
+  const count = (key: string): number => Number(header?.entries.get(key) ?? 0);
   const sampleCount = count('samples') * count('lines') * count('bands');
   const files = namesakesOf(headerPath)
     .filter((path) => !OTHER_RASTER.test(path))

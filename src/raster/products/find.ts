@@ -1,9 +1,11 @@
 // Tells products from plain rasters without opening them. Every job loads this, so it must load no reader.
-import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse, relative, resolve } from 'node:path';
 import { withFile } from '../../base/errors.js';
 import { groupedBy } from '../../base/lists.js';
 import { isUrl, shownPath } from '../../base/url.js';
+import { arcInfoGridOf, ZIPPED_SRTM } from '../../formats/gdal/recognise.js';
+import { namesIn as allNamesIn, headOf } from '../../formats/look-around.js';
 import { isFile, isFolder, isWithin } from '../../formats/output-file.js';
 import { decodeText } from '../../formats/text.js';
 import {
@@ -40,25 +42,7 @@ interface Found {
 
 /** A folder that cannot be listed holds no product that could be read. */
 function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).filter((name) => !isClutter(name));
-  } catch {
-    return [];
-  }
-}
-
-/** The start of a file, or nothing if it cannot be read. */
-function headOf(path: string, byteCount: number): Buffer {
-  let descriptor: number | undefined;
-  try {
-    descriptor = openSync(path, 'r');
-    const bytes = Buffer.alloc(byteCount);
-    return bytes.subarray(0, readSync(descriptor, bytes));
-  } catch {
-    return Buffer.alloc(0);
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
+  return allNamesIn(folder).filter((name) => !isClutter(name));
 }
 
 /** A renamed zip or tar gives itself away by the name of its first member. */
@@ -170,6 +154,7 @@ function isProductFolder(folder: string): boolean {
 }
 
 function hasProductName(name: string): boolean {
+  if (ZIPPED_SRTM.test(name)) return false;
   return [ARCHIVE, MTL, SENTINEL2_METADATA, SAFE_MANIFEST, JSON_FILE].some((pattern) => pattern.test(name));
 }
 
@@ -214,7 +199,9 @@ export function sceneName(path: string): string {
     return PRODUCT_ID.test(inner) ? inner : folderName(path);
   }
   const name = basename(shown);
+  const grid = arcInfoGridOf(path);
+  if (grid) return basename(grid.folder);
   if (SENTINEL2_METADATA.test(name) || SAFE_MANIFEST.test(name)) return folderName(dirname(shown));
   if (hasProductName(name) || SAFE_FOLDER.test(name)) return stemOf(name) || folderName(dirname(shown));
-  return isApiItem(path) ? name : parse(shown).name;
+  return isApiItem(path) ? name : parse(shown.replace(/(?<=\.hgt)\.zip$/i, '')).name;
 }

@@ -4,6 +4,7 @@ import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError, type Notify, warning, withFile } from '../../base/errors.js';
 import { listed } from '../../base/wording.js';
+import { arcInfoGridOf } from '../../formats/gdal/recognise.js';
 import { looksLikeRaster } from '../../formats/open-raster.js';
 import { isFolder } from '../../formats/output-file.js';
 import { mayBeProduct, productsIn, sceneName } from '../products/find.js';
@@ -11,7 +12,7 @@ import { flagsForQualityBand } from '../quality-bands.js';
 
 /** True for a folder of scenes, and false for a folder that is one product. */
 export function holdsScenes(path: string): boolean {
-  return isFolder(path) && !mayBeProduct(path);
+  return isFolder(path) && !arcInfoGridOf(path) && !mayBeProduct(path);
 }
 
 /** Hidden files, such as macOS's ._ copies, are passed over. */
@@ -20,7 +21,7 @@ function contentOf(folder: string): { products: string[]; rasters: string[] } {
   const rasters = withFile('read', folder, () => readdirSync(folder))
     .filter((name) => !name.startsWith('.'))
     .map((name) => join(folder, name))
-    .filter((path) => !ownFiles.has(path) && looksLikeRaster(path) && !isFolder(path));
+    .filter((path) => !ownFiles.has(path) && (isFolder(path) ? arcInfoGridOf(path) : looksLikeRaster(path)));
   return { products, rasters };
 }
 

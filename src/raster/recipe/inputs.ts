@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { InputError, type Notify, note, warning } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
+import { arcInfoGridOf } from '../../formats/gdal/recognise.js';
 import { ownPath } from '../../formats/lent-rasters.js';
 import { openUnlessVrt } from '../../formats/open-raster.js';
 import { isFolder } from '../../formats/output-file.js';
@@ -101,7 +102,7 @@ export async function openInput(path: string, context: InputContext, notify: Not
     tellOfProduct(product, notify);
     return { bands };
   }
-  if (isFolder(path))
+  if (isFolder(path) && !arcInfoGridOf(path))
     throw new InputError(
       'is-folder',
       `${path} is a folder, and not one Sentinel-2 or Landsat product. Name the product, or the band files.`,

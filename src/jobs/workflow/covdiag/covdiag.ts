@@ -29,7 +29,8 @@ export interface CovdiagOptions extends JobOptions {
 /** The code of the warning about a file or folder that was left out. */
 export const SKIPPED = 'covariate-skipped';
 
-const DRIVERS = { GeoTIFF: 'GTiff', ENVI: 'ENVI', 'JPEG 2000': 'JP2OpenJPEG', VRT: 'VRT' };
+/** Where GDAL has another name for the format. */
+const DRIVERS: Record<string, string> = { GeoTIFF: 'GTiff', 'JPEG 2000': 'JP2OpenJPEG' };
 
 /** Hidden files, such as those that macOS puts beside each copy, are no covariates. */
 function isCovariateName(path: string): boolean {
@@ -63,7 +64,7 @@ async function diagnose(path: string, options: CovdiagOptions, pipeline: Pipelin
   return {
     path: image.path,
     name: relative(options.path, path) || basename(image.path),
-    driver: DRIVERS[format],
+    driver: DRIVERS[format] ?? format,
     crs: grid.crs ? describeCrs(grid.crs) : null,
     dtype: image.storedType,
     width,

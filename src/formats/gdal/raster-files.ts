@@ -1,0 +1,49 @@
+// The files of a raster, as GDAL is to see them.
+import { statSync } from 'node:fs';
+import { basename, dirname, relative, resolve } from 'node:path';
+import { InputError, withFile } from '../../base/errors.js';
+import type { ByteSource } from '../byte-source.js';
+import { GDAL_FORMATS, type GdalFormat, type GdalFormatKey } from './raster-formats.js';
+import type { GdalStorage, StoredFile } from './raster-storage.js';
+import { companionsOf, partnerOf } from './recognise.js';
+
+function storedFile(path: string): StoredFile {
+  const { size, mtimeMs } = withFile('read', path, () => statSync(path));
+  return { path, byteOffset: 0, byteLength: size, modifiedMs: mtimeMs };
+}
+
+function filesOf({ path, member }: ByteSource, key: GdalFormatKey): Pick<GdalStorage, 'files' | 'name'> {
+  if (member) {
+    const { byteOffset, byteLength } = member;
+    const file = { ...storedFile(member.unpackedTo ?? member.archive), byteOffset, byteLength };
+    return { name: basename(path), files: { [basename(path)]: file } };
+  }
+  const root = resolve(dirname(path), key === 'arcInfo' ? '..' : '.');
+  const nameOf = (file: string): string => relative(root, file).replaceAll('\\', '/');
+  const paths = [...companionsOf(path, key), path];
+  return { name: nameOf(path), files: Object.fromEntries(paths.map((each) => [nameOf(each), storedFile(each)])) };
+}
+
+export function storageOf(source: ByteSource, key: GdalFormatKey): GdalStorage {
+  const { path, remote, member } = source;
+  const { name, drivers, partner, isSequential = false }: GdalFormat = GDAL_FORMATS[key];
+  if (remote && !member?.unpackedTo) {
+    throw new InputError(
+      'local-only',
+      `${path} is in the ${name} format, which is not read from URLs. Download it with the files beside it, and give its path.`,
+    );
+  }
+  if (member && (partner || key === 'arcInfo')) {
+    throw new InputError(
+      'unsupported',
+      `${path} is in the ${name} format, which takes several files and is not read from archives. Unpack the archive.`,
+    );
+  }
+  if (partner && !partnerOf(path, partner) && !partnerOf(`${path}.`, partner)) {
+    throw new InputError(
+      'not-found',
+      `${path} cannot be read without its ${partner} file, which is not beside it. Fetch or copy that too.`,
+    );
+  }
+  return { kind: 'gdal', drivers, isSequential, ...filesOf(source, key) };
+}

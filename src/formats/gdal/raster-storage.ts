@@ -1,0 +1,23 @@
+/** Bytes on this machine: a whole file, or a member of an archive. */
+export interface StoredFile {
+  path: string;
+  byteOffset: number;
+  byteLength: number;
+  /** With the length, it tells a file from another that has since taken its name. */
+  modifiedMs: number;
+}
+
+/** What a thread needs to open a raster in its own GDAL. */
+export interface GdalStorage {
+  kind: 'gdal';
+  drivers: readonly string[];
+  /** By the names under which they are lent. */
+  files: Record<string, StoredFile>;
+  /** The one of those to open. */
+  name: string;
+  isSequential: boolean;
+  /** The image is this overview, counted from 0. */
+  overview?: number;
+  /** The image is the mask that all bands share. */
+  isMask?: boolean;
+}

@@ -1,0 +1,126 @@
+// Describes a raster of one of the formats that GDAL reads for landsift.
+import { dirname } from 'node:path';
+import { bytesPerSample, DATA_TYPES, type DataType } from '../../../kernels/samples.js';
+import { InputError, warning } from '../../base/errors.js';
+import { formatCount } from '../../base/wording.js';
+import { clamp, roundUp } from '../../math/integers.js';
+import type { ByteSource } from '../byte-source.js';
+import { DamageError, unsupported } from '../faults.js';
+import type { Grid, Image, RasterFile } from '../raster-file.js';
+import { crsFromText } from '../wkt.js';
+import { loadGdal } from './gdal.js';
+import { GDAL_TYPES, RasterDataset } from './raster-dataset.js';
+import { storageOf } from './raster-files.js';
+import { GDAL_FORMATS, type GdalFormatKey } from './raster-formats.js';
+import { bandOf, classNamesOf, infoSchema, paletteOf, type RasterInfo } from './raster-info.js';
+import type { GdalStorage } from './raster-storage.js';
+import { arcInfoGridOf } from './recognise.js';
+
+/** Each read costs GDAL a few milliseconds, so a block is many of the file's own. */
+const BLOCK_BYTES = 2 ** 22;
+const BLOCK_SIDE = { tile: 512, strip: 256 };
+/** GDAL holds a block several times, in a memory of 2 GiB. */
+const MAX_BLOCK_BYTES = 2 ** 28;
+
+type Pair = readonly [number, number];
+
+function blockSize([width, height]: Pair, [ownWidth, ownHeight]: Pair, pixelBytes: number): Pair {
+  const isStripped = ownWidth >= width;
+  const widthAt = (side: number): number => (isStripped ? width : Math.min(width, roundUp(side, ownWidth)));
+  let side = isStripped ? BLOCK_SIDE.strip : BLOCK_SIDE.tile;
+  while (side > 1 && widthAt(side) * side * pixelBytes > BLOCK_BYTES) side /= 2;
+  return [widthAt(side), clamp(roundUp(side, ownHeight), 1, height)];
+}
+
+function describeImage(
+  path: string,
+  { bands, size: fullSize }: RasterInfo,
+  storage: GdalStorage,
+  size = fullSize,
+): Image {
+  const types = [...new Set(storage.isMask ? ['Byte'] : bands.map(({ type }) => type))];
+  const known = types.map((type) => DATA_TYPES.find((each) => GDAL_TYPES[each] === type));
+  const dataType: DataType = (types.length === 1 && known[0]) || 'float64';
+  const bandCount = storage.isMask ? 1 : bands.length;
+  const pixelBytes = bandCount * bytesPerSample(dataType);
+  const [blockWidth, blockHeight] = blockSize(size, bands[0].block, pixelBytes);
+  const blockBytes = blockWidth * blockHeight * pixelBytes;
+  let refusal: InputError | undefined;
+  if (known.includes(undefined)) refusal = unsupported(path, `samples of type ${types.join(' and ')}`);
+  else if (blockBytes > MAX_BLOCK_BYTES) {
+    const problem = `${path} has blocks of ${formatCount(blockBytes)} bytes, and the limit for its format is 256 MiB`;
+    refusal = new InputError('too-large', `${problem}. Convert it with gdal_translate -co TILED=YES.`);
+  }
+  return {
+    path,
+    width: size[0],
+    height: size[1],
+    blockWidth,
+    blockHeight,
+    bandCount,
+    dataType,
+    storedType: types.map((type, index) => known[index] ?? type.toLowerCase()).join(', '),
+    storage,
+    refusal: refusal && { code: refusal.code, message: refusal.message },
+  };
+}
+
+function gridOf({ size: [width, height], coordinateSystem, gcps }: RasterInfo, dataset: RasterDataset): Grid {
+  const given = dataset.transform();
+  // Some drivers make this one up for a raster that has no position.
+  const transform = given?.join() === '0,1,0,0,0,1' ? undefined : given;
+  const points = transform ? undefined : gcps;
+  return {
+    width,
+    height,
+    transform,
+    controlPoints: points?.gcpList.flatMap(({ pixel, line, x, y, z }) => [pixel, line, 0, x, y, z]),
+    crs: crsFromText((points?.coordinateSystem ?? coordinateSystem)?.wkt ?? ''),
+  };
+}
+
+function describe(source: ByteSource, key: GdalFormatKey, lent: GdalStorage, dataset: RasterDataset): RasterFile {
+  const path = key === 'arcInfo' ? (arcInfoGridOf(source.path)?.folder ?? dirname(source.path)) : source.path;
+  const { data: info } = infoSchema.safeParse(dataset.info(['-nofl']));
+  if (!info?.bands.length) throw new DamageError(path, 'bad-header', 'its header describes no raster');
+  const grid = gridOf(info, dataset);
+  const metadata = info.metadata?.[''] ?? {};
+  // A PNG's transparent colour is nodata only where every band has it.
+  const bands = info.bands.map((band, index) =>
+    bandOf(band, metadata.NODATA_VALUES ? undefined : dataset.nodata(index)),
+  );
+  // GDAL opens some files only for their pixels.
+  const isNeeded = (name: string): boolean => dataset.usedNames.has(name) || /\.(adf|ige|gri)$/i.test(name);
+  const files = Object.fromEntries(Object.entries(lent.files).filter(([name]) => name === lent.name || isNeeded(name)));
+  const storage = { ...lent, files };
+  const [first] = info.bands;
+  const overviews = key === 'erdas' ? (first.overviews ?? []) : [];
+  const hasMask = first.mask?.flags.join() === 'PER_DATASET';
+  return {
+    path,
+    format: GDAL_FORMATS[key].name,
+    layout: `blocks of ${first.block.join(' x ')}, read through GDAL`,
+    grid,
+    image: describeImage(source.path, info, storage),
+    bands,
+    hasAlpha: false,
+    palette: paletteOf(info),
+    classNames: classNamesOf(info),
+    mask: hasMask ? describeImage(source.path, info, { ...storage, isMask: true }) : undefined,
+    overviews: overviews.map(({ size }, overview) => describeImage(source.path, info, { ...storage, overview }, size)),
+    metadata,
+    sidecars: Object.entries(files).flatMap(([name, file]) => (name === lent.name ? [] : file.path)),
+    notices: [...new Set(dataset.warnings)].map((text) => warning('gdal-warning', `${path}: GDAL warns: ${text}`)),
+  };
+}
+
+export function readThroughGdal(source: ByteSource, key: GdalFormatKey): RasterFile {
+  const storage = storageOf(source, key);
+  loadGdal(`Reading ${source.path}, which is in the ${GDAL_FORMATS[key].name} format,`);
+  const dataset = new RasterDataset(source.path, storage);
+  try {
+    return describe(source, key, storage, dataset);
+  } finally {
+    dataset.close();
+  }
+}
