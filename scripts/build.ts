@@ -18,6 +18,7 @@ import manifest from '../package.json' with { type: 'json' };
 import { QUICK_THREADS } from '../src/pipeline/spawn.js';
 import { buildNative } from './build-native.js';
 import { coreChunk } from './core-chunk.js';
+import { crsTable } from './crs-table.js';
 
 const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
@@ -38,7 +39,7 @@ const ENTRY_POINTS = {
   'workers/overview': 'src/pipeline/overview-worker.ts',
   'workers/read': 'src/pipeline/read-worker.ts',
   'workers/shrink': 'src/jobs/quicklook/shrink-worker.ts',
-  // No worker, but loaded by those that meet a warp. With its lists of CRSs it would slow the quick threads' start.
+  // No worker, but loaded by those that meet a warp. With proj4 it would slow the quick threads' start.
   'workers/warp-reader': 'src/raster/readers/warp-reader.ts',
   'workers/probe': 'src/pipeline/probe-worker.ts',
 };
@@ -56,17 +57,6 @@ function bundledLicences(metafile: Metafile): string {
     packagesByText.set(text, [...(packagesByText.get(text) ?? []), folder.replace(/^.*node_modules\//, '')]);
   }
   return [...packagesByText].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join(`\n${'-'.repeat(80)}\n`);
-}
-
-/** ESRI's WKT by EPSG code, for .prj files. Its lists take 15 MB, and this part of them a sixtieth of that. */
-function packedEsriWkt(): Buffer {
-  type System = { wkid: number; latestWkid: number; wkt: string };
-  const systems = ['geogcs', 'projcs'].flatMap((kind) => {
-    const text = readFileSync(`node_modules/@esri/proj-codes/pe_list_${kind}.json`, 'utf8');
-    return Object.values<System[]>(JSON.parse(text)).flat();
-  });
-  const entries = systems.flatMap(({ wkid, latestWkid, wkt }) => [wkid, latestWkid].map((code) => [code, wkt]));
-  return gzipSync(JSON.stringify(Object.fromEntries(entries)));
 }
 
 /** Importing one of Node.js's modules loads all that it would otherwise load on first use. Requiring it does not. */
@@ -119,7 +109,7 @@ await build({
 });
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
 mkdirSync('dist/data');
-writeFileSync('dist/data/esri-wkt.json.gz', packedEsriWkt());
+writeFileSync('dist/data/crs-table.tsv.gz', gzipSync(crsTable()));
 copyFileSync('node_modules/sql.js/dist/sql-wasm.wasm', 'dist/data/sql.wasm');
 // The review page's script, and those with which jobs preview their edits there.
 const BROWSER = { outdir: 'dist/data', bundle: true, minify: true, target: 'es2023', logLevel: 'warning' } as const;

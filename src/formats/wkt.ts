@@ -1,10 +1,10 @@
+import { codeOfWkt } from './crs/identify.js';
 import type { Crs } from './raster-file.js';
 
-/** A CRS from its WKT, with the EPSG code that the WKT ends with, if any. */
+/** A CRS from its WKT, with the EPSG code that stands for it, if any. */
 export function crsFromWkt(text: string): Crs | undefined {
   const wkt = text.trim();
-  const code = /(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]$/.exec(wkt)?.[1];
-  return wkt === '' ? undefined : { wkt, epsg: code ? Number(code) : undefined };
+  return wkt === '' ? undefined : { wkt, epsg: codeOfWkt(wkt) };
 }
 
 /** The code in a name such as "EPSG:32633" or "urn:ogc:def:crs:EPSG::32633". */

@@ -1,22 +1,13 @@
 // Naming and comparing CRSs. The projection libraries are slow to load, so they are used only when they must be.
 import { isDeepStrictEqual } from 'node:util';
+import type { Notify } from '../base/errors.js';
+import { isWgs84Utm, WGS84 } from '../formats/crs/identify.js';
 import type { Crs, Grid } from '../formats/raster-file.js';
-import { GEO_KEY, type GeoKeys, MODEL_TYPE, USER_DEFINED } from '../formats/tiff/geo-keys.js';
+import { keysOfCode } from '../formats/tiff/geo-keys.js';
+import { crsName, describeCrs } from './crs-names.js';
 import { describeExtent, extentOf, gridCorners, type Point, pixelArea } from './grid.js';
 
-/** The name that the file gives it, in its WKT or in a citation among its GeoKeys. */
-export function crsName({ wkt = '', geoKeys }: Crs): string | undefined {
-  const keys = [GEO_KEY.projectedCitation, GEO_KEY.citation, GEO_KEY.geographicCitation];
-  const citation = keys.map((key) => geoKeys?.values[key]).find((text) => typeof text === 'string');
-  return /"([^"]+)"/.exec(wkt)?.[1] ?? citation?.split(/[|\r\n]/)[0].replace(/^\w+ Name = /, '');
-}
-
-export function describeCrs(crs: Crs | undefined): string {
-  if (!crs) return 'no CRS';
-  if (crs.epsg) return `EPSG:${crs.epsg}`;
-  const name = crsName(crs) ?? crs.wkt?.slice(0, 60) ?? '';
-  return /^(|unnamed|unknown)$/i.test(name) ? 'a user-defined CRS' : `"${name}"`;
-}
+export { crsName, describeCrs };
 
 export function describeGrid(grid: Grid): string {
   const place = grid.transform
@@ -26,22 +17,21 @@ export function describeGrid(grid: Grid): string {
   return `${grid.width} x ${grid.height} pixels${turn}, ${place}`;
 }
 
+/** Whether it counts degrees. */
 export async function isGeographic(crs: Crs | undefined): Promise<boolean> {
-  const units = crs && (await import('./projection.js')).unitsOf(crs);
-  return units !== undefined && 'semiMajorAxis' in units;
+  if (!crs || isWgs84Utm(crs.epsg)) return false;
+  return crs.epsg === WGS84 || (await import('./route.js')).countsDegrees(crs);
 }
 
 /** The CRS with the keys that a GeoTIFF needs, for one that came from another format or from a sidecar. */
-export async function withGeoKeys(crs: Crs | undefined): Promise<Crs | undefined> {
+export async function withGeoKeys(crs: Crs | undefined, notify: Notify): Promise<Crs | undefined> {
   if (!crs || crs.geoKeys) return crs;
-  const { epsg = USER_DEFINED, wkt } = crs;
-  const { modelType, geographicCrs, projectedCrs, projectedCitation } = GEO_KEY;
-  let values: GeoKeys['values'] = { [modelType]: USER_DEFINED, [projectedCitation]: `ESRI PE String = ${wkt}` };
-  if (epsg < USER_DEFINED && (await isGeographic(crs)))
-    values = { [modelType]: MODEL_TYPE.geographic, [geographicCrs]: epsg };
-  else if (epsg < USER_DEFINED) values = { [modelType]: MODEL_TYPE.projected, [projectedCrs]: epsg };
-  else if (!wkt) return undefined;
-  return { ...crs, geoKeys: { minorRevision: 0, values } };
+  const { epsg = 0 } = crs;
+  const geoKeys =
+    isWgs84Utm(epsg) || epsg === WGS84
+      ? keysOfCode(epsg, epsg === WGS84)
+      : await (await import('./geo-keys-of.js')).geoKeysOf(crs, notify);
+  return geoKeys && { ...crs, geoKeys };
 }
 
 export function isPlainlySameCrs(a: Crs, b: Crs): boolean {
@@ -66,5 +56,5 @@ export async function sharesCrs(grid: Grid, other: Grid): Promise<boolean> {
 }
 
 export function isUtm(crs: Crs | undefined): boolean {
-  return /^32[67](0[1-9]|[1-5]\d|60)$/.test(String(crs?.epsg)) || /\bUTM\b/.test((crs && crsName(crs)) ?? '');
+  return isWgs84Utm(crs?.epsg) || /\bUTM\b/.test((crs && crsName(crs)) ?? '');
 }

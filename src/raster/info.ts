@@ -3,30 +3,22 @@ import { usingArchives } from '../formats/archives/unpacked.js';
 import { type ByteSource, openByteSource } from '../formats/byte-source.js';
 import { openImageSource } from '../formats/open-source.js';
 import { isFile } from '../formats/output-file.js';
-import type { Crs, Grid, Image, RasterFile, Transform } from '../formats/raster-file.js';
+import type { Image, RasterFile, Transform } from '../formats/raster-file.js';
 import { sidecarCandidates } from '../formats/sidecars.js';
 import { readDirectories } from '../formats/tiff/directory.js';
 import { describeImage } from '../formats/tiff/image.js';
 import { subfileType } from '../formats/tiff/read-tiff.js';
 import { SUBFILE } from '../formats/tiff/tags.js';
 import { sum } from '../math/matrix.js';
-import { SAME_GRID } from './alignment.js';
+import { type NamedGrid, SAME_GRID } from './alignment.js';
 import { type FileBand, listBands, nameBands } from './bands.js';
-import { crsName } from './crs.js';
-import { describePixelSize, type Point, toMap } from './grid.js';
+import { describePixelSize } from './grid.js';
+import { type PlaceInfo, placeInfo } from './place-info.js';
 import { mayBeProduct } from './products/find.js';
 import { bandsOfProduct, openDataset, tellOfProduct } from './recipe/inputs.js';
 import { finestOf } from './recipe/stack.js';
 import { imagesOf, isStored } from './scene.js';
 import { withUnits } from './units.js';
-
-export interface Corner {
-  x: number;
-  y: number;
-  /** On WGS 84. Null if the CRS is not known, or the corner is not on the Earth. */
-  longitude: number | null;
-  latitude: number | null;
-}
 
 export interface BandInfo {
   name: string;
@@ -67,56 +59,17 @@ export interface RasterInfo {
   height: number;
   /** In words: the codec, the blocks and the interleaving. */
   layout: string;
-  crs: { epsg: number | null; name: string | null; proj: string | null; wkt: string | null } | null;
+  crs: PlaceInfo['crs'];
   /** In GDAL's order, from the first pixel's corner. */
   transform: Transform | null;
   controlPointCount: number;
-  corners: Record<keyof typeof CORNERS, Corner> | null;
+  corners: PlaceInfo['corners'];
   bands: BandInfo[];
   masks: ('internal' | 'alpha' | 'sidecar')[];
   /** The entries of the colour table, or 0. */
   paletteSize: number;
   overviews: { width: number; height: number }[];
   metadata: Record<string, string>;
-}
-
-/** As shares of the width and height. */
-const CORNERS = { upperLeft: [0, 0], upperRight: [1, 0], lowerRight: [1, 1], lowerLeft: [0, 1], centre: [0.5, 0.5] };
-
-/** A CRS on a body of another size, such as Mars, has no WGS 84 coordinates. */
-const EARTH_RADIUS_METRES = { least: 6.3e6, most: 6.4e6 };
-
-async function crsInfo(crs: Crs): Promise<NonNullable<RasterInfo['crs']>> {
-  const { projDefinitions } = await import('./proj-definition.js');
-  const proj = projDefinitions(crs).find((definition) => definition.startsWith('+'));
-  return {
-    epsg: crs.epsg ?? null,
-    name: crsName(crs) ?? null,
-    proj: proj?.trim().replace(/\s+/g, ' ') ?? null,
-    wkt: crs.wkt ?? null,
-  };
-}
-
-async function toLongitudeLatitude(crs: Crs): Promise<(point: Point) => Point | undefined> {
-  const { reprojection, semiMajorAxisOf } = await import('./projection.js');
-  const radius = semiMajorAxisOf(crs) ?? 0;
-  const isOnEarth = radius > EARTH_RADIUS_METRES.least && radius < EARTH_RADIUS_METRES.most;
-  return (isOnEarth && reprojection(crs, { epsg: 4326 })?.project) || (() => undefined);
-}
-
-async function cornersOf({ width, height, transform, crs }: Grid): Promise<RasterInfo['corners']> {
-  if (!transform) return null;
-  const project = crs && (await toLongitudeLatitude(crs));
-  const entries = Object.entries(CORNERS).map(([name, [across, down]]) => {
-    const [x, y] = toMap(transform, [across * width, down * height]);
-    const [longitude = null, latitude = null] = project?.([x, y]) ?? [];
-    return [name, { x, y, longitude, latitude }];
-  });
-  return Object.fromEntries(entries);
-}
-
-export async function placeInfo(grid: Grid): Promise<Pick<RasterInfo, 'crs' | 'corners'>> {
-  return { crs: grid.crs ? await crsInfo(grid.crs) : null, corners: await cornersOf(grid) };
 }
 
 /** The sizes of the overviews that GDAL keeps in a file beside the raster. */
@@ -163,9 +116,10 @@ function bytesOf(images: readonly Image[]): number {
 }
 
 async function gridInfo(
-  grid: Grid,
+  { path, grid }: NamedGrid,
+  notify: Notify,
 ): Promise<Pick<RasterInfo, 'width' | 'height' | 'crs' | 'transform' | 'controlPointCount' | 'corners'>> {
-  const { crs, corners } = await placeInfo(grid);
+  const { crs, corners } = await placeInfo({ path, grid }, notify);
   const controlPointCount = Math.floor((grid.controlPoints?.length ?? 0) / 6);
   return { width: grid.width, height: grid.height, crs, transform: grid.transform ?? null, controlPointCount, corners };
 }
@@ -189,7 +143,7 @@ async function productInfo(path: string, notify: Notify): Promise<RasterInfo> {
     fileBytes: bytesOf(files.map(({ image }) => image).filter(isStored)),
     sidecars: product.files.filter((file) => file !== product.path),
     layout: `${finest.format}, ${finest.layout}`,
-    ...(await gridInfo(finest.grid)),
+    ...(await gridInfo({ path, grid: finest.grid }, notify)),
     bands: bands.map(bandInfo),
     masks: [],
     paletteSize: 0,
@@ -202,7 +156,7 @@ async function productInfo(path: string, notify: Notify): Promise<RasterInfo> {
 export async function info(path: string, options: { onNotice?: Notify } = {}): Promise<RasterInfo> {
   if (mayBeProduct(path)) return usingArchives(() => productInfo(path, options.onNotice ?? (() => {})));
   const file = await openDataset(path);
-  const { grid, image } = file;
+  const { image } = file;
   for (const notice of file.notices) options.onNotice?.(notice);
   if (isStored(image) && image.refusal) options.onNotice?.(warning(image.refusal.code, image.refusal.message));
   const maskPath = sidecarCandidates(file.path).mask.find(isFile);
@@ -218,7 +172,7 @@ export async function info(path: string, options: { onNotice?: Notify } = {}): P
     fileBytes: bytesOf(imagesOf({ bands: [{ image, band: 0, alignment: SAME_GRID }], masks: [] })),
     sidecars: file.sidecars.filter((other) => other !== file.path).concat(maskPath ?? [], overviewPath ?? []),
     layout: file.layout,
-    ...(await gridInfo(grid)),
+    ...(await gridInfo(file, options.onNotice ?? (() => {}))),
     bands: listBands([file]).map(bandInfo),
     masks: (['internal', 'alpha', 'sidecar'] as const).filter((kind) => masks[kind]),
     paletteSize: file.palette?.length ?? 0,

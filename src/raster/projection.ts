@@ -1,22 +1,20 @@
-// Coordinates from one CRS to another. x is always the easting or longitude, as in every file that landsift reads.
-import proj4 from 'proj4';
+// Coordinates from one CRS to another: by proj4 where it is known to agree with PROJ, and otherwise by PROJ itself.
+// Whatever needs PROJ throws `needs-gdal` if that is not installed.
+import { InputError, type Notify, warning } from '../base/errors.js';
+import { rowOfCode } from '../formats/crs/code-table.js';
+import { WGS84 } from '../formats/crs/identify.js';
+import { hasOwnShift, unitSize } from '../formats/crs/wkt-facts.js';
 import type { Crs } from '../formats/raster-file.js';
-import { datumsBetween, NO_SHIFT } from './datum.js';
+import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import type { Point } from './grid.js';
-import { projDefinitions } from './proj-definition.js';
-import { type Projection, parseDefinition } from './proj-parse.js';
-
-function projectionOf(crs: Crs): Projection | undefined {
-  return projDefinitions(crs).map(parseDefinition).find(Boolean);
-}
+import { projSystemOf } from './systems/proj-system.js';
+import { Proj4System } from './systems/proj4-system.js';
+import type { CrsUnits, Move, System } from './systems/system.js';
 
 export interface Reprojection {
-  /** Undefined for a point that has no place in the target CRS. */
-  project(point: Point): Point | undefined;
-  /** The datums differ and a shift between them is not known, so points may be off by hundreds of metres. */
-  lacksDatumShift: boolean;
-  /** A datum shift is applied, which is only approximate. */
-  shiftsDatum: boolean;
+  project: Move;
+  source: System;
+  target: System;
   /** The same way by longitude and latitude, for shapes that must be cut on it. */
   globes(): Globes;
 }
@@ -24,8 +22,10 @@ export interface Reprojection {
 /** A CRS, and the degrees of its own datum. */
 export interface Globe {
   isGeographic: boolean;
-  toDegrees: Reprojection['project'];
-  fromDegrees: Reprojection['project'];
+  /** It counts degrees too, but round another pole. */
+  isRotated: boolean;
+  toDegrees: Move;
+  fromDegrees: Move;
   /** The longitude and latitude of the projection's centre. */
   origin: Point;
   /** Along the equator, where the scale is true. */
@@ -38,102 +38,108 @@ export interface Globes {
   source: Globe;
   target: Globe;
   /** From the source's degrees to the target CRS, and back. */
-  fromDegrees: Reprojection['project'];
-  toDegrees: Reprojection['project'];
+  fromDegrees: Move;
+  toDegrees: Move;
   /** The target's origin, in the source's degrees. */
   centre: Point;
 }
 
-const DEGREE = Math.PI / 180;
-
-function mover(source: Projection, target: Projection): Reprojection['project'] {
-  // South Africa's grids count west and south.
-  const [sourceSign, targetSign] = [source, target].map(({ axis }) => (axis.startsWith('ws') ? -1 : 1));
-  const converter = proj4(source as never, target as never);
-  return ([x, y]) => {
-    if (source.projName === 'longlat' && (Math.abs(y) > 90 || Math.abs(x) > 360)) return undefined;
-    try {
-      const moved = converter.forward([x * sourceSign, y * sourceSign]);
-      return moved.every(Number.isFinite) ? [moved[0] * targetSign, moved[1] * targetSign] : undefined;
-    } catch {
-      return undefined;
-    }
-  };
+function commonSystemOf({ epsg }: Crs): Proj4System | undefined {
+  const row = rowOfCode(epsg);
+  return row && row.agreement !== 'none' ? new Proj4System(row) : undefined;
 }
 
-/** What proj4 keeps of a projection's centre and prime meridian, in radians. */
-type Centred = Projection & Partial<Record<'long0' | 'longc' | 'lat0' | 'from_greenwich', number>>;
-
-function degreesUnder(projection: Centred): Projection {
-  if (projection.projName === 'longlat') return projection;
-  const { a, b, datum, datumCode, from_greenwich } = projection;
-  const degrees = parseDefinition(`+proj=longlat +a=${a} +b=${b}`) as Projection;
-  return Object.assign(degrees, { datum, datumCode, from_greenwich });
+/** Undefined if the CRS is not understood. */
+export function systemOf(crs: Crs): System | undefined {
+  return commonSystemOf(crs) ?? projSystemOf(crs);
 }
 
-function cylinderWidth(fromDegrees: Reprojection['project'], longitude: number): number | undefined {
+function systemsBetween(from: Crs, to: Crs): [System | undefined, System | undefined] {
+  const [source, target] = [commonSystemOf(from), commonSystemOf(to)];
+  if (source && target) {
+    // Two datums that both pass for WGS 84 may still have a shift between them, as Australia's do.
+    const hasWgs84 = [source, target].some(({ datumName }) => datumName === commonSystemOf({ epsg: WGS84 })?.datumName);
+    const passForWgs84 = [source, target].every(({ row }) => row.agreement === 'wgs84');
+    const needNoShift = hasWgs84 && passForWgs84 && ![from, to].some(({ wkt = '' }) => hasOwnShift(wkt));
+    if (source.datumName === target.datumName || needNoShift) return [source, target];
+  }
+  return [projSystemOf(from), projSystemOf(to)];
+}
+
+/** Both libraries would make something of degrees that are no place on Earth. */
+function mover(source: System, target: System): Move | undefined {
+  const move = source.moveTo(target);
+  const { units } = source;
+  if (!move || 'metresPerUnit' in units) return move;
+  const rightAngle = 90 / units.degreesPerUnit;
+  return (point) => (Math.abs(point[1]) > rightAngle || Math.abs(point[0]) > 4 * rightAngle ? undefined : move(point));
+}
+
+const NOWHERE: Move = () => undefined;
+
+function cylinderWidth(fromDegrees: Move, longitude: number): number | undefined {
   const [a, b, c, d] = [0, 50].flatMap((y) => [0, 90].map((x) => fromDegrees([longitude + x, y])));
   if (!a || !b || !c || !d) return undefined;
   const isCylinder = [a[0] - c[0], b[0] - d[0], a[1] - b[1], c[1] - d[1]].every((miss) => Math.abs(miss) < 1e-3);
   return isCylinder ? 4 * Math.abs(b[0] - a[0]) : undefined;
 }
 
-function globeOf(projection: Centred): Globe {
-  const isGeographic = projection.projName === 'longlat';
-  const own: Centred = Object.assign(Object.create(projection), { datum: NO_SHIFT });
-  const degrees = degreesUnder(own);
-  const { long0, longc, lat0, a, to_meter: metresPerUnit = 1 } = projection;
-  const origin: Point = isGeographic ? [0, 0] : [(longc || long0 || 0) / DEGREE, (lat0 || 0) / DEGREE];
-  const fromDegrees = mover(degrees, own);
+function globeOf(system: System): Globe {
+  const { units, ellipsoid } = system;
+  const degrees = system.inDegrees();
+  const isGeographic = degrees === system;
+  const toDegrees = mover(system, degrees) ?? NOWHERE;
+  const fromDegrees = mover(degrees, system) ?? NOWHERE;
+  const origin = system.origin ?? toDegrees([0, 0]) ?? [0, 0];
+  const metresPerDegree = (ellipsoid?.semiMajorAxis ?? 0) * RADIANS_PER_DEGREE;
   return {
     isGeographic,
-    toDegrees: mover(own, degrees),
+    isRotated: !system.origin,
+    toDegrees,
     fromDegrees,
     origin,
     period: isGeographic ? 360 : cylinderWidth(fromDegrees, origin[0]),
-    unitsPerDegree: isGeographic ? 1 : (a * DEGREE) / metresPerUnit,
+    unitsPerDegree: 'metresPerUnit' in units ? metresPerDegree / units.metresPerUnit : 1 / units.degreesPerUnit,
   };
 }
 
 /** See `Globe.period`. */
 export function periodOf(crs: Crs): number | undefined {
-  const projection = projectionOf(crs);
-  return projection && globeOf(projection).period;
+  const system = systemOf(crs);
+  return system?.ellipsoid && globeOf(system).period;
 }
 
-function globesOf(from: Centred, to: Centred): Globes {
+function globesOf(from: System, to: System): Globes {
   const [source, target] = [globeOf(from), globeOf(to)];
-  const degrees = degreesUnder(from);
-  const meridianShift = ((to.from_greenwich || 0) - (from.from_greenwich || 0)) / DEGREE;
-  const centre: Point = [target.origin[0] + meridianShift, target.origin[1]];
-  return { source, target, fromDegrees: mover(degrees, to), toDegrees: mover(to, degrees), centre };
-}
-
-/** Undefined if either CRS is not understood. */
-export function reprojection(from: Crs, to: Crs): Reprojection | undefined {
-  const [source, target] = [projectionOf(from), projectionOf(to)];
-  if (!source || !target) return undefined;
-
-  const datums = datumsBetween(source, target);
-  [source.datum, target.datum] = datums ?? [NO_SHIFT, NO_SHIFT];
+  const degrees = from.inDegrees();
   return {
-    lacksDatumShift: !datums,
-    shiftsDatum: datums?.some((datum) => datum.datum_params?.some(Boolean)) ?? false,
-    project: mover(source, target),
-    globes: () => globesOf(source, target),
+    source,
+    target,
+    fromDegrees: mover(degrees, to) ?? NOWHERE,
+    toDegrees: mover(to, degrees) ?? NOWHERE,
+    centre: [target.origin[0] + to.primeMeridian - from.primeMeridian, target.origin[1]],
   };
 }
 
-/** What a CRS's coordinates measure: metres times a factor, or degrees on an ellipsoid. */
-export type CrsUnits = { metresPerUnit: number } | { semiMajorAxis: number; semiMinorAxis: number };
-
-export function unitsOf(crs: Crs): CrsUnits | undefined {
-  const projection = projectionOf(crs);
-  if (!projection) return undefined;
-  if (projection.projName === 'longlat') return { semiMajorAxis: projection.a, semiMinorAxis: projection.b };
-  return { metresPerUnit: projection.to_meter ?? 1 };
+/** Undefined if either CRS is not understood, or no way leads from one to the other. */
+export function reprojection(from: Crs, to: Crs): Reprojection | undefined {
+  const [source, target] = systemsBetween(from, to);
+  const project = source && target && mover(source, target);
+  return project && { project, source, target, globes: () => globesOf(source, target) };
 }
 
-export function semiMajorAxisOf(crs: Crs): number | undefined {
-  return projectionOf(crs)?.a;
+export function unitsOf(crs: Crs): CrsUnits | undefined {
+  const { esriWkt = '' } = rowOfCode(crs.epsg) ?? {};
+  return esriWkt.startsWith('PROJCS') ? { metresPerUnit: unitSize(esriWkt) } : systemOf(crs)?.units;
+}
+
+/** For what a job can do without. `loss` says what that is, as in "No hectares are given". */
+export function unlessProjIsMissing<T>(work: () => T, loss: string, notify: Notify): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof InputError && error.code === 'needs-gdal')) throw error;
+    notify(warning(error.code, `${loss}. ${error.message}`));
+    return undefined;
+  }
 }

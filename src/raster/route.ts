@@ -1,13 +1,13 @@
 // Points from the CRS of one grid to that of another, with what a plain reprojection gets wrong at the world's edges.
 import type { Crs } from '../formats/raster-file.js';
-import { extentOf, gridCorners, type Point, pixelArea } from './grid.js';
-import { reprojection, semiMajorAxisOf, unitsOf } from './projection.js';
+import { extentOf, gridCorners, pixelArea } from './grid.js';
+import { reprojection, unitsOf } from './projection.js';
 import type { PlacedGrid, Warp } from './scene.js';
+import type { Move } from './systems/system.js';
 
 export type Route = Pick<Warp, 'from' | 'to' | 'isReprojected'>;
 
-/** Undefined for a point that has no place in the other CRS. */
-export type Move = (point: Point) => Point | undefined;
+export type { Move };
 
 export const FULL_TURN = 360;
 /** Some projections are inverted by series, which are this loose far from their centre. */
@@ -15,7 +15,7 @@ const ROUND_TRIP_METRES = 1000;
 
 export function countsDegrees(crs: Crs | undefined): boolean {
   const units = crs && unitsOf(crs);
-  return units !== undefined && 'semiMajorAxis' in units;
+  return units !== undefined && 'degreesPerUnit' in units && units.degreesPerUnit === 1;
 }
 
 /** The longitude that names the same meridian, and lies nearest to `middle`. */
@@ -38,13 +38,13 @@ export function longitudeCounter(grid: PlacedGrid): ((longitude: number) => numb
 export function moveBetween(grid: PlacedGrid, crs: Crs | undefined): Move {
   const there = grid.crs && crs && reprojection(grid.crs, crs);
   const back = grid.crs && crs && reprojection(crs, grid.crs);
-  const units = grid.crs && unitsOf(grid.crs);
-  if (!there || !back || !units) return () => undefined;
+  if (!there || !back) return () => undefined;
+  const { units, ellipsoid } = there.source;
   if (!('metresPerUnit' in units)) return there.project;
 
   const tolerance = Math.max(Math.sqrt(pixelArea(grid.transform)), ROUND_TRIP_METRES / units.metresPerUnit);
   // A Mercator map may go on past 180 degrees.
-  const equator = (2 * Math.PI * (semiMajorAxisOf(grid.crs as Crs) ?? 1)) / units.metresPerUnit;
+  const equator = (2 * Math.PI * (ellipsoid?.semiMajorAxis ?? 1)) / units.metresPerUnit;
   return (point) => {
     const moved = there.project(point);
     const returned = moved && back.project(moved);

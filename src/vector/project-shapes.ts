@@ -1,6 +1,6 @@
 // Takes points and polygons to the CRS of a scene. A small polygon only has its vertices moved, as in GDAL. A large one
 // may reach where the projection is torn or fails, so it is laid out in degrees and cut to the scene's footprint first.
-import { type Extent, extentOf, gridCorners, type Point, toPixel } from '../raster/grid.js';
+import { type Extent, extentOf, gridCorners, type Point, toMap, toPixel } from '../raster/grid.js';
 import type { Globe, Reprojection } from '../raster/projection.js';
 import type { Move } from '../raster/route.js';
 import type { PlacedGrid } from '../raster/scene.js';
@@ -58,6 +58,15 @@ function besideAntipode(point: Point, [x, y]: Point, centre: Point): Point {
   return [centre[0] + side * (TURN / 2 - Math.sqrt(ANTIPODE_RADIUS ** 2 - up ** 2)), point[1]];
 }
 
+/** Round a rotated pole, a grid may count its longitudes past 180 degrees. */
+function countingLike(grid: PlacedGrid, move: Move): Move {
+  const [middle] = toMap(grid.transform, [grid.width / 2, grid.height / 2]);
+  return (point) => {
+    const moved = move(point);
+    return moved && [middle + stepBetween(middle, moved[0]), moved[1]];
+  };
+}
+
 /** Degrees are those of the shapes' own datum throughout. Results are in the scene's map coordinates. */
 export class ShapeProjector {
   /** The width of the world, if the scene's CRS repeats. */
@@ -73,8 +82,10 @@ export class ShapeProjector {
   private knownFootprint: Footprint | undefined;
 
   constructor({ project, globes }: Reprojection, grid: PlacedGrid) {
-    const { source, target, fromDegrees, toDegrees, centre } = globes();
-    this.project = project;
+    const { source, target, toDegrees, centre, ...rest } = globes();
+    const onScene = (move: Move): Move => (target.isRotated ? countingLike(grid, move) : move);
+    const fromDegrees = onScene(rest.fromDegrees);
+    this.project = onScene(project);
     this.source = source;
     this.target = target;
     // Projections take longitudes of only one turn.

@@ -66,21 +66,13 @@ async function reprojectionFor(layer: Layer, raster: NamedGrid, notify: Notify):
   if (!found) {
     throw new InputError(
       'unknown-crs',
-      `Cannot reproject ${both}: one of them is not known to landsift. ${remedy}, and save it as a Shapefile without its .prj.`,
+      `Cannot reproject ${both}: PROJ does not know one of them, or a way between them. ${remedy}, and save it as a Shapefile without its .prj.`,
     );
   }
-  if (found.lacksDatumShift) {
-    notify(
-      warning(
-        'no-datum-shift',
-        `No datum shift is known from ${both}, so shapes may lie hundreds of metres off. ${remedy}.`,
-      ),
-    );
-  }
-  if (found.shiftsDatum) {
-    const caveat = 'one shift for the whole datum, which can be tens of metres off';
-    notify(note('datum-shift', `Reprojected ${both} with ${caveat}. ${remedy} to use a local one.`));
-  }
+  const { tellOfDatumShift } = await import('../raster/datum-shift.js');
+  const { width, height, transform } = raster.grid as PlacedGrid;
+  const centre = found.target.moveTo(found.source)?.(toMap(transform, [width / 2, height / 2]));
+  tellOfDatumShift(found, centre, both, notify);
   // There and back through degrees would nudge a point off a pixel's edge.
   return keepsCorners(raster.grid, found.project, 1e-3) ? undefined : found;
 }

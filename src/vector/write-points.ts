@@ -1,5 +1,6 @@
 import { type Notify, warning } from '../base/errors.js';
 import type { NamedGrid } from '../raster/alignment.js';
+import { describeCrs } from '../raster/crs.js';
 import { type Point, toMap } from '../raster/grid.js';
 import type { FieldValue } from './features.js';
 
@@ -17,9 +18,11 @@ export async function pointsAsGeoJson(
 ): Promise<string> {
   const { transform, crs } = grid;
   const { reprojection } = await import('../raster/projection.js');
+  const { tellOfDatumShift } = await import('../raster/datum-shift.js');
   const move = transform && crs && reprojection(crs, { epsg: 4326 });
   const places = points.map(({ position }) => (transform ? toMap(transform, position) : position));
   const moved = places.map((place) => move?.project(place));
+  if (move) tellOfDatumShift(move, places[0], `${path} (${describeCrs(crs)}) to WGS 84`, notify);
   const isOnEarth = moved.every(Boolean);
   if (!isOnEarth) {
     const units = transform ? 'own coordinates' : 'columns and rows';

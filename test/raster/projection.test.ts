@@ -1,28 +1,26 @@
+// Not quick: it starts PROJ.
 import { expect, test } from 'vitest';
 import { openRaster } from '../../src/formats/open-raster.js';
 import { crsFromWkt } from '../../src/formats/wkt.js';
 import { pixelAreas } from '../../src/raster/area.js';
+import { tellOfDatumShift } from '../../src/raster/datum-shift.js';
 import { reprojection } from '../../src/raster/projection.js';
 import { describeWith, python, scratchFolder } from '../support/tools.js';
 
 const at = scratchFolder();
 const WGS84 = { epsg: 4326 };
 
-// PROJ picks among several published shifts for an old datum, which differ by metres.
 const EXACT = 0.01;
-const OLD_DATUM = 15;
 const CASES = [
   ...[
     32633, 32721, 3857, 3035, 5070, 2264, 2193, 3031, 3413, 3577, 7855, 2154, 25832, 3006, 2180, 6933, 3395, 3375, 3310,
-    3338, 31983, 4269, 2048,
+    3338, 31983, 4269, 2048, 27700, 28992, 26717, 23030, 31370, 29902, 2100, 21037, 3003, 28407, 23700, 4277, 5897,
+    3358, 4087, 4807,
   ].map((code) => [`EPSG:${code}`, EXACT]),
-  ...[
-    27700, 31467, 28992, 2056, 21781, 26717, 23030, 27572, 31370, 29902, 2100, 21037, 3003, 28407, 23700, 4277, 27200,
-    5897,
-  ].map((code) => [`EPSG:${code}`, OLD_DATUM]),
-  ['EPSG:5514', OLD_DATUM],
-  // PROJ shifts NAD83(HARN) by 0.8 m, and the table takes it as WGS 84.
-  ['EPSG:3358', 1],
+  // The two releases of PROJ choose different shifts.
+  ['EPSG:5514', 1],
+  // Debian's PROJ has correction grids for these datums.
+  ...[31467, 2056, 21781, 27572, 27200].map((code) => [`EPSG:${code}`, 5]),
   ['+proj=sinu +R=6371007.181 +units=m', EXACT],
   ['+proj=aea +lat_0=23 +lon_0=-96 +lat_1=29.5 +lat_2=45.5 +datum=WGS84', EXACT],
   ['+proj=lcc +lat_0=40 +lon_0=11 +lat_1=42 +lat_2=47 +x_0=600000 +y_0=200 +datum=WGS84 +units=us-ft', EXACT],
@@ -30,10 +28,7 @@ const CASES = [
   ['+proj=laea +lat_0=45 +lon_0=20 +x_0=100 +datum=WGS84', EXACT],
   ['+proj=stere +lat_0=90 +lat_ts=70 +lon_0=-40 +datum=WGS84', EXACT],
   ['+proj=stere +lat_0=90 +k=0.99 +lon_0=15 +datum=WGS84', EXACT],
-  [
-    '+proj=tmerc +lon_0=13.3 +k=0.9999 +x_0=1000 +ellps=bessel +towgs84=598.1,73.7,418.2,0.202,0.045,-2.455,6.7',
-    OLD_DATUM,
-  ],
+  ['+proj=tmerc +lon_0=13.3 +k=0.9999 +x_0=1000 +ellps=bessel +towgs84=598.1,73.7,418.2,0.202,0.045,-2.455,6.7', EXACT],
   ['+proj=merc +lat_ts=30 +lon_0=5 +datum=WGS84', EXACT],
   ['+proj=eqc +lat_ts=30 +lon_0=5 +R=6371000', EXACT],
   ['+proj=cea +lat_ts=35 +lon_0=5 +datum=WGS84', EXACT],
@@ -41,6 +36,12 @@ const CASES = [
   ['+proj=omerc +lat_0=44 +lonc=12 +alpha=30 +gamma=20 +k=0.999 +x_0=100 +datum=WGS84', EXACT],
   ['+proj=omerc +no_uoff +lat_0=44 +lonc=12 +alpha=30 +gamma=30 +k=0.999 +datum=WGS84', EXACT],
 ];
+
+function toldOf(move, point) {
+  const codes = [];
+  tellOfDatumShift(move, point, '', ({ code }) => codes.push(code));
+  return codes;
+}
 
 const ASK_GDAL = `
 result = []
@@ -71,9 +72,10 @@ describeWith(['gdal'], 'reprojection', () => {
       const ofVector = crsFromWkt(each[form]);
       expect(errorOf(reprojection(ofVector, ofRaster).project(point)), `${form} to the same CRS`).toBeLessThan(EXACT);
       // ESRI's WKT has no place for a shift of the user's own.
-      const { project, lacksDatumShift } = reprojection(WGS84, ofVector);
-      if (form === 'esri' && each.crs.includes('towgs84')) expect(lacksDatumShift).toBe(true);
-      else expect(errorOf(project(place)), `to ${form}`).toBeLessThan(tolerance);
+      const move = reprojection(WGS84, ofVector);
+      if (form === 'esri' && each.crs.includes('towgs84')) expect(toldOf(move, place)).toEqual(['no-datum-shift']);
+      else expect(errorOf(move.project(place)), `to ${form}`).toBeLessThan(tolerance);
+      if (form === 'ogc') expect(toldOf(move, place)).not.toContain('no-datum-shift');
     }
   });
 });

@@ -1,111 +1,82 @@
-// The CRS of an ENVI header that has no WKT, from the words of its "map info" and the numbers of its "projection info".
+// The CRS of an ENVI header. Longitude and latitude, and UTM in metres, have codes on the usual datums. GDAL reads the rest.
+import { type Notify, warning } from '../../base/errors.js';
+import { unitSize } from '../crs/wkt-facts.js';
 import type { Crs } from '../raster-file.js';
+import { crsFromWkt } from '../wkt.js';
+import type { EnviHeader } from './header.js';
 
 interface Datum {
   name: RegExp;
   geographic: number;
-  /** Its names in ESRI's WKT. */
-  esriName: string;
-  spheroid: string;
   /** The EPSG code that UTM zone 0 would have, and the zones that have one. */
   utm: { north: number; south?: number; zones: [first: number, last: number] };
-  /** To WGS 84, where that is far enough to matter. */
-  shift?: string;
 }
 
 const DATUMS: Datum[] = [
-  {
-    name: /^WGS-?84$/i,
-    geographic: 4326,
-    esriName: 'WGS_1984',
-    spheroid: '"WGS_1984",6378137,298.257223563',
-    utm: { north: 32600, south: 32700, zones: [1, 60] },
-  },
-  {
-    name: /^WGS-?72$/i,
-    geographic: 4322,
-    esriName: 'WGS_1972',
-    spheroid: '"WGS_1972",6378135,298.26',
-    utm: { north: 32200, south: 32300, zones: [1, 60] },
-    shift: '0,0,4.5,0,0,0.554,0.2263',
-  },
-  {
-    name: /^North America 1983$/i,
-    geographic: 4269,
-    esriName: 'North_American_1983',
-    spheroid: '"GRS_1980",6378137,298.257222101',
-    utm: { north: 26900, zones: [1, 23] },
-  },
-  {
-    name: /^North America 1927$/i,
-    geographic: 4267,
-    esriName: 'North_American_1927',
-    spheroid: '"Clarke_1866",6378206.4,294.9786982',
-    utm: { north: 26700, zones: [1, 22] },
-    shift: '-8,160,176,0,0,0,0',
-  },
-  {
-    name: /^European 1950$/i,
-    geographic: 4230,
-    esriName: 'European_1950',
-    spheroid: '"International_1924",6378388,297',
-    utm: { north: 23000, zones: [28, 38] },
-    shift: '-87,-98,-121,0,0,0,0',
-  },
+  { name: /^WGS-?84$/i, geographic: 4326, utm: { north: 32600, south: 32700, zones: [1, 60] } },
+  { name: /^WGS-?72$/i, geographic: 4322, utm: { north: 32200, south: 32300, zones: [1, 60] } },
+  { name: /^North America 1983$/i, geographic: 4269, utm: { north: 26900, zones: [1, 23] } },
+  { name: /^North America 1927$/i, geographic: 4267, utm: { north: 26700, zones: [1, 22] } },
+  { name: /^European 1950$/i, geographic: 4230, utm: { north: 23000, zones: [28, 38] } },
 ];
 
-const UNITS: Record<string, [name: string, metres: number]> = {
-  meters: ['Meter', 1],
-  km: ['Kilometer', 1000],
-  feet: ['Foot', 0.3048],
+const CRS_ENTRIES = ['map info', 'projection info', 'coordinate system string'];
+const METRES_PER_UNIT: Record<string, number> = {
+  meters: 1,
+  km: 1000,
+  feet: 0.3048,
+  yards: 0.9144,
+  miles: 1609.344,
+  'nautical miles': 1852,
 };
 
-const ORIGIN = ['Latitude_Of_Origin', 'Central_Meridian', 'False_Easting', 'False_Northing'];
-const PARALLELS = ['Standard_Parallel_1', 'Standard_Parallel_2'];
-const TRANSVERSE_MERCATOR = 3;
-
-/** By ENVI's number. The parameters follow that number and the ellipsoid's two axes. */
-const METHODS: Record<number, [name: string, parameters: string[]]> = {
-  [TRANSVERSE_MERCATOR]: ['Transverse_Mercator', [...ORIGIN, 'Scale_Factor']],
-  4: ['Lambert_Conformal_Conic', [...ORIGIN, ...PARALLELS]],
-  9: ['Albers', [...ORIGIN, ...PARALLELS]],
-};
-
-function projectedCrs(title: string, datum: Datum, unit: string, method: number, values: number[]): Crs | undefined {
-  if (!METHODS[method] || !Object.hasOwn(UNITS, unit)) return undefined;
-  const [[methodName, names], [unitName, metres]] = [METHODS[method], UNITS[unit]];
-  if (!names.every((_, index) => Number.isFinite(values[index]))) return undefined;
-  // ENVI gives the false origin in metres, and WKT in the CRS's unit.
-  const parameters = names.map(
-    (name, index) => `PARAMETER["${name}",${values[index] / (name.startsWith('False') ? metres : 1)}]`,
-  );
-  const { esriName, spheroid, shift } = datum;
-  const geographic =
-    `GEOGCS["GCS_${esriName}",DATUM["D_${esriName}",SPHEROID[${spheroid}]${shift ? `,TOWGS84[${shift}]` : ''}],` +
-    'PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]]';
-  const name = title.replace(/\W+/g, '_');
-  return {
-    wkt: `PROJCS["${name}",${geographic},PROJECTION["${methodName}"],${parameters},UNIT["${unitName}",${metres}]]`,
-  };
+/** In lower case, or empty. */
+export function unitOf(header: EnviHeader): string {
+  const units = header.list('map info').map((item) => /^units\s*=\s*(.*)/i.exec(item)?.[1]);
+  return units.find(Boolean)?.toLowerCase() ?? '';
 }
 
-function utmCrs(datum: Datum, unit: string, zone: number, isSouth: boolean): Crs | undefined {
-  if (!(Number.isInteger(zone) && zone >= 1 && zone <= 60)) return undefined;
-  const { north, south, zones } = datum.utm;
-  const base = isSouth ? south : north;
-  if (unit === 'meters' && base && zone >= zones[0] && zone <= zones[1]) return { epsg: base + zone };
-  const values = [0, 6 * zone - 183, 500_000, isSouth ? 10_000_000 : 0, 0.9996];
-  return projectedCrs(`UTM Zone ${zone}${isSouth ? 'S' : 'N'}`, datum, unit, TRANSVERSE_MERCATOR, values);
-}
-
-/** Undefined if the projection, the datum or the unit is not known. */
-export function enviCrs([projection, ...rest]: string[], projectionInfo: string[]): Crs | undefined {
-  const words = [...rest.slice(6), ...projectionInfo];
+function codeOf(header: EnviHeader): number | undefined {
+  const [projection, ...rest] = header.list('map info');
+  const words = rest.slice(6);
   const datum = DATUMS.find(({ name }) => words.some((word) => name.test(word)));
-  if (!datum) return undefined;
-  if (/^geographic/i.test(projection)) return { epsg: datum.geographic };
-  const unit = words.map((word) => /^units\s*=\s*(.*)/i.exec(word)?.[1].toLowerCase()).find(Boolean) ?? 'meters';
-  if (/^UTM$/i.test(projection)) return utmCrs(datum, unit, Number(words[0]), /^south/i.test(words[1] ?? ''));
-  const [method, , , ...values] = projectionInfo.map(Number);
-  return projectedCrs(projection, datum, unit, method, values);
+  if (/^geographic/i.test(projection)) return datum?.geographic;
+  if (!datum || !/^UTM$/i.test(projection) || !['', 'meters'].includes(unitOf(header))) return undefined;
+  const zone = Number(words[0]);
+  const { north, south, zones } = datum.utm;
+  const base = /^south/i.test(words[1] ?? '') ? south : north;
+  return base && Number.isInteger(zone) && zone >= zones[0] && zone <= zones[1] ? base + zone : undefined;
+}
+
+/** ENVI's "Feet" stands for the US survey foot too. */
+function hasUnitOf(header: EnviHeader, wkt: string): boolean {
+  const metres = METRES_PER_UNIT[unitOf(header)];
+  return !metres || !wkt.startsWith('PROJCS') || Math.abs(unitSize(wkt) / metres - 1) < 1e-4;
+}
+
+async function readByGdal(header: EnviHeader, notify: Notify): Promise<Crs | undefined> {
+  const entries = CRS_ENTRIES.filter((key) => header.entries.has(key));
+  const definition = ['ENVI', ...entries.map((key) => `${key} = {${header.entries.get(key)}}`)].join('\n');
+  const { hasGdal } = await import('../gdal/wasm.js');
+  // It is refused later, by a job that needs it.
+  if (!hasGdal()) return { definition };
+  const { loadGdal } = await import('../gdal/gdal.js');
+  const { readCrsText } = await import('../gdal/crs.js');
+  const reading = readCrsText(loadGdal(`Reading ${header.path}`), definition);
+  // For a datum that it does not know, GDAL takes WGS 84.
+  if (reading && reading.json.type !== 'EngineeringCRS' && reading.doubts.length === 0) return crsFromWkt(reading.wkt);
+  const items = header.list('map info');
+  const words = [items[0], ...items.slice(7)].join(', ');
+  const problem = `${header.path} names a CRS (${words}) that landsift cannot read, so the raster has none`;
+  notify(warning('unsupported-crs', `${problem}. Put its WKT in a "coordinate system string" or a .prj file.`));
+  return undefined;
+}
+
+export async function enviCrs(header: EnviHeader, notify: Notify): Promise<Crs | undefined> {
+  const described = crsFromWkt(header.entries.get('coordinate system string') ?? '');
+  if (described) return hasUnitOf(header, described.wkt ?? '') ? described : readByGdal(header, notify);
+  const [projection = 'arbitrary'] = header.list('map info');
+  if (/^(arbitrary|pixel)/i.test(projection)) return undefined;
+  const epsg = codeOf(header);
+  return epsg ? { epsg } : readByGdal(header, notify);
 }

@@ -128,7 +128,7 @@ function bandItems(header: EnviHeader, notify: Notify): Band['metadata'][] {
   });
 }
 
-export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
+export async function readEnvi(source: ByteSource, headerPath: string): Promise<RasterFile> {
   const { path } = source;
   const header = new EnviHeader(headerPath);
   checkSupported(header, path);
@@ -147,7 +147,7 @@ export function readEnvi(source: ByteSource, headerPath: string): RasterFile {
     path,
     format: 'ENVI',
     layout: `${interleave.toUpperCase()}${image.storage.bigEndian ? ', big-endian' : ''}`,
-    grid: enviGrid(header, image.width, image.height, notify),
+    grid: await enviGrid(header, image.width, image.height, notify),
     image,
     bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
     hasAlpha: false,

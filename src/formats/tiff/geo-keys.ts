@@ -8,9 +8,13 @@ export const GEO_KEY = {
   citation: 1026,
   geographicCrs: 2048,
   geographicCitation: 2049,
+  datum: 2050,
+  ellipsoid: 2056,
   projectedCrs: 3072,
   projectedCitation: 3073,
+  method: 3075,
   linearUnits: 3076,
+  linearUnitSize: 3077,
 };
 
 export const MODEL_TYPE = { projected: 1, geographic: 2 };
@@ -22,6 +26,14 @@ export interface GeoKeys {
   minorRevision: number;
   /** By key: a number is stored as a short, an array as doubles. */
   values: Record<number, number | number[] | string>;
+}
+
+export function keysOfCode(epsg: number, isGeographic: boolean): GeoKeys {
+  const { modelType, geographicCrs, projectedCrs } = GEO_KEY;
+  const values = isGeographic
+    ? { [modelType]: MODEL_TYPE.geographic, [geographicCrs]: epsg }
+    : { [modelType]: MODEL_TYPE.projected, [projectedCrs]: epsg };
+  return { minorRevision: 0, values };
 }
 
 export function readGeoKeys({ fields }: Directory): GeoKeys | undefined {

@@ -1,17 +1,10 @@
 // Between a Grid and the GeoTIFF tags that place it.
+import { codeOfKeys } from '../crs/identify.js';
 import type { Crs, Grid, Transform } from '../raster-file.js';
 import { isInvertible, movedControlPoints, movedTransform } from '../transform.js';
 import type { Directory } from './directory.js';
 import type { Field } from './encode-directory.js';
-import {
-  encodeGeoKeys,
-  GEO_KEY,
-  type GeoKeys,
-  MODEL_TYPE,
-  RASTER_TYPE,
-  readGeoKeys,
-  USER_DEFINED,
-} from './geo-keys.js';
+import { encodeGeoKeys, GEO_KEY, type GeoKeys, MODEL_TYPE, RASTER_TYPE, readGeoKeys } from './geo-keys.js';
 
 function storedTransform({ fields }: Directory): Transform | undefined {
   const { ModelPixelScale: scale, ModelTiepoint: tie, ModelTransformation: matrix } = fields;
@@ -34,12 +27,10 @@ function crsOf(geoKeys: GeoKeys | undefined): Crs | undefined {
     values[GEO_KEY.modelType] === MODEL_TYPE.projected ||
     (values[GEO_KEY.modelType] !== MODEL_TYPE.geographic &&
       keys.some((key) => key >= GEO_KEY.projectedCrs && key < 4096));
-  const code = values[isProjected ? GEO_KEY.projectedCrs : GEO_KEY.geographicCrs];
-  const epsg = typeof code === 'number' && code > 0 && code !== USER_DEFINED ? code : undefined;
   // ArcGIS and GDAL keep the WKT of a CRS that the keys cannot express in a citation.
   const citations = Object.values(values).filter((value) => typeof value === 'string');
   const wkt = citations.map((text) => /ESRI PE String = (.*\])/s.exec(text)?.[1]).find(Boolean);
-  return { epsg, wkt, geoKeys };
+  return { epsg: codeOfKeys(geoKeys, isProjected), wkt, geoKeys };
 }
 
 export function readGrid(directory: Directory, width: number, height: number): Grid {
@@ -66,16 +57,18 @@ function placementFields({ transform, controlPoints }: Grid): Field[] {
   return [['ModelTransformation', 'double', [a, b, 0, x, c, d, 0, y, 0, 0, 0, 0, 0, 0, 0, 1]]];
 }
 
-export function georeferenceFields(grid: Grid): Field[] {
-  const geoKeys = grid.crs?.geoKeys;
-  if (!geoKeys) return placementFields(grid);
+export function geoKeyFields(geoKeys: GeoKeys): Field[] {
   // A grid's transform always refers to the pixel's corner.
   const values = { ...geoKeys.values, [GEO_KEY.rasterType]: RASTER_TYPE.pixelIsArea };
   const { directory, doubles, ascii } = encodeGeoKeys({ ...geoKeys, values });
   return [
-    ...placementFields(grid),
     ['GeoKeyDirectory', 'short', directory],
     ['GeoDoubleParams', 'double', doubles],
     ['GeoAsciiParams', 'ascii', ascii],
   ];
+}
+
+export function georeferenceFields(grid: Grid): Field[] {
+  const geoKeys = grid.crs?.geoKeys;
+  return [...placementFields(grid), ...(geoKeys ? geoKeyFields(geoKeys) : [])];
 }

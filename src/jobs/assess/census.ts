@@ -17,7 +17,7 @@ export interface MapCensus {
 /** Counts every class of a map, in the order of the codes. */
 export async function takeCensus({ path, scene }: ClassMap, options: JobOptions, draw?: Draw): Promise<MapCensus> {
   const { bands, masks, grid } = scene;
-  const squareMetres = await pixelAreas(grid);
+  const squareMetres = await pixelAreas(grid, notifier(options));
   if (!draw) warnOfDistortion(path, grid, notifier(options));
   const inHectares = (area: number): number => area / SQUARE_METRES_PER_HECTARE;
   const areas = typeof squareMetres === 'number' ? inHectares(squareMetres) : squareMetres?.map(inHectares);

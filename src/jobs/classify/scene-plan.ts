@@ -46,9 +46,10 @@ export async function planScene(
     2 * bytesPerSample(layerType(layer, choice)) * layerBandCount(layer, classifier);
   const heldBytes = bytesPerSample(classifier.dataType) + sum(layers.map(layerBytes));
   const { windows, mostWorkers, piece, tileWidth, tileHeight } = planWindows(bands, area, heldBytes);
-  const areas = await pixelAreas(grid);
+  const notify = needs.onNotice ?? (() => {});
+  const areas = await pixelAreas(grid, notify);
   const rowAreas = areas instanceof Float64Array ? areas : undefined;
-  const layout = { grid: { ...cropGrid(grid, area), crs: await withGeoKeys(grid.crs) }, tileWidth, tileHeight };
+  const layout = { grid: { ...cropGrid(grid, area), crs: await withGeoKeys(grid.crs, notify) }, tileWidth, tileHeight };
   const files = [
     describeClassMap(classifier, layout),
     ...layers.map((layer) => describeLayer(layer, layerType(layer, choice), classifier, layout)),

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { checkOutputs, makeFolder, type OutputFile, writingOutputs } from '../../formats/output-file.js';
 import type { Grid, Transform } from '../../formats/raster-file.js';
 import { encodeBands } from '../../formats/tiff/encode-tiles.js';
+import { keysOfCode } from '../../formats/tiff/geo-keys.js';
 import { TiffWriter } from '../../formats/tiff/writer.js';
 import type { JobOptions } from '../../pipeline/job.js';
-import { withGeoKeys } from '../../raster/crs.js';
 import { wholeWindow } from '../../raster/grid.js';
 import { classify } from '../classify/classify.js';
 import type { ClassifyResult } from '../classify/results.js';
@@ -43,7 +43,7 @@ export interface DemoResult {
 }
 
 async function writeScene(file: OutputFile, bands: readonly Uint16Array[]): Promise<void> {
-  const grid = { ...GRID, crs: await withGeoKeys({ epsg: EPSG }) };
+  const grid = { ...GRID, crs: { epsg: EPSG, geoKeys: keysOfCode(EPSG, false) } };
   const writer = new TiffWriter(file, {
     ...TILES,
     grid,

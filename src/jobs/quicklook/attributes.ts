@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { InputError, type Notify, warning } from '../../base/errors.js';
 import { listed } from '../../base/wording.js';
 import { describePixelSize } from '../../raster/grid.js';
-import { placeInfo } from '../../raster/info.js';
+import { placeInfo } from '../../raster/place-info.js';
 import { substitute } from '../../report/legend-substitute.js';
 import type { Subject } from './subject.js';
 
@@ -38,9 +38,13 @@ function dateAndTime(metadata: Record<string, string>): Entry[] {
   return Object.entries({ date: date.replaceAll(':', '-'), time });
 }
 
-async function attributesOf({ scene }: Subject, options: AttributeOptions): Promise<Map<string, string>> {
+async function attributesOf(
+  { scene }: Subject,
+  options: AttributeOptions,
+  notify: Notify,
+): Promise<Map<string, string>> {
   const { path, grid, metadata } = scene.reference;
-  const { crs, corners } = await placeInfo(grid);
+  const { crs, corners } = await placeInfo({ path, grid }, notify);
   const { latitude = null, longitude = null } = corners?.centre ?? {};
   if (options.trueCenter && latitude === null) {
     throw new InputError(
@@ -80,7 +84,7 @@ export async function expandLines(
   options: AttributeOptions,
   notify: Notify,
 ): Promise<string[]> {
-  const attributes = await attributesOf(subject, options);
+  const attributes = await attributesOf(subject, options, notify);
   const expanded = lines.map((line) => substitute(line, attributes));
   const unknown = [...new Set(expanded.flatMap((line) => line.unknown))].map((name) => `%${name}`);
   if (unknown.length > 0) {

@@ -62,7 +62,7 @@ export function checkPlacement(options: { grid?: Partial<Grid>; bands?: readonly
 
 /** The CRS with its GeoTIFF keys. One that cannot be written is refused, not dropped. */
 export async function writableCrs(crs: Crs | undefined): Promise<Crs | undefined> {
-  const written = await withGeoKeys(crs);
+  const written = await withGeoKeys(crs, () => {});
   if (written || !crs) return written;
   throw new InputError('unknown-crs', `A GeoTIFF cannot hold the CRS ${JSON.stringify(crs)}. Give it as { wkt }.`);
 }

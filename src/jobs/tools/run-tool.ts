@@ -147,7 +147,7 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
     ...meaning,
     ...format,
     holdsClasses: holdsClasses(meaning, options),
-    grid: { ...grid, crs: await withGeoKeys(grid.crs) },
+    grid: { ...grid, crs: await withGeoKeys(grid.crs, notifier(options)) },
   };
   const description = categories.length > 0 ? withLegend(plain, categories) : plain;
   const sources = operation.kind === 'burn' ? { bands: [], masks: [] } : { bands: scene.bands, masks: scene.masks };

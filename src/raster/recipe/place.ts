@@ -1,5 +1,5 @@
 // Lays a stack on another grid: by an alignment where that is enough, and otherwise by a warp.
-import { InputError, type Notify, note, warning } from '../../base/errors.js';
+import { InputError, type Notify, note } from '../../base/errors.js';
 import { rounded } from '../../base/wording.js';
 import type { Grid, Transform } from '../../formats/raster-file.js';
 import { type Alignment, alignmentOf, gridMismatch, type NamedGrid, SAME_GRID, windowOver } from '../alignment.js';
@@ -11,6 +11,7 @@ import {
   extentOf,
   gridCorners,
   pixelCountOf,
+  toMap,
   type Window,
   wholeWindow,
 } from '../grid.js';
@@ -34,7 +35,7 @@ export async function tellOfReprojection(
   notify: Notify,
 ): Promise<void> {
   const { reprojection } = await import('../projection.js');
-  const move = to.grid.crs && from.grid.crs && reprojection(to.grid.crs, from.grid.crs);
+  const move = to.grid.crs && from.grid.crs && reprojection(from.grid.crs, to.grid.crs);
   if (!move)
     throw gridMismatch(
       to,
@@ -45,10 +46,9 @@ export async function tellOfReprojection(
   const change = `from ${describeCrs(from.grid.crs)} to ${describeCrs(to.grid.crs)}`;
   const method = resampling === 'nearest' ? 'nearest neighbour' : resampling;
   notify(note('reprojected', `${from.path} is reprojected ${change}, by ${method}.`));
-  if (move.lacksDatumShift) {
-    const risk = `No datum shift ${change} is known, so ${from.path} may be off by hundreds of metres.`;
-    notify(warning('no-datum-shift', `${risk} Reproject it first if that matters.`));
-  }
+  const { tellOfDatumShift } = await import('../datum-shift.js');
+  const centre = from.grid.transform && toMap(from.grid.transform, [from.grid.width / 2, from.grid.height / 2]);
+  tellOfDatumShift(move, centre, `${from.path} (${describeCrs(from.grid.crs)}) to ${describeCrs(to.grid.crs)}`, notify);
 }
 
 /** Whether the grids meet only, or also, when one is turned by 360 degrees. A warp does that. */

@@ -5,7 +5,7 @@ import { quoted } from '../../base/wording.js';
 import type { Band, Crs, Grid, Rgb } from '../../formats/raster-file.js';
 import { namesInAuxXml } from '../../formats/sidecars.js';
 import { transformOf } from '../../formats/transform.js';
-import { crsFromWkt, epsgInName } from '../../formats/wkt.js';
+import { crsFromText } from '../../formats/wkt.js';
 import { parseXml } from '../../formats/xml-tree.js';
 import { clamp } from '../../math/integers.js';
 import { childrenCalled, damaged, VrtElement } from './elements.js';
@@ -86,17 +86,8 @@ function checkAxes(element: VrtElement, wkt: string): void {
 }
 
 function crsOf(element: VrtElement, text = ''): Crs | undefined {
-  if (text.trim() === '') return undefined;
-  if (text.includes('[')) {
-    checkAxes(element, text);
-    return crsFromWkt(text);
-  }
-  const epsg = /^\s*wgs ?84\s*$/i.test(text) ? 4326 : epsgInName(text.trim().replace(/\+\d+$/, ''));
-  if (epsg) return { epsg };
-  throw new InputError(
-    'unsupported-vrt',
-    `${element.path} gives its CRS as ${quoted(text.slice(0, 60))}. Give WKT or an EPSG code, as gdal_translate -of VRT does.`,
-  );
+  checkAxes(element, text);
+  return crsFromText(text);
 }
 
 function gridOf(root: VrtElement): Grid {

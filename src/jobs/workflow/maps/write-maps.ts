@@ -71,7 +71,7 @@ export async function writeMaps(
         `Of prediction.geotif, ${listed(unusedOptions)} had no effect: maps are tiled, and BigTIFF where they need to be.`,
       ),
     );
-  const grid = { ...cropGrid(reference.grid, area), crs: await withGeoKeys(reference.grid.crs) };
+  const grid = { ...cropGrid(reference.grid, area), crs: await withGeoKeys(reference.grid.crs, notify) };
   const layout = { grid, codec, metadata: { LANDSIFT_VERSION: VERSION, LANDSIFT_ALGORITHM: model.algorithm } };
   const prediction = { model, interval, mapCount: files.length };
   const job =

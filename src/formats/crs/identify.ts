@@ -1,0 +1,76 @@
+// A file may name an EPSG code and then depart from it, as by another unit. Such a CRS gets no code, so that it is never
+// taken for the code's own, and PROJ reads all that the file says.
+import { GEO_KEY, type GeoKeys, USER_DEFINED } from '../tiff/geo-keys.js';
+import { rowOfCode, rowsOfFingerprint } from './code-table.js';
+import { datumName, definingNumbers, fingerprint, hasOwnShift, telling, unitSize, wktName } from './wkt-facts.js';
+
+export const METRE = 9001;
+export const WGS84 = 4326;
+/** By the unit's EPSG code. */
+const METRES_PER_UNIT: Record<number, number> = { [METRE]: 1, 9002: 0.3048, 9003: 1200 / 3937 };
+/** A datum's code is that of its geographic CRS, plus this. */
+const DATUM_CODE_OFFSET = 2000;
+
+/** By EPSG code, in metres: the semi-major axes of WGS 84, GRS 1980 and Clarke 1866. */
+const ELLIPSOID_SIZES: Record<number, number> = { 7030: 6378137, 7019: 6378137, 7008: 6378206.4 };
+
+export function isWgs84Utm(epsg: number | undefined): boolean {
+  return /^32[67](0[1-9]|[1-5]\d|60)$/.test(String(epsg));
+}
+
+function areEqual(a: readonly number[], b: readonly number[]): boolean {
+  return telling(a).join() === telling(b).join();
+}
+
+/** The code that the WKT ends with, or else that of the same CRS in ESRI's spelling, as a Shapefile has it. */
+export function codeOfWkt(wkt: string): number | undefined {
+  const named = Number(/(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]$/.exec(wkt)?.[1]);
+  if (named) {
+    const row = rowOfCode(named);
+    return !row || areEqual(definingNumbers(wkt), definingNumbers(row.esriWkt)) ? named : undefined;
+  }
+  const saysMore = /EXTENSION\[|VERTCS\[|,\s*(WEST|SOUTH)\]/i.test(wkt) || hasOwnShift(wkt);
+  if (!/^(PROJCS|GEOGCS)/.test(wkt) || saysMore) return undefined;
+  const rows = rowsOfFingerprint(fingerprint(wkt));
+  const namesake = rows.find(({ esriWkt }) => wktName(esriWkt) === wktName(wkt));
+  return (namesake ?? rows.find(({ agreement }) => agreement !== 'none'))?.epsg;
+}
+
+/** GDAL lets these keys override a projected CRS's code, and passes over the others. */
+function keysKeepCode(values: GeoKeys['values'], code: number): boolean {
+  const codeIn = (key: number): number | undefined => {
+    const value = values[key];
+    return typeof value === 'number' && value !== 0 && value !== USER_DEFINED ? value : undefined;
+  };
+  const unit = values[GEO_KEY.linearUnits];
+  const base = codeIn(GEO_KEY.geographicCrs);
+  const datum = codeIn(GEO_KEY.datum);
+  const ellipsoid = codeIn(GEO_KEY.ellipsoid);
+  const method = codeIn(GEO_KEY.method);
+  // The usual files must not wait for the table.
+  const isUsual = isWgs84Utm(code) ? (unit ?? METRE) === METRE && (base ?? WGS84) === WGS84 : !unit && !base;
+  const wkt = isUsual && !datum && !ellipsoid && !method ? undefined : rowOfCode(code)?.esriWkt;
+  if (!wkt) return true;
+
+  const hasDatumOf = (geographic: number): boolean =>
+    datumName(rowOfCode(geographic)?.esriWkt ?? '') === datumName(wkt);
+  const unitMetres = METRES_PER_UNIT[Number(unit)] ?? Number(values[GEO_KEY.linearUnitSize]);
+  const [semiMajorAxis, ...others] = definingNumbers(wkt);
+  const parameters = Object.entries(values).flatMap(([key, value]) =>
+    Number(key) > GEO_KEY.linearUnitSize && Array.isArray(value) ? value : [],
+  );
+  return (
+    (!unit || areEqual([unitMetres], [unitSize(wkt)])) &&
+    (!base || hasDatumOf(base)) &&
+    (!datum || hasDatumOf(datum - DATUM_CODE_OFFSET)) &&
+    (!ellipsoid || ELLIPSOID_SIZES[ellipsoid] === semiMajorAxis) &&
+    (!method || areEqual([...parameters, unitSize(wkt)], others))
+  );
+}
+
+/** The code among the keys, unless other keys depart from it. */
+export function codeOfKeys({ values }: GeoKeys, isProjected: boolean): number | undefined {
+  const code = values[isProjected ? GEO_KEY.projectedCrs : GEO_KEY.geographicCrs];
+  if (typeof code !== 'number' || code === 0 || code === USER_DEFINED) return undefined;
+  return !isProjected || keysKeepCode(values, code) ? code : undefined;
+}
