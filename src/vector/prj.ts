@@ -9,5 +9,5 @@ export async function prjText(crs: Crs): Promise<string | undefined> {
   const known = WKT_1.test(crs.wkt ?? '') ? crs.wkt : rowOfCode(crs.epsg)?.esriWkt;
   if (known) return known;
   const { projSystemOf } = await import('../raster/systems/proj-system.js');
-  return projSystemOf(crs)?.firstWkt() ?? crs.wkt;
+  return projSystemOf(crs)?.firstWkt();
 }

@@ -19,6 +19,7 @@ import {
   unwrap,
   withoutJumps,
 } from './longitudes.js';
+import { degreesOfRim } from './rim.js';
 import { holdsPoint } from './rings.js';
 
 /** Degrees. A longer edge keeps the course that it has in its own CRS, and a shorter one is straight on the scene. */
@@ -41,13 +42,6 @@ function spanOf(extent: Extent): number {
 /** Latitudes a little past the pole come from the bounds of grids whose pixel centres lie on it. */
 function isInDegrees([west, south, east, north]: Extent): boolean {
   return west >= -2 * TURN && east <= 2 * TURN && south >= -95 && north <= 95;
-}
-
-/** The corners of a world map lie off the Earth, and are given the degrees of its rim. */
-function isPastRim(point: Point, degrees: Point, { fromDegrees, origin, period }: Globe): boolean {
-  if (period || Math.abs(stepBetween(origin[0], degrees[0])) < TURN / 2 - 1e-6) return false;
-  const back = fromDegrees(degrees);
-  return !back || lengthOf(back, point) > 1;
 }
 
 /** The point, or one just beside the antipode if it lies on that, so that edges go round it. */
@@ -195,16 +189,25 @@ export class ShapeProjector {
 
   /** A projected ring laid out flat in degrees. */
   private ringInDegrees(ring: Point[]): Point[] | undefined {
-    const { toDegrees, fromDegrees, unitsPerDegree, origin } = this.source;
+    const { source } = this;
+    const { fromDegrees, unitsPerDegree, origin } = source;
     if (ring.length === 0) return ring;
+    const isOff = ring.map((point) => degreesOfRim(source, point) !== undefined);
+    const leavesMap = isOff.includes(true);
+    const toDegrees: Move = leavesMap
+      ? (point) => degreesOfRim(source, point) ?? source.toDegrees(point)
+      : source.toDegrees;
+    const byDegrees: Move = (point) => {
+      const degrees = toDegrees(point);
+      return degrees && this.scene.fromDegrees(degrees);
+    };
     const corners = mapRings([ring], toDegrees)?.[0];
     if (!corners) return undefined;
-    const isOff = corners.map((corner, index) => isPastRim(ring[index], corner, this.source));
 
     const isWide = (from: Point | undefined, to: Point | undefined): boolean =>
       from !== undefined && to !== undefined && Math.abs(stepBetween(from[0], to[0])) > LONG_EDGE;
     const course: Course = {
-      ...this.courseBy(this.project, unitsPerDegree),
+      ...this.courseBy(leavesMap ? byDegrees : this.project, unitsPerDegree),
       isCoarse: (from, to) => isWide(toDegrees(from), toDegrees(to)),
     };
     const followed = followEdges(

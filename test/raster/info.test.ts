@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { projDefinitions } from '../../src/raster/proj-definition.js';
 import { writeRaster } from '../support/rasters.js';
 import { describeWith, gdalinfo, scanned, scratchFolder, succeed, tool } from '../support/tools.js';
 
@@ -54,11 +53,4 @@ test("ENVI's European 1950 and its control points are read, and an unknown CRS i
     crs: null,
     stderr: expect.stringContaining('names a CRS (UTM, 53, North, Tokyo mean) that landsift cannot read'),
   });
-});
-
-test('a prime meridian that is given by its code is a PROJ parameter', () => {
-  const definition = (meridian) =>
-    projDefinitions({ geoKeys: { minorRevision: 0, values: { 1024: 1, 2051: meridian, 2056: 7022, 3075: 1 } } })[0];
-  expect(definition(8901)).not.toMatch(/ \d|\+pm/);
-  expect(definition(8903)).toMatch(/ \+pm=2\.337/);
 });

@@ -95,6 +95,7 @@ const SHAPES = {
     epsg: 8857,
     written: [[box(101e5, 51e5, 133e5, 78e5)], [box(-133e5, 51e5, -101e5, 78e5)]],
   },
+  'a box over the top of a world map': { epsg: 8857, written: [[box(-18e6, 61e5, 18e6, 9e6)]] },
   'a Mercator box past 180': { epsg: 3857, written: [[box(171e5, -21e5, 232e5, 101e5)]], period: 40075016.686 },
 };
 
