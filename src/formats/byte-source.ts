@@ -1,6 +1,7 @@
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { InputError, withFile } from '../base/errors.js';
 import { formatCount } from '../base/wording.js';
+import { mountedBytes, mountedFile } from './mounted.js';
 
 /** What tells one version of a remote file from another. */
 export interface FileVersion {
@@ -58,6 +59,8 @@ export function isMisnamed(path: string): boolean {
 
 /** Opens a local file. A raster may be at a URL, and is opened by open-source.ts. */
 export function openByteSource(path: string): ByteSource {
+  const mounted = mountedFile(path);
+  if (mounted) return mounted.open();
   if (isMisnamed(path)) throw new InputError('bad-name', `Cannot read ${path}: ${MISNAMED}.`);
   const descriptor = withFile('read', path, () => openSync(path, 'r'));
   const status = fstatSync(descriptor);
@@ -114,6 +117,8 @@ export const WHOLE_FILE_LIMIT_BYTES = 500_000_000;
 
 /** Reads a table, model or vector file, all of which are held in memory. */
 export function readWholeFile(path: string): Buffer {
+  const mounted = mountedBytes(path);
+  if (mounted) return mounted;
   const { size } = withFile('read', path, () => statSync(path));
   if (size > WHOLE_FILE_LIMIT_BYTES) {
     throw new InputError(

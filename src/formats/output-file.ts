@@ -4,6 +4,7 @@ import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSyn
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { checkLocal, InputError, withFile } from '../base/errors.js';
 import { isUrl } from '../base/url.js';
+import { mountedFile } from './mounted.js';
 
 function statusOf(path: string): Stats | undefined {
   try {
@@ -18,7 +19,12 @@ export function isFolder(path: string): boolean {
 }
 
 export function isFile(path: string): boolean {
-  return statusOf(path)?.isFile() ?? false;
+  return mountedFile(path) !== undefined || (statusOf(path)?.isFile() ?? false);
+}
+
+/** 0 if it is no file. */
+export function sizeOf(path: string): number {
+  return mountedFile(path)?.size ?? (isFile(path) ? statSync(path).size : 0);
 }
 
 /** The same from any working folder. A URL stays as it is. */

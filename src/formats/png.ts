@@ -1,14 +1,9 @@
 // Writes PNG. This takes no library, so that a picture can be drawn wherever landsift runs.
-import { deflateSync, gzipSync } from 'node:zlib';
+import { deflateSync } from 'node:zlib';
+import { crc32 } from './crc32.js';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 const COLOR_TYPE = { rgb: 2, rgba: 6 };
-
-/** A gzip stream ends with the same checksum, and then the length. Older versions of Node lack `zlib.crc32`. */
-export function crc32(bytes: Uint8Array): number {
-  const stream = gzipSync(bytes, { level: 0 });
-  return stream.readUInt32LE(stream.length - 8);
-}
 
 function chunk(type: string, data: Uint8Array): Buffer {
   const bytes = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data, Buffer.alloc(4)]);

@@ -4,7 +4,7 @@ import type { MergeOptions } from '../../jobs/merge/merge.js';
 import { addOptions, cogOption, overwriteOption, printOptions, reportOption } from '../options/options.js';
 import { EXIT } from '../terminal/exit.js';
 import { jobHooks, type OutputFlags, printResult, wroteLines } from '../terminal/terminal.js';
-import { describeCounts, printNews, refetchOption } from './scan.js';
+import { describeCounts, newsPrinter, refetchOption } from './scan.js';
 
 const EXAMPLES = `
 Examples:
@@ -14,7 +14,7 @@ Examples:
 
 async function run(parts: string[], flags: Omit<MergeOptions, 'parts'> & OutputFlags): Promise<void> {
   const { merge } = await import('../../jobs/merge/merge.js');
-  const result = await merge({ ...flags, ...jobHooks(flags), parts, onFile: flags.json ? undefined : printNews });
+  const result = await merge({ ...flags, ...jobHooks(flags), parts, onFile: flags.json ? undefined : newsPrinter() });
   const { scan, partCount, outputs } = result;
   printResult(flags, result, () => [
     `Joined ${counted(partCount, 'part')}${scan ? `: ${describeCounts(scan)}` : ''}.`,

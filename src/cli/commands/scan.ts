@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { counted, formatCount } from '../../base/wording.js';
 import { withPartPaths } from '../../distributed/shards/shard.js';
-import type { FileReport } from '../../jobs/scan/findings.js';
+import { describeKinds, type FileReport, isPartlyChecked } from '../../jobs/scan/findings.js';
 import type { ScanSummary } from '../../jobs/scan/outcome.js';
 import type { Rules } from '../../jobs/scan/rules.js';
 import type { ScanOptions } from '../../jobs/scan/scan.js';
@@ -47,13 +47,26 @@ function reportLines({ path, status, depth, findings }: FileReport): string[] {
   ];
 }
 
-/** Prints a file's result if it is a warning or an error. */
-export function printNews(report: FileReport): void {
-  if (report.status === 'error' || report.status === 'warning') printResult({}, report, () => reportLines(report));
+/** An install without the optional package could have thousands, all for one reason. */
+const MOST_SKIPPED_SHOWN = 20;
+const MOST_KINDS_SHOWN = 12;
+
+/** Prints the results that are warnings or errors, and the first few of the files whose check stopped short. */
+export function newsPrinter(): (report: FileReport) => void {
+  let skippedCount = 0;
+  return (report) => {
+    const isSkipped = report.status === 'skipped';
+    if (report.status === 'ok' || (isSkipped && !isPartlyChecked(report))) return;
+    if (isSkipped) skippedCount++;
+    if (!isSkipped || skippedCount <= MOST_SKIPPED_SHOWN) printResult({}, report, () => reportLines(report));
+    else if (skippedCount === MOST_SKIPPED_SHOWN + 1)
+      printResult({}, report, () => ['More files were not fully checked. --verbose and -o list them all.']);
+  };
 }
 
-export function describeCounts({ counts: { ok, warning, error, skipped } }: ScanSummary): string {
-  return `${formatCount(ok)} ok, ${formatCount(warning)} with warnings, ${formatCount(error)} with errors, ${formatCount(skipped)} skipped`;
+export function describeCounts({ counts: { ok, warning, error, skipped }, skippedKinds }: ScanSummary): string {
+  const kinds = skipped > 0 ? ` (${describeKinds(skippedKinds, MOST_KINDS_SHOWN)})` : '';
+  return `${formatCount(ok)} ok, ${formatCount(warning)} with warnings, ${formatCount(error)} with errors, ${formatCount(skipped)} skipped${kinds}`;
 }
 
 function summaryLine(summary: ScanSummary): string {
@@ -67,7 +80,7 @@ function summaryLine(summary: ScanSummary): string {
 }
 
 export function refetchOption(): Option {
-  return new Option('--refetch <file>', 'write the damaged and missing files, a path on each line');
+  return new Option('--refetch <file>', 'write the damaged and missing files and products, a path on each line');
 }
 
 function rulesOf(flags: Flags): Rules {
@@ -86,6 +99,7 @@ function rulesOf(flags: Flags): Rules {
 
 async function run(paths: string[], flags: Flags): Promise<void> {
   const { json, quiet, verbose } = flags;
+  const printNews = newsPrinter();
   const onFile = (report: FileReport): void => {
     if (json || verbose) printResult({ json }, report, () => reportLines(report));
     else printNews(report);
@@ -106,8 +120,11 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 
 export function scanCommand(): Command {
   const command = new Command('scan')
-    .description('Check files and folder trees for damage, by decoding every block')
+    .description('Check files, archives and products for damage, by decoding every block')
     .argument('<path...>', 'files and folders; they are only read');
+  addOptions(command, 'Depth', [
+    new Option('--quick', 'check only the structure of JPEG 2000, NetCDF and HDF5, unless a rule needs their values'),
+  ]);
   addOptions(command, 'Rules, of which a broken one is an error', [
     new Option('--rules <file>', 'a YAML file of rules; flags override it'),
     new Option('--preset <name>', 'dem: one band, heights found on Earth, no undeclared sentinels'),

@@ -22,7 +22,12 @@ export interface Packed {
 
 const OUTPUT_CHUNK_BYTES = 2 ** 20;
 
-function damageOf(path: string, error: unknown): unknown {
+export function wrongSize(path: string): DamageError {
+  return new DamageError(path, 'bad-archive', 'it unpacks to another size than the archive says');
+}
+
+/** For an error of zlib's. Any other stays as it is. */
+export function damageOf(path: string, error: unknown): unknown {
   const { code, message } = error as NodeJS.ErrnoException;
   if (code === 'Z_BUF_ERROR') return new DamageError(path, 'truncated', 'its compressed data is cut short');
   if (code !== 'Z_DATA_ERROR') return error;
@@ -32,8 +37,6 @@ function damageOf(path: string, error: unknown): unknown {
 
 async function inflate(packed: Packed, write: (chunk: Buffer) => unknown, signal?: AbortSignal): Promise<void> {
   const { path, size } = packed;
-  const wrongSize = (): Error =>
-    new DamageError(path, 'bad-archive', 'it unpacks to another size than the archive says');
   let done = 0;
   const source = reopen(packed.origin, signal);
   try {
@@ -44,7 +47,7 @@ async function inflate(packed: Packed, write: (chunk: Buffer) => unknown, signal
       stopSignal()?.throwIfAborted();
       signal?.throwIfAborted();
       done += chunk.length;
-      if (size !== undefined && done > size) throw wrongSize();
+      if (size !== undefined && done > size) throw wrongSize(path);
       await write(chunk);
     }
   } catch (error) {
@@ -52,7 +55,7 @@ async function inflate(packed: Packed, write: (chunk: Buffer) => unknown, signal
   } finally {
     source.close();
   }
-  if (size !== undefined && done !== size) throw wrongSize();
+  if (size !== undefined && done !== size) throw wrongSize(path);
 }
 
 export async function gunzipToMemory(packed: Packed): Promise<Uint8Array> {

@@ -8,8 +8,9 @@ import { type Archive, type ArchiveFile, memberName } from './archive.js';
 import { gunzipToFile, gunzipToMemory, type Packed } from './gunzip.js';
 import { type Origin, reopen } from './origin.js';
 
-const METHOD = { stored: 0, deflated: 8 };
+export const METHOD = { stored: 0, deflated: 8 };
 const OTHER_METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'Zstandard', 95: 'XZ' };
+const END_RECORD = { signature: 'PK\x05\x06', bytes: 22, longestComment: 0xffff };
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
 
 class SourceReader extends RandomAccessReader {
@@ -59,7 +60,7 @@ function listingError(path: string, error: unknown): InputError {
 }
 
 /** Where a member's data starts. Its own header comes before that, with a name and extra fields of any length. */
-async function dataStart(source: ByteSource, path: string, entry: Entry): Promise<number> {
+export async function dataStart(source: ByteSource, path: string, entry: Entry): Promise<number> {
   const header = await readRange(source, entry.relativeOffsetOfLocalHeader, 30, "a member's header");
   if (header.toString('latin1', 0, 4) !== 'PK\x03\x04')
     throw new DamageError(path, 'bad-archive', 'its header in the archive is missing');
@@ -109,30 +110,60 @@ function deflatedFile(origin: Origin, path: string, entry: Entry): ArchiveFile {
   };
 }
 
+/** Why a member cannot be unpacked, if it cannot. */
+export function obstacleOf(entry: Entry): string | undefined {
+  const method = entry.compressionMethod;
+  if (entry.isEncrypted()) return 'encrypted';
+  if (method === METHOD.stored || method === METHOD.deflated) return undefined;
+  return `compressed with ${OTHER_METHODS[method] ?? `method ${method}`}`;
+}
+
 function fileOf(origin: Origin, name: string, entry: Entry): ArchiveFile {
   const path = `${origin.path}/${name}`;
-  const method = entry.compressionMethod;
-  if (!entry.isEncrypted() && method === METHOD.stored) return storedFile(origin, path, entry);
-  if (!entry.isEncrypted() && method === METHOD.deflated) return deflatedFile(origin, path, entry);
+  const obstacle = obstacleOf(entry);
+  if (!obstacle) return (entry.compressionMethod === METHOD.stored ? storedFile : deflatedFile)(origin, path, entry);
   // That matters only if the member is needed.
-  const feature = entry.isEncrypted() ? 'encrypted' : `compressed with ${OTHER_METHODS[method] ?? `method ${method}`}`;
-  const refuse = (): Promise<never> => Promise.reject(cannotUnpack(path, feature));
+  const refuse = (): Promise<never> => Promise.reject(cannotUnpack(path, obstacle));
   return { size: entry.uncompressedSize, isUnpacked: false, read: refuse, open: refuse };
+}
+
+/** Some servers pad an archive or add a line to it. Other tools ignore that, and yauzl would refuse it. */
+async function sizeWithoutPadding(source: ByteSource): Promise<number> {
+  const start = Math.max(0, source.size - END_RECORD.bytes - END_RECORD.longestComment);
+  const tail = await readRange(source, start, source.size - start, 'its list of files');
+  const at = tail.lastIndexOf(END_RECORD.signature, -END_RECORD.bytes, 'latin1');
+  if (at < 0) return source.size;
+  const [listBytes, listOffset] = [tail.readUInt32LE(at + 12), tail.readUInt32LE(at + 16)];
+  // In an archive that is cut short, the record may be that of a zip which it holds.
+  const isOwn =
+    listOffset + listBytes === start + at || (at >= 20 && tail.toString('latin1', at - 20, at - 16) === 'PK\x06\x07');
+  const end = start + at + END_RECORD.bytes + tail.readUInt16LE(at + 20);
+  return isOwn ? Math.min(end, source.size) : source.size;
+}
+
+/** The archive's list of files and folders. */
+export async function* zipEntries(source: ByteSource): AsyncGenerator<Entry> {
+  const size = await sizeWithoutPadding(source);
+  const reader = new SourceReader(source);
+  try {
+    // If yauzl decoded the names, one odd name would make it refuse the whole archive.
+    const zip = await fromRandomAccessReaderPromise(reader, size, { decodeStrings: false });
+    yield* zip.eachEntry();
+  } catch (error) {
+    throw reader.failure ?? listingError(source.path, error);
+  }
+}
+
+export function storedName(entry: Entry): string {
+  return getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
 }
 
 export async function readZip(source: ByteSource, origin: Origin): Promise<Archive> {
   const archive: Archive = new Map();
-  const reader = new SourceReader(source);
-  try {
-    // If yauzl decoded the names, one odd name would make it refuse the whole archive.
-    const zip = await fromRandomAccessReaderPromise(reader, source.size, { decodeStrings: false });
-    for await (const entry of zip.eachEntry()) {
-      const stored = getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
-      const name = memberName(stored);
-      if (name && !stored.endsWith('/')) archive.set(name, fileOf(origin, name, entry));
-    }
-  } catch (error) {
-    throw reader.failure ?? listingError(source.path, error);
+  for await (const entry of zipEntries(source)) {
+    const stored = storedName(entry);
+    const name = memberName(stored);
+    if (name && !stored.endsWith('/')) archive.set(name, fileOf(origin, name, entry));
   }
   return archive;
 }

@@ -4,7 +4,7 @@ import { basename, dirname, extname, join, parse } from 'node:path';
 import { InputError, withFile } from '../../base/errors.js';
 import { isEsriHeader } from '../gdal/recognise.js';
 import { namesIn } from '../look-around.js';
-import { isFile } from '../output-file.js';
+import { isFile, sizeOf } from '../output-file.js';
 import { sidecarCandidates } from '../sidecars.js';
 import { EnviHeader } from './header.js';
 
@@ -53,12 +53,12 @@ function findUnusualDataFile(headerPath: string): string | undefined {
   const sampleCount = count('samples') * count('lines') * count('bands');
   const files = namesakesOf(headerPath)
     .filter((path) => !OTHER_RASTER.test(path))
-    .map((path) => ({ path, dataBytes: statSync(path).size - count('header offset') }))
+    .map((path) => ({ path, dataBytes: sizeOf(path) - count('header offset') }))
     .sort((a, b) => b.dataBytes - a.dataBytes);
   return (files.find(({ dataBytes }) => dataBytes > 0 && dataBytes % sampleCount === 0) ?? files[0])?.path;
 }
 
-function findDataFile(headerPath: string): string | undefined {
+export function findDataFile(headerPath: string): string | undefined {
   const stem = headerPath.slice(0, -'.hdr'.length);
   const usual = USUAL_EXTENSIONS.flatMap((extension) => [stem + extension, stem + extension.toUpperCase()]);
   return usual.find(isFile) ?? findUnusualDataFile(headerPath);

@@ -1,7 +1,9 @@
 // GDAL sees no folder of the machine. It gets single files, to read only, in a folder of its own memory.
+
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { posix } from 'node:path';
 import { withFile } from '../../base/errors.js';
+import { mountedBytes, mountedFile } from '../mounted.js';
 import type { FileSystem } from './wasm.js';
 
 /** Bytes that are fetched as GDAL asks for them. */
@@ -23,6 +25,8 @@ export interface Folder {
 
 /** A file on disk, which is opened only if GDAL reads it. */
 export function diskFile(path: string): LentFile {
+  const mounted = mountedFile(path);
+  if (mounted) return { size: mounted.size, read: (start, target) => mountedBytes(path)?.copy(target, 0, start) ?? 0 };
   let descriptor: number | undefined;
   return {
     size: withFile('read', path, () => statSync(path).size),

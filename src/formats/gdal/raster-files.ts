@@ -1,13 +1,17 @@
 // The files of a raster, as GDAL is to see them.
+
 import { statSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { InputError, withFile } from '../../base/errors.js';
 import type { ByteSource } from '../byte-source.js';
+import { mountedFile, mountedStamp } from '../mounted.js';
 import { GDAL_FORMATS, type GdalFormat, type GdalFormatKey } from './raster-formats.js';
 import type { GdalStorage, StoredFile } from './raster-storage.js';
 import { companionsOf, partnerOf } from './recognise.js';
 
 function storedFile(path: string): StoredFile {
+  const mounted = mountedFile(path);
+  if (mounted) return { path, byteOffset: 0, byteLength: mounted.size, modifiedMs: mountedStamp() };
   const { size, mtimeMs } = withFile('read', path, () => statSync(path));
   return { path, byteOffset: 0, byteLength: size, modifiedMs: mtimeMs };
 }

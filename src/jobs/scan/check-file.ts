@@ -1,169 +1,269 @@
 // Decides what a file should be from its name, and checks it as that.
 
-import { createHash } from 'node:crypto';
-import { basename, extname } from 'node:path';
+import { basename } from 'node:path';
 import { shownPath } from '../../base/url.js';
-import { formatCount } from '../../base/wording.js';
-import { type ByteSource, chunksOf } from '../../formats/byte-source.js';
-import { checkHdf4 } from '../../formats/containers/hdf4.js';
+import type { ByteSource } from '../../formats/byte-source.js';
+import { checkEsriRaw } from '../../formats/containers/esri-raw.js';
 import { checkHdf5, findHdf5Superblock } from '../../formats/containers/hdf5.js';
 import { checkNetCdf } from '../../formats/containers/netcdf.js';
-import { hasDataFile, isEnviData } from '../../formats/envi/files.js';
+import { findDataFile, hasDataFile, headerOf, isEnviData } from '../../formats/envi/files.js';
 import { EnviHeader } from '../../formats/envi/header.js';
-import { readRange } from '../../formats/faults.js';
+import { DamageError, readRange } from '../../formats/faults.js';
+import { GDAL_FORMATS, type GdalFormatKey } from '../../formats/gdal/raster-formats.js';
+import { companionsOf, evidentFormat, isEsriHeader } from '../../formats/gdal/recognise.js';
+import { holdMounted, mountedFile } from '../../formats/mounted.js';
 import { JP2_EXTENSION, TIFF_EXTENSION } from '../../formats/open-raster.js';
 import { openSource } from '../../formats/open-source.js';
+import { sidecarCandidates } from '../../formats/sidecars.js';
 import { CONTENT, describeContent } from '../../formats/signature.js';
-import { COMPANION_EXTENSION, checkRaster } from './check-raster.js';
-import { type FileReport, type Finding, finding, findingOf, needsFetching, statusOf } from './findings.js';
+import type { Allowance } from './check-archive.js';
+import { checkRaster } from './check-raster.js';
+import { digestOf } from './digest.js';
+import { type FileReport, finding, findingOf, needsFetching, statusOf } from './findings.js';
+import {
+  archiveFormatOf,
+  COMPANION_EXTENSION,
+  contentOf,
+  DATA_EXTENSION,
+  gdalFormatOf,
+  HEAD_BYTES,
+  OTHER_RASTER_EXTENSION,
+  PICTURES,
+  promisedBy,
+  RAW_EXTENSION,
+  wrongFormat,
+  XML_EXTENSION,
+} from './kinds.js';
+import { isProductList } from './products.js';
+import { findRestart, type Layout } from './restart.js';
 import { activeRules, type CheckedRules, PIXEL_RULES } from './rules.js';
+import { structureOf } from './structures.js';
 
 export interface ScanJob {
   rules: CheckedRules;
   wantsDigests: boolean;
+  /** The formats that are slow to decode have only their structure checked. */
+  isQuick?: boolean;
 }
 
 const { tiff, jp2, hdf4, hdf5, netCdf } = CONTENT;
-
-/** What a name promises. The first kind is the one that messages name. */
-const PROMISES: [extension: RegExp, contents: string[]][] = [
-  [TIFF_EXTENSION, [tiff]],
-  [JP2_EXTENSION, [jp2]],
-  [/\.(hdf|hdf4|h4|he4|he2)$/i, [hdf4, hdf5]],
-  [/\.(h5|hdf5|he5)$/i, [hdf5]],
-  [/\.(nc|nc3|nc4)$/i, [netCdf, hdf5]],
-  [/\.png$/i, [CONTENT.png]],
-  [/\.jpe?g$/i, [CONTENT.jpeg]],
-  [/\.(zip|xlsx|kmz)$/i, [CONTENT.zip]],
-  [/\.(gz|tgz)$/i, [CONTENT.gzip]],
-  [/\.(shp|shx)$/i, [CONTENT.shapefile]],
-  [/\.gpkg$/i, [CONTENT.sqlite]],
-];
-
-const XML_EXTENSION = /\.(xml|gml|xsd|kml|vrt|safe|dim)$/i;
-/** Rasters that landsift cannot read, or ENVI data that has lost its header. */
-const OTHER_RASTER_EXTENSION =
-  /\.(img|bsq|bil|bip|envi|flt|dem|hgt|asc|dt[012]|gri?b2?|grd|adf|rst|sdat|ecw|sid|ntf|kea)$/i;
-const DATA_EXTENSION =
-  /\.(dat|bin|raw|xyz|la[sz]|dbf|prj|cpg|tfw|wld|geojson|fgb|parquet|sqlite|mbtiles|pmtiles|npy|npz|tar|bz2|xz|7z|zst|pdf|txt|json|csv|tsv)$/i;
 const RASTER_CONTAINERS = ['HDF4', 'HDF5', 'NetCDF'];
 /** Files that are often empty on purpose. */
 const MARKER_NAME = /^\.|^[^.]*$|\.(log|lock|done|ok|err|out)$/i;
-
-function wrongFormat({ path, size }: ByteSource, head: Buffer, promised: string): Finding {
-  const found = describeContent(head) ?? (head.some(Boolean) ? undefined : 'zeros at its start');
-  const content = found ? `its ${formatCount(size)} bytes are ${found}` : 'it does not start as one does';
-  return finding('error', 'wrong-format', `its extension ${extname(path)} promises ${promised}, but ${content}`, {
-    byteOffset: 0,
-  });
-}
-
-function checkEnviHeader(source: ByteSource, report: FileReport): void {
-  const header = new EnviHeader(source.path);
-  Object.assign(report, { format: 'ENVI header', depth: 'structure' });
-  for (const key of ['samples', 'lines', 'bands', 'data type']) header.integer(key, [1, Number.MAX_SAFE_INTEGER]);
-  if (!hasDataFile(header)) {
-    report.findings.push(finding('error', 'missing-data', 'it is an ENVI header, but its data file is missing'));
-  }
-}
+/** Documents that are zip archives. Their parts are no files of their own. */
+const DOCUMENT_EXTENSION = /\.(xlsx|xlsm|docx|pptx|od[tsp])$/i;
 
 /** A server that cannot send a file often sends a page instead: HTML, or from object storage an XML error. */
 function isErrorPage(path: string, head: Buffer): boolean {
-  if (XML_EXTENSION.test(path) || /\.hdr$/i.test(path)) return describeContent(head) === CONTENT.html;
-  const isPage = describeContent(head) === CONTENT.html || /^<\?xml[^>]*>\s*<Error>/.test(head.toString('latin1'));
+  const isHtml = describeContent(head) === CONTENT.html;
+  if (XML_EXTENSION.test(path) || /\.hdr$/i.test(path)) return isHtml;
+  const isPage = isHtml || /^<\?xml[^>]*>\s*<Error>/.test(head.toString('latin1'));
   return (
     isPage &&
     ([COMPANION_EXTENSION, OTHER_RASTER_EXTENSION, DATA_EXTENSION].some((each) => each.test(path)) || isEnviData(path))
   );
 }
 
-async function checkContent(source: ByteSource, report: FileReport, rules: CheckedRules): Promise<void> {
-  const { path, size } = source;
-  const head = await readRange(source, 0, Math.min(size, 64), 'its start');
-  const promised = PROMISES.find(([extension]) => extension.test(path))?.[1];
-  const superblock = promised?.includes(hdf5) ? await findHdf5Superblock(source) : undefined;
-  const content =
-    superblock && !describeContent(head)?.includes('HDF4') && describeContent(head) !== netCdf
-      ? hdf5
-      : describeContent(head);
-  const isText = XML_EXTENSION.test(path) || /\.hdr$/i.test(path);
-  const checkedAs = (format: string): void => void Object.assign(report, { format, depth: 'structure' });
-
-  if (promised || isText) report.depth = 'signature';
-  if (promised && !promised.includes(content ?? '')) {
-    report.findings.push(wrongFormat(source, head, promised[0]));
-  } else if (isErrorPage(path, head)) {
-    report.depth = 'signature';
-    report.findings.push(wrongFormat(source, head, 'data'));
-  } else if (XML_EXTENSION.test(path)) {
-    checkedAs('XML');
-    await (await import('../../formats/containers/xml.js')).checkXml(source);
-  } else if (/\.hdr$/i.test(path)) {
-    checkEnviHeader(source, report);
-  } else if (content === tiff || content === jp2 || (!promised && isEnviData(path))) {
-    await checkRaster(source, report, rules);
-  } else if (content === hdf4) {
-    checkedAs('HDF4');
-    await checkHdf4(source);
-  } else if (content === hdf5) {
-    checkedAs('HDF5');
-    await checkHdf5(source, superblock ?? 0);
-  } else if (content === netCdf) {
-    checkedAs('NetCDF');
-    await checkNetCdf(source);
-  } else {
-    const reason = promised
-      ? `it starts as ${content} does, and landsift checks those no further`
-      : 'landsift has no check for this kind of file';
-    report.findings.push(finding('note', 'unsupported', reason));
-  }
-}
-
 /** The rules that a raster escaped. Pictures, such as previews, are not taken for rasters. */
 function uncheckedRules({ path, format, depth, findings }: FileReport, rules: CheckedRules): string[] {
-  if (COMPANION_EXTENSION.test(path) || basename(path).startsWith('._')) return [];
   const names = activeRules(rules);
+  if (names.length === 0 || depth === 'pixels') return [];
+  if (COMPANION_EXTENSION.test(path) || basename(path).startsWith('._') || PICTURES.includes(format ?? '')) return [];
   if (RASTER_CONTAINERS.includes(format ?? '')) return names;
-  if (names.length === 0 || depth === 'pixels' || !findings.some(({ code }) => code === 'unsupported')) return [];
-  if (format !== null) return names.filter((name) => PIXEL_RULES.includes(name));
-  return [TIFF_EXTENSION, JP2_EXTENSION, OTHER_RASTER_EXTENSION].some((each) => each.test(path)) || isEnviData(path)
-    ? names
-    : [];
+  if (!findings.some(({ code }) => code === 'unsupported')) return [];
+  if (['GeoTIFF', 'JPEG 2000', 'ENVI'].includes(format ?? ''))
+    return names.filter((name) => PIXEL_RULES.includes(name));
+  const isRaster = [TIFF_EXTENSION, JP2_EXTENSION, OTHER_RASTER_EXTENSION].some((each) => each.test(path));
+  return isRaster || isEnviData(path) ? names : [];
 }
 
-async function digestOf(source: ByteSource): Promise<string> {
-  const hash = createHash('sha256');
-  source.expect?.([[0, source.size]]);
-  for await (const chunk of chunksOf(source, 0, source.size)) hash.update(chunk);
-  return hash.digest('hex');
+class FileCheck {
+  readonly report: FileReport;
+  private readonly source: ByteSource;
+  private readonly job: ScanJob;
+  /** For a member of an archive. */
+  private readonly allowance?: Allowance;
+  /** Undefined where a start that comes twice would prove nothing. */
+  private layout?: Layout;
+
+  constructor(source: ByteSource, job: ScanJob, allowance?: Allowance) {
+    this.source = source;
+    this.job = job;
+    this.allowance = allowance;
+    this.report = { path: shownPath(source.path), status: 'ok', format: null, depth: 'none', findings: [] };
+  }
+
+  /** Never rejects: whatever goes wrong is a finding. */
+  async run(): Promise<FileReport> {
+    const { report } = this;
+    const { findings } = report;
+    const record = (error: unknown): void => void findings.push(findingOf(error, report.path));
+    await this.checkAnyFile().catch(record);
+    await this.checkRestart().catch(record);
+    const unchecked = needsFetching(report) ? [] : uncheckedRules(report, this.job.rules);
+    if (unchecked.length > 0) {
+      const problem = `its pixels cannot be decoded, so these rules were not checked: ${unchecked.join(', ')}`;
+      findings.push(finding('warning', 'unchecked-rule', `${problem}. Convert it with gdal_translate to check them`));
+    }
+    report.status = statusOf(findings, !findings.some(({ code }) => code === 'unsupported'));
+    return report;
+  }
+
+  private checkedAs(format: string): void {
+    this.report.format = format;
+    this.report.depth = 'structure';
+  }
+
+  private async checkAnyFile(): Promise<void> {
+    const { source, report } = this;
+    const { path, size } = source;
+    if (this.job.wantsDigests) report.sha256 = await digestOf(source, 'sha256');
+    if (mountedFile(path)) {
+      const { aux, world, prj, header } = sidecarCandidates(path);
+      await holdMounted([...aux, ...world, ...prj, ...header]);
+    }
+    const name = basename(path);
+    // In a sound archive an empty file was packed so, which matters only if it should hold a raster or the like.
+    const mayBeEmpty = this.allowance
+      ? !promisedBy(path) && !OTHER_RASTER_EXTENSION.test(path)
+      : MARKER_NAME.test(name);
+    // macOS keeps a file's attributes in a companion that shares its extension.
+    if ((size === 0 && mayBeEmpty && !isEnviData(path)) || name.startsWith('._'))
+      report.findings.push(finding('note', 'unsupported', 'it is a marker or a system file'));
+    else if (size === 0) report.findings.push(finding('error', 'empty-file', 'it is empty'));
+    else await this.checkPromise(await readRange(source, 0, Math.min(size, HEAD_BYTES), 'its start'));
+  }
+
+  private async checkPromise(head: Buffer): Promise<void> {
+    const { source, report } = this;
+    const promised = promisedBy(source.path);
+    const shown = contentOf(source.path, head);
+    const mayHaveUserBlock = promised?.includes(hdf5) && shown !== hdf4 && shown !== netCdf;
+    const superblock = mayHaveUserBlock ? await findHdf5Superblock(source) : undefined;
+    const content = superblock ? hdf5 : shown;
+    const isBroken = promised !== undefined && !promised.includes(content ?? '');
+    if (isBroken || isErrorPage(source.path, head)) {
+      report.depth = 'signature';
+      report.findings.push(wrongFormat(source, head, isBroken ? promised[0] : 'data'));
+      return;
+    }
+    // Raw pixels can begin with any bytes.
+    const mayBeRaw = !promised && content !== tiff && content !== jp2 && !evidentFormat(source.path, head);
+    if (mayBeRaw && isEnviData(source.path)) await this.checkRaw();
+    else await this.checkContent(head, /\.hgt$/i.test(source.path) ? undefined : content, superblock);
+  }
+
+  private async checkRaw(): Promise<void> {
+    const header = headerOf(this.source.path);
+    if (!header || !isEsriHeader(header)) return void (await checkRaster(this.source, this.report, this.job));
+    this.checkedAs(GDAL_FORMATS.esriRaw.name);
+    checkEsriRaw(this.source, header);
+    await this.decodeThroughGdal('esriRaw');
+  }
+
+  private async checkContent(head: Buffer, content: string | undefined, superblock = 0): Promise<void> {
+    const { source, report, job } = this;
+    const { path } = source;
+    const archive = content && archiveFormatOf(path, head);
+    this.layout = content ? {} : undefined;
+    if (content === tiff || content === jp2) {
+      this.layout = await checkRaster(source, report, job);
+    } else if (archive) {
+      report.format = archive;
+      const { checkArchive } = await import('./check-archive.js');
+      const checkMember = (member: ByteSource, allowance: Allowance): Promise<FileReport> =>
+        new FileCheck(member, { ...job, wantsDigests: false }, allowance).run();
+      const inside = {
+        allowance: this.allowance,
+        checkMember: DOCUMENT_EXTENSION.test(path) ? undefined : checkMember,
+      };
+      this.layout = await checkArchive(source, archive, report, inside);
+    } else if (isProductList(path)) {
+      this.layout = {};
+      this.checkedAs('product list');
+      report.findings.push(...(await (await import('./check-product.js')).checkProduct(source)));
+    } else if (/\.hdr$/i.test(path)) {
+      await this.checkHeader();
+    } else if (content === hdf5) {
+      this.checkedAs('HDF5');
+      await checkHdf5(source, superblock);
+    } else if (content === netCdf) {
+      this.checkedAs('NetCDF');
+      await checkNetCdf(source);
+    } else {
+      await this.checkOther(head, content);
+    }
+  }
+
+  private async checkHeader(): Promise<void> {
+    const { path } = this.source;
+    await holdMounted([path]);
+    const header = isEsriHeader(path) ? undefined : new EnviHeader(path);
+    this.checkedAs(header ? 'ENVI header' : 'ESRI header');
+    for (const key of ['samples', 'lines', 'bands', 'data type']) header?.integer(key, [1, Number.MAX_SAFE_INTEGER]);
+    if (header ? hasDataFile(header) : findDataFile(path)) return;
+    const problem = `it is an ${this.report.format}, but its data file is missing`;
+    this.report.findings.push(finding('error', 'missing-data', problem));
+  }
+
+  /** Our own check of the structure comes first, as it needs no optional package. */
+  private async checkOther(head: Buffer, content: string | undefined): Promise<void> {
+    const { source, report } = this;
+    const { path } = source;
+    const structure = structureOf(path, head, content);
+    const gdalFormat = gdalFormatOf(path, head);
+    const isRaw = RAW_EXTENSION.test(path) && !structure?.start;
+    if (structure || gdalFormat) {
+      this.layout = isRaw ? undefined : { isUnsigned: structure?.format === 'JSON' };
+    } else {
+      // An archive's own structure has shown that it is whole, and a URL is not fetched for so little.
+      const isData = DATA_EXTENSION.test(path) || OTHER_RASTER_EXTENSION.test(path) || content !== undefined;
+      this.layout = isData && !isRaw && !this.allowance && !source.remote ? { isUnsigned: true } : undefined;
+      report.findings.push(finding('note', 'unsupported', 'landsift has no check for this kind of file'));
+    }
+    if (structure) {
+      this.checkedAs(structure.format);
+      await structure.check(source);
+    }
+    if (gdalFormat) await this.decodeThroughGdal(gdalFormat);
+  }
+
+  private async decodeThroughGdal(format: GdalFormatKey): Promise<void> {
+    const { source, report } = this;
+    report.format = GDAL_FORMATS[format].name;
+    if (mountedFile(source.path)) await holdMounted([source.path, ...companionsOf(source.path, format)]);
+    await checkRaster(source, report, this.job).catch((error: unknown) => {
+      // A tile has no header that could be broken.
+      if (format !== 'srtm' || !(error instanceof DamageError) || error.code !== 'bad-header') throw error;
+      const reason = 'a tile is decoded only if it has a usual size, and a name such as N47E011.hgt';
+      report.findings.push(finding('note', 'unsupported', reason));
+    });
+  }
+
+  /** What was found in the shifted bytes would only mislead, so the cause takes its place. */
+  private async checkRestart(): Promise<void> {
+    const { source, report, layout } = this;
+    const isDamaged = needsFetching(report);
+    if (!layout || (isDamaged && source.remote) || report.findings.some(({ code }) => code === 'unreadable')) return;
+    const found = await findRestart(source, isDamaged ? { ...layout, end: 0 } : layout);
+    if (found[0]?.severity === 'error') report.findings.length = 0;
+    report.findings.push(...found);
+  }
 }
 
 /** Never rejects: whatever goes wrong is a finding. */
-export async function checkFile(given: string, { rules, wantsDigests }: ScanJob): Promise<FileReport> {
-  const path = shownPath(given);
-  const report: FileReport = { path, status: 'ok', format: null, depth: 'none', findings: [] };
-  const { findings } = report;
-  let source: ByteSource | undefined;
+export async function checkFile(given: string, job: ScanJob): Promise<FileReport> {
+  let source: ByteSource;
   try {
     source = await openSource(given);
-    if (wantsDigests) report.sha256 = await digestOf(source);
-    const name = basename(path);
-    const isMarker = source.size === 0 && MARKER_NAME.test(name) && !isEnviData(path);
-    // macOS keeps a file's attributes in a companion that shares its extension.
-    if (isMarker || name.startsWith('._'))
-      findings.push(finding('note', 'unsupported', 'it is a marker or a system file'));
-    else if (source.size === 0) findings.push(finding('error', 'empty-file', 'it is empty'));
-    else await checkContent(source, report, rules);
   } catch (error) {
-    findings.push(findingOf(error, path));
+    const path = shownPath(given);
+    const findings = [findingOf(error, path)];
+    return { path, status: statusOf(findings, false), format: null, depth: 'none', findings };
+  }
+  try {
+    return await new FileCheck(source, job).run();
   } finally {
-    source?.close();
+    source.close();
   }
-  const unchecked = needsFetching(report) ? [] : uncheckedRules(report, rules);
-  if (unchecked.length > 0) {
-    const problem = `its pixels cannot be decoded, so these rules were not checked: ${unchecked.join(', ')}`;
-    findings.push(finding('warning', 'unchecked-rule', `${problem}. Convert it with gdal_translate to check them`));
-  }
-  report.status = statusOf(findings, !findings.some(({ code }) => code === 'unsupported'));
-  return report;
 }

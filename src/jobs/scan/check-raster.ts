@@ -1,35 +1,51 @@
+import { basename } from 'node:path';
+import { bytesPerSample } from '../../../kernels/samples.js';
 import type { ByteSource } from '../../formats/byte-source.js';
+import { checkRawSize } from '../../formats/containers/esri-raw.js';
 import { openBlocks, readRaster } from '../../formats/open-raster.js';
 import { isFile } from '../../formats/output-file.js';
-import type { RasterFile } from '../../formats/raster-file.js';
-import { cellsOf, wholeWindow } from '../../raster/grid.js';
+import type { Image, RasterFile } from '../../formats/raster-file.js';
+import { cellsOf, pixelCountOf, wholeWindow } from '../../raster/grid.js';
 import { cogProblem } from './cog.js';
 import { type FileReport, type Finding, finding } from './findings.js';
 import { brokenRule, checkHeaderRules } from './header-rules.js';
 import { checkJp2Zeros } from './jp2-zeros.js';
+import { COMPANION_EXTENSION, PICTURES } from './kinds.js';
+import type { Layout } from './restart.js';
 import { type CheckedRules, needsPixels } from './rules.js';
 import { blockPlanes, Surveyor } from './surveyor.js';
 import { checkBlocks, checkZeroTail, listImages, type StoredImage } from './tiff-blocks.js';
-import { checkLayout } from './tiff-layout.js';
+import { checkLayout, endOfImages } from './tiff-layout.js';
 import { valueFindings } from './value-findings.js';
 
-/** Overviews and masks that GDAL keeps beside a raster. They have no grid or rules of their own. */
-export const COMPANION_EXTENSION = /\.(ovr|msk)$/i;
+/** A product's quality masks are blank where there is nothing to flag. */
+const QUALITY_MASK = /^MSK_|_(QA_RADSAT|QA_AEROSOL|CLOUD_QA|GM_B\w+)\.tif$|_(AOT|WVP)_\d+m\.jp2$/i;
+/** GDAL would not notice that their pixels go on for too long. */
+const HEADERLESS = ['SAGA grid', 'Idrisi'];
+const BLANK_CODES = ['all-nodata', 'all-zero', 'constant'];
 
-async function surveyJp2({ image, grid }: RasterFile, surveyor: Surveyor): Promise<void> {
+/** For the formats that have no check of their own for each block. Throws at the first that is damaged. */
+async function decodeAll(image: Image, surveyor?: Surveyor): Promise<void> {
+  const { blockWidth, blockHeight } = image;
   const reader = openBlocks(image);
   const planes = blockPlanes(image, image.bandCount);
   try {
-    for (const [block, window] of cellsOf(wholeWindow(grid), {
-      width: image.blockWidth,
-      height: image.blockHeight,
-    }).entries()) {
-      await reader.read(window.x / image.blockWidth, window.y / image.blockHeight, planes);
-      await surveyor.add(window, 0, planes, () => ({ block }));
+    for (const [block, window] of cellsOf(wholeWindow(image), { width: blockWidth, height: blockHeight }).entries()) {
+      await reader.read(window.x / blockWidth, window.y / blockHeight, planes);
+      await surveyor?.add(window, 0, planes, () => ({ block }));
     }
   } finally {
     reader.close();
   }
+}
+
+function byteCountOf(image: Image): number {
+  return pixelCountOf(image) * image.bandCount * bytesPerSample(image.dataType);
+}
+
+/** A picture that nothing places is no raster. */
+function isPreview({ format, grid }: RasterFile): boolean {
+  return PICTURES.includes(format) && !grid.transform && !grid.controlPoints;
 }
 
 async function storedImages(source: ByteSource, { format, image }: RasterFile): Promise<StoredImage[]> {
@@ -61,23 +77,30 @@ async function headerFindings(
 }
 
 /** Checks a raster as deeply as it can be, and fills in `report` as it goes. */
-export async function checkRaster(source: ByteSource, report: FileReport, rules: CheckedRules): Promise<void> {
+export async function checkRaster(
+  source: ByteSource,
+  report: FileReport,
+  { rules, isQuick }: { rules: CheckedRules; isQuick?: boolean },
+): Promise<Layout> {
   const { findings } = report;
   const file = await readRaster(source);
+  const { storage } = file.image;
   const images = await storedImages(source, file);
-  const isCompanion = COMPANION_EXTENSION.test(source.path);
+  const layout = { end: endOfImages(images) };
+  const isRaster = !COMPANION_EXTENSION.test(source.path) && !isPreview(file);
   Object.assign(report, { format: file.format, depth: 'structure' });
-  if (!isCompanion) findings.push(...(await headerFindings(file, images, rules)));
+  if (HEADERLESS.includes(file.format)) checkRawSize(source, 0, byteCountOf(file.image));
+  if (isRaster) findings.push(...(await headerFindings(file, images, rules)));
 
-  // JPEG 2000 decodes some fifty times as slowly as the rest, so only a rule on values is reason to.
-  const decodes = !file.image.refusal && (file.format !== 'JPEG 2000' || needsPixels(rules));
-  const surveyor = decodes && !isCompanion ? await Surveyor.open(file, rules) : undefined;
+  const wantsPixels = !isQuick || storage.kind !== 'jp2' || needsPixels(rules);
+  const decodes = wantsPixels && !file.image.refusal;
+  const surveyor = decodes && isRaster ? await Surveyor.open(file, rules) : undefined;
   const damage: Finding[] = [];
   try {
-    const { storage } = file.image;
     for (const found of storage.kind === 'jp2' ? await checkJp2Zeros(source, storage) : [])
       (found.severity === 'error' ? damage : findings).push(found);
-    if (surveyor && file.format === 'JPEG 2000' && damage.length === 0) await surveyJp2(file, surveyor);
+    if (decodes && storage.kind !== 'tiff' && damage.length === 0) await decodeAll(file.image, surveyor);
+    for (const overview of decodes && storage.kind === 'gdal' ? file.overviews : []) await decodeAll(overview);
     for (const [index, stored] of images.entries())
       damage.push(...(await checkBlocks(source, stored, index === 0 ? surveyor : undefined)));
     if (damage.length === 0) damage.push(...(await checkLayout(source, images)));
@@ -86,13 +109,15 @@ export async function checkRaster(source: ByteSource, report: FileReport, rules:
     findings.unshift(...damage);
   }
 
-  const wantsPixels = file.format !== 'JPEG 2000' || needsPixels(rules);
   const refusal = wantsPixels && [file, ...images].map(({ image }) => image.refusal).find(Boolean);
   if (refusal) findings.push({ code: 'unsupported', severity: 'note', message: refusal.message });
   if (decodes) report.depth = 'pixels';
   // Figures from a part of the pixels would mislead.
-  if (!surveyor || damage.length > 0) return;
+  if (!surveyor || damage.length > 0) return layout;
+  const mayBeBlank = QUALITY_MASK.test(basename(source.path));
   const isBlank = surveyor.surveys.every(({ summary }) => summary.min === 0 && summary.max === 0);
-  if (images.length > 0 && !isBlank) findings.push(...(await checkZeroTail(source, images)));
-  findings.push(...valueFindings(file, surveyor.surveys, rules));
+  if (images.length > 0 && !isBlank && !mayBeBlank) findings.push(...(await checkZeroTail(source, images)));
+  const ofValues = valueFindings(file, surveyor.surveys, rules);
+  findings.push(...ofValues.filter(({ code }) => !(mayBeBlank && BLANK_CODES.includes(code))));
+  return layout;
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.js';
+import { formatCount, listed } from '../../base/wording.js';
 import { DamageError, type Place } from '../../formats/faults.js';
 
 export interface Finding extends Place {
@@ -7,6 +8,8 @@ export interface Finding extends Place {
   /** A note only says why a check went no deeper. */
   severity: 'error' | 'warning' | 'note';
   message: string;
+  /** In an archive, the path of the member that it is about. Its places count from that member's start. */
+  member?: string;
 }
 
 /** How far the check of a file went. */
@@ -23,13 +26,15 @@ export interface FileReport {
   sha256?: string;
   /** The file has not changed, and this is the result of an earlier scan. */
   unchanged?: boolean;
+  /** For a damaged or missing part of a product: what to fetch again in its place. */
+  product?: string;
 }
 
 /** Errors that a fresh copy of the file would not mend. */
 const NOT_DAMAGE = /^(rule-.*|unreadable|check-failed)$/;
 
 /** An InputError of one of these kinds says nothing against the file. */
-const NOT_CHECKABLE = ['unsupported', 'too-large', 'local-only'];
+const NOT_CHECKABLE = ['unsupported', 'too-large', 'local-only', 'needs-gdal'];
 const UNREADABLE = [
   'no-permission',
   'io-error',
@@ -83,4 +88,15 @@ export function statusOf(findings: readonly Finding[], isChecked: boolean): File
 
 export function needsFetching({ findings }: FileReport): boolean {
   return findings.some(({ severity, code }) => severity === 'error' && !NOT_DAMAGE.test(code));
+}
+
+/** Whether landsift has a check for its kind of file, and could not carry it through. */
+export function isPartlyChecked({ format, findings }: FileReport): boolean {
+  return format !== null && findings.some(({ code }) => code === 'unsupported');
+}
+
+/** "12 .txt, 3 .pdf, 1 without an extension". */
+export function describeKinds(kinds: Record<string, number>, limit?: number): string {
+  const items = Object.entries(kinds).map(([kind, count]) => `${formatCount(count)} ${kind || 'without an extension'}`);
+  return listed(items, limit);
 }

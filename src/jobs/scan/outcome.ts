@@ -1,4 +1,5 @@
 // Where a scan's results go as they come: into the summary, the outputs and the caller's hands.
+import { extname } from 'node:path';
 import type { CreateOutput, OutputFile } from '../../formats/output-file.js';
 import type { ReportOptions } from '../../report/report-writer.js';
 import { type FileReport, needsFetching } from './findings.js';
@@ -18,9 +19,11 @@ export interface OutcomeOptions extends ReportOptions {
 
 export interface ScanSummary {
   counts: Record<FileReport['status'], number>;
+  /** How many of the skipped files have each extension, in lower case. "" stands for none. */
+  skippedKinds: Record<string, number>;
   /** The files whose results came from `state`. */
   unchangedCount: number;
-  /** The damaged and missing files. One that only breaks a rule is not among them. */
+  /** The damaged and missing files, or the products that they are part of. One that only breaks a rule is not among them. */
   refetch: string[];
   seconds: number;
 }
@@ -33,8 +36,9 @@ export class Outcome {
   private readonly summary = {
     counts: { ok: 0, warning: 0, error: 0, skipped: 0 },
     unchangedCount: 0,
-    refetch: [] as string[],
   };
+  private readonly refetch = new Set<string>();
+  private readonly skippedKinds = new Map<string, number>();
   private readonly options: OutcomeOptions;
   private readonly manifest?: OutputFile;
   private readonly refetchList?: OutputFile;
@@ -52,7 +56,11 @@ export class Outcome {
     this.fileCount++;
     summary.counts[report.status]++;
     if (report.unchanged) summary.unchangedCount++;
-    if (needsFetching(report)) summary.refetch.push(report.path);
+    if (needsFetching(report)) this.refetch.add(report.product ?? report.path);
+    if (report.status === 'skipped') {
+      const kind = extname(report.path).toLowerCase();
+      this.skippedKinds.set(kind, (this.skippedKinds.get(kind) ?? 0) + 1);
+    }
     if (report.sha256) manifest?.write(manifestLine(manifest.path, report.path, report.sha256));
     if (this.options.report !== undefined && report.findings.length > 0) this.flagged.push(report);
     this.results?.write(jsonLine(report));
@@ -60,7 +68,11 @@ export class Outcome {
   }
 
   finish(startTime: number): ScanSummary {
-    for (const path of this.summary.refetch.sort()) this.refetchList?.write(`${path}\n`);
-    return { ...this.summary, seconds: (performance.now() - startTime) / 1000 };
+    const refetch = [...this.refetch].sort();
+    for (const path of refetch) this.refetchList?.write(`${path}\n`);
+    const skippedKinds = Object.fromEntries(
+      [...this.skippedKinds].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1)),
+    );
+    return { ...this.summary, skippedKinds, refetch, seconds: (performance.now() - startTime) / 1000 };
   }
 }

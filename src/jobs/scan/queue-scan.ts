@@ -46,6 +46,7 @@ export function withQueueChecker<T>(
     version: VERSION,
     rules: asJson(job.rules),
     wantsDigests: job.wantsDigests,
+    isQuick: Boolean(job.isQuick),
   } as const;
   return Submitter.with(url, options, (submitter) => {
     const submit = async (batch: FoundFile[], onReports: (reports: FileReport[]) => void): Promise<void> => {

@@ -19,6 +19,7 @@ export const reportSchema = z.object({
   ),
   sha256: z.optional(z.string()),
   unchanged: z.optional(z.boolean()),
+  product: z.optional(z.string()),
 });
 const envelopeSchema = z.object({ format: z.literal(FORMAT), version: z.int() });
 const headSchema = z

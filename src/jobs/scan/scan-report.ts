@@ -1,7 +1,7 @@
 import { formatCount, listed } from '../../base/wording.js';
 import { barChart } from '../../report/charts.js';
 import { type Report, type Section, tableBlock, textBlock } from '../../report/report.js';
-import type { FileReport, Finding } from './findings.js';
+import { describeKinds, type FileReport, type Finding } from './findings.js';
 import type { ScanSummary } from './outcome.js';
 
 /** Of each table. The JSON file has all. */
@@ -20,7 +20,7 @@ function listSection(heading: string, header: string[], rows: string[][]): Secti
   return [{ heading, blocks }];
 }
 
-function summarySection({ counts }: ScanSummary, findings: readonly Placed[]): Section {
+function summarySection({ counts, skippedKinds }: ScanSummary, findings: readonly Placed[]): Section {
   const figures: [string, string][] = [
     ['ok', formatCount(counts.ok)],
     ['with warnings', formatCount(counts.warning)],
@@ -40,7 +40,8 @@ function summarySection({ counts }: ScanSummary, findings: readonly Placed[]): S
   });
   const overview =
     bars.length > 0 ? barChart('Files with each kind of finding', 'files', bars) : textBlock('There are no findings.');
-  return { heading: 'Files', blocks: [{ kind: 'figures', figures }, overview] };
+  const skipped = counts.skipped > 0 ? [textBlock(`Skipped: ${describeKinds(skippedKinds)}.`)] : [];
+  return { heading: 'Files', blocks: [{ kind: 'figures', figures }, ...skipped, overview] };
 }
 
 /** `reports` are those of the files that have findings. */

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
@@ -6,16 +6,17 @@ import { shownPath } from '../../base/url.js';
 import { VERSION } from '../../base/version.js';
 import { digestOf } from '../../distributed/shards/map-part.js';
 import { checkSplit, type Shard, type SplitOptions, shardOf, withPartPaths } from '../../distributed/shards/shard.js';
-import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
+import { checkOutputs, isWithin, writingOutputs } from '../../formats/output-file.js';
 import { onCpu } from '../../pipeline/backend.js';
 import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
 import { ReportWriter } from '../../report/report-writer.js';
 import type { ScanJob } from './check-file.js';
 import { type Checker, threadChecker } from './checker.js';
-import { type FileReport, statusOf } from './findings.js';
+import { type FileReport, needsFetching, statusOf } from './findings.js';
 import { Manifest } from './manifest.js';
 import { Outcome, type OutcomeOptions, type ScanSummary } from './outcome.js';
+import { isProductList, listedPaths, productOf } from './products.js';
 import { RealPaths } from './real-paths.js';
 import { partHead, partTail } from './results-file.js';
 import { type Rules, resolveRules } from './rules.js';
@@ -33,6 +34,8 @@ export interface ScanOptions extends JobOptions, OutcomeOptions, SplitOptions {
   verify?: string;
   /** A file in which results are kept, so that a later scan skips unchanged files. */
   state?: string;
+  /** Check only the structure of JPEG 2000, NetCDF and HDF5, unless a rule needs their values. */
+  quick?: boolean;
 }
 
 const FILES_BETWEEN_PAUSES = 1000;
@@ -40,6 +43,14 @@ const FILES_BETWEEN_PAUSES = 1000;
 /** By the path alone, so that a file that comes or goes moves no other to another shard. */
 function isInShard(path: string, { index, count }: Shard): boolean {
   return Number.parseInt(digestOf(shownPath(path)).slice(0, 12), 16) % count === index - 1;
+}
+
+/** A list's result changes with the files that it names. */
+async function withListed(found: FoundFile | FileReport): Promise<FoundFile | FileReport> {
+  if ('status' in found) return found;
+  const listed = await listedPaths(found.path);
+  // Checking it may mean reading them all, so it gets a task of its own.
+  return { path: found.path, size: Infinity, listed, stamp: fingerprintOf(found.path, listed) };
 }
 
 class Scan {
@@ -80,7 +91,7 @@ class Scan {
       if (++count % FILES_BETWEEN_PAUSES === 0) await setImmediate();
       this.options.signal?.throwIfAborted();
       if (shard && !isInShard(found.path, shard)) this.manifest?.pass(found.path);
-      else if (!this.isOwn(found.path)) this.admit(found, wave);
+      else if (!this.isOwn(found.path)) this.admit(isProductList(found.path) ? await withListed(found) : found, wave);
       if (wave.length === checker.waveFiles) startWave();
       if (waves.length === checker.mostWaves) await waves.shift();
     }
@@ -98,15 +109,15 @@ class Scan {
   }
 
   private admit(found: FoundFile | FileReport, wave: FoundFile[]): void {
-    const known = 'status' in found ? found : this.recall(found.path);
+    const known = 'status' in found ? found : this.recall(found);
     if (known) this.deliver(known);
     else wave.push(found as FoundFile);
   }
 
-  private recall(path: string): FileReport | undefined {
+  private recall({ path, listed }: FoundFile): FileReport | undefined {
     if (!this.state) return undefined;
     // Taken before the check, so that a change during it shows next time.
-    const fingerprint = fingerprintOf(path);
+    const fingerprint = fingerprintOf(path, listed);
     const report = this.state.recall(path, fingerprint, this.job.wantsDigests);
     if (!report) this.fingerprints.set(path, fingerprint);
     return report;
@@ -123,7 +134,16 @@ class Scan {
   private deliver(checked: FileReport): void {
     const findings = [...checked.findings, ...(this.manifest?.verify(checked) ?? [])];
     const isVerified = this.manifest !== undefined && checked.sha256 !== undefined;
-    this.outcome.add({ ...checked, findings, status: statusOf(findings, checked.status !== 'skipped' || isVerified) });
+    const report = { ...checked, findings, status: statusOf(findings, checked.status !== 'skipped' || isVerified) };
+    const product = needsFetching(report) ? this.productToFetch(report.path) : undefined;
+    this.outcome.add(product === undefined ? report : { ...report, product });
+  }
+
+  /** A scan of a few of a product's files says nothing of the whole. */
+  private productToFetch(path: string): string | undefined {
+    const product = productOf(path);
+    const isScanned = product && this.options.paths.some((root) => isWithin(resolve(root), resolve(product.list)));
+    return isScanned ? product.path : undefined;
   }
 }
 
@@ -158,6 +178,7 @@ export async function scan(given: ScanOptions): Promise<ScanSummary> {
   const job = {
     rules: await resolveRules(options.expect, options.rules),
     wantsDigests: writeManifest !== undefined || verify !== undefined,
+    isQuick: Boolean(options.quick),
   };
   const manifest = verify === undefined ? undefined : await Manifest.read(verify, paths);
   const { summary, flagged } = await withChecker(job, options, (checker) =>
@@ -169,7 +190,14 @@ export async function scan(given: ScanOptions): Promise<ScanSummary> {
         outcome.results?.write(
           partHead(
             shard,
-            digestOf([VERSION, paths.map(shownPath), Object.entries(job.rules).sort(), job.wantsDigests, verify]),
+            digestOf([
+              VERSION,
+              paths.map(shownPath),
+              Object.entries(job.rules).sort(),
+              job.wantsDigests,
+              verify,
+              job.isQuick,
+            ]),
           ),
         );
       await run.run(checker);

@@ -13,6 +13,7 @@ import { isFile, writingOutputs } from '../../formats/output-file.js';
 import { sidecarCandidates } from '../../formats/sidecars.js';
 import type { ScanJob } from './check-file.js';
 import type { FileReport } from './findings.js';
+import { partsOf } from './kinds.js';
 import { reportSchema } from './results-file.js';
 
 const FORMAT = 'landsift-scan-state';
@@ -24,9 +25,15 @@ const PASSING_CODES = ['unreadable', 'check-failed', 'missing-data'];
 const headerSchema = z.object({ format: z.literal(FORMAT), version: z.int(), settings: z.optional(z.string()) });
 const entrySchema = z.extend(reportSchema, { fingerprint: z.string() });
 
-/** Changes when the file does, or any file beside it that its check reads. */
-export function fingerprintOf(path: string): string {
-  const stamps = [path, ...Object.values(sidecarCandidates(path)).flat(), `${path}.ovr`].map((each) => {
+/** Changes when the file does, or any file beside it that its check reads. `listed` are those that it names. */
+export function fingerprintOf(path: string, listed: readonly string[] = []): string {
+  const stamps = [
+    path,
+    ...Object.values(sidecarCandidates(path)).flat(),
+    `${path}.ovr`,
+    ...partsOf(path),
+    ...listed,
+  ].map((each) => {
     if (!isFile(each)) return '';
     // A program can set a file's modification time back, but not its change time.
     const { size, mtimeNs, ctimeNs } = statSync(each, { bigint: true });
@@ -80,7 +87,7 @@ export class ScanState {
 
   /** Decay changes no file's dates. So when verifying, only the results of an unfinished scan are kept. */
   static async open(path: string, job: ScanJob, isVerifying: boolean): Promise<ScanState> {
-    const settings = JSON.stringify([VERSION, Object.entries(job.rules).sort(), isVerifying]);
+    const settings = JSON.stringify([VERSION, Object.entries(job.rules).sort(), isVerifying, Boolean(job.isQuick)]);
     const stored = await readState(path);
     const isReusable = stored.settings === settings && !(isVerifying && stored.isComplete);
     const lines = isReusable ? stored.lines : new Map<string, string>();
@@ -105,7 +112,9 @@ export class ScanState {
     // Only a request could tell whether a remote file has changed, and not every server says.
     if (isUrl(report.path)) return;
     // A header's result depends on its data file, and is quick to get again.
-    if (report.format === 'ENVI header' || report.findings.some(({ code }) => PASSING_CODES.includes(code))) return;
+    if (report.format?.endsWith(' header') || report.findings.some(({ code }) => PASSING_CODES.includes(code))) return;
+    // So does that of a list which has another form of its product beside it.
+    if (report.format === 'product list' && report.status === 'skipped') return;
     this.append(JSON.stringify({ ...report, path: resolve(report.path), fingerprint }));
   }
 

@@ -83,6 +83,19 @@ async function lostBlockFindings(
   return [finding('error', 'bad-directory', problem, { byteOffset })];
 }
 
+/** Where the last of its directories, values and blocks ends. */
+export function endOfImages(images: readonly StoredImage[]): number {
+  let end = 0;
+  for (const { directory, image } of images) {
+    const { byteOffsets, byteCounts } = image.storage;
+    for (let index = 0; index < byteOffsets.length; index++)
+      end = Math.max(end, byteOffsets[index] + (byteCounts[index] ?? 0));
+    for (const [byteOffset, byteLength] of directory?.ownSpans ?? []) end = Math.max(end, byteOffset + byteLength);
+    for (const { byteOffset, byteLength } of directory?.valueSpans ?? []) end = Math.max(end, byteOffset + byteLength);
+  }
+  return end;
+}
+
 export async function checkLayout(source: ByteSource, images: readonly StoredImage[]): Promise<Finding[]> {
   const directories = images.flatMap(({ directory }) => directory ?? []);
   if (directories.length === 0) return [];

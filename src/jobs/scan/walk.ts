@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { checkScheme, fileError, InputError, messageOf, type Notify, warning, withFile } from '../../base/errors.js';
 import { isUrl, shownPath } from '../../base/url.js';
 import { isMisnamed, MISNAMED } from '../../formats/byte-source.js';
-import { isFile } from '../../formats/output-file.js';
 import { type FileReport, type Finding, finding, statusOf } from './findings.js';
+import { missingManifest, NO_MANIFEST } from './products.js';
 import { RealPaths } from './real-paths.js';
 
 export interface FoundFile {
@@ -12,11 +12,8 @@ export interface FoundFile {
   size: number;
   /** Changes when the file does. */
   stamp?: string;
-}
-
-/** 0 if it cannot be told: the check will say why. */
-export function sizeOf(path: string): number {
-  return isFile(path) ? statSync(path).size : 0;
+  /** For a product's list, those of the files that it names which are there. */
+  listed?: string[];
 }
 
 /** A report on something that is not checked as a file is. */
@@ -95,7 +92,10 @@ class Walk {
       this.linkedFolders.push({ path, root });
     } else if (!this.entered.has(identity)) {
       this.entered.add(identity);
-      for (const name of readdirSync(path).sort().reverse()) this.pending.push({ path: join(path, name), root });
+      const names = readdirSync(path);
+      for (const name of names.sort().reverse()) this.pending.push({ path: join(path, name), root });
+      const manifest = missingManifest(path, names);
+      if (manifest) return plainReport(manifest, NO_MANIFEST);
     } else if (isLink) {
       return plainReport(path, finding('note', 'link-loop', 'it leads to a folder that is scanned under another name'));
     } else {

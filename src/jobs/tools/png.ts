@@ -1,6 +1,6 @@
 // sharp decodes a PNG to colours, but a raster needs the stored values. Grey pixels and palette indices are stored
 // alike, so such a PNG is relabelled as plain grey, and its palette and transparent value are read here.
-import { crc32 } from '../../formats/png.js';
+import { crc32 } from '../../formats/crc32.js';
 import type { Rgb } from '../../formats/raster-file.js';
 import { range } from '../../math/integers.js';
 

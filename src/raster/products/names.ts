@@ -4,6 +4,7 @@ import { isUrl, shownPath } from '../../base/url.js';
 
 export const ARCHIVE = /\.(zip|tar|tar\.gz|tgz)$/i;
 export const MTL = /(?:^|_)MTL\.(txt|xml|json)$/i;
+export const LANDSAT_DIGESTS = /_MD5\.txt$/i;
 /** The second form is that of products made before December 2016. */
 export const SENTINEL2_METADATA = /^(MTD_MSIL\w+|S2[A-Z]_\w{4}_MTD_SAFL\w+)\.xml$/i;
 export const SAFE_FOLDER = /\.SAFE$/i;

@@ -11,12 +11,11 @@ import { describeWith, python, scanned, scratchFolder, shared, tool } from '../.
 const at = scratchFolder();
 
 describeWith(['shared'], 'the public corpus', () => {
-  test('has no error, and every TIFF is decoded', () => {
+  test('has no error, and every raster is decoded', () => {
     const { status, reports } = scanned(shared('tiff'), shared('scenes'), shared('sirsam'));
     expect([status, reports.filter((report) => report.status === 'error')]).toEqual([0, []]);
     const depths = new Map(reports.map(({ path, depth }) => [path, depth]));
-    for (const { path } of corpusFiles())
-      expect(depths.get(path), path).toBe(path.endsWith('jp2') ? 'structure' : 'pixels');
+    for (const { path } of corpusFiles()) expect(depths.get(path), path).toBe('pixels');
   });
 });
 

@@ -187,7 +187,7 @@ describeWith(['gdal'], 'files written by GDAL', () => {
     ['*.nc', 'NetCDF', ['-of', 'netCDF', '-co', 'FORMAT=NC2']],
   ])('%s as %s are checked for truncation', (name, format, flags) => {
     const path = translate(name, ...flags);
-    expect(reportOf(path)).toMatchObject({ status: 'ok', format, depth: 'structure' });
+    expect(reportOf(path, '--quick')).toMatchObject({ status: 'ok', format, depth: 'structure' });
     for (const share of [0.998, 0.5, 0.01]) expect(codesOf(cutShort(path, share))).toEqual(['truncated']);
   });
 
@@ -205,8 +205,8 @@ with netcdf_file(args, "w") as file:
     expect(codesOf(cutShort(path, 0.9999))).toEqual(['truncated']);
   });
 
-  test('JPEG 2000 is decoded when a rule needs its values', () => {
-    expect(reportOf(translate('*.jp2', '-of', 'JP2OpenJPEG'), '--expect-range', '0,1')).toMatchObject({
+  test('a quick scan decodes JPEG 2000 when a rule needs its values', () => {
+    expect(reportOf(translate('*.jp2', '-of', 'JP2OpenJPEG'), '--quick', '--expect-range', '0,1')).toMatchObject({
       status: 'error',
       depth: 'pixels',
     });

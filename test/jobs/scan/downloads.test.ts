@@ -1,0 +1,285 @@
+// What people download: archives, pictures, grids and vectors. Other programs write every file.
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, extname, join } from 'node:path';
+import { gzipSync, crc32 as zlibCrc32 } from 'node:zlib';
+import fc from 'fast-check';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { inflatedSource } from '../../../src/formats/archives/inflated.js';
+import { closing, openByteSource } from '../../../src/formats/byte-source.js';
+import { plainCrc32 } from '../../../src/formats/crc32.js';
+import { Allowance, checkArchive } from '../../../src/jobs/scan/check-archive.js';
+import { checked, flipped, restarted, verdict, writeTree } from '../../support/scanning.js';
+import { describeWith, landsift, python, scanned, scratchFolder, shared } from '../../support/tools.js';
+
+const at = scratchFolder();
+const made = (name) => at(`made/${name}`);
+const bytesOf = (name) => readFileSync(made(name));
+const copyOf = (name, bytes) => at(`*${name.slice(name.indexOf('.'))}`, bytes);
+
+const MAKE = `
+import bz2, gzip, io, os, subprocess, tarfile, zipfile
+os.makedirs(args); os.chdir(args)
+random = np.random.default_rng(1)
+source = gdal.GetDriverByName("MEM").Create("", 120, 90, 1, gdal.GDT_Byte)
+source.WriteArray(random.integers(1, 200, (90, 120)))
+source.SetGeoTransform([10, 0.01, 0, 50, 0, -0.01]); source.SetProjection("EPSG:4326")
+for name, flags in {
+    "plain.tif": "", "packed.tif": "-co COMPRESS=DEFLATE", "cog.tif": "-of COG", "world.tif": "-co PROFILE=BASELINE -co TFW=YES",
+    "a.jp2": "-of JP2OpenJPEG", "erdas.img": "-of HFA -stats", "runs.img": "-of HFA -co COMPRESSED=YES", "envi.dat": "-of ENVI",
+    "esri.bil": "-of EHdr", "grid.asc": "-of AAIGrid", "placed.png": "", "classic.nc": "", "four.nc": "-co FORMAT=NC4 -co COMPRESS=DEFLATE",
+}.items(): gdal.Translate(name, source, options=flags)
+gdal.Open("erdas.img", gdal.GA_Update).BuildOverviews("NEAREST", [2])
+gdal.SetConfigOption("GDAL_PAM_ENABLED", "NO")
+gdal.Translate("preview.png", source); gdal.Translate("steps.jpg", source, options="-co PROGRESSIVE=ON")
+gdal.Translate("thumb.jpg", source, options="-co EXIF_THUMBNAIL=YES -co THUMBNAIL_WIDTH=32 -outsize 200 200")
+random.integers(0, 900, 1201 ** 2).astype(">i2").tofile("N10E010.hgt")
+points = [{"type": "Feature", "properties": {"name": f'"]{i}'}, "geometry": {"type": "Point", "coordinates": [i / 9, i / 7]}} for i in range(200)]
+json.dump({"type": "FeatureCollection", "features": points}, open("a.geojson", "w"))
+for name in ["a.shp", "a.gpkg", "a.fgb", "a.kml"]: gdal.VectorTranslate(name, "a.geojson")
+gdal.VectorTranslate("loose.fgb", "a.geojson", options="-lco SPATIAL_INDEX=NO")
+gdal.VectorTranslate("a.gdb", "a.geojson", format="OpenFileGDB")
+open("table.csv", "w").writelines(["site,value\\n"] + [f"site {i},{random.random()}\\n" for i in range(400)])
+
+read = lambda name: open(name, "rb").read()
+long = "folder-" * 20 + "/b.tif"
+files = [("a.tif", read("plain.tif")), ("notes.txt", b"words"), ("empty.txt", b""), (long, read("packed.tif"))]
+class Pipe(io.RawIOBase):
+    def __init__(self, file): self.write = file.write
+def zipped(name, files, method=zipfile.ZIP_DEFLATED, zip64=False, piped=False):
+    with open(name, "wb") as file, zipfile.ZipFile(Pipe(file) if piped else file, "w", method) as archive:
+        for member, data in files:
+            with archive.open(member, "w", force_zip64=zip64) as target: target.write(data)
+def tarred(name, files, form=tarfile.GNU_FORMAT):
+    with tarfile.open(name, "w:gz" if name.endswith("gz") else "w", format=form) as archive:
+        for member, data in files:
+            info = tarfile.TarInfo(member); info.size = len(data); archive.addfile(info, io.BytesIO(data))
+zipped("a.zip", files); zipped("stored.zip", files, zipfile.ZIP_STORED); zipped("piped.zip", files, piped=True)
+zipped("piped64.zip", files, zip64=True, piped=True); zipped("bzip.zip", files, zipfile.ZIP_BZIP2)
+zipped("twice.zip", files[:1] * 2); zipped("a.kmz", [("doc.kml", read("a.kml")), ("icon.png", read("preview.png"))])
+zipped("N10E010.hgt.zip", [("N10E010.hgt", read("N10E010.hgt"))])
+subprocess.run("zip -q -fz wide.zip plain.tif; zip -q -P secret locked.zip plain.tif", shell=True)
+tarred("gnu.tar", files); tarred("pax.tar", files, tarfile.PAX_FORMAT); tarred("a.tar.gz", files); tarred("twice.tar", files[:1] * 2)
+subprocess.run("ln plain.tif same.tif; ln -s plain.tif link.tif; tar --format=v7 -b 128 -cf links.tar plain.tif same.tif link.tif", shell=True)
+subprocess.run("truncate -s 1M holes; for n in 1 2 3 4 5 6; do echo a >> holes; truncate -s +1M holes; done", shell=True)
+subprocess.run("tar -S -cf sparse.tar holes plain.tif; tar -S --format=pax -cf sparse-pax.tar holes plain.tif", shell=True)
+open("a.tif.gz", "wb").write(gzip.compress(read("plain.tif")))
+open("parts.tif.gz", "wb").writelines(gzip.compress(read("plain.tif")[at:at + 3000]) for at in range(0, 15000, 3000))
+open("twice.csv.gz", "wb").write(gzip.compress(read("table.csv")) * 2)
+families = [name for name in sorted(os.listdir()) if name.split(".")[0] in ["world", "envi", "esri", "erdas", "placed", "grid", "four", "classic"]]
+for pack, name in [(zipped, "families.zip"), (tarred, "families.tar.gz")]: pack(name, [(f"in/{each}", read(each)) for each in families])
+bad = [files[0], ("in/cut.tif", read("packed.tif")[:5000])]
+zipped("bad.zip", bad); tarred("bad.tar.gz", bad); tarred("outer.tar", [("inner.zip", read("bad.zip"))]); zipped("replaced.zip", [("a.tif", b"no"), files[0]])
+for level in range(4): zipped(f"deep{level}.zip", [("in.zip", read(f"deep{level - 1}.zip"))] if level else files)
+`;
+
+const ARCHIVES = [
+  ...['a.zip', 'stored.zip', 'piped.zip', 'piped64.zip', 'wide.zip', 'twice.zip', 'a.kmz', 'deep2.zip'],
+  ...['gnu.tar', 'pax.tar', 'twice.tar', 'a.tar.gz', 'a.tif.gz', 'parts.tif.gz', 'twice.csv.gz'],
+];
+const PLAIN = [
+  ...['plain.tif', 'cog.tif', 'a.jp2', 'erdas.img', 'runs.img', 'preview.png', 'thumb.jpg', 'steps.jpg'],
+  ...['classic.nc', 'four.nc', 'a.shp', 'a.shx', 'a.dbf', 'a.gpkg', 'a.fgb', 'loose.fgb', 'a.geojson', 'a.kml'],
+];
+
+describeWith(['gdal'], 'downloads', () => {
+  beforeAll(() => void python(MAKE, at('made')), 60_000);
+
+  test.each([...ARCHIVES, ...PLAIN])('%s is sound, but not if it is cut short or was restarted', async (name) => {
+    const bytes = bytesOf(name);
+    expect(await verdict(made(name))).toBe('ok');
+    // A tar's last zeros are padding.
+    const length = name.endsWith('.tar') ? bytes.findLastIndex(Boolean) : bytes.length;
+    for (const share of [0.07, 0.37, 0.7, 0.98]) {
+      const cut = Math.floor(share * length);
+      const wanted = name.endsWith('.kml') ? /^error, bad-xml/ : /^error, truncated/;
+      expect(await verdict(copyOf(name, bytes.subarray(0, cut))), `cut at ${cut}`).toMatch(wanted);
+      expect(await verdict(copyOf(name, restarted(bytes, cut))), `restart at ${cut}`).toBe('error, restarted');
+    }
+  });
+
+  test.each(['plain.tif', 'thumb.jpg', 'a.zip', 'gnu.tar', 'four.nc'])(
+    '%s after two restarts or a whole copy',
+    async (name) => {
+      const bytes = bytesOf(name);
+      for (const lengths of [[2000, 700], [700, 2000], [1024, 1024], [bytes.length]]) {
+        // Joined tars are a form of their own.
+        const wanted = name === 'gnu.tar' && lengths.length === 1 ? 'ok' : 'error, restarted';
+        expect(await verdict(copyOf(name, restarted(bytes, ...lengths))), `${lengths}`).toBe(wanted);
+      }
+    },
+  );
+
+  test('text and raw pixels that were restarted', async () => {
+    expect(await verdict(made('table.csv'))).toBe('skipped, unsupported');
+    for (const name of ['table.csv', 'grid.asc'])
+      expect(await verdict(copyOf(name, restarted(bytesOf(name), 1003)))).toBe('error, restarted');
+    expect(await verdict(at('*.csv', 'a,1\n'.repeat(900)))).toBe('skipped, unsupported');
+    for (const name of ['esri.bil', 'envi.dat', 'N10E010.hgt']) {
+      const header = name.endsWith('hgt') ? {} : { 'a.hdr': bytesOf(name.replace(/\..*/, '.hdr')) };
+      const folder = writeTree(at('*'), { ...header, [`a${extname(name)}`]: restarted(bytesOf(name), 500) });
+      expect(await verdict(join(folder, `a${extname(name)}`))).toMatch(/^error, (size-mismatch|truncated)/);
+    }
+  });
+
+  test('every format is decoded inside an archive, with its sidecars, and rules apply', async () => {
+    for (const name of ['families.zip', 'families.tar.gz']) {
+      expect(await checked(made(name))).toMatchObject({ status: 'ok', depth: 'pixels', findings: [] });
+      const { findings } = await checked(made(name), { range: [0, 100] });
+      expect(
+        findings
+          .map(({ code, member }) => `${code.replace('unchecked-rule', 'rule-range')} ${basename(member)}`)
+          .sort(),
+      ).toEqual(
+        ['classic.nc', 'envi.dat', 'erdas.img', 'esri.bil', 'four.nc', 'grid.asc', 'placed.png', 'world.tif'].map(
+          (member) => `rule-range ${member}`,
+        ),
+      );
+    }
+    expect(await verdict(made('N10E010.hgt.zip'), { range: [0, 100] })).toBe('error, rule-range in N10E010.hgt');
+    expect(await verdict(made('a.kmz'), { crs: 'any', range: [0, 1] })).toBe('ok');
+  });
+
+  test('a damaged raster in a sound archive is named, and the archive is listed', async () => {
+    expect(await verdict(made('bad.tar.gz'))).toBe('error, truncated in in/cut.tif');
+    expect(await verdict(made('outer.tar'))).toBe('error, truncated in inner.zip/in/cut.tif');
+    expect(await verdict(made('replaced.zip'))).toBe('error, wrong-format in a.tif');
+    const { status, stdout } = landsift(['scan', made('bad.zip')], { TMPDIR: at('no such folder') });
+    expect([status, stdout]).toEqual([1, expect.stringContaining(`Fetch again:\n${made('bad.zip')}\n`)]);
+    expect(stdout).toContain('truncated: in/cut.tif: ');
+  });
+
+  test('a flipped bit fails a checksum', async () => {
+    for (const name of ['a.zip', 'stored.zip', 'piped.zip'])
+      for (const place of [8, 32, 3000])
+        expect(await verdict(copyOf(name, flipped(bytesOf(name), place)))).toBe('error, bad-archive in a.tif');
+    for (const [name, place] of [
+      ['a.tar.gz', 3000],
+      ['parts.tif.gz', 7000],
+      ['gnu.tar', 20],
+    ] as const)
+      expect(await verdict(copyOf(name, flipped(bytesOf(name), place)))).toBe('error, bad-archive');
+    expect(await verdict(copyOf('a.png', flipped(bytesOf('preview.png'), 3000)))).toBe('error, bad-structure');
+  });
+
+  test('a tar must end as one does', async () => {
+    const bytes = bytesOf('gnu.tar');
+    const second = bytes.indexOf('notes.txt');
+    expect(await verdict(at('*.tar', bytes.subarray(0, second)))).toBe('error, truncated');
+    expect(await verdict(at('*.tar', Buffer.from(bytes).fill(0, second)))).toBe('error, zero-filled');
+    expect(await verdict(at('*.tar', Buffer.from(bytes).fill(0, second, second + 512)))).toBe('error, zero-filled');
+    expect(await verdict(made('links.tar'))).toBe('ok');
+  });
+
+  test('padding is no damage, but data behind zeros is', async () => {
+    const zeros = Buffer.alloc(700_000);
+    const gzip = bytesOf('twice.csv.gz');
+    expect(await verdict(at('*.zip', Buffer.concat([bytesOf('a.zip'), Buffer.from('\r\n')])))).toBe('ok');
+    expect(await verdict(at('*.gz', Buffer.concat([gzip, zeros])))).toBe('ok');
+    expect(await verdict(at('*.gz', Buffer.concat([gzipSync('a'), zeros, gzip])))).toBe('error, bad-archive');
+  });
+
+  test('what cannot be checked is skipped, and the run says why', () => {
+    const names = ['locked.zip', 'bzip.zip', 'deep3.zip', 'sparse.tar', 'sparse-pax.tar', 'table.csv'];
+    const { status, stdout } = landsift(['scan', ...names.map(made)]);
+    expect(status).toBe(0);
+    for (const reason of [
+      'being encrypted: plain.tif',
+      'being compressed with bzip2',
+      'inside 3 others',
+      'a sparse file',
+    ])
+      expect(stdout).toContain(reason);
+    expect(stdout).toContain('0 ok, 0 with warnings, 0 with errors, 6 skipped (3 .zip, 2 .tar, 1 .csv).');
+  });
+
+  test('unpacking stops at its limit', async () => {
+    const allowance = new Allowance(0);
+    allowance.spend(2 ** 34 - 5000);
+    const report = await checked(made('table.csv'));
+    const checking = closing(openByteSource(made('a.tar.gz')), (source) =>
+      checkArchive(source, 'gzip', report, { allowance }),
+    );
+    await expect(checking).rejects.toMatchObject({ code: 'too-large' });
+  });
+
+  test('without the optional package a cut still shows, and a sound file is skipped', () => {
+    const names = ['erdas.img', 'preview.png', 'thumb.jpg', 'N10E010.hgt', 'esri.bil'];
+    const cut = Object.fromEntries(names.map((name) => [name, bytesOf(name).subarray(0, -700)]));
+    const folder = writeTree(at('*'), { ...cut, 'esri.hdr': bytesOf('esri.hdr') });
+    const { stdout } = landsift(['scan', folder, ...names.map(made)], { LANDSIFT_GDAL: '0' });
+    expect(stdout).toContain('1 ok, 0 with warnings, 5 with errors, 5 skipped');
+    expect([/truncated:/g, /needs the optional package/g].map((each) => stdout.match(each).length)).toEqual([5, 5]);
+  });
+
+  test('the tables of a File Geodatabase have their length', async () => {
+    const tables = readdirSync(made('a.gdb')).filter((name) => name.endsWith('.gdbtable'));
+    for (const name of tables) expect(await verdict(made(`a.gdb/${name}`))).toBe('ok');
+    expect(await verdict(at('*.gdbtable', bytesOf(`a.gdb/${tables.at(-1)}`).subarray(0, -9)))).toBe('error, truncated');
+  });
+
+  test.each([
+    ...['a.zip', 'piped64.zip', 'wide.zip', 'pax.tar', 'sparse.tar', 'a.tar.gz', 'erdas.img', 'preview.png'],
+    ...['thumb.jpg', 'a.shp', 'a.dbf', 'a.gpkg', 'a.fgb', 'a.geojson'],
+  ])('%s with seeded damage ends in a report', async (name) => {
+    const original = bytesOf(name);
+    const last = original.length - 1;
+    const place = fc.oneof(
+      fc.nat(600),
+      fc.nat(600).map((back) => last - back),
+      fc.nat(last),
+    );
+    const edit = fc.tuple(place, fc.oneof(fc.nat(255), fc.constantFrom(0, 1, 0x7f, 0xff)));
+    await fc.assert(
+      fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 5 }), async (edits) => {
+        const bytes = Buffer.from(original);
+        for (const [offset, value] of edits) bytes[offset] = value;
+        const { findings } = await checked(at(`fuzz-${name}`, bytes));
+        expect(findings.filter(({ code }) => ['check-failed', 'unreadable'].includes(code))).toEqual([]);
+      }),
+      { numRuns: Number(process.env.LANDSIFT_FUZZ_RUNS ?? 40) },
+    );
+  });
+});
+
+describeWith(['shared'], 'reported downloads', () => {
+  test('are errors, all but the sound one', () => {
+    const folders = ['cut-archives', 'scan-cut-png-img', 'restarted-download'];
+    const { status, reports } = scanned(...folders.map((name) => shared('../cases/formats', name)));
+    const found = reports.filter(({ path }) => !path.endsWith('.md'));
+    const codes = found.map(({ path, findings }) => [basename(path), findings.map(({ code }) => code).join()]);
+    const cut = ['cut.zip', 'cut.tar', 'cut.tar.gz', 'N24E035.hgt', 'cut.png', 'cut.jpg', 'cut.img'];
+    expect([status, Object.fromEntries(codes)]).toEqual([
+      1,
+      {
+        ...Object.fromEntries(cut.map((name) => [name, 'truncated'])),
+        ...{ 'restart.nc': 'restarted', 'restart_plain.tif': 'restarted', 'good.tif': '' },
+      },
+    ]);
+  });
+});
+
+describe('the pieces', () => {
+  test.runIf(zlibCrc32)("the plain CRC is zlib's", () => {
+    fc.assert(
+      fc.property(fc.uint8Array(), fc.nat(), (bytes, before) => plainCrc32(bytes, before) === zlibCrc32(bytes, before)),
+    );
+  });
+
+  test('a stream too long to keep is read anywhere, and three passes start it three times', async () => {
+    const [megabyte, count] = [2 ** 20, 150];
+    let startCount = 0;
+    const source = inflatedSource('stream', async function* () {
+      startCount++;
+      for (let index = 0; index < count; index++) yield Buffer.alloc(megabyte, index);
+    });
+    const pair = Buffer.alloc(2);
+    for (let pass = 0; pass < 3; pass++) {
+      for (let index = 1; index < count; index += 7) {
+        await source.read(index * megabyte - 1, pair);
+        expect([...pair]).toEqual([index - 1, index]);
+      }
+    }
+    await expect(source.read(count * megabyte - 1, pair)).rejects.toMatchObject({ code: 'truncated' });
+    expect([source.size, startCount]).toEqual([count * megabyte, 3]);
+  });
+});
