@@ -138,10 +138,8 @@ describeWith(['gdal'], 'pixels equal those that GDAL reads', () => {
   });
 
   test.each([
-    ['*.tif', '-co COMPRESS=LZMA', /uses LZMA compression/],
-    ['*.tif', '-b 1 -ot Byte -scale 800 1700 0 1 -co NBITS=1 -co COMPRESS=CCITTFAX4', /uses CCITT Group 4 compression/],
+    ['*.tif', '-ot UInt32 -co NBITS=24 -co COMPRESS=ZSTD', /samples of type uint24/],
     ['*.tif', '-ot Int64 -scale 800 1700 1e17 2e17', /64-bit integers with more digits/],
-    ['*.tif', '-ot UInt32 -co NBITS=24', /samples of type uint24/],
     ['*.jp2', lossless, /JPEG 2000 with 4 components/],
   ])('or the file is refused by name: %s %s', async (name, flags, message) => {
     const path = translate(name, flags);

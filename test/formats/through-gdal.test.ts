@@ -8,6 +8,8 @@ import { describeWith, scratchFolder } from '../support/tools.js';
 
 const scratch = scratchFolder();
 
+const BITS = { size: [600, 300], type: 'Byte', values: [0, 1] };
+
 /** The file's name, GDAL's driver, the arguments of `make`, and creation options. */
 const FILES: [string, string, object, string[]?][] = [
   ['plain.img', 'HFA', { size: [700, 600], bands: 2, nodata: 7, units: [0.5, 3] }],
@@ -52,6 +54,11 @@ const FILES: [string, string, object, string[]?][] = [
   ['binary.grd', 'GSBG', { type: 'Float32' }],
   ['seven.grd', 'GS7BG', { type: 'Float64' }],
   ['flow.map', 'PCRaster', { type: 'Float32' }, ['PCRASTER_VALUESCALE=VS_SCALAR']],
+  ['lzma.tif', 'GTiff', { size: [300, 400], bands: 2 }, ['COMPRESS=LZMA', 'PREDICTOR=2', 'TILED=YES']],
+  ['lzma-floats.tif', 'GTiff', { type: 'Float64' }, ['COMPRESS=LZMA', 'LZMA_PRESET=9']],
+  ['fax4.tif', 'GTiff', { ...BITS, mask: true }, ['NBITS=1', 'COMPRESS=CCITTFAX4', 'TILED=YES']],
+  ['fax3.tif', 'GTiff', { ...BITS, size: [70, 2500] }, ['NBITS=1', 'COMPRESS=CCITTFAX3', 'BLOCKYSIZE=2500']],
+  ['runs.tif', 'GTiff', { ...BITS, nodata: 0 }, ['NBITS=1', 'COMPRESS=CCITTRLE']],
 ];
 
 const MAKE = `

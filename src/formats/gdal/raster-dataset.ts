@@ -70,9 +70,12 @@ export class RasterDataset {
       this.files[name] = lentFile(file, () => this.usedNames.add(name));
     this.folder = this.gdal.lend(this.files);
     try {
-      const options = storage.overview === undefined ? [] : [`OVERVIEW_LEVEL=${storage.overview}`];
+      const { overview, directoryOffset, drivers, name } = storage;
+      const isTiff = directoryOffset !== undefined;
+      const address = `${isTiff ? `GTIFF_DIR:off:${directoryOffset}:` : ''}${this.folder.path}/${name}`;
+      const options = isTiff ? ['GEOREF_SOURCES=NONE'] : overview === undefined ? [] : [`OVERVIEW_LEVEL=${overview}`];
       this.checked('its header', () => {
-        this.handle = this.gdal.open(`${this.folder.path}/${storage.name}`, 'raster', storage.drivers, options);
+        this.handle = this.gdal.open(address, 'raster', drivers, options);
       });
       if (!this.handle) throw this.damage('its header', []);
     } catch (error) {

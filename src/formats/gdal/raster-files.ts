@@ -16,12 +16,16 @@ function storedFile(path: string): StoredFile {
   return { path, byteOffset: 0, byteLength: size, modifiedMs: mtimeMs };
 }
 
-function filesOf({ path, member }: ByteSource, key: GdalFormatKey): Pick<GdalStorage, 'files' | 'name'> {
-  if (member) {
-    const { byteOffset, byteLength } = member;
-    const file = { ...storedFile(member.unpackedTo ?? member.archive), byteOffset, byteLength };
-    return { name: basename(path), files: { [basename(path)]: file } };
-  }
+/** The source must be on this machine. */
+export function wholeFileOf({ path, member }: ByteSource): StoredFile {
+  if (!member) return storedFile(path);
+  const { byteOffset, byteLength } = member;
+  return { ...storedFile(member.unpackedTo ?? member.archive), byteOffset, byteLength };
+}
+
+function filesOf(source: ByteSource, key: GdalFormatKey): Pick<GdalStorage, 'files' | 'name'> {
+  const { path, member } = source;
+  if (member) return { name: basename(path), files: { [basename(path)]: wholeFileOf(source) } };
   const root = resolve(dirname(path), key === 'arcInfo' ? '..' : '.');
   const nameOf = (file: string): string => relative(root, file).replaceAll('\\', '/');
   const paths = [...companionsOf(path, key), path];

@@ -16,6 +16,8 @@ export interface GdalStorage {
   /** The one of those to open. */
   name: string;
   isSequential: boolean;
+  /** In a TIFF, where the image's directory lies. */
+  directoryOffset?: number;
   /** The image is this overview, counted from 0. */
   overview?: number;
   /** The image is the mask that all bands share. */

@@ -3,11 +3,11 @@ import { dirname } from 'node:path';
 import { bytesPerSample, DATA_TYPES, type DataType } from '../../../kernels/samples.js';
 import { InputError, warning } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
-import { clamp, roundUp } from '../../math/integers.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
 import type { Grid, Image, RasterFile } from '../raster-file.js';
 import { crsFromText } from '../wkt.js';
+import { blockSize } from './block-size.js';
 import { loadGdal } from './gdal.js';
 import { GDAL_TYPES, RasterDataset } from './raster-dataset.js';
 import { storageOf } from './raster-files.js';
@@ -16,21 +16,8 @@ import { bandOf, classNamesOf, infoSchema, paletteOf, type RasterInfo } from './
 import type { GdalStorage } from './raster-storage.js';
 import { arcInfoGridOf } from './recognise.js';
 
-/** Each read costs GDAL a few milliseconds, so a block is many of the file's own. */
-const BLOCK_BYTES = 2 ** 22;
-const BLOCK_SIDE = { tile: 512, strip: 256 };
 /** GDAL holds a block several times, in a memory of 2 GiB. */
 const MAX_BLOCK_BYTES = 2 ** 28;
-
-type Pair = readonly [number, number];
-
-function blockSize([width, height]: Pair, [ownWidth, ownHeight]: Pair, pixelBytes: number): Pair {
-  const isStripped = ownWidth >= width;
-  const widthAt = (side: number): number => (isStripped ? width : Math.min(width, roundUp(side, ownWidth)));
-  let side = isStripped ? BLOCK_SIDE.strip : BLOCK_SIDE.tile;
-  while (side > 1 && widthAt(side) * side * pixelBytes > BLOCK_BYTES) side /= 2;
-  return [widthAt(side), clamp(roundUp(side, ownHeight), 1, height)];
-}
 
 function describeImage(
   path: string,

@@ -151,7 +151,7 @@ export class TiffBlockReader implements BlockReader {
     if (codec.stream && image.blockHeight < storage.storedHeight) {
       decoded = await this.decodeFromStream(part, codec.stream);
     } else {
-      const capacity = storage.storedHeight * this.rowBytes;
+      const capacity = (storage.paddedHeight ?? storage.storedHeight) * this.rowBytes;
       const encoded = await this.fetch(...spanOfPart(image, part));
       startTime = performance.now();
       // Nothing may be awaited between a quick decoding and its unpacking: another reader could overwrite it.
@@ -164,7 +164,7 @@ export class TiffBlockReader implements BlockReader {
 
   private async decodeFromStream(part: BlockPart, decode: NonNullable<Codec['stream']>): Promise<Uint8Array> {
     const { index, firstRow, rowCount, isLast } = part;
-    const { byteOffsets, byteCounts, storedHeight } = this.image.storage;
+    const { byteOffsets, byteCounts, storedHeight, paddedHeight = storedHeight } = this.image.storage;
     const start = firstRow * this.rowBytes;
     let stream = this.streams.get(this.streamKeyOf(index));
     if (stream?.byteOffset !== byteOffsets[index] || stream.position > start) {
@@ -175,7 +175,7 @@ export class TiffBlockReader implements BlockReader {
     const target = this.reserve(rowCount * this.rowBytes);
     await stream.readUpTo(start + target.length, start, target);
     this.checkLength(part, stream.position);
-    if (isLast) await stream.finish(storedHeight * this.rowBytes);
+    if (isLast) await stream.finish(paddedHeight * this.rowBytes);
     return target;
   }
 

@@ -1,12 +1,40 @@
 // TIFF's image file directories. Every offset and count is checked against the file's size before memory is taken.
 import { formatCount } from '../../base/wording.js';
-import type { ByteSource, Span } from '../byte-source.js';
+import { range } from '../../math/integers.js';
+import { sum } from '../../math/matrix.js';
+import type { ByteSource } from '../byte-source.js';
 import { DamageError, readRange } from '../faults.js';
-import { BIG_TIFF, CLASSIC, TAG, type TagName } from './tags.js';
+import type { Directory } from './directory-types.js';
+import { isStrayLink, mend } from './repairs.js';
+import { BIG_TIFF, CLASSIC, FIRST_TAGS, TAG, type TagName } from './tags.js';
 
 const MAX_DIRECTORIES = 10_000;
 const MAX_ENTRIES = 4096;
 const MAX_VALUES = 2 ** 25;
+/** A writer may blank an entry, or count one too many. Zeros from a crash cover more. */
+const MOST_BLANK_ENTRIES = 2;
+
+const TEXT_TAGS: TagName[] = [
+  'ImageDescription',
+  'Software',
+  'DateTime',
+  'GeoAsciiParams',
+  'GdalMetadata',
+  'GdalNodata',
+];
+/** Without any of these the pixels can still be read. */
+const OPTIONAL_TAGS: TagName[] = [
+  ...TEXT_TAGS,
+  'NewSubfileType',
+  'Photometric',
+  'FillOrder',
+  'ColorMap',
+  'ModelPixelScale',
+  'ModelTiepoint',
+  'ModelTransformation',
+  'GeoKeyDirectory',
+  'GeoDoubleParams',
+];
 
 type ValueReader = (view: DataView, at: number, littleEndian: boolean) => number;
 
@@ -36,17 +64,7 @@ const FIELD_TYPES: Record<number, [byteSize: number, read: ValueReader]> = {
 
 const TAG_NAMES = new Map(Object.entries(TAG).map(([name, tag]) => [tag, name as TagName]));
 
-/** The values of the tags that landsift uses. Text is held as its bytes. */
-export interface Directory {
-  byteOffset: number;
-  bigEndian: boolean;
-  isBigTiff: boolean;
-  fields: Partial<Record<TagName, Float64Array>>;
-  /** Where the file's header and this directory's entries lie. */
-  ownSpans: Span[];
-  /** Where the values lie that do not fit in their entries, for every tag. Only those in `fields` were checked. */
-  valueSpans: { tag: number; byteOffset: number; byteLength: number }[];
-}
+export type { Directory };
 
 export function textOf(field: Float64Array | undefined): string | undefined {
   return field && Buffer.from(Uint8Array.from(field)).toString('utf8').replace(/\0.*$/s, '');
@@ -78,31 +96,80 @@ class DirectoryReader {
     if (byteOffset < headerBytes || entryCount === 0 || entryCount > MAX_ENTRIES) {
       throw new DamageError(this.source.path, 'bad-directory', `${what} is not a TIFF directory`, { byteOffset });
     }
-    const entries = await this.view(byteOffset + entryCountBytes, entryCount * entryBytes + offsetBytes, what);
-    const fields: Directory['fields'] = {};
-    const valueSpans: Directory['valueSpans'] = [];
-    for (let at = 0; at < entryCount * entryBytes; at += entryBytes) {
-      const tag = entries.getUint16(at, this.littleEndian);
-      if (tag === 0 && entries.getUint16(at + 2) === 0) {
-        throw new DamageError(this.source.path, 'bad-directory', `${what} has an entry that is all zeros`, {
-          byteOffset,
-        });
-      }
-      const name = TAG_NAMES.get(tag);
-      if (name) fields[name] ??= await this.readField(name, entries, at);
-      const [byteSize = 0] = FIELD_TYPES[entries.getUint16(at + 2, this.littleEndian)] ?? [];
+    const [start, linkAt] = [byteOffset + entryCountBytes, entryCount * entryBytes];
+    // A file may end without the last link.
+    const hasLink = start + linkAt !== this.source.size;
+    const entries = await this.view(start, linkAt + (hasLink ? offsetBytes : 0), what);
+    const directory: Directory = {
+      byteOffset,
+      bigEndian: !this.littleEndian,
+      isBigTiff: this.form === BIG_TIFF,
+      fields: {},
+      ownSpans: [
+        [0, headerBytes],
+        [byteOffset, entryCountBytes + entries.byteLength],
+      ],
+      valueSpans: [],
+      repairs: hasLink ? [] : [`it ends without the last ${offsetBytes} bytes of ${what}`],
+    };
+    const places = range(entryCount).map((entry) => entry * entryBytes);
+    this.checkBlankEntries(directory, entries, places, what);
+    await this.readEntries(directory, entries, places);
+    mend(directory, this.source.size);
+    return [directory, hasLink ? this.offsetAt(entries, linkAt) : 0];
+  }
+
+  /** A block's overstated size may cover a directory that is sound. */
+  async startsDirectory(byteOffset: number): Promise<boolean> {
+    const firstTagAt = byteOffset + this.form.entryCountBytes;
+    if (firstTagAt + 2 > this.source.size) return false;
+    return FIRST_TAGS.includes((await this.view(firstTagAt, 2, 'a directory')).getUint16(0, this.littleEndian));
+  }
+
+  private checkBlankEntries(
+    { byteOffset, repairs }: Directory,
+    entries: DataView,
+    places: number[],
+    what: string,
+  ): void {
+    const blank = places.filter((at) => entries.getUint32(at) === 0);
+    if (blank.length === 0) return;
+    const problem = `${what} has an entry that is all zeros`;
+    const endsFile = byteOffset + this.form.entryCountBytes + entries.byteLength >= this.source.size;
+    if (blank.length > MOST_BLANK_ENTRIES || (endsFile && blank.at(-1) === places.at(-1)))
+      throw new DamageError(this.source.path, 'bad-directory', problem, { byteOffset });
+    repairs.push(`${problem}, which is ignored`);
+  }
+
+  private async readEntries(directory: Directory, entries: DataView, places: number[]): Promise<void> {
+    const { offsetBytes } = this.form;
+    const all = places.map((at) => {
+      const type = entries.getUint16(at + 2, this.littleEndian);
+      const [byteSize = 0] = FIELD_TYPES[type] ?? [];
       const byteLength = byteSize * this.offsetAt(entries, at + 4);
-      if (byteLength > offsetBytes)
-        valueSpans.push({ tag, byteOffset: this.offsetAt(entries, at + 4 + offsetBytes), byteLength });
+      const byteOffset = this.offsetAt(entries, at + 4 + offsetBytes);
+      return { at, tag: entries.getUint16(at, this.littleEndian), type, byteSize, byteOffset, byteLength };
+    });
+    const outside = all.filter(({ byteLength }) => byteLength > offsetBytes);
+    // Values lie together, so those that a cut has taken start no further than this past the end.
+    const reach = sum(outside.map(({ byteLength }) => byteLength + offsetBytes));
+    const isFarOut = (byteOffset: number): boolean => byteOffset > this.source.size + reach;
+    const hasOneStray =
+      outside.filter(({ byteOffset, byteLength }) => byteOffset + byteLength > this.source.size).length === 1;
+
+    for (const { at, tag, type, byteSize, byteOffset, byteLength } of all) {
+      const name = TAG_NAMES.get(tag);
+      const isOptional = !name || OPTIONAL_TAGS.includes(name);
+      const isStray = byteLength > offsetBytes && hasOneStray && isFarOut(byteOffset);
+      const isMistyped = name && (TEXT_TAGS.includes(name) ? byteSize !== 1 : byteSize === 0);
+      if (isOptional && (isStray || isMistyped)) {
+        const fault = isStray ? 'points outside the file' : `is of the wrong type (${type})`;
+        directory.repairs.push(`its ${name ? `${name} tag` : `tag ${tag}`} ${fault}, and is ignored`);
+        continue;
+      }
+      if (name) directory.fields[name] ??= await this.readField(name, entries, at);
+      if (byteLength > offsetBytes) directory.valueSpans.push({ tag, byteOffset, byteLength });
     }
-    const ownSpans: Span[] = [
-      [0, headerBytes],
-      [byteOffset, entryCountBytes + entries.byteLength],
-    ];
-    return [
-      { byteOffset, bigEndian: !this.littleEndian, isBigTiff: this.form === BIG_TIFF, fields, ownSpans, valueSpans },
-      this.offsetAt(entries, entryCount * entryBytes),
-    ];
   }
 
   private async readField(name: TagName, entries: DataView, at: number): Promise<Float64Array | undefined> {
@@ -141,20 +208,22 @@ class DirectoryReader {
 /** The file's directories, in the order of their chain. There is at least one. */
 export async function* readDirectories(source: ByteSource): AsyncGenerator<Directory> {
   const reader = new DirectoryReader(source);
-  const visited = new Set<number>();
+  const earlier = new Map<number, Directory>();
   let byteOffset = await reader.readHeader();
   do {
-    if (visited.has(byteOffset) || visited.size === MAX_DIRECTORIES) {
-      throw new DamageError(
-        source.path,
-        'directory-loop',
-        `its chain of directories loops at byte ${formatCount(byteOffset)}`,
-        { byteOffset },
-      );
+    if (earlier.size === MAX_DIRECTORIES) {
+      const problem = `its chain of directories has not ended at byte ${formatCount(byteOffset)}`;
+      throw new DamageError(source.path, 'directory-loop', problem, { byteOffset });
     }
-    visited.add(byteOffset);
-    const [directory, nextOffset] = await reader.readDirectory(byteOffset);
+    const [directory, link] = await reader.readDirectory(byteOffset);
+    earlier.set(byteOffset, directory);
+    const fault = `its link to a further directory at byte ${formatCount(link)} leads to no new one, and is ignored`;
+    const isStray =
+      link !== 0 &&
+      (earlier.has(link) ||
+        (isStrayLink(link, directory, earlier.values(), source.size) && !(await reader.startsDirectory(link))));
+    if (isStray) directory.repairs.push(fault);
     yield directory;
-    byteOffset = nextOffset;
+    byteOffset = isStray ? 0 : link;
   } while (byteOffset !== 0);
 }

@@ -6,6 +6,7 @@ import { DamageError, unsupported } from '../faults.js';
 import { MAX_BLOCK_BYTES } from '../raster-file.js';
 import { CODECS, compressionName } from './codecs/codecs.js';
 import type { Directory } from './directory.js';
+import { blockListsOf, isSubsampled } from './repairs.js';
 import { blockCounts, decodedBlockBytes, partHeight, planeTypeFor, storedRowBytes, type TiffImage } from './storage.js';
 import type { SampleKind } from './storage-layout.js';
 import { COMPRESSION, PHOTOMETRIC, PLANAR_CONFIGURATION, PREDICTOR, SAMPLE_FORMAT, type TagName } from './tags.js';
@@ -15,16 +16,23 @@ const MAX_SIDE = 2 ** 31 - 1;
 /** More than a 30 m mosaic of the whole Earth has. */
 const MAX_PIXELS = 2 ** 40;
 
+const MOST_PADDED_SAMPLES = 2 ** 22;
+
+const { none, ccittRle, ccittGroup3, ccittGroup4, lzw, deflate, oldDeflate, packBits } = COMPRESSION;
+const CCITT = [ccittRle, ccittGroup3, ccittGroup4];
+/** The libtiff in gdal3.js has no others. */
+const GDAL_CODECS = [none, ...CCITT, lzw, deflate, oldDeflate, packBits];
+
 /** By SampleFormat. Readers take 4, "undefined", as unsigned. 5 and 6 are complex. */
 const SAMPLE_KINDS: Record<number, SampleKind> = { 1: 'uint', 2: 'int', 3: 'float', 4: 'uint', 5: 'int', 6: 'float' };
 
-function unsupportedFeature(image: TiffImage, { fields }: Directory): string | undefined {
+function unsupportedFeature(image: TiffImage, directory: Directory): string | undefined {
   const { storedType, storage } = image;
   const { compression, predictor, sampleKind, bitsPerSample, samplesPerBlock } = storage;
   const codec = CODECS[compression];
-  if (!codec) return `${compressionName(compression)} compression`;
+  if (!codec && !CCITT.includes(compression)) return `${compressionName(compression)} compression`;
   if (!planeTypeFor(sampleKind, bitsPerSample)) return `samples of type ${storedType}`;
-  if (codec.sampleCounts && (storedType !== 'uint8' || !codec.sampleCounts.includes(samplesPerBlock))) {
+  if (codec?.sampleCounts && (storedType !== 'uint8' || !codec.sampleCounts.includes(samplesPerBlock))) {
     return `${codec.name} compression of ${samplesPerBlock} interleaved ${storedType} bands`;
   }
   const isWholeType = [8, 16, 32, 64].includes(bitsPerSample) && !storedType.startsWith('c');
@@ -32,17 +40,30 @@ function unsupportedFeature(image: TiffImage, { fields }: Directory): string | u
     predictor === PREDICTOR.horizontal || (predictor === PREDICTOR.floatingPoint && sampleKind === 'float');
   if (predictor !== PREDICTOR.none && !(isWholeType && suitsKind))
     return `predictor ${predictor} on ${storedType} samples`;
-  if (fields.FillOrder?.[0] === 2) return 'reversed bit order (FillOrder 2)';
-
-  const isYCbCr = fields.Photometric?.[0] === PHOTOMETRIC.yCbCr;
-  const isSubsampled = (fields.YCbCrSubSampling ?? [2]).some((factor) => factor !== 1);
-  if (isYCbCr && isSubsampled && !storage.jpeg?.isYCbCr) return 'subsampled YCbCr';
-  const mixed = (['BitsPerSample', 'SampleFormat'] as const).find((name) => new Set(fields[name]).size > 1);
+  const mixed = (['BitsPerSample', 'SampleFormat'] as const).find((name) => new Set(directory.fields[name]).size > 1);
   return mixed && `bands that differ in ${mixed}`;
 }
 
+/** What landsift's own decoders lack. */
+function rareFeature({ storedType, storage }: TiffImage, directory: Directory): string | undefined {
+  if (CCITT.includes(storage.compression)) return `${compressionName(storage.compression)} compression`;
+  if (storage.bitsPerSample === 24) return `samples of type ${storedType}`;
+  if (isSubsampled(directory) && !storage.jpeg?.isYCbCr) return 'subsampled YCbCr';
+  // JPEG data has its own bit order, whatever the tag says.
+  return directory.fields.FillOrder?.[0] === 2 && !storage.jpeg ? 'reversed bit order (FillOrder 2)' : undefined;
+}
+
+function isLeftToGdal(image: TiffImage, directory: Directory): boolean {
+  const { storedType, storage, bandCount } = image;
+  const isOddColour = isSubsampled(directory) && (storedType !== 'uint8' || bandCount !== 3);
+  const isPlainType = !/^c|int64/.test(storedType);
+  return (
+    GDAL_CODECS.includes(storage.compression) && isPlainType && !isOddColour && !unsupportedFeature(image, directory)
+  );
+}
+
 function refusalOf(image: TiffImage, directory: Directory): InputError | undefined {
-  const feature = unsupportedFeature(image, directory);
+  const feature = unsupportedFeature(image, directory) ?? rareFeature(image, directory);
   if (feature)
     return unsupported(image.path, feature, feature.startsWith('samples') ? 'gdal_translate -ot Float64' : undefined);
   const blockBytes = decodedBlockBytes(image);
@@ -100,6 +121,14 @@ export function describeImage(path: string, directory: Directory, nodata?: numbe
   const [sampleKind, bitsPerSample] = [SAMPLE_KINDS[format], whole('BitsPerSample', 1, 128) / partCount];
   const bandCount = whole('SamplesPerPixel', 1, 65535) * partCount;
   const isPlanar = bandCount > 1 && whole('PlanarConfiguration', 1, 2) === PLANAR_CONFIGURATION.planar;
+  const { byteOffsets = new Float64Array(0), byteCounts = new Float64Array(0) } = blockListsOf(directory);
+  const paddedRows = Math.min(
+    fields.RowsPerStrip?.[0] ?? 0,
+    height + Math.ceil(MOST_PADDED_SAMPLES / (width * bandCount)),
+  );
+  // The largest number stands for "all rows", and says nothing of padding.
+  const isPadded = !isTiled && paddedRows > height && (fields.RowsPerStrip?.[0] ?? 0) < 2 ** 31 - 1;
+  const paddedHeight = isPadded ? paddedRows : undefined;
 
   const image: TiffImage = {
     path,
@@ -121,9 +150,9 @@ export function describeImage(path: string, directory: Directory, nodata?: numbe
       samplesPerBlock: isPlanar ? partCount : bandCount,
       isTiled,
       storedHeight,
-      // Early tiled files list their tiles under the tags for strips.
-      byteOffsets: fields.TileOffsets ?? fields.StripOffsets ?? new Float64Array(0),
-      byteCounts: fields.TileByteCounts ?? fields.StripByteCounts ?? new Float64Array(0),
+      paddedHeight,
+      byteOffsets,
+      byteCounts,
       reservedSpans: directory.ownSpans,
       nodata,
       lercWrapper: fields.LercParameters?.[1],
@@ -135,6 +164,8 @@ export function describeImage(path: string, directory: Directory, nodata?: numbe
   }
   if (compression === COMPRESSION.none || CODECS[compression]?.stream) image.blockHeight = partHeight(image);
   checkSizes(image, directory);
+  const feature = rareFeature(image, directory);
+  if (feature && isLeftToGdal(image, directory)) image.storage.leftToGdal = { feature, directoryOffset: byteOffset };
   const refusal = refusalOf(image, directory);
   return refusal ? { ...image, refusal: { code: refusal.code, message: refusal.message } } : image;
 }

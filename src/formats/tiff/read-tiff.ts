@@ -1,4 +1,4 @@
-import { type Notice, note } from '../../base/errors.js';
+import { type Notice, note, warning } from '../../base/errors.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError } from '../faults.js';
 import type { Band, Image, RasterFile, Rgb } from '../raster-file.js';
@@ -6,6 +6,7 @@ import { type Directory, readDirectories, textOf } from './directory.js';
 import { parseGdalMetadata, parseNodata } from './gdal-metadata.js';
 import { readGrid } from './georeference.js';
 import { describeImage, describeLayout } from './image.js';
+import { isSubsampled } from './repairs.js';
 import { PHOTOMETRIC, SUBFILE } from './tags.js';
 
 /** ExtraSamples values for premultiplied and plain alpha. */
@@ -69,7 +70,11 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
     }
     directories.push(directory);
   }
-  return { ...describePage(path, directories), notices };
+  const file = describePage(path, directories);
+  file.notices.push(...notices);
+  const images = [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat();
+  const needsGdal = images.some(({ storage }) => storage.kind === 'tiff' && storage.leftToGdal);
+  return needsGdal ? (await import('./through-gdal.js')).withGdalImages(source, file) : file;
 }
 
 /** Describes a full image, from its directory and then those of its mask and overviews. */
@@ -102,7 +107,9 @@ export function describePage(path: string, directories: readonly Directory[]): R
     image,
     bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
     hasAlpha: bands.length > 1 && ALPHA_KINDS.includes(fields.ExtraSamples?.at(-1) ?? 0),
-    isRgb: bands.length >= 3 && (fields.Photometric?.[0] === PHOTOMETRIC.rgb || image.storage.jpeg?.isYCbCr),
+    isRgb:
+      bands.length >= 3 &&
+      (fields.Photometric?.[0] === PHOTOMETRIC.rgb || image.storage.jpeg?.isYCbCr || isSubsampled(first)),
     palette: paletteOf(first),
     classNames: new Map(classNames),
     mask: masks.find((mask) => mask.width === image.width && mask.height === image.height),
@@ -110,6 +117,8 @@ export function describePage(path: string, directories: readonly Directory[]): R
     maskOverviews: soundImages(path, ofType(SUBFILE.overview | SUBFILE.mask)),
     metadata: { ...Object.fromEntries(texts.filter(([, text]) => text)), ...gdal.items },
     sidecars: [],
-    notices: [],
+    notices: [...new Set(directories.flatMap(({ repairs }) => repairs))].map((repair) =>
+      warning('sloppy-tiff', `${path}: ${repair}.`),
+    ),
   };
 }

@@ -16,6 +16,8 @@ export interface TiffStorage {
   isTiled: boolean;
   /** The rows of a stored block. Where `blockHeight` is less, the block is read in parts of that many rows. */
   storedHeight: number;
+  /** The rows that a block may hold, where a single strip is padded to more than the image has. */
+  paddedHeight?: number;
   byteOffsets: Float64Array;
   byteCounts: Float64Array;
   /** Where the header and the image's directory lie, and so no block can. */
@@ -25,4 +27,6 @@ export interface TiffStorage {
   jpeg?: { tables?: Uint8Array; isYCbCr: boolean };
   /** The codec that was applied on top of LERC. */
   lercWrapper?: number;
+  /** What only GDAL can decode, in words, and where it finds the image. */
+  leftToGdal?: { feature: string; directoryOffset: number };
 }

@@ -17,9 +17,7 @@ const LARGEST_WHOLE_BYTES = {
 /** The type of plane that holds the samples, or undefined if there is none. 64-bit integers are held as float64. */
 export function planeTypeFor(kind: SampleKind, bits: number): DataType | undefined {
   if (bits === 64) return 'float64';
-  // GDAL and libtiff write 24-bit integers in opposite byte orders, and a file does not say whose it is.
-  if (bits === 24) return undefined;
-  if (kind === 'float') return bits === 16 || bits === 32 ? 'float32' : undefined;
+  if (kind === 'float') return [16, 24, 32].includes(bits) ? 'float32' : undefined;
   const width = ([8, 16, 32] as const).find((candidate) => bits <= candidate);
   return width && (kind === 'uint' || bits === width) ? `${kind}${width}` : undefined;
 }

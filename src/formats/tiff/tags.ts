@@ -39,16 +39,23 @@ export const TAG = {
 
 export type TagName = keyof typeof TAG;
 
+/** A directory's first tag is NewSubfileType, SubfileType or ImageWidth. */
+export const FIRST_TAGS = [254, 255, 256];
+
 export const FIELD_TYPE = { ascii: 2, short: 3, long: 4, double: 12, long8: 16 };
 
 export const COMPRESSION = {
   none: 1,
+  ccittRle: 2,
+  ccittGroup3: 3,
+  ccittGroup4: 4,
   lzw: 5,
   jpeg: 7,
   deflate: 8,
   packBits: 32773,
   oldDeflate: 32946,
   lerc: 34887,
+  lzma: 34925,
   zstd: 50000,
   webp: 50001,
 };

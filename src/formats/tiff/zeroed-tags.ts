@@ -9,8 +9,8 @@ function zeroedTag({ fields }: Directory): TagName | undefined {
   // An empty text is a single zero.
   const isBlank = (name: TagName): boolean => (fields[name]?.length ?? 0) > 1 && !fields[name]?.some(Boolean);
   const hasPosition = (['ModelPixelScale', 'ModelTransformation'] as const).some((name) => fields[name]?.some(Boolean));
-  // Some writers add a scale of zeros to a raster that is placed in another way.
-  const isPlaced = hasPosition || (fields.ModelTiepoint?.length ?? 0) >= 12;
+  // Some writers add a scale of zeros to a raster that is placed in another way, or nowhere.
+  const hasLostScale = !hasPosition && fields.ModelTiepoint?.length === 6 && !isBlank('ModelTiepoint');
   const keys = fields.GeoKeyDirectory;
   const citesText = keys?.some((value, at) => at % 4 === 1 && value === TAG.GeoAsciiParams && keys[at + 1] > 1);
   const metadata = textOf(fields.GdalMetadata) ?? '';
@@ -20,8 +20,7 @@ function zeroedTag({ fields }: Directory): TagName | undefined {
     ['SampleFormat', fields.SampleFormat?.includes(0)],
     ['GdalNodata', isBlank('GdalNodata')],
     ['GeoKeyDirectory', isBlank('GeoKeyDirectory')],
-    ['ModelPixelScale', !isPlaced && isBlank('ModelPixelScale')],
-    ['ModelTransformation', !isPlaced && isBlank('ModelTransformation')],
+    ['ModelPixelScale', hasLostScale && isBlank('ModelPixelScale')],
     // Keys that were zeroed cite nothing any more.
     ['GeoAsciiParams', isBlank('GeoAsciiParams') && (citesText || keys?.at(-4) === 0)],
     ['GdalMetadata', isBlank('GdalMetadata') || (breaksOff && fields.GdalMetadata?.slice(0, -1).includes(0))],

@@ -4,12 +4,11 @@ import { formatCount } from '../../base/wording.js';
 import { type ByteSource, chunksOf, type Span } from '../../formats/byte-source.js';
 import { checkRange, readRange } from '../../formats/faults.js';
 import type { Directory } from '../../formats/tiff/directory.js';
+import { FIRST_TAGS } from '../../formats/tiff/tags.js';
 import { type Finding, finding, findingOf } from './findings.js';
 import type { StoredImage } from './tiff-blocks.js';
 
 const LEAST_LOST_BYTES = 1024;
-/** A directory's first tag is NewSubfileType, SubfileType or ImageWidth. */
-const FIRST_TAGS = [254, 255, 256];
 
 /** Other commands read only the tags that they use, but a file that ends inside any tag was cut short. */
 function cutTagFindings(source: ByteSource, directories: readonly Directory[]): Finding[] {

@@ -2,6 +2,7 @@ import { COMPRESSION } from '../tags.js';
 import type { Codec } from './codec.js';
 import { deflate } from './deflate.js';
 import { lerc } from './lerc.js';
+import { lzma } from './lzma.js';
 import { lzw } from './lzw.js';
 import { packBits } from './packbits.js';
 import { jpeg, webp } from './pictures.js';
@@ -15,6 +16,7 @@ export const CODECS: Record<number, Codec | undefined> = {
   [COMPRESSION.oldDeflate]: deflate,
   [COMPRESSION.packBits]: packBits,
   [COMPRESSION.lerc]: lerc,
+  [COMPRESSION.lzma]: lzma,
   [COMPRESSION.zstd]: zstd,
   [COMPRESSION.webp]: webp,
 };
@@ -25,7 +27,6 @@ const OTHER_NAMES: Record<number, string> = {
   4: 'CCITT Group 4',
   6: 'old-style JPEG',
   34712: 'JPEG 2000',
-  34925: 'LZMA',
   50002: 'JPEG XL',
   52546: 'JPEG XL',
 };

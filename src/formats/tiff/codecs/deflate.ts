@@ -4,6 +4,7 @@ import { inflate } from '../../../../kernels/codecs/inflate.js';
 import { type Codec, overflow } from './codec.js';
 
 const STREAM_CHUNK_BYTES = 2 ** 18;
+const MOST_SPARE_BYTES = 8;
 
 /** Below this, building the kernel's larger tables costs more than they save. */
 const LEAST_QUICK_BYTES = 2 ** 15;
@@ -16,7 +17,9 @@ function decode(encoded: Uint8Array, capacity: number): Uint8Array {
   // With one chunk that has a byte to spare, zlib neither joins chunks nor allocates a second one.
   const chunkSize = Math.max(capacity + 1, constants.Z_MIN_CHUNK);
   try {
-    return inflateSync(encoded, { chunkSize, maxOutputLength: capacity });
+    // Some writers pad a block with bytes or rows. The checksum shows that those are not damage.
+    const decoded = inflateSync(encoded, { chunkSize, maxOutputLength: 2 * capacity });
+    return decoded.length <= capacity + MOST_SPARE_BYTES ? decoded.subarray(0, capacity) : decoded;
   } catch (error) {
     throw error instanceof RangeError ? overflow() : error;
   }

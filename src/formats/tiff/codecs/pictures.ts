@@ -13,7 +13,11 @@ function load(): ReturnType<typeof loadSharp> {
 async function decodePicture(picture: Uint8Array, image: TiffImage, adapt: (decoder: Sharp) => Sharp): Promise<Buffer> {
   const sharp = await load();
   const { blockWidth, storage } = image;
-  const options = { failOn: 'warning', ignoreIcc: true, limitInputPixels: blockWidth * storage.storedHeight } as const;
+  const options = {
+    failOn: 'warning',
+    ignoreIcc: true,
+    limitInputPixels: blockWidth * (storage.paddedHeight ?? storage.storedHeight),
+  } as const;
   const { data, info } = await adapt(sharp(picture, options)).raw().toBuffer({ resolveWithObject: true });
   if (info.width !== blockWidth) throw new Error(`its picture is ${info.width} pixels wide instead of ${blockWidth}`);
   if (info.channels !== storage.samplesPerBlock) throw new Error(`its picture has ${info.channels} channels`);

@@ -7,6 +7,8 @@ export interface Cursor {
   /** In the output, which a step never writes past. It counts on, to show that the output was too short. */
   written: number;
   hasEnded: boolean;
+  /** For LZW: which of its two forms the first step has found. */
+  isOldStyle?: boolean;
 }
 
 export interface Stepper {
