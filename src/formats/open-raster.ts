@@ -59,11 +59,12 @@ async function readHeader(source: ByteSource): Promise<RasterFile> {
   const evident = evidentFormat(path, start);
   if (evident) return readThroughGdal(source, evident);
   // Raw pixels can begin with any bytes, so they are known by their header.
-  const mayBeRaw = isEnviData(path) || !(found || TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path));
-  const header = mayBeRaw && !source.member ? headerOf(path) : undefined;
-  if (header) return isEsriHeader(header) ? readThroughGdal(source, 'esriRaw') : readEnvi(source, header);
-  const likely = likelyFormat(path, start);
+  const isRaw = !source.member && isEnviData(path);
+  const likely = isRaw ? undefined : likelyFormat(path, start);
   if (likely) return readThroughGdal(source, likely);
+  const mayBeRaw = isRaw || !(source.member || found || TIFF_EXTENSION.test(path) || JP2_EXTENSION.test(path));
+  const header = mayBeRaw ? headerOf(path) : undefined;
+  if (header) return isEsriHeader(header) ? readThroughGdal(source, 'esriRaw') : readEnvi(source, header);
   throw notARaster(source, found);
 }
 

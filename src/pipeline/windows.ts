@@ -1,10 +1,11 @@
 // A window is a worker's task, and is made of whole output tiles. The worker reads it in pieces, which follow the
 // input's own blocks. So memory depends on the blocks and the thread count, never on the size of the scene.
 
+import type { Image } from '../formats/raster-file.js';
 import type { TileShape } from '../formats/tiff/encode-tiles.js';
 import { clamp, roundUp } from '../math/integers.js';
 import { cellsOf, pixelCountOf, type Size, type Window } from '../raster/grid.js';
-import { blockChannels, bytesPerPixel, type Channel } from '../raster/scene.js';
+import { blockChannels, bytesPerPixel, type Channel, imagesOf } from '../raster/scene.js';
 import { largestBlock, TILE_SIDE, windowSize } from './window-size.js';
 
 const PIECE_BYTES = 24 * 2 ** 20;
@@ -32,6 +33,12 @@ function pieceSize(block: Size, pixelBytes: number): Size {
   return { width, height: Math.floor(wantedRows / block.height) * block.height };
 }
 
+/** Each worker starts a GDAL of its own. In some formats each must also decode all that the others do. */
+function mostGdalWorkers(bands: readonly Channel[]): number {
+  const limitOf = ({ storage }: Image): number => (storage.kind !== 'gdal' ? Infinity : storage.decodes ? 4 : 8);
+  return imagesOf({ bands, masks: [] }).reduce((least, image) => Math.min(least, limitOf(image)), Infinity);
+}
+
 /** Covers `area` with windows, for a job that holds `heldBytes` for each pixel of a window until it is done. */
 export function planWindows(channels: readonly Channel[], area: Window, heldBytes: number): WindowPlan {
   const bands = blockChannels(channels);
@@ -47,7 +54,7 @@ export function planWindows(channels: readonly Channel[], area: Window, heldByte
     windows: cellsOf(area, size, area),
     block: largestBlock(finest),
     piece: pieceSize(largestBlock(finest), Math.max(bytesPerPixel(bands), bytesPerPixel(channels))),
-    mostWorkers: blockBytes > HUGE_BLOCK_BYTES ? cellsOf(area, block).length : Infinity,
+    mostWorkers: Math.min(blockBytes > HUGE_BLOCK_BYTES ? cellsOf(area, block).length : Infinity, mostGdalWorkers(channels)),
     tileWidth: TILE_SIDE,
     tileHeight: Math.min(size.height, TILE_SIDE),
   };

@@ -60,7 +60,7 @@ export class Gdal {
       for (const pointer of taken) this.module._free(pointer);
       return result;
     } catch (error) {
-      if (running === this) running = undefined;
+      this.retire();
       if (error instanceof InputError) throw error;
       throw new InputError('gdal-failed', `GDAL failed in ${name} (${messageOf(error)}). Check the input files.`);
     }
@@ -98,6 +98,15 @@ export class Gdal {
     const text = this.takeText(this.call('GDALInfo', dataset, options));
     this.call('GDALInfoOptionsFree', options);
     return parseGdalJson(text);
+  }
+
+  /** The next `loadGdal` starts afresh. */
+  retire(): void {
+    if (running === this) running = undefined;
+  }
+
+  isRetired(): boolean {
+    return running !== this;
   }
 }
 

@@ -1,7 +1,7 @@
 // A raster that is open in this thread's GDAL. Whatever GDAL complains of is taken for damage, as it carries on with zeros.
 import { bytesOf, type DataType, newPlane, type Plane } from '../../../kernels/samples.js';
 import { InputError } from '../../base/errors.js';
-import { DamageError } from '../faults.js';
+import { DamageError, unsupported } from '../faults.js';
 import type { Transform } from '../raster-file.js';
 import { transformOf } from '../transform.js';
 import { type Gdal, type GdalMessage, loadGdal } from './gdal.js';
@@ -19,7 +19,10 @@ export const GDAL_TYPES: Record<DataType, string> = {
   float64: 'Float64',
 };
 
+export const WHOLE_BANDS_CACHE_BYTES = 2 ** 26;
+
 const SETTINGS = {
+  GRIB_CACHEMAX: String((2 * WHOLE_BANDS_CACHE_BYTES) / 2 ** 20),
   // The raw drivers' other way of reading fills a short file with zeros.
   GDAL_ONE_BIG_READ: 'NO',
   GDAL_ERROR_ON_LIBJPEG_WARNING: 'TRUE',
@@ -32,6 +35,14 @@ const PIXELS_ONLY = '-a_srs LOCAL_CS["none"] -a_ullr 0 1 1 0 -a_nodata none -nog
 
 const CUT_SHORT =
   /premature end|read error|fail\w* to read|file short|(can't|cannot|unable to|couldn't) read|read.* failed|too small|truncat/i;
+
+/** Complaints about a sound file, and what it has that gdal3.js cannot read. */
+const NOT_DAMAGE: [complaint: RegExp, feature: string][] = [
+  [/JPEG ?2000|dec_jpeg2000/i, 'JPEG 2000 packing'],
+  [/libaec|CCSDS/i, 'CCSDS packing'],
+  [/Unsupported JPEG|arithmetic coding/i, 'a rare kind of JPEG'],
+  [/out of memory|cannot allocate|insufficient memory|would require allocation/i, 'a layout too large for memory'],
+];
 
 export type Rectangle = [column: number, row: number, width: number, height: number];
 
@@ -58,7 +69,6 @@ export class RasterDataset {
   private readonly files: Record<string, LentFile> = {};
   private readonly folder: Folder;
   private handle = 0;
-  private hasCrashed = false;
 
   /** `path` is for messages. */
   constructor(path: string, storage: GdalStorage) {
@@ -70,10 +80,9 @@ export class RasterDataset {
       this.files[name] = lentFile(file, () => this.usedNames.add(name));
     this.folder = this.gdal.lend(this.files);
     try {
-      const { overview, directoryOffset, drivers, name } = storage;
+      const { options, directoryOffset, drivers, name } = storage;
       const isTiff = directoryOffset !== undefined;
       const address = `${isTiff ? `GTIFF_DIR:off:${directoryOffset}:` : ''}${this.folder.path}/${name}`;
-      const options = isTiff ? ['GEOREF_SOURCES=NONE'] : overview === undefined ? [] : [`OVERVIEW_LEVEL=${overview}`];
       this.checked('its header', () => {
         this.handle = this.gdal.open(address, 'raster', drivers, options);
       });
@@ -137,7 +146,7 @@ export class RasterDataset {
   }
 
   close(): void {
-    if (this.handle && !this.hasCrashed) this.gdal.call('GDALClose', this.handle);
+    if (this.handle && !this.gdal.isRetired()) this.gdal.call('GDALClose', this.handle);
     this.handle = 0;
     this.gdal.takeMessages();
     this.folder.close();
@@ -156,18 +165,21 @@ export class RasterDataset {
     try {
       result = work();
     } catch (error) {
-      this.hasCrashed = true;
       const isGdals = error instanceof InputError && error.code === 'gdal-failed';
       throw isGdals ? this.damage(what, this.gdal.takeMessages()) : error;
     }
     const messages = this.gdal.takeMessages();
     const faults = messages.filter(({ isError }) => isError || isStrict);
+    // The driver of ArcInfo grids warns of only one bad block in its life.
+    if (faults.length > 0 && this.storage.drivers.includes('AIG')) this.gdal.retire();
     if (faults.length > 0) throw this.damage(what, faults);
     this.warnings.push(...messages.map(({ text }) => text));
     return result;
   }
 
-  private damage(what: string, faults: readonly GdalMessage[]): DamageError {
+  private damage(what: string, faults: readonly GdalMessage[]): InputError {
+    const lacking = NOT_DAMAGE.find(([pattern]) => faults.some(({ text }) => pattern.test(text)));
+    if (lacking) return unsupported(this.path, lacking[1]);
     const cause = faults[0]?.text.replace(/[.\s]+$/, '').slice(0, 200);
     const isCut = faults.some(({ text }) => CUT_SHORT.test(text));
     const code = isCut ? 'truncated' : what === 'its header' ? 'bad-header' : 'bad-block';

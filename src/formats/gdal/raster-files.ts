@@ -34,7 +34,7 @@ function filesOf(source: ByteSource, key: GdalFormatKey): Pick<GdalStorage, 'fil
 
 export function storageOf(source: ByteSource, key: GdalFormatKey): GdalStorage {
   const { path, remote, member } = source;
-  const { name, drivers, partner, isSequential = false }: GdalFormat = GDAL_FORMATS[key];
+  const { name, drivers, partner, decodes }: GdalFormat = GDAL_FORMATS[key];
   if (remote && !member?.unpackedTo) {
     throw new InputError(
       'local-only',
@@ -53,5 +53,5 @@ export function storageOf(source: ByteSource, key: GdalFormatKey): GdalStorage {
       `${path} cannot be read without its ${partner} file, which is not beside it. Fetch or copy that too.`,
     );
   }
-  return { kind: 'gdal', drivers, isSequential, ...filesOf(source, key) };
+  return { kind: 'gdal', drivers, options: [], decodes, ...filesOf(source, key) };
 }

@@ -1,5 +1,7 @@
 // The raster formats that GDAL reads for landsift.
 
+import type { Decoding } from './raster-storage.js';
+
 export interface GdalFormat {
   name: string;
   /** None of them opens a file that another file names, outside the folder that it is lent. */
@@ -9,8 +11,7 @@ export interface GdalFormat {
   signature?: RegExp;
   /** Files of other kinds have the extension too, so it counts only with the signature. */
   sharesExtension?: boolean;
-  /** Rows can be reached only by decoding all before them. */
-  isSequential?: boolean;
+  decodes?: Decoding;
   /** It is part of a folder's rasters only if something places it. Otherwise it is likely a preview. */
   isPicture?: boolean;
   /** The extension of a second file, without which it cannot be read. */
@@ -28,7 +29,7 @@ export const GDAL_FORMATS = {
     signature:
       /^\s*((ncols|nrows|[xy]llc(orner|enter)|cellsize)\s+[-+.\d]|(north|south|east|west|rows|cols):\s*[-+.\d])/i,
     sharesExtension: true,
-    isSequential: true,
+    decodes: 'from the top',
   },
   srtm: { name: 'SRTM', drivers: ['SRTMHGT'], extension: /\.hgt$/i },
   png: {
@@ -36,7 +37,7 @@ export const GDAL_FORMATS = {
     drivers: ['PNG'],
     extension: /\.png$/i,
     signature: /^\x89PNG/,
-    isSequential: true,
+    decodes: 'from the top',
     isPicture: true,
   },
   jpeg: {
@@ -44,7 +45,7 @@ export const GDAL_FORMATS = {
     drivers: ['JPEG'],
     extension: /\.jpe?g$/i,
     signature: /^\xff\xd8\xff/,
-    isSequential: true,
+    decodes: 'from the top',
     isPicture: true,
   },
   gif: {
@@ -52,17 +53,18 @@ export const GDAL_FORMATS = {
     drivers: ['BIGGIF'],
     extension: /\.gif$/i,
     signature: /^GIF8[79]a/,
-    isSequential: true,
+    decodes: 'from the top',
     isPicture: true,
   },
   bmp: { name: 'BMP', drivers: ['BMP'], extension: /\.bmp$/i, signature: /^BM.{4}\0{4}/s, isPicture: true },
-  grib: { name: 'GRIB', drivers: ['GRIB'], extension: /\.gri?b[12]?$/i, signature: /^GRIB.{3}[^\0 -~]/s },
+  grib: { name: 'GRIB', drivers: ['GRIB'], extension: /\.gri?b[12]?$/i, signature: /^GRIB.{3}[^\0 -~]/s, decodes: 'whole bands' },
   dted: { name: 'DTED', drivers: ['DTED'], extension: /\.dt[012]$/i },
   usgsDem: {
     name: 'USGS DEM',
     drivers: ['USGSDEM'],
     extension: /\.dem$/i,
     signature: /^.{150} {5}[14]( {5}[0-3]| -9999)/s,
+ decodes: 'whole bands',
     sharesExtension: true,
   },
   saga: { name: 'SAGA grid', drivers: ['SAGA'], extension: /\.sdat$/i, partner: '.sgrd' },

@@ -7,6 +7,9 @@ export interface StoredFile {
   modifiedMs: number;
 }
 
+/** For a format that cannot decode a block by itself: what it takes to get at one. */
+export type Decoding = 'from the top' | 'whole bands';
+
 /** What a thread needs to open a raster in its own GDAL. */
 export interface GdalStorage {
   kind: 'gdal';
@@ -15,11 +18,11 @@ export interface GdalStorage {
   files: Record<string, StoredFile>;
   /** The one of those to open. */
   name: string;
-  isSequential: boolean;
+  /** GDAL's options for opening it. */
+  options: readonly string[];
+  decodes?: Decoding;
   /** In a TIFF, where the image's directory lies. */
   directoryOffset?: number;
-  /** The image is this overview, counted from 0. */
-  overview?: number;
   /** The image is the mask that all bands share. */
   isMask?: boolean;
 }

@@ -94,7 +94,7 @@ function describe(source: ByteSource, key: GdalFormatKey, lent: GdalStorage, dat
     palette: paletteOf(info),
     classNames: classNamesOf(info),
     mask: hasMask ? describeImage(source.path, info, { ...storage, isMask: true }) : undefined,
-    overviews: overviews.map(({ size }, overview) => describeImage(source.path, info, { ...storage, overview }, size)),
+    overviews: overviews.map(({ size }, overview) => describeImage(source.path, info, { ...storage, options: [`OVERVIEW_LEVEL=${overview}`] }, size)),
     metadata,
     sidecars: Object.entries(files).flatMap(([name, file]) => (name === lent.name ? [] : file.path)),
     notices: [...new Set(dataset.warnings)].map((text) => warning('gdal-warning', `${path}: GDAL warns: ${text}`)),

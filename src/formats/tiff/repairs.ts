@@ -109,7 +109,7 @@ export function mend(directory: Directory, fileBytes: number): void {
 }
 
 /**
- * Whether a link to a next directory is a writer's slip: it points into what the file is known to hold, or well past
+ * Whether a link to a next directory is a writer's slip: it points into what the file is known to hold, or far past
  * the end of a file that ends just where it should. Any other link that leads nowhere is the mark of a cut or of zeros.
  */
 export function isStrayLink(link: number, last: Directory, all: Iterable<Directory>, fileBytes: number): boolean {
@@ -117,5 +117,5 @@ export function isStrayLink(link: number, last: Directory, all: Iterable<Directo
   const directories = [...all];
   const reaches = (byteOffset: number): boolean =>
     directories.some((each) => someSpan(each, (_, end) => end > byteOffset));
-  return link > fileBytes + MOST_PADDING_BYTES && reaches(fileBytes - MOST_PADDING_BYTES) && !reaches(fileBytes);
+  return link > 2 * fileBytes && reaches(fileBytes - MOST_PADDING_BYTES) && !reaches(fileBytes);
 }

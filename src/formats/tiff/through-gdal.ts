@@ -42,7 +42,8 @@ function throughGdal(source: ByteSource, image: Image): Image {
       files,
       name: NAME,
       directoryOffset,
-      isSequential: storage.storedHeight >= height,
+      options: ['GEOREF_SOURCES=NONE'],
+ decodes: storage.storedHeight >= height ? 'from the top' : undefined,
     },
   };
 }
