@@ -54,7 +54,10 @@ export function planWindows(channels: readonly Channel[], area: Window, heldByte
     windows: cellsOf(area, size, area),
     block: largestBlock(finest),
     piece: pieceSize(largestBlock(finest), Math.max(bytesPerPixel(bands), bytesPerPixel(channels))),
-    mostWorkers: Math.min(blockBytes > HUGE_BLOCK_BYTES ? cellsOf(area, block).length : Infinity, mostGdalWorkers(channels)),
+    mostWorkers: Math.min(
+      blockBytes > HUGE_BLOCK_BYTES ? cellsOf(area, block).length : Infinity,
+      mostGdalWorkers(channels),
+    ),
     tileWidth: TILE_SIDE,
     tileHeight: Math.min(size.height, TILE_SIDE),
   };

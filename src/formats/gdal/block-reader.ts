@@ -34,7 +34,12 @@ function opened(key: string, image: Image<GdalStorage>): OpenImage {
   return found;
 }
 
-export function readGdalBlock(image: Image<GdalStorage>, blockColumn: number, blockRow: number, planes: PlaneTargets): void {
+export function readGdalBlock(
+  image: Image<GdalStorage>,
+  blockColumn: number,
+  blockRow: number,
+  planes: PlaneTargets,
+): void {
   const key = JSON.stringify(image.storage);
   const found = opened(key, image);
   const startTime = performance.now();

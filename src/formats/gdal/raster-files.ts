@@ -47,7 +47,7 @@ export function storageOf(source: ByteSource, key: GdalFormatKey): GdalStorage {
       `${path} is in the ${name} format, which takes several files and is not read from archives. Unpack the archive.`,
     );
   }
-  if (partner && !partnerOf(path, partner) && !partnerOf(`${path}.`, partner)) {
+  if (partner && !partnerOf(path, partner)) {
     throw new InputError(
       'not-found',
       `${path} cannot be read without its ${partner} file, which is not beside it. Fetch or copy that too.`,

@@ -7,14 +7,16 @@ import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
 import type { Grid, Image, RasterFile } from '../raster-file.js';
 import { crsFromText } from '../wkt.js';
+import { surveyAsciiValues } from './ascii-values.js';
 import { blockSize } from './block-size.js';
+import { checkEsriHeader } from './esri-header.js';
 import { loadGdal } from './gdal.js';
 import { GDAL_TYPES, RasterDataset } from './raster-dataset.js';
 import { storageOf } from './raster-files.js';
 import { GDAL_FORMATS, type GdalFormatKey } from './raster-formats.js';
 import { bandOf, classNamesOf, infoSchema, paletteOf, type RasterInfo } from './raster-info.js';
 import type { GdalStorage } from './raster-storage.js';
-import { arcInfoGridOf } from './recognise.js';
+import { arcInfoGridOf, partnerOf } from './recognise.js';
 
 /** GDAL holds a block several times, in a memory of 2 GiB. */
 const MAX_BLOCK_BYTES = 2 ** 28;
@@ -94,20 +96,54 @@ function describe(source: ByteSource, key: GdalFormatKey, lent: GdalStorage, dat
     palette: paletteOf(info),
     classNames: classNamesOf(info),
     mask: hasMask ? describeImage(source.path, info, { ...storage, isMask: true }) : undefined,
-    overviews: overviews.map(({ size }, overview) => describeImage(source.path, info, { ...storage, options: [`OVERVIEW_LEVEL=${overview}`] }, size)),
+    overviews: overviews.map(({ size }, overview) =>
+      describeImage(source.path, info, { ...storage, options: [`OVERVIEW_LEVEL=${overview}`] }, size),
+    ),
     metadata,
     sidecars: Object.entries(files).flatMap(([name, file]) => (name === lent.name ? [] : file.path)),
     notices: [...new Set(dataset.warnings)].map((text) => warning('gdal-warning', `${path}: GDAL warns: ${text}`)),
   };
 }
 
-export function readThroughGdal(source: ByteSource, key: GdalFormatKey): RasterFile {
-  const storage = storageOf(source, key);
-  loadGdal(`Reading ${source.path}, which is in the ${GDAL_FORMATS[key].name} format,`);
+function readWith(source: ByteSource, key: GdalFormatKey, storage: GdalStorage): RasterFile {
   const dataset = new RasterDataset(source.path, storage);
   try {
     return describe(source, key, storage, dataset);
   } finally {
     dataset.close();
   }
+}
+
+/** Broken overviews beside a raster are no reason to refuse it. */
+function readDespiteOverviews(source: ByteSource, key: GdalFormatKey, storage: GdalStorage): RasterFile {
+  try {
+    return readWith(source, key, storage);
+  } catch (error) {
+    const others = Object.entries(storage.files).filter(
+      ([name]) => name === storage.name || !/\.(rrd|rde|aux)$/i.test(name),
+    );
+    if (!(error instanceof DamageError) || others.length === Object.keys(storage.files).length) throw error;
+    const file = readWith(source, key, { ...storage, files: Object.fromEntries(others) });
+    const problem = `The .rrd or .aux file beside ${file.path} cannot be read, and is ignored. Mend it or remove it.`;
+    return { ...file, notices: [warning('bad-sidecar', problem)] };
+  }
+}
+
+async function readAsciiGrid(source: ByteSource, storage: GdalStorage): Promise<RasterFile> {
+  const { count, needsFloat64 } = await surveyAsciiValues(source);
+  const file = readWith(source, 'ascii', needsFloat64 ? { ...storage, options: ['DATATYPE=Float64'] } : storage);
+  const { width, height } = file.grid;
+  if (count === width * height) return file;
+  const problem = `its header calls for ${formatCount(width * height)} values, but it has ${formatCount(count)}`;
+  throw new DamageError(source.path, count < width * height ? 'truncated' : 'size-mismatch', problem);
+}
+
+export async function readThroughGdal(source: ByteSource, key: GdalFormatKey): Promise<RasterFile> {
+  const storage = storageOf(source, key);
+  loadGdal(`Reading ${source.path}, which is in the ${GDAL_FORMATS[key].name} format,`);
+  if (key === 'ascii') return readAsciiGrid(source, storage);
+  const file = readDespiteOverviews(source, key, storage);
+  const header = key === 'esriRaw' && partnerOf(source.path, '.hdr');
+  if (header) file.notices.push(...checkEsriHeader(source, header, file.image));
+  return file;
 }

@@ -24,7 +24,9 @@ export class Spill {
 
   put(key: string, bytes: Uint8Array): void {
     for (let done = 0; done < bytes.length; )
-      done += withFile('write', tmpdir(), () => writeSync(this.descriptor, bytes, done, bytes.length - done, this.end + done));
+      done += withFile('write', tmpdir(), () =>
+        writeSync(this.descriptor, bytes, done, bytes.length - done, this.end + done),
+      );
     this.places.set(key, [this.end, bytes.length]);
     this.end += bytes.length;
   }

@@ -43,7 +43,7 @@ function throughGdal(source: ByteSource, image: Image): Image {
       name: NAME,
       directoryOffset,
       options: ['GEOREF_SOURCES=NONE'],
- decodes: storage.storedHeight >= height ? 'from the top' : undefined,
+      decodes: storage.storedHeight >= height ? 'from the top' : undefined,
     },
   };
 }

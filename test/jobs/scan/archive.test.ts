@@ -55,7 +55,13 @@ test('an error page under the name of any data file is the wrong format', () => 
 describeWith(['gdal'], 'a rule that cannot be checked', () => {
   test('gets a warning', async () => {
     const [folder, source] = [folderOf({ 'notes.txt': 'words' }), await raster()];
-    tool('gdal_translate', '-q', '-co', 'COMPRESS=LZMA', source, join(folder, 'a.tif'));
+    tool(
+      'gdal_translate',
+      '-q',
+      ...'-ot UInt32 -co NBITS=24 -co COMPRESS=ZSTD'.split(' '),
+      source,
+      join(folder, 'a.tif'),
+    );
     tool('gdal_translate', '-q', source, join(folder, 'b.nc'));
     expect(faults(folder)).toEqual({});
     expect(faults(folder, '--expect-bands', 1)).toEqual({ 'b.nc': 'unchecked-rule' });

@@ -223,11 +223,11 @@ with netcdf_file(args, "w") as file:
   });
 
   test('an unsupported codec is not damage, but a cut in it still is', () => {
-    const path = translate('*.tif', '-co', 'COMPRESS=LZMA');
+    const path = translate('*.tif', ...'-ot UInt32 -co NBITS=24 -co COMPRESS=ZSTD'.split(' '));
     expect(reportOf(path)).toMatchObject({
       status: 'skipped',
       depth: 'structure',
-      findings: [{ message: expect.stringContaining('LZMA') }],
+      findings: [{ message: expect.stringContaining('uint24') }],
     });
     expect(reportOf(cutShort(path)).status).toBe('error');
   });
