@@ -2,9 +2,10 @@
 
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, type Stats, statSync, writeSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { checkLocal, InputError, withFile } from '../base/errors.js';
+import { checkLocal, InputError, type Notify, withFile } from '../base/errors.js';
 import { isUrl } from '../base/url.js';
 import { mountedFile } from './mounted.js';
+import { type OutputFormat, refuseForeignName, warnOfForeignName } from './output-names.js';
 
 function statusOf(path: string): Stats | undefined {
   try {
@@ -45,23 +46,13 @@ function isSameFile(a: string, b: string): boolean {
   return first.ino !== 0n && first.ino === second.ino && first.dev === second.dev;
 }
 
-const EXTENSIONS = {
-  GeoTIFF: /\.tiff?$/i,
-  CSV: /\.csv$/i,
-  JSON: /\.json$/i,
-  text: /\.(sha256|lst|jsonl)$/i,
-  PNG: /\.png$/i,
-  HTML: /\.html?$/i,
-  XML: /\.xml$/i,
-  other: /\.(jpe?g|jp2|img|hdr|nc|shp|gpkg|xlsx?|pdf)$/i,
-};
-
 /** Refuses, before any work is done, outputs that cannot or must not be written. */
 export function checkOutputs(
   outputs: readonly string[],
   inputs: readonly string[],
   overwrite = false,
-  format?: keyof typeof EXTENSIONS,
+  format?: OutputFormat,
+  notify?: Notify,
 ): void {
   for (const [index, path] of outputs.entries()) {
     checkLocal('write', path);
@@ -76,13 +67,7 @@ export function checkOutputs(
     if (outputs.slice(0, index).some((other) => isSameFile(other, path))) {
       throw new InputError('output-twice', `Two outputs are both named ${path}. Give each its own name.`);
     }
-    const isForeign = Object.entries(EXTENSIONS).some(([name, pattern]) => name !== format && pattern.test(path));
-    if (format && isForeign) {
-      throw new InputError(
-        'bad-option',
-        `${path} would be a ${format} file, but its extension says otherwise. ${format === 'GeoTIFF' ? 'End it in .tif; for a picture, see "landsift quicklook"' : 'Give it another'}.`,
-      );
-    }
+    if (format) refuseForeignName(path, format);
     const status = statusOf(path);
     if ((status && !status.isFile()) || /[/\\]$/.test(path)) {
       throw new InputError('not-a-file', `Cannot write ${path}: it is a folder or a device. Give a file name.`);
@@ -96,6 +81,7 @@ export function checkOutputs(
         `Cannot write ${path}: the folder ${dirname(path)} does not exist. Create it first.`,
       );
     }
+    if (format) warnOfForeignName(path, format, notify);
   }
 }
 

@@ -89,7 +89,7 @@ export async function exportModel(options: ExportModelOptions): Promise<ExportSu
   const { model: given, output, onNotice = () => {} } = options;
   const format = chooseFormat(options);
   const source = typeof given === 'string' ? await readModel(given, options) : parseModel(given, 'The model');
-  checkOutputs([output], typeof given === 'string' ? [given] : [], options.overwrite, 'text');
+  checkOutputs([output], typeof given === 'string' ? [given] : [], options.overwrite, 'text', onNotice);
 
   const { algorithm, bands } = source;
   if (source.classes.length === 0)

@@ -38,7 +38,7 @@ export class ReportWriter {
   /** Refuses, before the work, a report that could not be written after it. `outputs` are the job's others. */
   check(inputs: readonly string[], outputs: readonly (string | undefined)[]): void {
     if (this.paths.length === 0) return;
-    checkOutputs(this.paths.slice(0, 1), inputs, this.options.overwrite, 'HTML');
+    checkOutputs(this.paths.slice(0, 1), inputs, this.options.overwrite, 'HTML', this.notify);
     checkOutputs([...outputs.flatMap((path) => path ?? []), ...this.paths], inputs, true);
     checkOutputs(this.paths.slice(1), inputs, this.options.overwrite);
   }

@@ -127,7 +127,7 @@ export async function mergeMaps(options: MapMergeOptions): Promise<Whole[]> {
   const wholes = planWholes(all, options.output);
   const outputs = wholes.flatMap(outputsOfWhole);
   if (outputs[0] !== options.output) makeFolder(options.output);
-  checkOutputs(outputs, options.parts, options.overwrite, 'GeoTIFF');
+  checkOutputs(outputs, options.parts, options.overwrite, 'GeoTIFF', options.onNotice);
   for (const whole of wholes) await writeWhole(whole, options);
   return wholes;
 }

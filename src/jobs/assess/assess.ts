@@ -148,7 +148,7 @@ export async function assess(given: AssessOptions): Promise<AssessResult> {
   for (const path of mapPaths) maps.push(await openClassMap(path, sceneOptionsOf(options)));
   const inputs = [...options.maps, ...maps.flatMap(({ scene }) => pathsOf(scene)), ...references.flatMap(vectorPaths)];
   const isJson = /\.json$/i.test(output ?? '');
-  if (output !== undefined) checkOutputs([output], inputs, options.overwrite, isJson ? 'JSON' : 'CSV');
+  if (output !== undefined) checkOutputs([output], inputs, options.overwrite, isJson ? 'JSON' : 'CSV', reporter.notify);
   reporter.check(inputs, [output]);
 
   if (maps.length > 1) (await import('./overlap.js')).warnOfOverlap(maps, notify);

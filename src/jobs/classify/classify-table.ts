@@ -147,7 +147,7 @@ export async function classifyTable(given: ClassifyTableOptions): Promise<Classi
   const table = readTable(path, options, options.columns ?? model.bands);
   const columns = bandColumns(table, model, options.columns);
   const pixels = tablePixels(table, columns, options, 'Mend the cells, or leave them empty.');
-  checkOutputs([output], [path, ...classifier.paths], options.overwrite, 'CSV');
+  checkOutputs([output], [path, ...classifier.paths], options.overwrite, 'CSV', options.onNotice);
   reporter.check([path, ...classifier.paths], [output]);
 
   const predict = model.classes.length > 0 ? classPredictor(classifier, options) : valuePredictor(classifier);

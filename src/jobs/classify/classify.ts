@@ -31,7 +31,7 @@ export async function classifyScene(
   const { path, job, pixelArea } = plan;
   const output = outputs.map;
   const paths = pathsOfOutputs(outputs);
-  checkOutputs(paths, plan.inputs, outputs.overwrite, 'GeoTIFF');
+  checkOutputs(paths, plan.inputs, outputs.overwrite, 'GeoTIFF', notify);
   const writing = { ...jobOptionsOf(run), cog: outputs.cog };
   const pixelCount = sum((shard ? shareOf(plan.windows, shard) : plan.windows).map(pixelCountOf));
   if (shard) job.shardPixelCount = pixelCount;

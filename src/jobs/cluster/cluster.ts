@@ -79,7 +79,7 @@ async function fitAndWrite(given: ClusterOptions): Promise<ClusterResult> {
   const { output, overwrite, standardize } = options;
   const source = await openSource(options);
   const [path] = source.paths;
-  if (output !== undefined) checkOutputs([output], source.paths, overwrite, 'JSON');
+  if (output !== undefined) checkOutputs([output], source.paths, overwrite, 'JSON', notify);
   reporter.check(source.paths, [output]);
   if (source.bands.length > MAX_BANDS) {
     const found = counted(source.bands.length, 'band');

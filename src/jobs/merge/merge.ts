@@ -5,6 +5,7 @@ import { inOrder } from '../../distributed/shards/parts.js';
 import { readRange } from '../../formats/faults.js';
 import { openSource } from '../../formats/open-source.js';
 import { checkOutputs, isFolder, writingOutputs } from '../../formats/output-file.js';
+import { warnOfForeignName } from '../../formats/output-names.js';
 import { CONTENT, describeContent } from '../../formats/signature.js';
 import { onCpu } from '../../pipeline/backend.js';
 import { type JobOptions, jobOptionsOf } from '../../pipeline/job.js';
@@ -42,6 +43,7 @@ async function mergeScans(options: MergeOptions): Promise<MergeResult> {
   const parts = inOrder(heads, 'paths, rules or versions of landsift');
   const outputs = [options.output, options.refetch ?? []].flat();
   checkOutputs(outputs, options.parts, options.overwrite);
+  for (const path of outputs) warnOfForeignName(path, 'text', reporter.notify);
   reporter.check(options.parts, outputs);
   const { summary, flagged } = await writingOutputs(async (create) => {
     const outcome = new Outcome(options, create);

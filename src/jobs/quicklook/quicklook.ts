@@ -82,7 +82,7 @@ async function writePicture(options: QuicklookOptions): Promise<QuicklookResult>
   const { output, legendOnly, key = true } = options;
   const notify = notifier(options);
   const subject = await openSubject(options, jobOptionsOf(options));
-  checkOutputs([output], [...options.rasters, ...pathsOf(subject.scene)], options.overwrite, 'PNG');
+  checkOutputs([output], [...options.rasters, ...pathsOf(subject.scene)], options.overwrite, 'PNG', options.onNotice);
   const size = pictureSize(subject.scene.grid, options.size);
 
   // The legend comes first, so that one that does not fit is refused before a large scene is read.

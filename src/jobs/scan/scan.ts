@@ -7,6 +7,7 @@ import { VERSION } from '../../base/version.js';
 import { digestOf } from '../../distributed/shards/map-part.js';
 import { checkSplit, type Shard, type SplitOptions, shardOf, withPartPaths } from '../../distributed/shards/shard.js';
 import { checkOutputs, isWithin, writingOutputs } from '../../formats/output-file.js';
+import { warnOfForeignName } from '../../formats/output-names.js';
 import { onCpu } from '../../pipeline/backend.js';
 import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
@@ -171,8 +172,9 @@ export async function scan(given: ScanOptions): Promise<ScanSummary> {
   checkRoots(paths, writeManifest !== undefined || verify !== undefined);
   const inputs = [...paths, options.rules ?? [], verify ?? []].flat();
   const outputs = [output ?? [], writeManifest ?? [], refetch ?? []].flat();
-  checkOutputs(outputs, inputs, options.overwrite, 'text');
+  checkOutputs(outputs, inputs, options.overwrite, 'text', reporter.notify);
   checkOutputs([state ?? []].flat(), [...inputs, ...outputs], true);
+  if (state !== undefined && !/\.json$/i.test(state)) warnOfForeignName(state, 'text', reporter.notify);
   reporter.check(inputs, [...outputs, state]);
 
   const job = {

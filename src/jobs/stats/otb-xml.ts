@@ -1,6 +1,6 @@
 // The statistics file of Orfeo ToolBox's ComputeImagesStatistics, which its classifiers take as -imstat.
 
-import { InputError } from '../../base/errors.js';
+import { InputError, type Notify } from '../../base/errors.js';
 import { counted, listed } from '../../base/wording.js';
 import { checkOutputs, writingOutputs } from '../../formats/output-file.js';
 import { sum } from '../../math/matrix.js';
@@ -12,11 +12,16 @@ const FIGURES = ['mean', 'min', 'max', 'stddev'] as const;
 type Figures = Record<(typeof FIGURES)[number], number>;
 
 /** Refuses an output that cannot be written, before any pixel is read. */
-export function checkOtbXml(otbXml: string | undefined, read: readonly string[], overwrite?: boolean): void {
+export function checkOtbXml(
+  otbXml: string | undefined,
+  read: readonly string[],
+  overwrite?: boolean,
+  notify?: Notify,
+): void {
   if (otbXml === undefined) return;
   if (typeof otbXml !== 'string') throw new InputError('bad-option', 'In the options, otbXml should be a path.');
   const inputs = read.flatMap((path) => [path, `${path}.aux.xml`]);
-  checkOutputs([otbXml], inputs, overwrite, 'XML');
+  checkOutputs([otbXml], inputs, overwrite, 'XML', notify);
 }
 
 /** As in Orfeo, the variance is that within the scenes: it leaves out the differences between their means. */

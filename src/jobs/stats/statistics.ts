@@ -208,7 +208,7 @@ export function sceneStats(options: StatsOptions, pipeline: Pipeline): Promise<S
 /** Exact statistics of each band of a scene. */
 export async function stats(options: StatsOptions): Promise<StatsResult> {
   checkSettings(options);
-  checkOtbXml(options.otbXml, [...options.rasters, ...maskPathsOf(options)], options.overwrite);
+  checkOtbXml(options.otbXml, [...options.rasters, ...maskPathsOf(options)], options.overwrite, options.onNotice);
   const result = await withPipeline('statistics', backendOptionsOf(options), (pipeline) =>
     sceneStats(options, pipeline),
   );

@@ -144,7 +144,7 @@ export async function writeArray(array: NdArray<Plane>, options: WriteArrayOptio
   }
   if (nodata !== undefined && !fits(dataType, nodata))
     throw new InputError('bad-option', `The array's type, ${dataType}, cannot hold the nodata value ${nodata}.`);
-  checkOutputs([output], [], options.overwrite, 'GeoTIFF');
+  checkOutputs([output], [], options.overwrite, 'GeoTIFF', options.onNotice);
 
   const meaning = {
     dataType,

@@ -137,7 +137,7 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
   const { scene, operation, meaning, area = wholeWindow(scene.grid), grid = cropGrid(scene.grid, area) } = tool;
   const { dataType, nodata, bandNames, categories = [] } = meaning;
   const inputs = [...pathsOf(scene), ...(tool.inputs ?? [])];
-  checkOutputs([options.output], inputs, options.overwrite, 'GeoTIFF');
+  checkOutputs([options.output], inputs, options.overwrite, 'GeoTIFF', options.onNotice);
 
   const heldBytes = bytesPerPixel(scene.bands) + 2 * bandNames.length * bytesPerSample(dataType);
   const plan = planWindows(scene.bands, area, heldBytes);

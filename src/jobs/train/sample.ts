@@ -39,7 +39,7 @@ async function writeSamples(options: SampleOptions): Promise<SampleSummary> {
   const notify = notifier(options);
   const data = await openSceneSamples(options.scenes, { ...samplingOptionsOf(options), unscale: options.unscale });
   if (options.scenes.length === 1) tellOfUnusedUnits(options, notify);
-  checkOutputs([output], data.paths, options.overwrite, 'CSV');
+  checkOutputs([output], data.paths, options.overwrite, 'CSV', options.onNotice);
   const bands = data.bands.map(({ name }) => name);
 
   return writingOutputs(async (create) => {

@@ -48,7 +48,7 @@ async function trainAndWrite(given: TrainOptions): Promise<TrainResult> {
   const options = { ...given, onNotice: reporter.notify };
   const { output, overwrite } = options;
   const data = await openTrainingData(options);
-  if (output !== undefined) checkOutputs([output], data.paths, overwrite, 'JSON');
+  if (output !== undefined) checkOutputs([output], data.paths, overwrite, 'JSON', options.onNotice);
   reporter.check(data.paths, [output]);
   if (data.bands.length > MAX_BANDS) {
     throw new InputError(

@@ -82,7 +82,8 @@ export async function covdiag(options: CovdiagOptions): Promise<CovariateDiagnos
   const { csvfile, overwrite } = options;
   const notify = notifier(options);
   const paths = listCovariates(options, notify);
-  if (csvfile !== undefined) checkOutputs([csvfile], paths, overwrite || (await isLeftOverTable(csvfile)), 'CSV');
+  if (csvfile !== undefined)
+    checkOutputs([csvfile], paths, overwrite || (await isLeftOverTable(csvfile)), 'CSV', notify);
 
   const covariates: CovariateDiagnostics[] = [];
   await withPipeline('statistics', onCpu(options), async (pipeline) => {

@@ -38,9 +38,9 @@ async function pour(pieces: Iterable<string>, write: (piece: string) => void, si
 export async function writeTables(
   tables: ReadonlyMap<string, Iterable<string>>,
   inputs: readonly string[],
-  { overwrite, signal }: WriteOptions,
+  { overwrite, signal, onNotice }: WriteOptions & Pick<StepOptions, 'onNotice'>,
 ): Promise<void> {
-  checkOutputs([...tables.keys()], inputs, overwrite, 'CSV');
+  checkOutputs([...tables.keys()], inputs, overwrite, 'CSV', onNotice);
   await writingOutputs(async (create) => {
     for (const [path, pieces] of tables) {
       const file = create(path);
