@@ -1,5 +1,5 @@
 // LZMA blocks are .xz streams. libtiff puts a delta filter before the compression, which the decoder lacks.
-import { crc32 } from '../../png.js';
+import { crc32 } from '../../crc32.js';
 import { type Codec, overflow } from './codec.js';
 
 const SIGNATURE = Buffer.from('\xfd7zXZ\0', 'latin1');
