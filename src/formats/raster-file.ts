@@ -29,6 +29,10 @@ export interface Grid {
   transform?: Transform;
   /** For a raster without a transform: column, row, 0, x, y, z for each control point. */
   controlPoints?: number[];
+  /** How many control points a file has besides its transform. They are not used. */
+  spareControlPointCount?: number;
+  /** Rational polynomial coefficients: the 92 numbers of TIFF's RPC tag. */
+  rpcs?: number[];
   crs?: Crs;
 }
 
@@ -75,6 +79,8 @@ export interface RasterFile<Pixels = Image> {
   grid: Grid;
   image: Pixels;
   bands: Band[];
+  /** Across and down, for a scanned TIFF. */
+  dotsPerInch?: [number, number];
   /** The last band is alpha. */
   hasAlpha: boolean;
   /** The first three bands are red, green and blue. */

@@ -1,17 +1,22 @@
 // What lies beside a raster and describes it. As in GDAL, .aux.xml overrides the file, which overrides a world file.
 
-import { parse } from 'node:path';
-import { describeTwoNames } from '../base/class-names.js';
-import { messageOf, warning } from '../base/errors.js';
+import { basename, dirname, join, parse } from 'node:path';
+import { InputError, messageOf, warning } from '../base/errors.js';
 import { isUrl } from '../base/url.js';
 import { readWholeFile } from './byte-source.js';
 import { isFile } from './output-file.js';
 import type { RasterFile } from './raster-file.js';
+import { parseRpcFile } from './rpcs.js';
 import { decodeText } from './text.js';
-import { parseNodata } from './tiff/gdal-metadata.js';
 import { movedTransform, transformOf } from './transform.js';
-import { crsFromWkt } from './wkt.js';
-import type { XmlElement } from './xml-tree.js';
+import { crsFromText } from './wkt.js';
+
+type SidecarKind = 'aux' | 'world' | 'tab' | 'prj' | 'rpc' | 'dimap' | 'mask' | 'header';
+
+/** Other programs keep their projects in .prj files. */
+const PRJ_START = /^\s*([a-z_]+\s*\[|[a-z]+:\S+\s*$|\+?(proj|init)=|\+\w|projection\s|wgs ?84\s*$|<(\w+:)?\w+CRS\b)/i;
+/** An image of Pleiades or SPOT, or a tile of one. */
+const DIMAP_IMAGE = /^IMG_(.+?)(_R\d+C\d+)?$/;
 
 function withoutExtension(path: string): string {
   return path.slice(0, path.length - parse(path).ext.length);
@@ -22,16 +27,20 @@ function inBothCases(bases: readonly string[], extensions: readonly string[]): s
 }
 
 /** The paths at which each kind of sidecar is looked for, in order. None is beside a URL. */
-export function sidecarCandidates(path: string): Record<'aux' | 'world' | 'prj' | 'mask' | 'header', string[]> {
-  if (isUrl(path)) return { aux: [], world: [], prj: [], mask: [], header: [] };
+export function sidecarCandidates(path: string): Record<SidecarKind, string[]> {
+  if (isUrl(path)) return { aux: [], world: [], tab: [], prj: [], rpc: [], dimap: [], mask: [], header: [] };
   const stem = withoutExtension(path);
   const extension = path.slice(stem.length).toLowerCase();
   const worldExtensions =
     extension.length > 2 ? [`.${extension[1]}${extension.at(-1)}w`, `${extension}w`, '.wld'] : ['.wld'];
+  const product = DIMAP_IMAGE.exec(basename(stem))?.[1];
   return {
     aux: [`${path}.aux.xml`],
     world: inBothCases([stem], worldExtensions),
+    tab: inBothCases([stem], ['.tab']),
     prj: inBothCases([stem], ['.prj']),
+    rpc: [...inBothCases([stem], ['.rpb', '_rpc.txt', '.rpc']), `${stem}_RPC.txt`],
+    dimap: product ? [join(dirname(path), `RPC_${product}.XML`)] : [],
     // GDAL names a mask scene.tif.msk, and pyeo scene.msk.
     mask: inBothCases([path, stem], ['.msk']).filter((candidate) => candidate !== path),
     header: inBothCases([path, stem], ['.hdr']),
@@ -51,98 +60,56 @@ function applyWorldFile({ grid }: RasterFile, text: string): void {
   grid.transform = movedTransform(transform, -0.5, -0.5);
 }
 
-/** GDAL's numbers for the columns of an attribute table that hold a class's name and its value. */
-const COLUMN_USES = { name: '2', value: '5' };
-
-export function namesInAuxXml(
-  band: XmlElement,
-  children: (parent: XmlElement, name: string) => XmlElement[],
-): [number, string][] {
-  const listed = children(band, 'CategoryNames').flatMap((list) =>
-    list.children.map(({ text }, value): [number, string] => [value, text]),
-  );
-  const tabled = children(band, 'GDALRasterAttributeTable').flatMap((table) => {
-    const uses = children(table, 'FieldDefn').map((field) => children(field, 'Usage')[0]?.text);
-    const [name, value] = [uses.indexOf(COLUMN_USES.name), uses.indexOf(COLUMN_USES.value)];
-    const rows = name < 0 || value < 0 ? [] : children(table, 'Row');
-    return rows.map(({ children: cells }): [number, string] => [Number(cells[value]?.text), cells[name]?.text ?? '']);
-  });
-  return [...tabled, ...listed];
+async function applyTab(file: RasterFile, path: string, text: string): Promise<void> {
+  // A MapInfo table of the same name may be one of shapes.
+  if (!/^\s*type\s+"?raster/im.test(text)) return;
+  const { gridBySidecars } = await import('./gdal/stand-in.js');
+  const { transform, controlPoints, crs } = gridBySidecars(file.path, file.grid, [path]);
+  if (!transform && !controlPoints) throw new Error('it has no control points');
+  Object.assign(file.grid, { transform, controlPoints, crs: file.grid.crs ?? crs });
 }
 
-function applyClassNames({ path, bands, classNames, notices }: RasterFile, names: [number, string][]): void {
-  const legends = [
-    { source: path, names: classNames },
-    { source: 'its .aux.xml', names },
-  ];
-  const clash = bands.length === 1 && describeTwoNames(legends);
-  if (clash)
-    notices.push(warning('two-names', `${clash}. The .aux.xml's name is used; if it is out of date, remove it.`));
-  for (const [value, name] of names) if (name !== '') classNames.set(value, name);
+async function applyDimapRpcs(file: RasterFile, path: string): Promise<void> {
+  // The product's description says where in the whole image a tile lies.
+  const description = join(dirname(path), basename(path).replace(/^RPC/, 'DIM'));
+  const { gridBySidecars } = await import('./gdal/stand-in.js');
+  const { rpcs } = gridBySidecars(file.path, file.grid, [path, description].filter(isFile));
+  if (!rpcs) throw new Error('it holds no RPCs');
+  file.grid.rpcs = rpcs;
 }
 
-async function applyAuxXml(file: RasterFile, text: string): Promise<void> {
-  const { grid, bands, metadata } = file;
-  const { parseXml, childrenNamed } = await import('./xml-tree.js');
-  const textOf = (parent: XmlElement, name: string): string | undefined => childrenNamed(parent, name)[0]?.text.trim();
-  const itemsOf = (parent: XmlElement): Record<string, string> => {
-    const lists = childrenNamed(parent, 'Metadata').filter(({ attributes }) => !attributes.domain);
-    const items = lists.flatMap((list) => childrenNamed(list, 'MDI'));
-    return Object.fromEntries(items.map((item) => [item.attributes.key, item.text]));
-  };
-  const root = parseXml(text);
-  const { NODATA_VALUES } = itemsOf(root);
-  if (NODATA_VALUES) metadata.NODATA_VALUES = NODATA_VALUES;
-  grid.crs = crsFromWkt(textOf(root, 'SRS') ?? '') ?? grid.crs;
-  grid.transform = transformOf(textOf(root, 'GeoTransform')?.split(',').map(Number) ?? []) ?? grid.transform;
-  if (grid.transform) grid.controlPoints = undefined;
-
-  for (const element of childrenNamed(root, 'PAMRasterBand')) {
-    const band = bands[Number(element.attributes.band) - 1];
-    if (!band) continue;
-    band.description = textOf(element, 'Description') || band.description;
-    // The text is rounded to 15 digits. Where that loses any, the exact bytes are given too.
-    const exact = childrenNamed(element, 'NoDataValue')[0]?.attributes.le_hex_equiv ?? '';
-    const nodata = /^[\da-f]{16}$/i.test(exact)
-      ? Buffer.from(exact, 'hex').readDoubleLE()
-      : parseNodata(textOf(element, 'NoDataValue'));
-    band.nodata = nodata ?? band.nodata;
-    applyClassNames(file, namesInAuxXml(element, childrenNamed));
-    band.color = textOf(element, 'ColorInterp')?.toLowerCase() ?? band.color;
-    band.metadata = { ...band.metadata, ...itemsOf(element) };
-    for (const name of ['Scale', 'Offset', 'UnitType']) {
-      const value = textOf(element, name);
-      if (value) band.metadata[name.toUpperCase()] = value;
-    }
-  }
+function applyPrj({ grid }: RasterFile, text: string): void {
+  if (!PRJ_START.test(text)) throw new Error('it is not WKT, a code, a PROJ string or an ArcInfo projection');
+  grid.crs = crsFromText(text);
 }
 
 export async function applySidecars(file: RasterFile): Promise<void> {
   const candidates = sidecarCandidates(file.path);
   const { grid } = file;
-  const use = async (paths: string[], apply: (text: string) => unknown): Promise<void> => {
+  const use = async (paths: string[], apply: (text: string, path: string) => unknown): Promise<void> => {
     const path = paths.find(isFile);
     if (!path) return;
-    file.sidecars.push(path);
+    if (!file.sidecars.includes(path)) file.sidecars.push(path);
     try {
-      await apply(decodeText(readWholeFile(path)));
+      await apply(decodeText(readWholeFile(path)), path);
     } catch (error) {
       const cause = messageOf(error).replace(/\.$/, '');
-      file.notices.push(
-        warning('bad-sidecar', `${path} cannot be read, and is ignored: ${cause}. Mend it or remove it.`),
-      );
+      const remedy = error instanceof InputError ? '' : ' Mend it or remove it.';
+      file.notices.push(warning('bad-sidecar', `${path} cannot be read, and is ignored: ${cause}.${remedy}`));
     }
   };
+  const isPlaced = (): boolean => Boolean(grid.transform ?? grid.controlPoints);
 
-  await use(candidates.aux, (text) => applyAuxXml(file, text));
-  if (!grid.transform && !grid.controlPoints) await use(candidates.world, (text) => applyWorldFile(file, text));
+  if (!isPlaced()) await use(candidates.tab, (text, path) => applyTab(file, path, text));
+  if (!isPlaced()) await use(candidates.world, (text) => applyWorldFile(file, text));
+  await use(candidates.dimap, (_, path) => applyDimapRpcs(file, path));
+  await use(candidates.rpc, (text) => {
+    grid.rpcs = parseRpcFile(text);
+  });
+  await use(candidates.aux, async (text) => (await import('./pam/apply.js')).applyAuxXml(file, text));
   // A Shapefile of the same name has a .prj too, which need not be the raster's.
-  if (grid.transform && !grid.crs && !inBothCases([withoutExtension(file.path)], ['.shp']).some(isFile)) {
-    await use(candidates.prj, (text) => {
-      if (!/^\s*[A-Z_]+\[/.test(text)) throw new Error('it is not WKT');
-      grid.crs = crsFromWkt(text);
-    });
-  }
+  if (isPlaced() && !grid.crs && !inBothCases([withoutExtension(file.path)], ['.shp']).some(isFile))
+    await use(candidates.prj, (text) => applyPrj(file, text));
   // A sidecar has made up for it.
   if (grid.crs) file.notices = file.notices.filter(({ code }) => code !== 'unsupported-crs');
 }

@@ -19,9 +19,11 @@ export function parseXml(text: string): XmlElement {
     open[0].children.push(element);
     if (open.unshift(element) > MAX_DEPTH) throw new Error('its elements nest too deeply');
   });
-  parser.on('text', (content) => {
+  const addText = (content: string): void => {
     open[0].text += content;
-  });
+  };
+  parser.on('text', addText);
+  parser.on('cdata', addText);
   parser.on('closetag', () => open.shift());
   parser.write(text).close();
   return open[0].children[0];

@@ -3,6 +3,7 @@
 import { basename, parse } from 'node:path';
 import { InputError, type Notify, note } from '../base/errors.js';
 import { counted, listed, quoted } from '../base/wording.js';
+import { colorOf } from '../formats/band-colors.js';
 import { range } from '../math/integers.js';
 import { looseBandFacts } from './products/loose-band.js';
 import type { Product } from './products/product.js';
@@ -113,15 +114,11 @@ export function usualBands(bands: readonly FileBand[]): FileBand[] {
   return bands.filter(({ inProduct }) => !inProduct?.isExtra);
 }
 
-const COLOURS = ['red', 'green', 'blue'];
-
 /** An RGB tag counts last, since GDAL gives one to any three bands of bytes. */
 function bandsWithRole(bands: readonly FileBand[], role: string): FileBand[] {
   const known = bands.filter((band) => band.role === role);
   if (known.length > 0) return known;
-  return bands.filter(
-    ({ file, index, role: own }) => !own && (file.bands[index].color ?? (file.isRgb && COLOURS[index])) === role,
-  );
+  return bands.filter(({ file, index, role: own }) => !own && colorOf(file, index) === role);
 }
 
 function findRole(bands: readonly FileBand[], text: string, notify: Notify): FileBand | undefined {

@@ -4,6 +4,7 @@ import { describeGrid } from './crs.js';
 import {
   cornersOf,
   coveringWindow,
+  describeLack,
   type Extent,
   extentOf,
   intersection,
@@ -30,10 +31,11 @@ export function checkBox(bbox: Extent): void {
   }
 }
 
-function windowOfBox(bbox: Extent, { path, grid: { transform } }: NamedGrid): Window {
+function windowOfBox(bbox: Extent, { path, grid }: NamedGrid): Window {
+  const { transform } = grid;
   checkBox(bbox);
   if (!transform)
-    throw new InputError('no-georeference', `${path} is not georeferenced, so --bbox cannot apply. Use --window.`);
+    throw new InputError('no-georeference', `${path} is ${describeLack(grid)}, so --bbox cannot apply. Use --window.`);
   return coveringWindow(extentOf(cornersOf(bbox).map((corner) => toPixel(transform, corner))));
 }
 

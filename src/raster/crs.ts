@@ -5,14 +5,14 @@ import { isWgs84Utm, WGS84 } from '../formats/crs/identify.js';
 import type { Crs, Grid } from '../formats/raster-file.js';
 import { keysOfCode } from '../formats/tiff/geo-keys.js';
 import { crsName, describeCrs } from './crs-names.js';
-import { describeExtent, extentOf, gridCorners, type Point, pixelArea } from './grid.js';
+import { describeExtent, describeLack, extentOf, gridCorners, type Point, pixelArea } from './grid.js';
 
 export { crsName, describeCrs };
 
 export function describeGrid(grid: Grid): string {
   const place = grid.transform
     ? `${describeExtent(extentOf(gridCorners(grid)))} in ${describeCrs(grid.crs)}`
-    : 'not georeferenced';
+    : describeLack(grid);
   const turn = grid.transform && grid.transform[5] > 0 ? ', south up' : '';
   return `${grid.width} x ${grid.height} pixels${turn}, ${place}`;
 }

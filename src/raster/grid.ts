@@ -2,7 +2,10 @@
 
 import { rounded } from '../base/wording.js';
 import type { Grid, Transform } from '../formats/raster-file.js';
+import { movedRpcs } from '../formats/rpcs.js';
 import { movedControlPoints, movedTransform } from '../formats/transform.js';
+
+export { toPixel } from '../formats/transform.js';
 
 export type Point = readonly [x: number, y: number];
 
@@ -44,16 +47,6 @@ export function toMap([x, a, b, y, c, d]: Transform, [column, row]: Point): Poin
   return [x + column * a + row * b, y + column * c + row * d];
 }
 
-export function toPixel(transform: Transform, point: Point): Point {
-  // Indexed, as this runs for every vertex, and taking an array apart goes through its iterator.
-  const { 0: left, 1: a, 2: b, 3: top, 4: c, 5: d } = transform;
-  const { 0: x, 1: y } = point;
-  // Plain division keeps a coordinate that lies on a pixel's edge exactly on it.
-  if (b === 0 && c === 0) return [(x - left) / a, (y - top) / d];
-  const determinant = a * d - b * c;
-  return [((x - left) * d - (y - top) * b) / determinant, ((y - top) * a - (x - left) * c) / determinant];
-}
-
 export function pixelArea([, a, b, , c, d]: Transform): number {
   return Math.abs(a * d - b * c);
 }
@@ -90,14 +83,40 @@ export function coveringWindow([minX, minY, maxX, maxY]: Extent): Window {
   return { x, y, width: Math.ceil(maxX - tolerance) - x, height: Math.ceil(maxY - tolerance) - y };
 }
 
-export function cropGrid({ transform, controlPoints, crs }: Grid, { x, y, width, height }: Window): Grid {
+export function cropGrid({ transform, controlPoints, rpcs, crs }: Grid, { x, y, width, height }: Window): Grid {
   return {
     width,
     height,
     crs,
     transform: transform && movedTransform(transform, x, y),
     controlPoints: controlPoints && movedControlPoints(controlPoints, x, y),
+    rpcs: rpcs && movedRpcs(rpcs, x, y),
   };
+}
+
+/** The same ground in other pixels. */
+export function resizedGrid(grid: Grid, width: number, height: number): Grid {
+  const across = grid.width / width;
+  const down = grid.height / height;
+  const resized = { ...grid, width, height };
+  if (grid.transform) {
+    const [x, a, b, y, c, d] = grid.transform;
+    resized.transform = [x, a * across, b * down, y, c * across, d * down];
+  }
+  if (grid.controlPoints)
+    resized.controlPoints = grid.controlPoints.map((value, index) => value / ([across, down][index % 6] ?? 1));
+  if (grid.rpcs) resized.rpcs = movedRpcs(grid.rpcs, 0, 0, across, down);
+  return resized;
+}
+
+/** Why a grid has no transform, in words. */
+export function describeLack({ controlPoints, rpcs }: Grid): string {
+  if (controlPoints) return 'placed only by control points';
+  return rpcs ? 'placed only by RPCs' : 'not georeferenced';
+}
+
+export function hasPosition({ transform, controlPoints, rpcs }: Grid): boolean {
+  return Boolean(transform ?? controlPoints ?? rpcs);
 }
 
 export function describeExtent([minX, minY, maxX, maxY]: Extent): string {

@@ -63,6 +63,7 @@ export interface RasterInfo {
   /** In GDAL's order, from the first pixel's corner. */
   transform: Transform | null;
   controlPointCount: number;
+  hasRpcs: boolean;
   corners: PlaceInfo['corners'];
   bands: BandInfo[];
   masks: ('internal' | 'alpha' | 'sidecar')[];
@@ -118,10 +119,19 @@ function bytesOf(images: readonly Image[]): number {
 async function gridInfo(
   { path, grid }: NamedGrid,
   notify: Notify,
-): Promise<Pick<RasterInfo, 'width' | 'height' | 'crs' | 'transform' | 'controlPointCount' | 'corners'>> {
+): Promise<Pick<RasterInfo, 'width' | 'height' | 'crs' | 'transform' | 'controlPointCount' | 'hasRpcs' | 'corners'>> {
   const { crs, corners } = await placeInfo({ path, grid }, notify);
-  const controlPointCount = Math.floor((grid.controlPoints?.length ?? 0) / 6);
-  return { width: grid.width, height: grid.height, crs, transform: grid.transform ?? null, controlPointCount, corners };
+  const controlPointCount = Math.floor((grid.controlPoints?.length ?? 0) / 6) || (grid.spareControlPointCount ?? 0);
+  const hasRpcs = grid.rpcs !== undefined;
+  return {
+    width: grid.width,
+    height: grid.height,
+    crs,
+    transform: grid.transform ?? null,
+    controlPointCount,
+    hasRpcs,
+    corners,
+  };
 }
 
 async function productInfo(path: string, notify: Notify): Promise<RasterInfo> {

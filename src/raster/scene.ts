@@ -108,6 +108,8 @@ export interface Scene extends Stack {
   grid: Grid;
   bands: SceneBand[];
   masks: Mask[];
+  /** The rasters that its bands come from, each with its own grid. */
+  sources: Raster[];
   /** The files that were read besides the images: headers, metadata and the like. */
   sidecars: string[];
 }

@@ -6,6 +6,7 @@ import { describeCrs, describeGrid, isGeographic, isPlainlySameCrs, keepsCorners
 import {
   cornersOf,
   describeExtent,
+  describeLack,
   type Extent,
   extentOf,
   gridCorners,
@@ -15,6 +16,7 @@ import {
 } from '../raster/grid.js';
 import type { Reprojection } from '../raster/projection.js';
 import type { PlacedGrid } from '../raster/scene.js';
+import { checkTakesPixelShapes } from '../raster/unrectified.js';
 import {
   extentOfLayer,
   extentOfRings,
@@ -149,7 +151,7 @@ function inPixelPositions(layer: Layer, raster: NamedGrid, notify: Notify): Plac
   notify(
     warning(
       'no-georeference',
-      `${raster.path} is not georeferenced. ${layer.path} is taken to be in its columns and rows.`,
+      `${raster.path} is ${describeLack(raster.grid)}. ${layer.path} is taken to be in its columns and rows.`,
     ),
   );
   // QGIS shows such an image below the x axis.
@@ -236,13 +238,8 @@ async function placeOnGrid(layer: Layer, raster: NamedGrid, notify: Notify, isSh
  * If the layer `isShared` with other rasters, features that lie well outside this one may be undefined.
  */
 export async function toPixelSpace(layer: Layer, raster: NamedGrid, notify: Notify, isShared = false): Promise<Placed> {
-  const { transform, controlPoints, crs } = raster.grid;
-  if (controlPoints) {
-    throw new InputError(
-      'no-georeference',
-      `${raster.path} is placed only by control points. Warp it first, for instance with gdalwarp.`,
-    );
-  }
+  const { transform, crs } = raster.grid;
+  if (!transform) checkTakesPixelShapes(raster, extentOfLayer(layer));
   const placed = transform
     ? await placeOnGrid(layer, raster, notify, isShared)
     : inPixelPositions(layer, raster, notify);

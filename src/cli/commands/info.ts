@@ -12,13 +12,18 @@ function describeCrs({ crs }: RasterInfo): string {
   return [crs.epsg ? `EPSG:${crs.epsg}` : 'user-defined', crs.name].filter(Boolean).join(', ');
 }
 
-function describePixels({ transform, controlPointCount }: RasterInfo): string {
-  if (!transform)
-    return controlPointCount > 0 ? `placed by ${counted(controlPointCount, 'control point')}` : 'not georeferenced';
+function describePixels({ transform, controlPointCount, hasRpcs }: RasterInfo): string {
+  const others = [
+    controlPointCount > 0 ? counted(controlPointCount, 'control point') : [],
+    hasRpcs ? 'RPCs' : [],
+  ].flat();
+  if (!transform) return others.length > 0 ? `placed by ${others.join(' and ')}` : 'not georeferenced';
+  const besides = others.length > 0 ? `, with ${others.join(' and ')} besides` : '';
   const [, a, b, , c, d] = transform;
   const size = `${rounded(Math.hypot(a, c), 12)} x ${rounded(Math.hypot(b, d), 12)}`;
-  if (b !== 0 || c !== 0) return `${size}, rotated by ${rounded((Math.atan2(c, a) * 180) / Math.PI, 6)} degrees`;
-  return `${size}, ${d > 0 ? 'south' : 'north'}-up`;
+  if (b !== 0 || c !== 0)
+    return `${size}, rotated by ${rounded((Math.atan2(c, a) * 180) / Math.PI, 6)} degrees${besides}`;
+  return `${size}, ${d > 0 ? 'south' : 'north'}-up${besides}`;
 }
 
 function cornerLines({ corners }: RasterInfo): string[] {

@@ -20,7 +20,7 @@ export function parseGdalMetadata(xml: string, bandCount: number): GdalMetadata 
 }
 
 /** Items that GDAL reads as properties of a band, and so only with a role. */
-const ROLES = ['DESCRIPTION', 'SCALE', 'OFFSET', 'UNITTYPE'];
+const ROLES = ['DESCRIPTION', 'SCALE', 'OFFSET', 'UNITTYPE', 'COLORINTERP'];
 
 export function formatGdalMetadata(
   items: Record<string, string>,

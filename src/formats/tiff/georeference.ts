@@ -1,6 +1,7 @@
 // Between a Grid and the GeoTIFF tags that place it.
 import { codeOfKeys } from '../crs/identify.js';
 import type { Crs, Grid, Transform } from '../raster-file.js';
+import { RPC_COUNT } from '../rpcs.js';
 import { isInvertible, movedControlPoints, movedTransform } from '../transform.js';
 import type { Directory } from './directory.js';
 import type { Field } from './encode-directory.js';
@@ -42,6 +43,8 @@ export function readGrid(directory: Directory, width: number, height: number): G
   if (transform && isInvertible(transform)) grid.transform = movedTransform(transform, cornerShift, cornerShift);
   else if (tiePoints && tiePoints.length >= 12)
     grid.controlPoints = movedControlPoints([...tiePoints], cornerShift, cornerShift);
+  const rpcs = directory.fields.RpcCoefficients;
+  if (rpcs?.length === RPC_COUNT) grid.rpcs = [...rpcs];
   return grid;
 }
 

@@ -11,6 +11,8 @@ import { PHOTOMETRIC, SUBFILE } from './tags.js';
 
 /** ExtraSamples values for premultiplied and plain alpha. */
 const ALPHA_KINDS = [1, 2];
+/** A value of ResolutionUnit. */
+const INCHES = 2;
 
 /** 0 for a full image, or the bits of SUBFILE. */
 export function subfileType({ fields }: Directory): number {
@@ -38,6 +40,10 @@ function paletteOf({ fields: { ColorMap: levels, Photometric: photometric } }: D
     { length: size },
     (_, value): Rgb => [levels[value] >> shift, levels[size + value] >> shift, levels[2 * size + value] >> shift],
   );
+}
+
+function dotsPerInchOf({ fields: { XResolution, YResolution, ResolutionUnit } }: Directory): RasterFile['dotsPerInch'] {
+  return XResolution && YResolution && ResolutionUnit?.[0] === INCHES ? [XResolution[0], YResolution[0]] : undefined;
 }
 
 /** A broken overview is no reason to refuse the full image. */
@@ -90,6 +96,10 @@ export function describePage(path: string, directories: readonly Directory[]): R
     color: color?.toLowerCase(),
     metadata,
   }));
+  for (const [place, kind] of fields.ExtraSamples?.toReversed().entries() ?? []) {
+    const band = bands[bands.length - 1 - place];
+    if (place > 0 && band && ALPHA_KINDS.includes(kind)) band.color ??= 'alpha';
+  }
   const ofType = (type: number): Directory[] => others.filter((other) => subfileType(other) === type);
   const masks = ofType(SUBFILE.mask).map((mask) => describeImage(path, mask));
   const classNames = Object.entries(gdal.items).flatMap(([key, name]): [number, string][] =>
@@ -105,6 +115,7 @@ export function describePage(path: string, directories: readonly Directory[]): R
     layout: `${first.isBigTiff ? 'BigTIFF, ' : ''}${describeLayout(image)}`,
     grid: readGrid(first, image.width, image.height),
     image,
+    dotsPerInch: dotsPerInchOf(first),
     bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
     hasAlpha: bands.length > 1 && ALPHA_KINDS.includes(fields.ExtraSamples?.at(-1) ?? 0),
     isRgb:

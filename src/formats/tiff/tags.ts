@@ -13,7 +13,10 @@ export const TAG = {
   SamplesPerPixel: 277,
   RowsPerStrip: 278,
   StripByteCounts: 279,
+  XResolution: 282,
+  YResolution: 283,
   PlanarConfiguration: 284,
+  ResolutionUnit: 296,
   Software: 305,
   DateTime: 306,
   Predictor: 317,
@@ -35,6 +38,7 @@ export const TAG = {
   GdalMetadata: 42112,
   GdalNodata: 42113,
   LercParameters: 50674,
+  RpcCoefficients: 50844,
 };
 
 export type TagName = keyof typeof TAG;

@@ -21,7 +21,7 @@ export interface TiffDescription extends TileFormat {
   bandNames: string[];
   bandMetadata?: Band['metadata'][];
   nodata?: number;
-  /** Colours by pixel value. Only one band of uint8 or uint16 can have them. */
+  /** Colours by pixel value. Not every file can have them: see `canHoldColors`. */
   colors?: ReadonlyMap<number, Rgb>;
   /** Values are classes even without colours, and must not be averaged. */
   holdsClasses?: boolean;
@@ -30,8 +30,18 @@ export interface TiffDescription extends TileFormat {
   metadata: Record<string, string>;
 }
 
-function colorMap({ dataType, colors, bandNames }: TiffDescription): Uint16Array {
-  if (!colors || bandNames.length > 1 || (dataType !== 'uint8' && dataType !== 'uint16')) return new Uint16Array(0);
+/** Only one band of uint8 or uint16 can, with or without alpha. */
+export function canHoldColors({
+  dataType,
+  bandNames,
+  hasAlpha,
+}: Pick<TiffDescription, 'dataType' | 'bandNames' | 'hasAlpha'>): boolean {
+  return bandNames.length === (hasAlpha ? 2 : 1) && (dataType === 'uint8' || dataType === 'uint16');
+}
+
+function colorMap(description: TiffDescription): Uint16Array {
+  const { dataType, colors } = description;
+  if (!colors || !canHoldColors(description)) return new Uint16Array(0);
   const entryCount = 256 ** bytesPerSample(dataType);
   const map = new Uint16Array(3 * entryCount);
   for (const [value, rgb] of colors) {
@@ -83,6 +93,7 @@ class Level {
           ['Software', 'ascii', `landsift ${VERSION}`],
           ['GdalMetadata', 'ascii', formatGdalMetadata(metadata, bandNames, bandMetadata)],
           ...georeferenceFields(grid),
+          ['RpcCoefficients', 'double', grid.rpcs ?? []],
         ];
     this.fields = [...pixelFields(description), ...ownFields];
     this.tilesAcross = Math.ceil(grid.width / tileWidth);

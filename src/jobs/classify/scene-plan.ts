@@ -8,8 +8,8 @@ import type { TiffDescription } from '../../formats/tiff/writer.js';
 import { sum } from '../../math/matrix.js';
 import { planWindows } from '../../pipeline/windows.js';
 import { pixelAreas } from '../../raster/area.js';
-import { withGeoKeys } from '../../raster/crs.js';
 import { cropGrid, type Window } from '../../raster/grid.js';
+import { outputGrid } from '../../raster/output-grid.js';
 import { patternOfModel } from '../../raster/recipe/band-recipe.js';
 import { openScene, type SceneNeeds } from '../../raster/recipe/open-scene.js';
 import { maskPathsOf, type SceneRequest } from '../../raster/recipe/options.js';
@@ -49,7 +49,7 @@ export async function planScene(
   const notify = needs.onNotice ?? (() => {});
   const areas = await pixelAreas(grid, notify);
   const rowAreas = areas instanceof Float64Array ? areas : undefined;
-  const layout = { grid: { ...cropGrid(grid, area), crs: await withGeoKeys(grid.crs, notify) }, tileWidth, tileHeight };
+  const layout = { grid: await outputGrid(cropGrid(grid, area), scene.sources, notify), tileWidth, tileHeight };
   const files = [
     describeClassMap(classifier, layout),
     ...layers.map((layer) => describeLayer(layer, layerType(layer, choice), classifier, layout)),

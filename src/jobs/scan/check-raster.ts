@@ -59,11 +59,13 @@ async function headerFindings(
   images: readonly StoredImage[],
   rules: CheckedRules,
 ): Promise<Finding[]> {
-  const { transform, controlPoints, crs } = file.grid;
+  const { crs, rpcs, transform, controlPoints } = file.grid;
+  // RPCs lead to WGS 84, and need no CRS of their own.
+  const needsCrs = !rpcs || transform || controlPoints;
   const findings = file.notices
     .filter(({ level }) => level === 'warning')
     .map(({ code, message }): Finding => ({ code, severity: code === 'size-mismatch' ? 'error' : 'warning', message }));
-  const lacks = [!transform && !controlPoints && 'no position', !crs && 'no CRS'].filter(Boolean);
+  const lacks = [!transform && !controlPoints && !rpcs && 'no position', !crs && needsCrs && 'no CRS'].filter(Boolean);
   if (lacks.length > 0)
     findings.push(
       finding('warning', 'no-georeference', `its georeferencing is missing: it has ${lacks.join(' and ')}`),

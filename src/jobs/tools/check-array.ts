@@ -6,6 +6,7 @@ import { InputError } from '../../base/errors.js';
 import { parseOptions } from '../../base/options.js';
 import { counted, formatCount } from '../../base/wording.js';
 import type { Crs, Grid } from '../../formats/raster-file.js';
+import { RPC_COUNT } from '../../formats/rpcs.js';
 import { sum } from '../../math/matrix.js';
 import { withGeoKeys } from '../../raster/crs.js';
 
@@ -14,11 +15,13 @@ const MAX_BANDS = 65_535;
 
 const CRS_FORM = 'should be { epsg: 4326 } or { wkt }';
 const TRANSFORM_FORM = "should be six numbers, in GDAL's order";
+const RPC_FORM = "should be the 92 numbers of TIFF's RPC tag";
 
 const placementSchema = z.object({
   grid: z.optional(
     z.object({
       transform: z.optional(z.array(z.number(), TRANSFORM_FORM).check(z.length(6, TRANSFORM_FORM))),
+      rpcs: z.optional(z.array(z.number(), RPC_FORM).check(z.length(RPC_COUNT, RPC_FORM))),
       crs: z.optional(z.object({ epsg: z.optional(z.int(CRS_FORM)), wkt: z.optional(z.string(CRS_FORM)) }, CRS_FORM)),
     }),
   ),

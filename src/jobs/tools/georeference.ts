@@ -58,6 +58,9 @@ export async function georeference(options: GeoreferenceOptions): Promise<Raster
       crs,
       transform: transformOf([left, (right - left) / width, 0, top, 0, (bottom - top) / height]),
     };
-    return copyBands({ ...scene, origins: bands, area: wholeWindow(scene.grid) }, options);
+    // The pixels stay as they are, so their RPCs still hold. The corners are meant to replace the rest.
+    const { rpcs, controlPoints = [], spareControlPointCount = controlPoints.length / 6 } = file.grid;
+    const sources = [{ ...file, grid: { ...scene.grid, rpcs, spareControlPointCount } }];
+    return copyBands({ ...scene, sources, origins: bands, area: wholeWindow(scene.grid) }, options);
   });
 }

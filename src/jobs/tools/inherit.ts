@@ -10,6 +10,7 @@ import type { OpenScene } from '../../raster/recipe/open-scene.js';
 import { roleNamed } from '../../raster/roles.js';
 import { imagesOf, isPixelStep, type Scene, type SceneBand } from '../../raster/scene.js';
 import { withUnits } from '../../raster/units.js';
+import { bandColors } from './colors.js';
 import { categoriesFor, type Meaning } from './run-tool.js';
 
 /** A scene, with the bands of files that its first bands came from. */
@@ -36,18 +37,22 @@ export function inheritedMeaning(scene: Copied, dataType: DataType): Meaning {
   const isOneFile =
     origins.length > 0 && origins.every(({ file, inProduct }) => file === origins[0].file && !inProduct);
   const isWhole = isWholeFile(scene);
-  const palette = isWhole ? reference.palette : undefined;
   const { NODATA_VALUES: _joint, ...metadata } = reference.metadata;
   const nameOf = ({ name }: SceneBand, origin?: FileBand): string =>
     origin && (isOneFile || isPositionalName(name)) ? (origin.file.bands[origin.index].description ?? '') : name;
   const last = origins[bands.length - 1];
+  const hasAlpha = isOneFile && bands.length > 1 && last !== undefined && isAlpha(last);
+  const colors = bandColors(origins, bands.length, hasAlpha);
+  const isIndexed = origins[0]?.index === 0 && !isPixelStep(bands[0].image) && bands.length === (hasAlpha ? 2 : 1);
+  const palette = isIndexed ? origins[0].file.palette : undefined;
   return {
     dataType,
     bandNames: bands.map((band, position) => nameOf(band, origins[position])),
-    bandMetadata: bands.map((band, position) => bandItems(band, origins[position])),
+    bandMetadata: bands.map((band, position) => ({ ...bandItems(band, origins[position]), ...colors.items[position] })),
     metadata: isOneFile ? metadata : {},
-    isRgb: isWhole && reference.isRgb,
-    hasAlpha: isOneFile && bands.length > 1 && last !== undefined && isAlpha(last),
+    isRgb: colors.isRgb,
+    hasAlpha,
+    origins,
     colors: palette && new Map(palette.entries()),
     categories: isWhole && bands.length === 1 ? categoriesFor(reference.classNames, palette) : [],
   };

@@ -131,6 +131,10 @@ export async function reclass(options: ReclassOptions): Promise<RasterSummary> {
   const isClassMap = !isFloat(dataType) && (others !== 'keep' || file.classNames.size > 0);
   const categories = isClassMap ? legendAfter(file, given, results, others === 'keep') : [];
   const meaning: Meaning = { dataType, nodata, bandNames: [''], metadata: {}, categories, holdsClasses: true };
+  if (others === 'keep' && file.palette) {
+    meaning.colors = new Map(file.palette.entries());
+    meaning.origins = scene.origins;
+  }
   const operation = {
     kind: 'reclass',
     rules: indexRules(given.map(({ min, max }) => ({ min: inBandType(min), max: inBandType(max) }))),

@@ -15,11 +15,13 @@ import { jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
 import { type CogOptions, RasterOutput, withLegend } from '../../pipeline/raster-output.js';
 import { planWindows, windowWork } from '../../pipeline/windows.js';
-import { withGeoKeys } from '../../raster/crs.js';
+import type { FileBand } from '../../raster/bands.js';
 import { cropGrid, type Window, wholeWindow } from '../../raster/grid.js';
+import { outputGrid } from '../../raster/output-grid.js';
 import { bytesPerPixel, pathsOf, type Scene } from '../../raster/scene.js';
 import { type Geometry, partCount } from '../../vector/features.js';
 import { indexShapes } from '../../vector/shape-index.js';
+import { warnOfLostColors } from './colors.js';
 import type { BurntShapes, Operation } from './operations.js';
 import type { ToolJob, ToolResult } from './tool-lane.js';
 import { freeValue, newUsedValues } from './used-values.js';
@@ -45,7 +47,11 @@ export interface RasterSummary {
 }
 
 /** How an output's pixels are to be understood. */
-export type Meaning = Omit<TiffDescription, 'grid' | keyof TileFormat> & { categories?: Category[] };
+export type Meaning = Omit<TiffDescription, 'grid' | keyof TileFormat> & {
+  categories?: Category[];
+  /** The bands of files whose values it keeps, and so should keep the colours of. */
+  origins?: readonly FileBand[];
+};
 
 export interface Shape {
   /** In the scene's pixel positions. */
@@ -59,8 +65,6 @@ export interface Tool {
   meaning: Meaning;
   /** The whole scene by default. */
   area?: Window;
-  /** In place of the scene's. */
-  grid?: Grid;
   shapes?: Shape[];
   /** Files that are read besides the scene's. */
   inputs?: string[];
@@ -133,8 +137,8 @@ function burntShapes(shapes: readonly Shape[], windows: readonly Window[]): Burn
   return { index: indexShapes(geometries, windows).index, values };
 }
 
-async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<RasterSummary> {
-  const { scene, operation, meaning, area = wholeWindow(scene.grid), grid = cropGrid(scene.grid, area) } = tool;
+async function writeOutput(tool: Tool, grid: Grid, options: RasterOutputOptions): Promise<RasterSummary> {
+  const { scene, operation, meaning, area = wholeWindow(scene.grid) } = tool;
   const { dataType, nodata, bandNames, categories = [] } = meaning;
   const inputs = [...pathsOf(scene), ...(tool.inputs ?? [])];
   checkOutputs([options.output], inputs, options.overwrite, 'GeoTIFF', options.onNotice);
@@ -147,7 +151,7 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
     ...meaning,
     ...format,
     holdsClasses: holdsClasses(meaning, options),
-    grid: { ...grid, crs: await withGeoKeys(grid.crs, notifier(options)) },
+    grid,
   };
   const description = categories.length > 0 ? withLegend(plain, categories) : plain;
   const sources = operation.kind === 'burn' ? { bands: [], masks: [] } : { bands: scene.bands, masks: scene.masks };
@@ -211,11 +215,18 @@ async function writeOutput(tool: Tool, options: RasterOutputOptions): Promise<Ra
 }
 
 export async function runTool(tool: Tool, options: RasterOutputOptions): Promise<RasterSummary> {
+  const { scene, meaning, area = wholeWindow(scene.grid) } = tool;
+  const grid = await outputGrid(cropGrid(scene.grid, area), scene.sources, notifier(options));
+  warnOfLostColors(meaning, scene.sources, notifier(options));
   // The first nodata value is usually free, so a second try now and then costs less than always reading twice.
   try {
-    return await writeOutput(tool, options);
+    return await writeOutput(tool, grid, options);
   } catch (error) {
     if (!(error instanceof NodataTaken)) throw error;
-    return writeOutput({ ...tool, meaning: { ...tool.meaning, nodata: error.free }, mayChangeNodata: false }, options);
+    return writeOutput(
+      { ...tool, meaning: { ...tool.meaning, nodata: error.free }, mayChangeNodata: false },
+      grid,
+      options,
+    );
   }
 }

@@ -23,6 +23,7 @@ import { sceneRequestOf } from '../../raster/recipe/options.js';
 import { atResolution, checkGridSize, tellOfReprojection } from '../../raster/recipe/place.js';
 import { isPixelStep, type PlacedGrid, pathsOf, RESAMPLINGS, type Resampling, type Warp } from '../../raster/scene.js';
 import { warpOf } from '../../raster/steps.js';
+import { checkRectified } from '../../raster/unrectified.js';
 import { type ConvertOptions, copyBands } from './copy.js';
 import { codedInput, inheritedType } from './inherit.js';
 import type { RasterSummary } from './run-tool.js';
@@ -55,10 +56,11 @@ function resamplingOf({ resampling, method }: WarpOptions): Resampling {
 
 function placed({ path, grid }: NamedGrid): PlacedGrid {
   if (grid.transform) return { ...grid, transform: grid.transform };
-  const problem = grid.controlPoints
-    ? 'is placed only by control points, which landsift does not warp by. Rectify it with gdalwarp'
-    : 'is not georeferenced, so it has no place in a warp. See "landsift raster georeference"';
-  throw new InputError('no-georeference', `${path} ${problem}.`);
+  checkRectified({ path, grid });
+  throw new InputError(
+    'no-georeference',
+    `${path} is not georeferenced, so it has no place in a warp. See "landsift raster georeference".`,
+  );
 }
 
 async function gridLike(like: string, source: NamedGrid, options: WarpOptions, notify: Notify): Promise<PlacedGrid> {

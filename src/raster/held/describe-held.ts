@@ -1,14 +1,16 @@
 // Finds a held image among the directories of its file, and describes it as a raster of its own.
+
 import { InputError, note, warning } from '../../base/errors.js';
 import { applyBandColors } from '../../formats/band-colors.js';
 import type { ByteSource } from '../../formats/byte-source.js';
-import type { Grid, RasterFile } from '../../formats/raster-file.js';
+import type { RasterFile } from '../../formats/raster-file.js';
 import { applySidecars } from '../../formats/sidecars.js';
 import { type Directory, readDirectories } from '../../formats/tiff/directory.js';
 import { describeImage, describeLayout } from '../../formats/tiff/image.js';
 import { describePage, nodataOf, subfileType } from '../../formats/tiff/read-tiff.js';
 import { SUBFILE } from '../../formats/tiff/tags.js';
 import { range } from '../../math/integers.js';
+import { hasPosition, resizedGrid } from '../grid.js';
 import type { HeldImage, Origin } from './held-image.js';
 
 interface Page {
@@ -43,20 +45,6 @@ async function findPage(source: ByteSource, image: HeldImage): Promise<Page> {
   );
 }
 
-/** The same ground in other pixels. */
-function resizedGrid(grid: Grid, width: number, height: number): Grid {
-  const across = grid.width / width;
-  const down = grid.height / height;
-  const resized = { ...grid, width, height };
-  if (grid.transform) {
-    const [x, a, b, y, c, d] = grid.transform;
-    resized.transform = [x, a * across, b * down, y, c * across, d * down];
-  }
-  if (grid.controlPoints)
-    resized.controlPoints = grid.controlPoints.map((value, index) => value / ([across, down][index % 6] ?? 1));
-  return resized;
-}
-
 /** An overview or a mask has neither a place nor band names of its own, and takes the full image's. */
 function describeSubfile(full: RasterFile, { directories, own }: Page): RasterFile {
   const { path } = full;
@@ -77,7 +65,7 @@ function describeSubfile(full: RasterFile, { directories, own }: Page): RasterFi
 }
 
 function tellOfLosses({ path, grid, bands, notices }: RasterFile, { isNamed, isOnDisk }: Origin): void {
-  if (!isOnDisk && !grid.transform && !grid.controlPoints) {
+  if (!isOnDisk && !hasPosition(grid)) {
     const message = `${path} has no georeferencing in it, and a world file, .aux.xml or main file beside it cannot be reached from a GeoTIFFImage. If it has one, give the path.`;
     notices.push(note('sidecars-unreachable', message));
   }

@@ -23,6 +23,7 @@ import {
 import { SceneReader } from '../readers/scene-reader.js';
 import type { Mask, Mosaic, MosaicTile, PlacedGrid, Raster, Scene, Stack } from '../scene.js';
 import { mosaicOf } from '../steps.js';
+import { checkRectified } from '../unrectified.js';
 import type { Input } from './inputs.js';
 import { atResolution, checkGridSize, placementOf } from './place.js';
 import { finestOf } from './stack.js';
@@ -52,6 +53,7 @@ export function groupTiles(inputs: readonly Input[]): Input[][] {
 
 function checkPlaced(scenes: readonly Scene[], notify: Notify): void {
   const unplaced = scenes.find(({ grid }) => !grid.transform);
+  if (unplaced) checkRectified(unplaced.reference);
   if (unplaced)
     throw new InputError(
       'no-georeference',
@@ -217,6 +219,7 @@ export async function joinTiles(
       units,
     })),
     masks: [],
+    sources: scenes.flatMap(({ sources }) => sources),
     sidecars: scenes.flatMap(({ sidecars }) => sidecars),
   };
 }

@@ -204,13 +204,13 @@ export async function openScene(request: SceneRequest, needs: SceneNeeds = {}): 
   const joined = options.mosaic
     ? await (await import('./mosaic.js')).joinTiles(scenes, needs.mosaicMethod ?? 'first', options.resolution, tell)
     : first;
-  const { reference, grid, bands, masks, sidecars } = await opener.finish(joined, choice);
+  const { reference, grid, bands, masks, sources, sidecars } = await opener.finish(joined, choice);
   const area = cropWindow(reference, { bbox, window }, tell);
   for (const clouds of needs.onNotice ? scenes.flatMap((scene) => scene.clouds) : [])
     await (await import('./clouds.js')).tellOfClouds(clouds, reference, area, tell, needs.signal);
   tellOfRest();
   const origins = choice.sources.slice(0, choice.shownCount);
-  return { reference, grid, bands, masks, sidecars, area, origins, offered, recipe: recipeOf(tiles[0]) };
+  return { reference, grid, bands, masks, sources, sidecars, area, origins, offered, recipe: recipeOf(tiles[0]) };
 }
 
 /** What another scene must have to go with this one. */

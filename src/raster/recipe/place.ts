@@ -17,6 +17,7 @@ import {
 } from '../grid.js';
 import { type PlacedGrid, type Resampling, realigned, type Stack } from '../scene.js';
 import { warpOf } from '../steps.js';
+import { checkRectified, warnOfOtherPlace } from '../unrectified.js';
 
 const MAX_PIXELS = 2 ** 40;
 
@@ -71,6 +72,7 @@ export async function placementOf(
   resampling: Resampling = 'nearest',
 ): Promise<Placement> {
   const alignment = await alignmentOf(to, from);
+  warnOfOtherPlace(from, to, notify);
   if (alignment && resampling === 'nearest' && !(await meetRoundTheEarth(from.grid, to.grid))) {
     return {
       alignment,
@@ -109,6 +111,7 @@ export function checkGridSize({ path, grid }: NamedGrid, remedy: string): void {
 
 /** A grid with the same corner and square pixels of this side. Its size is rounded as by gdalwarp -tr. */
 export function atResolution({ path, grid }: NamedGrid, resolution: number): Grid {
+  checkRectified({ path, grid });
   if (!grid.transform)
     throw new InputError(
       'no-georeference',

@@ -11,6 +11,7 @@ import { describeGrid, sharesCrs } from '../crs.js';
 import {
   cropGrid,
   describePixelSize,
+  hasPosition,
   intersection,
   pixelArea,
   pixelCountOf,
@@ -36,7 +37,10 @@ export interface StackedScene extends Scene {
 
 /** The finest of those in the first one's CRS. */
 export async function finestOf<Each extends NamedGrid>(rasters: readonly Each[]): Promise<Each> {
-  const fineness = ({ grid }: NamedGrid): number => (grid.transform ? pixelArea(grid.transform) : Infinity);
+  const fineness = ({ grid }: NamedGrid): number => {
+    if (grid.transform) return pixelArea(grid.transform);
+    return hasPosition(grid) ? Number.MAX_VALUE : Infinity;
+  };
   let [finest] = rasters;
   for (const raster of rasters) {
     // The margin keeps the first when pixel sizes differ only by rounding.
@@ -128,7 +132,7 @@ async function addFile(
   const [{ file }] = own;
   if (isStored(file.image)) checkDecodable(file.image);
   for (const notice of file.notices) notify(notice);
-  if (scene.grid.transform && !file.grid.transform)
+  if (hasPosition(scene.grid) && !hasPosition(file.grid))
     notify(
       warning(
         'no-georeference',
@@ -185,6 +189,7 @@ export async function stackBands(
     grid,
     bands: [],
     masks: [],
+    sources: files,
     sidecars,
     clouds: [],
   };

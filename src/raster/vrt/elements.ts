@@ -9,10 +9,6 @@ function isNamed(name: string, wanted: string): boolean {
   return name === wanted || (name.length === wanted.length && name.toLowerCase() === wanted.toLowerCase());
 }
 
-export function childrenCalled({ children }: XmlElement, name: string): XmlElement[] {
-  return children.filter((child) => isNamed(child.name, name));
-}
-
 /** For a feature that GDAL has and landsift lacks. */
 export function unsupported(path: string, place: string, feature: string): InputError {
   return new InputError(

@@ -2,13 +2,12 @@
 import { DATA_TYPES, type DataType } from '../../../kernels/samples.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
+import { classNamesIn, itemsIn, paletteIn, rpcsIn } from '../../formats/pam/elements.js';
 import type { Band, Crs, Grid, Rgb } from '../../formats/raster-file.js';
-import { namesInAuxXml } from '../../formats/sidecars.js';
 import { transformOf } from '../../formats/transform.js';
 import { crsFromText } from '../../formats/wkt.js';
 import { parseXml } from '../../formats/xml-tree.js';
-import { clamp } from '../../math/integers.js';
-import { childrenCalled, damaged, VrtElement } from './elements.js';
+import { damaged, VrtElement } from './elements.js';
 import { nodataIn, parseSource, SOURCE_ELEMENTS, type VrtSource } from './parse-sources.js';
 
 export interface VrtBand {
@@ -64,12 +63,6 @@ function checkSubclass(element: VrtElement): void {
   throw element.unsupported(`${SUBCLASSES.get(name.toLowerCase()) ?? 'is of an unknown kind'} (${name.slice(0, 40)})`);
 }
 
-function itemsOf(element: VrtElement, domain = ''): Record<string, string> {
-  const lists = element.all('Metadata').filter((list) => (list.attribute('domain') ?? '') === domain);
-  const items = lists.flatMap((list) => list.all('MDI'));
-  return Object.fromEntries(items.map((item) => [item.attribute('key') ?? '', item.xml.text]));
-}
-
 /** GDAL notes which axis of the CRS is x. landsift always takes the easting or the longitude. */
 function checkAxes(element: VrtElement, wkt: string): void {
   const mapping = element.attribute('dataAxisToSRSAxisMapping')?.replaceAll(' ', '');
@@ -100,7 +93,7 @@ function gridOf(root: VrtElement): Grid {
   if (terms) {
     const transform = transformOf(terms.map((term) => root.parseNumber(term, 'GeoTransform')));
     if (!transform) throw root.damaged('has a <GeoTransform> that is not the six numbers of a grid');
-    return { width, height, transform, crs };
+    return { width, height, transform, crs, spareControlPointCount: root.child('GCPList')?.all('GCP').length };
   }
   const list = root.child('GCPList');
   if (!list) return { width, height, crs };
@@ -109,6 +102,14 @@ function gridOf(root: VrtElement): Grid {
     return [column, row, 0, x, y, point.number('Z') ?? 0];
   });
   return { width, height, controlPoints, crs: crsOf(list, list.attribute('Projection')) ?? crs };
+}
+
+function rpcsOf(root: VrtElement): Grid['rpcs'] {
+  try {
+    return rpcsIn(root.xml);
+  } catch (error) {
+    throw root.damaged(`has broken metadata: ${messageOf(error)}`);
+  }
 }
 
 function dataTypeOf(band: VrtElement, { PIXELTYPE }: Record<string, string>): DataType {
@@ -122,7 +123,7 @@ function dataTypeOf(band: VrtElement, { PIXELTYPE }: Record<string, string>): Da
 }
 
 function factsOf(band: VrtElement, nodata: number | undefined): Band {
-  const metadata = itemsOf(band);
+  const metadata = itemsIn(band.xml);
   for (const name of ['Scale', 'Offset']) {
     const value = band.number(name);
     if (value !== undefined) metadata[name.toUpperCase()] = String(value);
@@ -137,14 +138,6 @@ function factsOf(band: VrtElement, nodata: number | undefined): Band {
   };
 }
 
-function paletteOf(band: VrtElement): Rgb[] | undefined {
-  const entries = band.child('ColorTable')?.all('Entry');
-  const level = (entry: VrtElement, name: string): number => clamp(Math.round(entry.number(name) ?? 0), 0, 255);
-  return entries?.length
-    ? entries.map((entry) => [level(entry, 'c1'), level(entry, 'c2'), level(entry, 'c3')])
-    : undefined;
-}
-
 function maskOf(parent: VrtElement): VrtBand | undefined {
   const mask = parent.child('MaskBand');
   if (!mask) return undefined;
@@ -157,7 +150,7 @@ function maskOf(parent: VrtElement): VrtBand | undefined {
 function bandOf(band: VrtElement): VrtBand {
   checkSubclass(band);
   band.allowOnly(BAND_PARTS, FEATURES);
-  const structure = itemsOf(band, 'IMAGE_STRUCTURE');
+  const structure = itemsIn(band.xml, 'IMAGE_STRUCTURE');
   const nodata = nodataIn(band, 'NoDataValue');
   const sources = band.all(...SOURCE_ELEMENTS).map((source, index) => parseSource(source.at(`source ${index + 1}`)));
   if (/int64/i.test(band.text('dataType') ?? '') && sources.some(({ scaling }) => scaling))
@@ -169,8 +162,8 @@ function bandOf(band: VrtElement): VrtBand {
     background: nodata ?? 0,
     sources,
     mask: maskOf(band),
-    palette: paletteOf(band),
-    classNames: new Map(namesInAuxXml(band.xml, childrenCalled).filter(([, name]) => name !== '')),
+    palette: paletteIn(band.xml),
+    classNames: new Map(classNamesIn(band.xml).filter(([, name]) => name !== '')),
   };
 }
 
@@ -200,5 +193,11 @@ export function parseVrt(text: string, path: string): Vrt {
     return bandOf(band);
   });
   if (bands.length === 0) throw root.damaged('has no band');
-  return { path, grid: gridOf(root), metadata: itemsOf(root), bands, mask: maskOf(root) };
+  return {
+    path,
+    grid: { ...gridOf(root), rpcs: rpcsOf(root) },
+    metadata: itemsIn(root.xml),
+    bands,
+    mask: maskOf(root),
+  };
 }

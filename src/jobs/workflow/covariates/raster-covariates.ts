@@ -26,6 +26,7 @@ import {
 import { openDataset } from '../../../raster/recipe/inputs.js';
 import { stackBands } from '../../../raster/recipe/stack.js';
 import { type Channel, type Mask, pathsOf, type Raster, realigned } from '../../../raster/scene.js';
+import { warnOfOtherPlace } from '../../../raster/unrectified.js';
 import type { Layer } from '../../../vector/features.js';
 import { missesRaster, toPixelSpace } from '../../../vector/reproject.js';
 import type { Extents } from '../config/blocks.js';
@@ -88,6 +89,7 @@ export async function placeOnGrid(reference: Raster, file: Raster, mayDiffer: bo
 export class RasterCovariates implements Covariates {
   readonly list: Covariate[] = [];
   readonly paths: string[] = [];
+  readonly sources: Raster[] = [];
   readonly bands: Channel[] = [];
   readonly masks: Mask[] = [];
   readonly reference: Raster;
@@ -199,6 +201,7 @@ export class RasterCovariates implements Covariates {
         'Check that they belong together.',
       );
     this.common = common;
+    warnOfOtherPlace(file, this.reference, this.notify);
     const scene = await stackBands(listBands([file]), {}, this.notify);
     const first = this.bands.length;
     this.bands.push(...scene.bands.map((band) => realigned(band, alignment)));
@@ -208,6 +211,7 @@ export class RasterCovariates implements Covariates {
         owners: mask.owners?.map((owner) => first + owner),
       })),
     );
+    this.sources.push(file);
     this.paths.push(...pathsOf(scene));
 
     this.list.push(...scene.bands.map(({ band }) => ({ name: `${band}_${origin}`, origin, set })));

@@ -4,12 +4,11 @@ import { asPart, type MapPart } from '../../../distributed/shards/map-part.js';
 import { shareOf } from '../../../distributed/shards/shard.js';
 import { openRaster } from '../../../formats/open-raster.js';
 import { writingOutputs } from '../../../formats/output-file.js';
-import type { Transform } from '../../../formats/raster-file.js';
 import type { TiffDescription } from '../../../formats/tiff/writer.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { RasterOutput } from '../../../pipeline/raster-output.js';
 import { planWindows, windowWork } from '../../../pipeline/windows.js';
-import { wholeWindow } from '../../../raster/grid.js';
+import { resizedGrid, wholeWindow } from '../../../raster/grid.js';
 import { type MapCounts, type MapJob, type MapResult, NODATA } from './map-lane.js';
 
 export interface MapFile {
@@ -63,8 +62,7 @@ export async function writeThumbnail(
   const full = layout.grid;
   const [width, height] = [full.width, full.height].map((side) => Math.max(1, Math.floor(side / factor)));
   const [across, down] = [full.width / width, full.height / height];
-  const transform = full.transform?.map((term, index) => term * [1, across, down][index % 3]) as Transform | undefined;
-  const grid = { crs: full.crs, width, height, transform };
+  const grid = resizedGrid(full, width, height);
   const { image } = await openRaster(path);
   const band = { image, band: 0, alignment: { x: { scale: across, offset: 0 }, y: { scale: down, offset: 0 } } };
   await writePass(pipeline, { bands: [band], masks: [], area: wholeWindow(grid) }, { ...layout, grid }, [

@@ -7,8 +7,8 @@ import { counted, listed } from '../../../base/wording.js';
 import { jobDigest } from '../../../distributed/shards/map-part.js';
 import { partPath } from '../../../distributed/shards/shard.js';
 import { gridMismatch } from '../../../raster/alignment.js';
-import { withGeoKeys } from '../../../raster/crs.js';
 import { cropGrid, intersection, pixelCountOf } from '../../../raster/grid.js';
+import { outputGrid } from '../../../raster/output-grid.js';
 import { openDataset } from '../../../raster/recipe/inputs.js';
 import { overlay } from '../../../raster/recipe/overlay.js';
 import { outputPath } from '../config/config.js';
@@ -71,7 +71,7 @@ export async function writeMaps(
         `Of prediction.geotif, ${listed(unusedOptions)} had no effect: maps are tiled, and BigTIFF where they need to be.`,
       ),
     );
-  const grid = { ...cropGrid(reference.grid, area), crs: await withGeoKeys(reference.grid.crs, notify) };
+  const grid = await outputGrid(cropGrid(reference.grid, area), covariates.sources, notify);
   const layout = { grid, codec, metadata: { LANDSIFT_VERSION: VERSION, LANDSIFT_ALGORITHM: model.algorithm } };
   const prediction = { model, interval, mapCount: files.length };
   const job =

@@ -1,0 +1,59 @@
+// GDAL reads rare sidecars for us. It finds them beside an empty TIFF that stands in for the raster, under its name.
+import { basename } from 'node:path';
+import * as z from 'zod/mini';
+import { readWholeFile } from '../byte-source.js';
+import type { Grid } from '../raster-file.js';
+import { rpcsFromItems } from '../rpcs.js';
+import { encodeDirectories } from '../tiff/encode-directory.js';
+import { COMPRESSION, PHOTOMETRIC } from '../tiff/tags.js';
+import { transformOf } from '../transform.js';
+import { crsFromText } from '../wkt.js';
+import { loadGdal } from './gdal.js';
+
+const crsSchema = z.optional(z.object({ wkt: z.string() }));
+const pointSchema = z.object({ pixel: z.number(), line: z.number(), x: z.number(), y: z.number(), z: z.number() });
+const infoSchema = z.object({
+  geoTransform: z.optional(z.array(z.number())),
+  coordinateSystem: crsSchema,
+  gcps: z.optional(z.object({ coordinateSystem: crsSchema, gcpList: z.array(pointSchema) })),
+  metadata: z.optional(z.object({ RPC: z.optional(z.record(z.string(), z.string())) })),
+});
+
+function emptyTiff({ width, height }: Grid): Buffer {
+  return encodeDirectories(
+    [
+      [
+        ['ImageWidth', 'long', [width]],
+        ['ImageLength', 'long', [height]],
+        ['BitsPerSample', 'short', [8]],
+        ['Compression', 'short', [COMPRESSION.deflate]],
+        ['Photometric', 'short', [PHOTOMETRIC.minIsBlack]],
+        ['StripOffsets', 'long', [0]],
+        ['StripByteCounts', 'long', [0]],
+      ],
+    ],
+    false,
+  );
+}
+
+/** Where `sidecars` place the raster at `path`. */
+export function gridBySidecars(path: string, size: Grid, sidecars: readonly string[]): Grid {
+  const gdal = loadGdal('Reading it');
+  const files = Object.fromEntries(sidecars.map((each) => [basename(each), readWholeFile(each)]));
+  const info = gdal.withFiles({ ...files, [basename(path)]: emptyTiff(size) }, (folder) => {
+    const dataset = gdal.open(`${folder}/${basename(path)}`, 'raster', ['GTiff']);
+    const found = dataset ? gdal.info(dataset) : {};
+    gdal.call('GDALClose', dataset);
+    return found;
+  });
+  gdal.takeMessages();
+  const { geoTransform = [], coordinateSystem, gcps, metadata } = infoSchema.safeParse(info).data ?? {};
+  return {
+    width: size.width,
+    height: size.height,
+    transform: transformOf(geoTransform),
+    controlPoints: gcps?.gcpList.flatMap(({ pixel, line, x, y, z }) => [pixel, line, 0, x, y, z]),
+    rpcs: metadata?.RPC && rpcsFromItems(metadata.RPC),
+    crs: crsFromText((gcps?.coordinateSystem ?? coordinateSystem)?.wkt ?? ''),
+  };
+}
