@@ -5,19 +5,12 @@ import { decoderFor, describeJp2Decoder, jp2Decoder } from '../../src/formats/jp
 import { joinTeam, newTeam, withSpareThreads } from '../../src/formats/jp2/team.js';
 import { newCacheMemory, TileCache } from '../../src/formats/jp2/tile-cache.js';
 import { openRaster } from '../../src/formats/open-raster.js';
-import { range } from '../../src/math/integers.js';
-import { SAME_GRID } from '../../src/raster/alignment.js';
 import { describeForms, envOf, inForm } from '../support/forms.js';
-import { loadDump, readAll } from '../support/gdal-rasters.js';
-import { damageTile, withJp2 } from '../support/jp2.js';
+import { loadDump } from '../support/gdal-rasters.js';
+import { damageTile, pixelsOf, withJp2 } from '../support/jp2.js';
 import { countDifferences, describeWith, scratchFolder, succeed } from '../support/tools.js';
 
 const at = scratchFolder();
-
-async function pixelsOf(image) {
-  const bands = range(image.bandCount).map((band) => ({ image, band, alignment: SAME_GRID }));
-  return (await readAll({ bands, masks: [], grid: image })).values;
-}
 
 describeWith(['gdal'], 'JPEG 2000', () => {
   const NAMES = ['tiled', 'lossy', 'one-tile', 'bytes', 'signed', 'rgb', 'lossy-rgb'];

@@ -140,7 +140,6 @@ describeWith(['gdal'], 'pixels equal those that GDAL reads', () => {
   test.each([
     ['*.tif', '-ot UInt32 -co NBITS=24 -co COMPRESS=ZSTD', /samples of type uint24/],
     ['*.tif', '-ot Int64 -scale 800 1700 1e17 2e17', /64-bit integers with more digits/],
-    ['*.jp2', lossless, /JPEG 2000 with 4 components/],
   ])('or the file is refused by name: %s %s', async (name, flags, message) => {
     const path = translate(name, flags);
     // GDAL scales in float64, so one value is given a last digit by hand.

@@ -1,7 +1,9 @@
 // JPEG 2000 files that GDAL writes, and ways to tell which of their tiles are decoded.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { openRaster } from '../../src/formats/open-raster.js';
-import { withGdal } from './gdal-rasters.js';
+import { range } from '../../src/math/integers.js';
+import { SAME_GRID } from '../../src/raster/alignment.js';
+import { readAll, withGdal } from './gdal-rasters.js';
 
 /** Python that defines `jp2`, which writes planes losslessly, and `hills`, which gives a smooth plane with some noise. */
 const HELPERS = `
@@ -19,6 +21,12 @@ def jp2(path, planes, type='UInt16', tile=64, pixel=10, **options):
 `;
 
 export const withJp2 = (folder, script, args = {}) => withGdal(folder, `${HELPERS}\n${script}`, args);
+
+/** Band after band. */
+export async function pixelsOf(image, indices = range(image.bandCount)) {
+  const bands = indices.map((band) => ({ image, band, alignment: SAME_GRID }));
+  return (await readAll({ bands, masks: [], grid: image })).values;
+}
 
 /** Makes a tile of a JPEG 2000 file or a compressed TIFF fail to decode. */
 export async function damageTile(path, index) {

@@ -5,17 +5,10 @@ import type { ByteSource } from '../byte-source.js';
 import { DamageError } from '../faults.js';
 import type { BlockPlace, BlockReader, Image } from '../raster-file.js';
 import type { Jp2Storage, Reduction } from './codestream.js';
+import { decodeTile } from './decode.js';
 import { atLevel, averageDown, hasZeroEdge } from './levels.js';
-import { decodeBySystem } from './system-decoder.js';
-import { sharedTiles, withSpareThreads } from './team.js';
+import { sharedTiles } from './team.js';
 import { readTile, type Tile } from './tile.js';
-import { decodeInWasm } from './wasm-decoder.js';
-
-/** Fills the planes, or gives what is wrong with the tile. */
-async function tryToDecode(tile: Tile, planes: PlaneTargets): Promise<string | undefined> {
-  const isDone = withSpareThreads((threadCount) => decodeBySystem(tile, planes, threadCount));
-  return isDone ? undefined : decodeInWasm(tile, planes);
-}
 
 export class Jp2BlockReader implements BlockReader {
   private readonly source: ByteSource;
@@ -64,12 +57,13 @@ export class Jp2BlockReader implements BlockReader {
   private async digestOf({ codestream }: Tile, planes: PlaneTargets): Promise<Buffer> {
     // Loaded late, as it would slow the start of every worker.
     const { createHash } = (await import('node:crypto')).default;
-    const manner = JSON.stringify([this.image.storage.reduced, planes.map(Boolean)]);
+    const { reduced, bitAlpha } = this.image.storage;
+    const manner = JSON.stringify([reduced, bitAlpha, planes.map(Boolean)]);
     return createHash('sha256').update(manner).update(codestream).digest();
   }
 
   private async decode(index: number, tile: Tile, planes: PlaneTargets): Promise<void> {
-    const fault = await tryToDecode(tile, planes);
+    const fault = await decodeTile(tile, planes, this.image.storage);
     if (fault === undefined) return;
     const [[byteOffset]] = this.image.storage.tileParts[index];
     const problem = `tile ${index} at byte ${formatCount(byteOffset)} does not decode (${fault})`;
@@ -80,7 +74,7 @@ export class Jp2BlockReader implements BlockReader {
   private async decodeLevel(index: number, tile: Tile, reduction: Reduction, planes: PlaneTargets): Promise<void> {
     const { level, isZeroNodata } = reduction;
     const small = atLevel(tile, level);
-    const isDecoded = (await tryToDecode(small, planes)) === undefined;
+    const isDecoded = (await decodeTile(small, planes, this.image.storage)) === undefined;
     if (isDecoded && !(isZeroNodata && planes.some((plane) => plane && hasZeroEdge(plane, small)))) return;
     const fullPlanes = planes.map((plane) => plane && newPlane(this.image.dataType, tile.width * tile.height));
     await this.decode(index, tile, fullPlanes);

@@ -1,5 +1,5 @@
 // The index of a JPEG 2000 codestream (ITU-T T.800, annex A): its main header, and where each tile's parts lie.
-import { formatCount } from '../../base/wording.js';
+import { counted, formatCount } from '../../base/wording.js';
 import type { ByteSource } from '../byte-source.js';
 import { checkRange, DamageError, readRange } from '../faults.js';
 
@@ -8,8 +8,16 @@ export const MARKER = {
   size: 0xff51,
   codingStyle: 0xff52,
   componentStyle: 0xff53,
+  quantization: 0xff5c,
+  componentQuantization: 0xff5d,
+  regionOfInterest: 0xff5e,
+  progressions: 0xff5f,
   packedHeaders: 0xff60,
+  packedTileHeaders: 0xff61,
+  componentTransforms: 0xff75,
   tile: 0xff90,
+  packet: 0xff91,
+  packetHeaderEnd: 0xff92,
   data: 0xff93,
   end: 0xffd9,
 };
@@ -18,6 +26,8 @@ export const MARKER = {
 const DROPPED_MARKERS = [0xff55, 0xff57, 0xff64];
 const MAX_HEADER_SEGMENTS = 4096;
 const MAX_TILES = 65_535;
+/** A bit of the code blocks' style. */
+const HIGH_THROUGHPUT = 0x40;
 /** Where the eight sizes and offsets start in the main header. */
 export const SIZES_AT = 8;
 
@@ -28,6 +38,8 @@ export interface Jp2Storage {
   tileParts: [byteOffset: number, byteCount: number][][];
   /** How often the wavelet halves the sides. */
   levelCount: number;
+  /** An alpha component of one bit beside bytes, which is read as 0 or 255. */
+  bitAlpha?: number;
   /** For a lower level that stands in for the image. */
   reduced?: Reduction;
 }
@@ -39,15 +51,53 @@ export interface Reduction {
   isZeroNodata: boolean;
 }
 
+export interface Component {
+  bits: number;
+  isSigned: boolean;
+  /** It has a sample at every so many pixels. */
+  stepX: number;
+  stepY: number;
+}
+
 export interface Codestream extends Jp2Storage {
   width: number;
   height: number;
   tileWidth: number;
   tileHeight: number;
-  components: { bits: number; isSigned: boolean; isSubsampled: boolean }[];
+  components: Component[];
   isReversible: boolean;
+  /** The first three components went through the colour transform together. */
+  isTransformed: boolean;
   /** A feature that stops tiles from being decoded one by one. */
   obstacle?: string;
+}
+
+export function componentsOf(mainHeader: Uint8Array): Component[] {
+  const countAt = SIZES_AT + 32;
+  return Array.from({ length: 256 * mainHeader[countAt] + mainHeader[countAt + 1] }, (_, index) => {
+    const [depth, stepX, stepY] = mainHeader.subarray(countAt + 2 + 3 * index);
+    return { bits: (depth & 0x7f) + 1, isSigned: depth >= 0x80, stepX, stepY };
+  });
+}
+
+export function isSubsampled({ stepX, stepY }: Component): boolean {
+  return stepX !== 1 || stepY !== 1;
+}
+
+/** Whether both decoders take its tiles as they are. */
+export function isPlain(components: readonly Component[]): boolean {
+  const [{ bits, isSigned }] = components;
+  const isAlike = components.every((each) => each.bits === bits && each.isSigned === isSigned && !isSubsampled(each));
+  return isAlike && (components.length === 1 || components.length === 3) && !(isSigned && bits <= 8);
+}
+
+/** Whether it is bytes of YCC 4:2:0, perhaps with a fourth component. */
+export function hasHalvedChroma(components: readonly Component[]): boolean {
+  const isAsExpected = ({ bits, isSigned, stepX, stepY }: Component, index: number): boolean => {
+    const step = index === 1 || index === 2 ? 2 : 1;
+    return stepX === step && stepY === step && !isSigned && (index === 3 ? bits <= 8 : bits === 8);
+  };
+  return (components.length === 3 || components.length === 4) && components.every(isAsExpected);
 }
 
 function damage(source: ByteSource, problem: string, byteOffset: number): DamageError {
@@ -114,14 +164,21 @@ export async function readCodestream(source: ByteSource, start: number, end: num
       `its header claims ${right} x ${bottom} pixels in tiles of ${tileWidth} x ${tileHeight}`,
     );
   }
-  const components = Array.from({ length: size.readUInt16BE(38) }, (_, index) => {
-    const [depth, stepX, stepY] = size.subarray(40 + 3 * index);
-    return { bits: (depth & 0x7f) + 1, isSigned: depth >= 0x80, isSubsampled: stepX !== 1 || stepY !== 1 };
-  });
-  const isOffset = tileCount > 1 && (left !== tileLeft || top !== tileTop);
+  const mainHeader = new Uint8Array(Buffer.concat(segments));
+  const components = componentsOf(mainHeader);
+  const isSplit = !isPlain(components);
+  const origins = [left, top, tileCount > 1 ? tileWidth : 0, tileCount > 1 ? tileHeight : 0];
+  const obstacles = {
+    'packed packet headers': segment(MARKER.packedHeaders),
+    'tiles that are offset from the image': tileCount > 1 && (left !== tileLeft || top !== tileTop),
+    'a component transform of Part 2': isSplit && (segment(MARKER.componentTransforms) || style[8] > 1),
+    [`high-throughput coding of ${counted(components.length, 'component')}`]: isSplit && style[12] & HIGH_THROUGHPUT,
+    'subsampled components in tiles that start on odd pixels':
+      components.some(isSubsampled) && origins.some((origin) => origin % 2 === 1),
+  };
   return {
     kind: 'jp2',
-    mainHeader: new Uint8Array(Buffer.concat(segments)),
+    mainHeader,
     tileParts: await readTileParts(source, firstTile, end, tileCount),
     width: right - left,
     height: bottom - top,
@@ -130,10 +187,7 @@ export async function readCodestream(source: ByteSource, start: number, end: num
     components,
     levelCount: style[9],
     isReversible: style[13] === 1,
-    obstacle: segment(MARKER.packedHeaders)
-      ? 'packed packet headers'
-      : isOffset
-        ? 'tiles that are offset from the image'
-        : undefined,
+    isTransformed: style[8] === 1 && components.length >= 3,
+    obstacle: Object.keys(obstacles).find((feature) => obstacles[feature]),
   };
 }

@@ -1,7 +1,7 @@
 // A JPEG 2000 image holds smaller copies of itself, each with half the sides of the last, which decode far sooner.
 import type { Plane } from '../../../kernels/samples.js';
 import type { Image } from '../raster-file.js';
-import { SIZES_AT } from './codestream.js';
+import { componentsOf, isSubsampled, SIZES_AT } from './codestream.js';
 import { sideAtLevel, type Tile } from './tile.js';
 
 /**
@@ -12,6 +12,7 @@ export function levelsOf(image: Image, nodata?: number): Image[] {
   const { storage, width, height, blockWidth, blockHeight } = image;
   const isZeroNodata = nodata === 0 && image.dataType.startsWith('uint');
   if (storage.kind !== 'jp2' || (nodata !== undefined && !isZeroNodata)) return [];
+  if (storage.bitAlpha !== undefined || componentsOf(storage.mainHeader).some(isSubsampled)) return [];
   const header = Buffer.from(storage.mainHeader);
   const origin = [header.readUInt32BE(SIZES_AT + 8), header.readUInt32BE(SIZES_AT + 12)];
   const steps = [...origin, blockWidth < width ? blockWidth : 0, blockHeight < height ? blockHeight : 0];

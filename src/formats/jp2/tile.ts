@@ -8,7 +8,7 @@ import type { Image } from '../raster-file.js';
 import { type Jp2Storage, MARKER, SIZES_AT } from './codestream.js';
 
 export interface Tile {
-  codestream: Uint8Array;
+  codestream: Buffer;
   /** How often its sides are halved. */
   level: number;
   /** Both at that level. */
