@@ -16,6 +16,7 @@ fi
 echo '{ "type": "module", "private": true }' >package.json
 npm install --silent --omit=optional --ignore-scripts --no-audit --no-fund ./landsift-*.tgz
 test ! -e node_modules/webgpu
+test ! -e node_modules/gdal3.js
 
 npx --no landsift demo --quiet
 npx --no landsift classify landsift-demo/scene.tif --model landsift-demo/model.json -o command.tif --quiet

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import definitions from 'proj4js-definitions';
 import type { Agreement, CodeRow } from '../src/formats/crs/code-table.js';
-import { fingerprint } from '../src/formats/crs/wkt-facts.js';
+import { kindOf } from '../src/formats/crs/wkt-facts.js';
 import { USER_DEFINED } from '../src/formats/tiff/geo-keys.js';
 
 /** Written by `npm run bench:crs -- --write`, as ranges such as "32601-32660". */
@@ -42,7 +42,7 @@ export function crsTable(): string {
   const absent = listedUnder('absent');
   const rows = codeRows().filter(({ epsg }) => !absent.has(epsg));
   const lines = rows.map(({ epsg, agreement, proj, esriWkt }) =>
-    [epsg, agreement, proj, esriWkt, fingerprint(esriWkt)].join('\t'),
+    [epsg, agreement, proj, esriWkt, kindOf(esriWkt)].join('\t'),
   );
   return `\n${lines.join('\n')}\n`;
 }

@@ -4,8 +4,11 @@ import { InputError, type Notify, warning } from '../base/errors.js';
 import { rowOfCode } from '../formats/crs/code-table.js';
 import { WGS84 } from '../formats/crs/identify.js';
 import { hasOwnShift, unitSize } from '../formats/crs/wkt-facts.js';
+import { missingGdal } from '../formats/gdal/gdal.js';
+import { hasGdal } from '../formats/gdal/wasm.js';
 import type { Crs } from '../formats/raster-file.js';
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
+import { describeCrs } from './crs-names.js';
 import type { Point } from './grid.js';
 import { projSystemOf } from './systems/proj-system.js';
 import { Proj4System } from './systems/proj4-system.js';
@@ -63,6 +66,7 @@ function systemsBetween(from: Crs, to: Crs): [System | undefined, System | undef
     const needNoShift = hasWgs84 && passForWgs84 && ![from, to].some(({ wkt = '' }) => hasOwnShift(wkt));
     if (source.datumName === target.datumName || needNoShift) return [source, target];
   }
+  if (!hasGdal()) throw missingGdal(`Going from ${describeCrs(from)} to ${describeCrs(to)}`);
   return [projSystemOf(from), projSystemOf(to)];
 }
 

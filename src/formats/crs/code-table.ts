@@ -36,6 +36,7 @@ export function rowOfCode(epsg: number | undefined): CodeRow | undefined {
   return byCode.get(epsg);
 }
 
-export function rowsOfFingerprint(fingerprint: string): CodeRow[] {
-  return rowsHolding(`\t${fingerprint}\n`);
+/** See `kindOf`. */
+export function rowsOfKind(kind: string): CodeRow[] {
+  return rowsHolding(`\t${kind}\n`);
 }

@@ -1,8 +1,17 @@
 // A file may name an EPSG code and then depart from it, as by another unit. Such a CRS gets no code, so that it is never
 // taken for the code's own, and PROJ reads all that the file says.
 import { GEO_KEY, type GeoKeys, USER_DEFINED } from '../tiff/geo-keys.js';
-import { rowOfCode, rowsOfFingerprint } from './code-table.js';
-import { datumName, definingNumbers, fingerprint, hasOwnShift, telling, unitSize, wktName } from './wkt-facts.js';
+import { rowOfCode, rowsOfKind } from './code-table.js';
+import {
+  areSameNumbers,
+  datumName,
+  definingNumbers,
+  hasOwnShift,
+  haveSameParameters,
+  kindOf,
+  unitSize,
+  wktName,
+} from './wkt-facts.js';
 
 export const METRE = 9001;
 export const WGS84 = 4326;
@@ -18,20 +27,16 @@ export function isWgs84Utm(epsg: number | undefined): boolean {
   return /^32[67](0[1-9]|[1-5]\d|60)$/.test(String(epsg));
 }
 
-function areEqual(a: readonly number[], b: readonly number[]): boolean {
-  return telling(a).join() === telling(b).join();
-}
-
 /** The code that the WKT ends with, or else that of the same CRS in ESRI's spelling, as a Shapefile has it. */
 export function codeOfWkt(wkt: string): number | undefined {
   const named = Number(/(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]$/.exec(wkt)?.[1]);
   if (named) {
     const row = rowOfCode(named);
-    return !row || areEqual(definingNumbers(wkt), definingNumbers(row.esriWkt)) ? named : undefined;
+    return !row || areSameNumbers(definingNumbers(wkt), definingNumbers(row.esriWkt)) ? named : undefined;
   }
   const saysMore = /EXTENSION\[|VERTCS\[|,\s*(WEST|SOUTH)\]/i.test(wkt) || hasOwnShift(wkt);
   if (!/^(PROJCS|GEOGCS)/.test(wkt) || saysMore) return undefined;
-  const rows = rowsOfFingerprint(fingerprint(wkt));
+  const rows = rowsOfKind(kindOf(wkt)).filter(({ esriWkt }) => haveSameParameters(wkt, esriWkt));
   const namesake = rows.find(({ esriWkt }) => wktName(esriWkt) === wktName(wkt));
   return (namesake ?? rows.find(({ agreement }) => agreement !== 'none'))?.epsg;
 }
@@ -60,11 +65,11 @@ function keysKeepCode(values: GeoKeys['values'], code: number): boolean {
     Number(key) > GEO_KEY.linearUnitSize && Array.isArray(value) ? value : [],
   );
   return (
-    (!unit || areEqual([unitMetres], [unitSize(wkt)])) &&
+    (!unit || areSameNumbers([unitMetres], [unitSize(wkt)])) &&
     (!base || hasDatumOf(base)) &&
     (!datum || hasDatumOf(datum - DATUM_CODE_OFFSET)) &&
     (!ellipsoid || ELLIPSOID_SIZES[ellipsoid] === semiMajorAxis) &&
-    (!method || areEqual([...parameters, unitSize(wkt)], others))
+    (!method || areSameNumbers([...parameters, unitSize(wkt)], others))
   );
 }
 

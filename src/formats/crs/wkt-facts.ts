@@ -7,9 +7,11 @@ const AXIS_OR_MERIDIAN = new RegExp(String.raw`(?:SPHEROID|ELLIPSOID|PRIMEM)\["[
 /** One dialect writes these where another leaves them out. */
 const IMPLIED = new Set([0, 1, -1, 90, -90]);
 
-/** To the digits on which all writers agree. */
-function rounded(value: number | string): number {
-  return Number(Number(value).toPrecision(9));
+/** Writers round to different digits. On the ground this is 2 cm at most. */
+const TOLERANCE = 2e-9;
+
+function isClose(a: number, b: number): boolean {
+  return Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(a), Math.abs(b));
 }
 
 function plainName(name = ''): string {
@@ -29,7 +31,7 @@ export function datumName(wkt: string): string {
 
 /** The size of the coordinates' unit, in metres or radians. That of a height may follow it. */
 export function unitSize(wkt: string): number {
-  const [horizontal] = wkt.split(/AXIS\["[^"]*",\s*up\b|VERTCS\[/i);
+  const [horizontal] = wkt.split(/AXIS\["[^"]*",\s*up\b|VERTCS\[|LINUNIT\[/i);
   return Number([...horizontal.matchAll(UNIT)].at(-1)?.[1]);
 }
 
@@ -40,16 +42,35 @@ export function definingNumbers(wkt: string): number[] {
   return [...sizes, ...parameters, unitSize(wkt)].map(Number);
 }
 
-/** Those of a CRS's numbers that every dialect has, in one order. */
-export function telling(numbers: readonly number[]): number[] {
-  return [...new Set(numbers.map(rounded))].filter((value) => !IMPLIED.has(value)).sort((a, b) => a - b);
+/** In any order, and but for those that a dialect leaves out. */
+export function areSameNumbers(first: readonly number[], second: readonly number[]): boolean {
+  const areAmong = (some: readonly number[], others: readonly number[]): boolean =>
+    some.every((value) => IMPLIED.has(value) || others.some((other) => isClose(value, other)));
+  return areAmong(first, second) && areAmong(second, first);
 }
 
-/** The same for two WKTs of the first version that differ only in title, case, order and digits. */
-export function fingerprint(wkt: string): string {
+/** The datum and the method of a WKT in its first version. */
+export function kindOf(wkt: string): string {
   const method = plainName(/PROJECTION\["([^"]*)"/i.exec(wkt)?.[1]);
-  const parameters = [...wkt.matchAll(PARAMETER)].map(([, name, value]) => `${plainName(name)}=${rounded(value)}`);
-  return [datumName(wkt), method, ...parameters.sort(), ...telling(definingNumbers(wkt))].join();
+  return `${datumName(wkt)},${method.replace('gausskruger', 'transversemercator')}`;
+}
+
+/** Sorted, and without those that have their default value. The two standard parallels have one name. */
+function parametersOf(wkt: string): { name: string; value: number }[] {
+  return [...wkt.matchAll(PARAMETER)]
+    .map(([, name, value]) => ({ name: plainName(name).replace(/\d$/, ''), value: Number(value) }))
+    .filter(({ name, value }) => value !== (name === 'scalefactor' ? 1 : 0))
+    .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name) || a.value - b.value);
+}
+
+/** Whether two WKTs of one kind differ only in title, case, order and digits. */
+export function haveSameParameters(first: string, second: string): boolean {
+  const [some, others] = [parametersOf(first), parametersOf(second)];
+  return (
+    some.length === others.length &&
+    some.every(({ name, value }, index) => name === others[index].name && isClose(value, others[index].value)) &&
+    areSameNumbers(definingNumbers(first), definingNumbers(second))
+  );
 }
 
 /** It has a datum shift of its own, which an EPSG code would lose. */
