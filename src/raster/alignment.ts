@@ -81,7 +81,7 @@ export async function alignmentOf(reference: NamedGrid, other: NamedGrid): Promi
     if (other.grid.width === width && other.grid.height === height) return SAME_GRID;
     throw gridMismatch(reference, other, 'cannot be lined up with', 'Give both the same size, or georeference both.');
   }
-  if (!(await sharesCrs(reference.grid, other.grid))) return undefined;
+  if (!(await sharesCrs(reference.grid, other.grid, other.path))) return undefined;
 
   const place = (corner: Point): Point => toPixel(otherTransform, toMap(transform, corner));
   const [origin, right, bottom] = [place([0, 0]), place([width, 0]), place([0, height])];

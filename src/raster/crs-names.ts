@@ -1,6 +1,6 @@
 import { wktName } from '../formats/crs/wkt-facts.js';
 import type { Crs } from '../formats/raster-file.js';
-import { GEO_KEY } from '../formats/tiff/geo-keys.js';
+import { GEO_KEY, USER_DEFINED } from '../formats/tiff/geo-keys.js';
 
 /** The name that the file gives it, in its WKT or in a citation among its GeoKeys. */
 export function crsName({ wkt = '', geoKeys }: Crs): string | undefined {
@@ -13,5 +13,7 @@ export function describeCrs(crs: Crs | undefined): string {
   if (!crs) return 'no CRS';
   if (crs.epsg) return `EPSG:${crs.epsg}`;
   const name = crsName(crs) ?? (crs.wkt ?? crs.definition ?? '').replaceAll(/\s+/g, ' ').slice(0, 60);
-  return /^(|unnamed|unknown)$/i.test(name) ? 'a user-defined CRS' : `"${name}"`;
+  if (!/^(|unnamed|unknown)$/i.test(name)) return `"${name}"`;
+  const code = Number(crs.geoKeys?.values[GEO_KEY.projectedCrs]);
+  return code > 0 && code < USER_DEFINED ? `a variant of EPSG:${code}` : 'a user-defined CRS';
 }

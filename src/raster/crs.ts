@@ -47,11 +47,11 @@ export function keepsCorners(grid: Grid, project: (point: Point) => Point | unde
   });
 }
 
-/** Whether `other` can be read as if it were in the CRS of `grid`. */
-export async function sharesCrs(grid: Grid, other: Grid): Promise<boolean> {
+/** Whether `other`, the grid of `path`, can be read as if it were in the CRS of `grid`. */
+export async function sharesCrs(grid: Grid, other: Grid, path?: string): Promise<boolean> {
   if (!grid.crs || !other.crs || !grid.transform || isPlainlySameCrs(grid.crs, other.crs)) return true;
   const { reprojection } = await import('./projection.js');
-  const project = reprojection(grid.crs, other.crs)?.project;
+  const project = reprojection(other.crs, grid.crs, path)?.project;
   return project !== undefined && keepsCorners(grid, project, 0.1);
 }
 

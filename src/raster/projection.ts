@@ -57,7 +57,7 @@ export function systemOf(crs: Crs): System | undefined {
   return commonSystemOf(crs) ?? projSystemOf(crs);
 }
 
-function systemsBetween(from: Crs, to: Crs): [System | undefined, System | undefined] {
+function systemsBetween(from: Crs, to: Crs, subject: string): [System | undefined, System | undefined] {
   const [source, target] = [commonSystemOf(from), commonSystemOf(to)];
   if (source && target) {
     // Two datums that both pass for WGS 84 may still have a shift between them, as Australia's do.
@@ -66,7 +66,7 @@ function systemsBetween(from: Crs, to: Crs): [System | undefined, System | undef
     const needNoShift = hasWgs84 && passForWgs84 && ![from, to].some(({ wkt = '' }) => hasOwnShift(wkt));
     if (source.datumName === target.datumName || needNoShift) return [source, target];
   }
-  if (!hasGdal()) throw missingGdal(`Going from ${describeCrs(from)} to ${describeCrs(to)}`);
+  if (!hasGdal()) throw missingGdal(`Taking ${subject} from ${describeCrs(from)} to ${describeCrs(to)}`);
   return [projSystemOf(from), projSystemOf(to)];
 }
 
@@ -125,9 +125,9 @@ function globesOf(from: System, to: System): Globes {
   };
 }
 
-/** Undefined if either CRS is not understood, or no way leads from one to the other. */
-export function reprojection(from: Crs, to: Crs): Reprojection | undefined {
-  const [source, target] = systemsBetween(from, to);
+/** Undefined if either CRS is not understood, or no way leads from one to the other. `subject` is for messages. */
+export function reprojection(from: Crs, to: Crs, subject = 'coordinates'): Reprojection | undefined {
+  const [source, target] = systemsBetween(from, to, subject);
   const project = source && target && mover(source, target);
   return project && { project, source, target, globes: () => globesOf(source, target) };
 }

@@ -64,7 +64,7 @@ async function reprojectionFor(layer: Layer, raster: NamedGrid, notify: Notify):
 
   const both = `${layer.path} (${describeCrs(from)}) to the CRS of ${raster.path} (${describeCrs(to)})`;
   const remedy = "Reproject the file to the raster's CRS with ogr2ogr or QGIS";
-  const found = (await import('../raster/projection.js')).reprojection(from, to);
+  const found = (await import('../raster/projection.js')).reprojection(from, to, layer.path);
   if (!found) {
     throw new InputError(
       'unknown-crs',

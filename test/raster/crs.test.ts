@@ -111,7 +111,9 @@ describeWith(['shared'], 'files that GDAL places', () => {
 
   test('without PROJ such a CRS is refused by name where it is needed, and info says what it lacks', () => {
     const env = { LANDSIFT_GDAL: '0' };
-    expect(refuse([...sampleFeet, at('*.csv')], env)).toMatch(/Georgia West.*gdal3\.js/);
+    expect(refuse([...sampleFeet, at('*.csv')], env)).toMatch(
+      /point.geojson from EPSG:4326 to a variant of EPSG:26967.*gdal3\.js/,
+    );
     const { corners, stderr } = succeed(['info', feet], env);
     expect([corners.centre.longitude, stderr]).toEqual([null, expect.stringContaining('gdal3.js')]);
     expect(landsift(['raster', 'convert', feet, '-o', at('*.tif')], env).status).toBe(0);

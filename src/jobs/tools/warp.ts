@@ -85,7 +85,7 @@ async function gridAsked(source: NamedGrid, options: WarpOptions, notify: Notify
       `${source.path} names no CRS, so it cannot be turned into another. Give it one with "landsift raster georeference".`,
     );
   const crs = options.crs === undefined ? from.crs : await parseCrs(options.crs);
-  const isReprojected = !(await sharesCrs(from, { ...from, crs }));
+  const isReprojected = !(await sharesCrs({ ...from, crs }, from, source.path));
   if (isReprojected && !(from.crs && (await import('../../raster/projection.js')).unitsOf(from.crs)))
     throw new InputError(
       'unknown-crs',
@@ -106,7 +106,11 @@ async function routeOf(source: NamedGrid, resampling: Resampling, options: WarpO
   const from = placed(source);
   const to = await (like === undefined ? gridAsked(source, options, notify) : gridLike(like, source, options, notify));
   const target = { path: like ?? output, grid: to };
-  const route = { from: { ...from, crs: from.crs ?? to.crs }, to, isReprojected: !(await sharesCrs(to, from)) };
+  const route = {
+    from: { ...from, crs: from.crs ?? to.crs },
+    to,
+    isReprojected: !(await sharesCrs(to, from, source.path)),
+  };
   // That it is reprojected is no news here.
   const warn: Notify = (notice) => notice.level === 'warning' && notify(notice);
   if (route.isReprojected) await tellOfReprojection(source, target, resampling, warn);

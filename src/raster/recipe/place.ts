@@ -36,7 +36,7 @@ export async function tellOfReprojection(
   notify: Notify,
 ): Promise<void> {
   const { reprojection } = await import('../projection.js');
-  const move = to.grid.crs && from.grid.crs && reprojection(from.grid.crs, to.grid.crs);
+  const move = to.grid.crs && from.grid.crs && reprojection(from.grid.crs, to.grid.crs, from.path);
   if (!move)
     throw gridMismatch(
       to,
@@ -83,7 +83,7 @@ export async function placementOf(
       }),
     };
   }
-  const isReprojected = !(await sharesCrs(to.grid, from.grid));
+  const isReprojected = !(await sharesCrs(to.grid, from.grid, from.path));
   if (isReprojected) await tellOfReprojection(from, to, resampling, notify);
   else if (!alignment)
     notify(note('reprojected', `${from.path} is rotated against ${to.path}, and is resampled onto its grid.`));

@@ -44,7 +44,8 @@ export async function finestOf<Each extends NamedGrid>(rasters: readonly Each[])
   let [finest] = rasters;
   for (const raster of rasters) {
     // The margin keeps the first when pixel sizes differ only by rounding.
-    if (fineness(raster) < 0.999 * fineness(finest) && (await sharesCrs(finest.grid, raster.grid))) finest = raster;
+    if (fineness(raster) < 0.999 * fineness(finest) && (await sharesCrs(finest.grid, raster.grid, raster.path)))
+      finest = raster;
   }
   return finest;
 }
