@@ -148,6 +148,16 @@ describeWith(['gdal'], 'a CRS', () => {
     expect((await openRaster(path)).grid.crs.epsg).toBe(32633);
   });
 
+  test("in ArcGIS's citation is used before the code of its datum", async () => {
+    const wkt = python(
+      "crs = osr.SpatialReference(); crs.ImportFromEPSG(3857); result = crs.ExportToWkt(['FORMAT=WKT1_ESRI'])",
+    );
+    const values = { 1024: 32767, 2048: 4326, 3073: `ESRI PE String = ${wkt}` };
+    const path = await rasterWith({ geoKeys: { minorRevision: 0, values } });
+    await expectPlacedAsByGdal([path]);
+    expect((await openRaster(path)).grid.crs.epsg).toBe(3857);
+  });
+
   test('in WKT has a code only if it is that code', () => {
     const script = `
 def wkts(code):
@@ -168,6 +178,7 @@ result = [wkts(code) for code in args]`;
     const headers = [
       'map info = {UTM, 1, 1, 1600000, 16000000, 1, 1, 33, North, WGS-84, units=Feet}',
       `map info = {UTM, 1, 1, 500, 5000, 1, 1, 33, North, WGS-84, units=Km}\ncoordinate system string = {${utm}}`,
+      'map info = {UTM, 1, 1, 500000, 4000000, 1, 1, 13, North}',
       'map info = {State Plane (NAD 83), 1, 1, 630000, 220000, 1, 1, 3200, units=Meters}',
       'map info = {Geographic Lat/Lon, 1, 1, 54000, 162000, 30, 30, WGS-84, units=Seconds}',
       'map info = {Polar, 1, 1, 100000, 200000, 1, 1, WGS-84, units=Meters}\n' +
@@ -182,6 +193,7 @@ result = [wkts(code) for code in args]`;
       return path;
     });
     await expectPlacedAsByGdal(paths);
+    expect((await openRaster(paths[2])).notices).toMatchObject([{ code: 'datum-assumed' }]);
   });
 
   test.each([

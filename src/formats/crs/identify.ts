@@ -73,9 +73,12 @@ function keysKeepCode(values: GeoKeys['values'], code: number): boolean {
   );
 }
 
-/** The code among the keys, unless other keys depart from it. */
-export function codeOfKeys({ values }: GeoKeys, isProjected: boolean): number | undefined {
+/** The code among the keys, unless other keys depart from it. Where they have none, that of the WKT in their citation. */
+export function codeOfKeys({ values }: GeoKeys, isProjected: boolean, wkt: string | undefined): number | undefined {
   const code = values[isProjected ? GEO_KEY.projectedCrs : GEO_KEY.geographicCrs];
-  if (typeof code !== 'number' || code === 0 || code === USER_DEFINED) return undefined;
+  // ArcGIS leaves the model type open for Web Mercator, and still gives the code of its datum.
+  const isOpen = wkt !== undefined && values[GEO_KEY.modelType] === USER_DEFINED;
+  if (isOpen || typeof code !== 'number' || code === 0 || code === USER_DEFINED)
+    return wkt ? codeOfWkt(wkt) : undefined;
   return !isProjected || keysKeepCode(values, code) ? code : undefined;
 }

@@ -72,11 +72,22 @@ async function readByGdal(header: EnviHeader, notify: Notify): Promise<Crs | und
   return undefined;
 }
 
+function lacksDatum(header: EnviHeader): boolean {
+  const [projection, ...rest] = header.list('map info').filter((item) => !item.includes('='));
+  return /^UTM$/i.test(projection) ? rest.length < 9 : /^geographic/i.test(projection) && rest.length < 7;
+}
+
 export async function enviCrs(header: EnviHeader, notify: Notify): Promise<Crs | undefined> {
   const described = crsFromWkt(header.entries.get('coordinate system string') ?? '');
   if (described) return hasUnitOf(header, described.wkt ?? '') ? described : readByGdal(header, notify);
   const [projection = 'arbitrary'] = header.list('map info');
   if (/^(arbitrary|pixel)/i.test(projection)) return undefined;
   const epsg = codeOf(header);
-  return epsg ? { epsg } : readByGdal(header, notify);
+  const crs = epsg ? { epsg } : await readByGdal(header, notify);
+  if (crs?.wkt && lacksDatum(header)) {
+    const datum = /(?:DATUM|ENSEMBLE)\["([^"]*)/.exec(crs.wkt)?.[1];
+    const problem = `${header.path} names no datum, so it is taken to be ${datum}, as in GDAL`;
+    notify(warning('datum-assumed', `${problem}. If that is wrong, add the datum to its "map info".`));
+  }
+  return crs;
 }

@@ -31,7 +31,7 @@ function crsOf(geoKeys: GeoKeys | undefined): Crs | undefined {
   // ArcGIS and GDAL keep the WKT of a CRS that the keys cannot express in a citation.
   const citations = Object.values(values).filter((value) => typeof value === 'string');
   const wkt = citations.map((text) => /ESRI PE String = (.*\])/s.exec(text)?.[1]).find(Boolean);
-  return { epsg: codeOfKeys(geoKeys, isProjected), wkt, geoKeys };
+  return { epsg: codeOfKeys(geoKeys, isProjected, wkt), wkt, geoKeys };
 }
 
 export function readGrid(directory: Directory, width: number, height: number): Grid {
