@@ -3,6 +3,8 @@ import type { Crs } from './raster-file.js';
 
 /** UTM on WGS 84, ETRS89 and NAD83, and Web Mercator. Their files must not wait for GDAL. */
 const EAST_FIRST_CODE = /^(32[67](0[1-9]|[1-5]\d|60)|258(2[89]|3[0-7])|269(0[1-9]|1\d|2[0-3])|3857)$/;
+/** Such as a compound CRS's codes, or another authority's. */
+const CRS_NAME = /^(urn:[\w:.,-]+|[a-z]+:[\w+]+)$/i;
 const NORTH_FIRST_CODES = [4326, 4258, 4269];
 
 /** Undefined if the WKT lists no axes of its own. */
@@ -18,24 +20,18 @@ function isNorthFirstIn(wkt: string): boolean | undefined {
 }
 
 async function wktFromGdal(text: string): Promise<string> {
-  const { hasGdal } = await import('./gdal/wasm.js');
-  if (!hasGdal()) return '';
+  if (!(await import('./gdal/wasm.js')).hasGdal()) return '';
   const gdal = (await import('./gdal/gdal.js')).loadGdal('Telling the order of axes');
-  const reference = gdal.call('OSRNewSpatialReference', 0);
-  const answer = gdal.call('malloc', 4);
-  const isKnown =
-    gdal.call('OSRSetFromUserInput', reference, text) === 0 && gdal.call('OSRExportToWkt', reference, answer) === 0;
-  const wkt = isKnown ? gdal.takeText(new DataView(gdal.module.HEAPU8.buffer).getUint32(answer, true)) : '';
-  gdal.call('free', answer);
-  gdal.call('OSRDestroySpatialReference', reference);
+  const wkt = (await import('./gdal/crs.js')).firstWkt(gdal, text);
   gdal.takeMessages();
-  return wkt;
+  return wkt ?? '';
 }
 
 /** Whether the CRS lists its northing or latitude first. Undefined if that cannot be told. */
-export async function isNorthFirst({ epsg, wkt = '' }: Crs): Promise<boolean | undefined> {
+export async function isNorthFirst({ epsg, wkt = '', definition = '' }: Crs): Promise<boolean | undefined> {
   const stated = isNorthFirstIn(wkt);
   if (stated !== undefined) return stated;
+  if (CRS_NAME.test(definition)) return isNorthFirstIn(await wktFromGdal(definition));
   // A WKT without axes or a code has east first, and so has a PROJ string.
   if (epsg === undefined || (wkt !== '' && !/"EPSG",\s*"?\d+"?\]\s*\]$/.test(wkt))) return false;
   if (EAST_FIRST_CODE.test(String(epsg))) return false;

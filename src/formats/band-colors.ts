@@ -19,3 +19,8 @@ export function colorOf({ bands, isRgb, hasAlpha }: RasterFile<unknown>, index: 
   const color = bands[index].color || tagged;
   return color && !['gray', 'undefined', 'palette'].includes(color) ? color : undefined;
 }
+
+/** `alphas` are a palette's, by value. */
+export function transparentValuesOf(alphas: readonly number[] = []): number[] {
+  return alphas.flatMap((alpha, value) => (alpha < 255 ? value : []));
+}

@@ -87,6 +87,10 @@ export interface RasterFile<Pixels = Image> {
   isRgb?: boolean;
   /** Colours by value. Pixels are read as indices. */
   palette?: Rgb[];
+  /** Those that the palette does not show as opaque. */
+  transparentValues?: number[];
+  /** In words, if its values are shown in a way that no output has, such as CMYK. */
+  otherColorModel?: string;
   /** For a class map, by value. */
   classNames: Map<number, string>;
   /** Stored in the file itself. 0 marks the invalid pixels. */

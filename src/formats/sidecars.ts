@@ -5,13 +5,21 @@ import { InputError, messageOf, warning } from '../base/errors.js';
 import { isUrl } from '../base/url.js';
 import { readWholeFile } from './byte-source.js';
 import { isFile } from './output-file.js';
-import type { RasterFile } from './raster-file.js';
+import type { Grid, RasterFile } from './raster-file.js';
 import { parseRpcFile } from './rpcs.js';
 import { decodeText } from './text.js';
 import { movedTransform, transformOf } from './transform.js';
 import { crsFromText } from './wkt.js';
 
 type SidecarKind = 'aux' | 'world' | 'tab' | 'prj' | 'rpc' | 'dimap' | 'mask' | 'header';
+
+/** The files around a raster: on disk, or in its archive. */
+export interface Neighbours {
+  has(path: string): boolean;
+  read(path: string): Promise<Uint8Array>;
+}
+
+const ON_DISK: Neighbours = { has: isFile, read: async (path) => readWholeFile(path) };
 
 /** Other programs keep their projects in .prj files. */
 const PRJ_START = /^\s*([a-z_]+\s*\[|[a-z]+:\S+\s*$|\+?(proj|init)=|\+\w|projection\s|wgs ?84\s*$|<(\w+:)?\w+CRS\b)/i;
@@ -60,20 +68,24 @@ function applyWorldFile({ grid }: RasterFile, text: string): void {
   grid.transform = movedTransform(transform, -0.5, -0.5);
 }
 
-async function applyTab(file: RasterFile, path: string, text: string): Promise<void> {
+async function gridByGdal(file: RasterFile, paths: string[], neighbours: Neighbours): Promise<Grid> {
+  const sidecars = new Map<string, Uint8Array>();
+  for (const path of paths.filter(neighbours.has)) sidecars.set(path, await neighbours.read(path));
+  return (await import('./gdal/stand-in.js')).gridBySidecars(file.path, file.grid, sidecars);
+}
+
+async function applyTab(file: RasterFile, path: string, text: string, neighbours: Neighbours): Promise<void> {
   // A MapInfo table of the same name may be one of shapes.
   if (!/^\s*type\s+"?raster/im.test(text)) return;
-  const { gridBySidecars } = await import('./gdal/stand-in.js');
-  const { transform, controlPoints, crs } = gridBySidecars(file.path, file.grid, [path]);
+  const { transform, controlPoints, crs } = await gridByGdal(file, [path], neighbours);
   if (!transform && !controlPoints) throw new Error('it has no control points');
   Object.assign(file.grid, { transform, controlPoints, crs: file.grid.crs ?? crs });
 }
 
-async function applyDimapRpcs(file: RasterFile, path: string): Promise<void> {
+async function applyDimapRpcs(file: RasterFile, path: string, neighbours: Neighbours): Promise<void> {
   // The product's description says where in the whole image a tile lies.
   const description = join(dirname(path), basename(path).replace(/^RPC/, 'DIM'));
-  const { gridBySidecars } = await import('./gdal/stand-in.js');
-  const { rpcs } = gridBySidecars(file.path, file.grid, [path, description].filter(isFile));
+  const { rpcs } = await gridByGdal(file, [path, description], neighbours);
   if (!rpcs) throw new Error('it holds no RPCs');
   file.grid.rpcs = rpcs;
 }
@@ -83,15 +95,15 @@ function applyPrj({ grid }: RasterFile, text: string): void {
   grid.crs = crsFromText(text);
 }
 
-export async function applySidecars(file: RasterFile): Promise<void> {
+export async function applySidecars(file: RasterFile, neighbours = ON_DISK): Promise<void> {
   const candidates = sidecarCandidates(file.path);
   const { grid } = file;
   const use = async (paths: string[], apply: (text: string, path: string) => unknown): Promise<void> => {
-    const path = paths.find(isFile);
+    const path = paths.find(neighbours.has);
     if (!path) return;
-    if (!file.sidecars.includes(path)) file.sidecars.push(path);
+    if (neighbours === ON_DISK && !file.sidecars.includes(path)) file.sidecars.push(path);
     try {
-      await apply(decodeText(readWholeFile(path)), path);
+      await apply(decodeText(await neighbours.read(path)), path);
     } catch (error) {
       const cause = messageOf(error).replace(/\.$/, '');
       const remedy = error instanceof InputError ? '' : ' Mend it or remove it.';
@@ -100,15 +112,15 @@ export async function applySidecars(file: RasterFile): Promise<void> {
   };
   const isPlaced = (): boolean => Boolean(grid.transform ?? grid.controlPoints);
 
-  if (!isPlaced()) await use(candidates.tab, (text, path) => applyTab(file, path, text));
+  if (!isPlaced()) await use(candidates.tab, (text, path) => applyTab(file, path, text, neighbours));
   if (!isPlaced()) await use(candidates.world, (text) => applyWorldFile(file, text));
-  await use(candidates.dimap, (_, path) => applyDimapRpcs(file, path));
+  await use(candidates.dimap, (_, path) => applyDimapRpcs(file, path, neighbours));
   await use(candidates.rpc, (text) => {
     grid.rpcs = parseRpcFile(text);
   });
   await use(candidates.aux, async (text) => (await import('./pam/apply.js')).applyAuxXml(file, text));
   // A Shapefile of the same name has a .prj too, which need not be the raster's.
-  if (isPlaced() && !grid.crs && !inBothCases([withoutExtension(file.path)], ['.shp']).some(isFile))
+  if (isPlaced() && !grid.crs && !inBothCases([withoutExtension(file.path)], ['.shp']).some(neighbours.has))
     await use(candidates.prj, (text) => applyPrj(file, text));
   // A sidecar has made up for it.
   if (grid.crs) file.notices = file.notices.filter(({ code }) => code !== 'unsupported-crs');

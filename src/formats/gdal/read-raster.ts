@@ -1,8 +1,10 @@
 // Describes a raster of one of the formats that GDAL reads for landsift.
+
 import { dirname } from 'node:path';
 import { bytesPerSample, DATA_TYPES, type DataType } from '../../../kernels/samples.js';
 import { InputError, warning } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
+import { transparentValuesOf } from '../band-colors.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
 import type { Grid, Image, RasterFile } from '../raster-file.js';
@@ -64,6 +66,7 @@ function gridOf({ size: [width, height], coordinateSystem, gcps }: RasterInfo, d
     height,
     transform,
     controlPoints: points?.gcpList.flatMap(({ pixel, line, x, y, z }) => [pixel, line, 0, x, y, z]),
+    spareControlPointCount: transform && gcps?.gcpList.length,
     crs: crsFromText((points?.coordinateSystem ?? coordinateSystem)?.wkt ?? ''),
   };
 }
@@ -94,6 +97,7 @@ function describe(source: ByteSource, key: GdalFormatKey, lent: GdalStorage, dat
     bands,
     hasAlpha: false,
     palette: paletteOf(info),
+    transparentValues: transparentValuesOf(info.bands[0].colorTable?.entries.map((entry) => entry[3])),
     classNames: classNamesOf(info),
     mask: hasMask ? describeImage(source.path, info, { ...storage, isMask: true }) : undefined,
     overviews: overviews.map(({ size }, overview) =>

@@ -1,7 +1,6 @@
 // GDAL reads rare sidecars for us. It finds them beside an empty TIFF that stands in for the raster, under its name.
 import { basename } from 'node:path';
 import * as z from 'zod/mini';
-import { readWholeFile } from '../byte-source.js';
 import type { Grid } from '../raster-file.js';
 import { rpcsFromItems } from '../rpcs.js';
 import { encodeDirectories } from '../tiff/encode-directory.js';
@@ -9,13 +8,10 @@ import { COMPRESSION, PHOTOMETRIC } from '../tiff/tags.js';
 import { transformOf } from '../transform.js';
 import { crsFromText } from '../wkt.js';
 import { loadGdal } from './gdal.js';
+import { infoSchema } from './raster-info.js';
 
-const crsSchema = z.optional(z.object({ wkt: z.string() }));
-const pointSchema = z.object({ pixel: z.number(), line: z.number(), x: z.number(), y: z.number(), z: z.number() });
-const infoSchema = z.object({
+const positionSchema = z.extend(z.pick(infoSchema, { coordinateSystem: true, gcps: true }), {
   geoTransform: z.optional(z.array(z.number())),
-  coordinateSystem: crsSchema,
-  gcps: z.optional(z.object({ coordinateSystem: crsSchema, gcpList: z.array(pointSchema) })),
   metadata: z.optional(z.object({ RPC: z.optional(z.record(z.string(), z.string())) })),
 });
 
@@ -36,10 +32,10 @@ function emptyTiff({ width, height }: Grid): Buffer {
   );
 }
 
-/** Where `sidecars` place the raster at `path`. */
-export function gridBySidecars(path: string, size: Grid, sidecars: readonly string[]): Grid {
+/** Where `sidecars`, by their paths, place the raster at `path`. */
+export function gridBySidecars(path: string, size: Grid, sidecars: ReadonlyMap<string, Uint8Array>): Grid {
   const gdal = loadGdal('Reading it');
-  const files = Object.fromEntries(sidecars.map((each) => [basename(each), readWholeFile(each)]));
+  const files = Object.fromEntries([...sidecars].map(([each, bytes]) => [basename(each), bytes]));
   const info = gdal.withFiles({ ...files, [basename(path)]: emptyTiff(size) }, (folder) => {
     const dataset = gdal.open(`${folder}/${basename(path)}`, 'raster', ['GTiff']);
     const found = dataset ? gdal.info(dataset) : {};
@@ -47,7 +43,7 @@ export function gridBySidecars(path: string, size: Grid, sidecars: readonly stri
     return found;
   });
   gdal.takeMessages();
-  const { geoTransform = [], coordinateSystem, gcps, metadata } = infoSchema.safeParse(info).data ?? {};
+  const { geoTransform = [], coordinateSystem, gcps, metadata } = positionSchema.safeParse(info).data ?? {};
   return {
     width: size.width,
     height: size.height,

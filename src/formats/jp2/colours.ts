@@ -1,6 +1,6 @@
 // What a JP2 file's header box says of its components: their colour space, their roles and a palette (T.800, I.5.3).
 import { range } from '../../math/integers.js';
-import { RGB } from '../band-colors.js';
+import { RGB, transparentValuesOf } from '../band-colors.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, readRange } from '../faults.js';
 import type { Rgb } from '../raster-file.js';
@@ -16,6 +16,7 @@ export interface Colours {
   /** By component, if the file defines its channels: "red", "green", "blue", "alpha" or "undefined". */
   roles?: string[];
   palette?: Rgb[];
+  transparentValues?: number[];
   /** It has a palette of something other than colours. */
   hasOtherPalette?: boolean;
 }
@@ -50,6 +51,13 @@ function paletteOf(table: Buffer, mapping?: Buffer): Rgb[] | undefined {
   });
 }
 
+/** As in GDAL, the last of four columns of bytes. */
+function alphasOf(table: Buffer): number[] {
+  const entries = table.subarray(3 + 4);
+  const isRgba = table[2] === 4 && entries.length === 4 * table.readUInt16BE();
+  return isRgba ? [...entries].filter((_, index) => index % 4 === 3) : [];
+}
+
 export async function readColours(source: ByteSource, boxes: readonly Box[], componentCount: number): Promise<Colours> {
   const header = boxes.find(({ type }) => type === 'jp2h');
   const inner = header ? await readBoxes(source, header.start, header.end) : [];
@@ -64,7 +72,7 @@ export async function readColours(source: ByteSource, boxes: readonly Box[], com
     if (table.length < 4) throw new DamageError(source.path, 'bad-structure', 'its palette is empty');
     const palette = paletteOf(table, await contentOf('cmap'));
     // The colour space and the channels are the palette's, not the components'.
-    return { palette, hasOtherPalette: !palette };
+    return { palette, transparentValues: transparentValuesOf(alphasOf(table)), hasOtherPalette: !palette };
   }
   const definitions = await contentOf('cdef');
   return { space, roles: definitions && rolesOf(definitions, componentCount, space) };

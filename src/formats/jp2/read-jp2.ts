@@ -85,6 +85,8 @@ export async function readJp2(source: ByteSource): Promise<RasterFile> {
   const storedTypes = new Set(components.map(({ bits, isSigned }) => `${isSigned ? 'int' : 'uint'}${bits}`));
   const refusal = refusalOf(path, codestream, dataType);
   const notices = colourNotices(path, components, colours);
+  if (boxes.filter(({ type }) => type === 'jp2c').length > 1)
+    notices.push(note('more-pages', `${path} has more than one codestream, and only the first is used, as in GDAL.`));
   return {
     path,
     format: 'JPEG 2000',
@@ -109,6 +111,8 @@ export async function readJp2(source: ByteSource): Promise<RasterFile> {
     hasAlpha: false,
     isRgb,
     palette: colours.palette,
+    transparentValues: colours.transparentValues,
+    otherColorModel: colours.space === 'ycc' && !isRgb ? 'YCC' : undefined,
     classNames: new Map(),
     overviews: [],
     metadata: {},

@@ -4,7 +4,7 @@ import { messageOf, warning } from '../../base/errors.js';
 import type { Band, RasterFile } from '../raster-file.js';
 import { parseNodata } from '../tiff/gdal-metadata.js';
 import { parseXml, type XmlElement } from '../xml-tree.js';
-import { childrenCalled, classNamesIn, itemsIn, paletteIn, rpcsIn, textIn } from './elements.js';
+import { childrenCalled, classNamesIn, colorTableIn, itemsIn, rpcsIn, textIn } from './elements.js';
 import { applyPosition } from './position.js';
 
 function applyClassNames({ path, bands, classNames, notices }: RasterFile, names: [number, string][]): void {
@@ -56,6 +56,6 @@ export async function applyAuxXml(file: RasterFile, text: string): Promise<void>
     if (!file.bands[index]) continue;
     applyToBand(file.bands[index], element);
     applyClassNames(file, classNamesIn(element));
-    if (index === 0) file.palette = paletteIn(element) ?? file.palette;
+    if (index === 0) Object.assign(file, colorTableIn(element));
   }
 }

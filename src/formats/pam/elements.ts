@@ -1,6 +1,7 @@
 // The parts that an .aux.xml shares with a VRT.
 import { clamp } from '../../math/integers.js';
-import type { Rgb } from '../raster-file.js';
+import { transparentValuesOf } from '../band-colors.js';
+import type { RasterFile } from '../raster-file.js';
 import { rpcsFromItems } from '../rpcs.js';
 import type { XmlElement } from '../xml-tree.js';
 
@@ -41,9 +42,14 @@ export function classNamesIn(band: XmlElement): [number, string][] {
   return [...tabled, ...listed];
 }
 
-export function paletteIn(band: XmlElement): Rgb[] | undefined {
+export type ColorTable = Pick<RasterFile, 'palette' | 'transparentValues'>;
+
+export function colorTableIn(band: XmlElement): ColorTable {
   const entries = childrenCalled(band, 'ColorTable').flatMap((table) => childrenCalled(table, 'Entry'));
   const level = (text?: string): number => clamp(Math.round(Number(text) || 0), 0, 255);
-  if (entries.length === 0) return undefined;
-  return entries.map(({ attributes: { c1, c2, c3 } }) => [level(c1), level(c2), level(c3)]);
+  if (entries.length === 0) return {};
+  return {
+    palette: entries.map(({ attributes: { c1, c2, c3 } }) => [level(c1), level(c2), level(c3)]),
+    transparentValues: transparentValuesOf(entries.map(({ attributes }) => Number(attributes.c4))),
+  };
 }

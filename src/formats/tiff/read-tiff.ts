@@ -13,6 +13,8 @@ import { PHOTOMETRIC, SUBFILE } from './tags.js';
 const ALPHA_KINDS = [1, 2];
 /** A value of ResolutionUnit. */
 const INCHES = 2;
+/** By the value of Photometric. */
+const OTHER_COLOR_MODELS: Record<number, string> = { 0: 'white as zero', 5: 'CMYK', 8: 'CIELab', 9: 'CIELab' };
 
 /** 0 for a full image, or the bits of SUBFILE. */
 export function subfileType({ fields }: Directory): number {
@@ -122,6 +124,7 @@ export function describePage(path: string, directories: readonly Directory[]): R
       bands.length >= 3 &&
       (fields.Photometric?.[0] === PHOTOMETRIC.rgb || image.storage.jpeg?.isYCbCr || isSubsampled(first)),
     palette: paletteOf(first),
+    otherColorModel: OTHER_COLOR_MODELS[fields.Photometric?.[0] ?? PHOTOMETRIC.minIsBlack],
     classNames: new Map(classNames),
     mask: masks.find((mask) => mask.width === image.width && mask.height === image.height),
     overviews: soundImages(path, ofType(SUBFILE.overview), nodata),

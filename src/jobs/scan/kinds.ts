@@ -49,7 +49,8 @@ export const DATA_EXTENSION =
 /** Pixels with no header, whose first rows may well be alike. */
 export const RAW_EXTENSION = /\.(img|bsq|bil|bip|envi|flt|hgt|rst|sdat|gri|adf|dat|bin|raw)$/i;
 /** The small files that describe a raster. */
-export const SIDECAR_EXTENSION = /\.(hdr|prj|aux\.xml|wld|[a-z\d]{2,4}w|sgrd|rdc|stx|clr)$/i;
+export const SIDECAR_EXTENSION =
+  /\.(hdr|prj|aux\.xml|wld|[a-z\d]{2,4}w|sgrd|rdc|stx|clr|tab|rpb|rpc)$|_rpc\.txt$|(^|\/)(RPC|DIM)_[^/]*\.xml$/i;
 
 export function promisedBy(path: string): string[] | undefined {
   return PROMISES.find(([extension]) => extension.test(path))?.[1];

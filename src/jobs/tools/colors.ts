@@ -1,14 +1,14 @@
 // The colours that a copy keeps: each band's colour interpretation, and a palette.
 import { isDeepStrictEqual } from 'node:util';
 import { type Notify, warning } from '../../base/errors.js';
-import { listed } from '../../base/wording.js';
+import { counted, listed } from '../../base/wording.js';
 import { colorOf, RGB } from '../../formats/band-colors.js';
 import type { Band } from '../../formats/raster-file.js';
 import { canHoldColors, type TiffDescription } from '../../formats/tiff/writer.js';
 import type { FileBand } from '../../raster/bands.js';
 import type { Raster } from '../../raster/scene.js';
 
-type Coloured = Pick<TiffDescription, 'dataType' | 'bandNames' | 'hasAlpha' | 'colors'> & {
+type Coloured = Pick<TiffDescription, 'dataType' | 'bandNames' | 'hasAlpha' | 'colors' | 'nodata'> & {
   origins?: readonly FileBand[];
 };
 
@@ -48,6 +48,14 @@ export function warnOfLostColors(output: Coloured, sources: readonly Raster[], n
     const paths = lost.map(({ path }) => path);
     warn(`The output does not keep the palette of ${listed(paths, 3)}. ${cause}`);
   }
+  const [{ file: first }] = origins;
+  const opaqueCount = kept && first.transparentValues?.filter((value) => value !== output.nodata).length;
+  if (opaqueCount) {
+    const problem = `The palette of ${first.path} has transparency for ${counted(opaqueCount, 'value')}, which a GeoTIFF's cannot hold`;
+    warn(`${problem}. --nodata makes one value transparent.`);
+  }
+  const other = sources.find(({ otherColorModel }) => otherColorModel);
+  if (other) warn(`The output has the values of ${other.path}, but not its colour model (${other.otherColorModel}).`);
   if (isFalseAlpha(origins, bandNames.length, hasAlpha))
     warn(
       `The alpha band of ${origins.at(-1)?.file.path} becomes a plain band, as it would mask other files' bands too.`,

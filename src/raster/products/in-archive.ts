@@ -6,8 +6,10 @@ import { shownPath } from '../../base/url.js';
 import { listed } from '../../base/wording.js';
 import type { ArchiveFile } from '../../formats/archives/archive.js';
 import { openArchive } from '../../formats/archives/open-archive.js';
+import { applyBandColors } from '../../formats/band-colors.js';
 import { closing } from '../../formats/byte-source.js';
 import { JP2_EXTENSION, readRaster, TIFF_EXTENSION } from '../../formats/open-raster.js';
+import { applySidecars, type Neighbours } from '../../formats/sidecars.js';
 import { ARCHIVE, isClutter, metadataAmong } from './names.js';
 import { checkMetadataSize, type Metadata, type ProductFile, spellingAmong } from './product-file.js';
 
@@ -37,21 +39,32 @@ function onlyMetadata(path: string, names: readonly string[]): string {
   );
 }
 
-function memberFile(path: string, member: ArchiveFile): ProductFile {
+function memberFile(path: string, member: ArchiveFile, neighbours: Neighbours): ProductFile {
   return {
     path,
     async read() {
       checkMetadataSize(path, member.size);
       return member.read();
     },
-    open: async () => closing(await member.open(), readRaster),
+    async open() {
+      const file = await closing(await member.open(), readRaster);
+      await applySidecars(file, neighbours);
+      applyBandColors(file);
+      return file;
+    },
   };
 }
 
 export async function metadataInArchive(given: string): Promise<Metadata & { isUnpacked: boolean }> {
   const path = shownPath(given);
   const archive = await openArchive(given);
-  const files = new Map([...archive].map(([name, member]) => [name, memberFile(`${path}/${name}`, member)]));
+  const files = new Map<string, ProductFile>();
+  const fileAt = (each: string): ProductFile | undefined => files.get(each.slice(path.length + 1));
+  const neighbours: Neighbours = {
+    has: (each) => fileAt(each) !== undefined,
+    read: (each) => (fileAt(each) as ProductFile).read(),
+  };
+  for (const [name, member] of archive) files.set(name, memberFile(`${path}/${name}`, member, neighbours));
   const names = [...files.keys()];
   const metadataName = onlyMetadata(path, names);
   const isImage = (name: string): boolean => TIFF_EXTENSION.test(name) || JP2_EXTENSION.test(name);

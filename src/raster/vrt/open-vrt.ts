@@ -79,6 +79,7 @@ function rasterOf(vrt: Vrt, files: ReadonlyMap<VrtSource, SourceFile>): Raster {
     bands: bands.map(({ facts }) => facts),
     hasAlpha: false,
     palette: bands[0].palette,
+    transparentValues: bands[0].transparentValues,
     classNames: bands[0].classNames,
     mask: maskImageOf(vrt, image, fileOf),
     overviews: [],

@@ -2,15 +2,15 @@
 import { DATA_TYPES, type DataType } from '../../../kernels/samples.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
-import { classNamesIn, itemsIn, paletteIn, rpcsIn } from '../../formats/pam/elements.js';
-import type { Band, Crs, Grid, Rgb } from '../../formats/raster-file.js';
+import { type ColorTable, classNamesIn, colorTableIn, itemsIn, rpcsIn } from '../../formats/pam/elements.js';
+import type { Band, Crs, Grid } from '../../formats/raster-file.js';
 import { transformOf } from '../../formats/transform.js';
 import { crsFromText } from '../../formats/wkt.js';
 import { parseXml } from '../../formats/xml-tree.js';
 import { damaged, VrtElement } from './elements.js';
 import { nodataIn, parseSource, SOURCE_ELEMENTS, type VrtSource } from './parse-sources.js';
 
-export interface VrtBand {
+export interface VrtBand extends ColorTable {
   /** What the raster says of the band. A hidden nodata value is not among it. */
   facts: Band;
   dataType: DataType;
@@ -21,7 +21,6 @@ export interface VrtBand {
   /** Each paints over those before it. */
   sources: VrtSource[];
   mask?: VrtBand;
-  palette?: Rgb[];
   classNames: Map<number, string>;
 }
 
@@ -162,7 +161,7 @@ function bandOf(band: VrtElement): VrtBand {
     background: nodata ?? 0,
     sources,
     mask: maskOf(band),
-    palette: paletteIn(band.xml),
+    ...colorTableIn(band.xml),
     classNames: new Map(classNamesIn(band.xml).filter(([, name]) => name !== '')),
   };
 }

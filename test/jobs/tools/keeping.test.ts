@@ -71,6 +71,12 @@ for name, x, blue in [('palette', 500000, 9), ('east', 500400, 9), ('other-palet
     for value in range(256): table.SetColorEntry(value, (value, 0, blue))
     file = make(name + '.tif', x=x, type='Byte')
     file.GetRasterBand(1).SetColorTable(table)
+table.SetColorEntry(5, (0, 0, 0, 0))
+file = make('transparent.tif', type='Byte')
+vrt = gdal.Translate('transparent.vrt', file)
+vrt.GetRasterBand(1).SetColorTable(table)
+vrt = None
+make('inverted.tif', type='Byte', options=['PHOTOMETRIC=MINISWHITE'])
 file = None`,
     );
   });
@@ -124,6 +130,9 @@ file = None`,
     ['convert', ['palette.tif'], { type: 'float32' }, ['colors-dropped']],
     ['convert', ['grid.tif', 'palette.tif'], {}, ['colors-dropped']],
     ['convert', ['grid.tif', 'rgba.tif'], {}, ['colors-dropped']],
+    ['convert', ['transparent.vrt'], {}, ['colors-dropped']],
+    ['convert', ['transparent.vrt'], { nodata: 5 }, []],
+    ['convert', ['inverted.tif'], {}, ['colors-dropped']],
     ['mosaic', ['palette.tif', 'other-palette.tif'], {}, ['colors-dropped']],
     ['mosaic', ['palette.tif', 'east.tif'], {}, []],
     ['calc', ['palette.tif'], { addBands: ['twice=2*palette'] }, []],

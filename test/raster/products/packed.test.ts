@@ -43,6 +43,15 @@ test.each([
   }),
 );
 
+test("reads a band's .aux.xml in the archive", () =>
+  usingArchives(async () => {
+    const folder = await landsat();
+    const band = readdirSync(folder).find((name) => /B2\.TIF$/i.test(name));
+    writeFileSync(join(folder, `${band}.aux.xml`), '<PAMDataset><SRS>EPSG:32701</SRS></PAMDataset>');
+    const product = await openProduct(await tarFolder(folder, scratch('sidecar.tar')));
+    expect((await product.bands[0].open()).grid.crs).toEqual({ epsg: 32701 });
+  }));
+
 test('reads an unpacked product at a URL, by its metadata', async () => {
   const folders = { 'manifest.safe': await sentinel2({ sizes: [20], without: /B02_10m/ }), _MTL: await landsat() };
   for (const [part, folder] of Object.entries(folders)) {
