@@ -43,6 +43,12 @@ export function rpcsFromItems(items: Record<string, string | undefined>): number
   ];
 }
 
+/** From an ENVI header, which has them in TIFF's order, without the two errors. */
+export function rpcsFromList(terms: readonly string[]): number[] | undefined {
+  const rpcs = [UNKNOWN_ERROR, UNKNOWN_ERROR, ...terms.map(Number)].slice(0, RPC_COUNT);
+  return rpcs.length === RPC_COUNT && rpcs.every(Number.isFinite) ? rpcs : undefined;
+}
+
 /** An .RPB file, with `name = value;`, or an _RPC.TXT file, with `NAME: value` and a line for each term. */
 export function parseRpcFile(text: string): number[] {
   const entries = [...text.matchAll(/^[ \t]*(\w+)[ \t]*[:=]\s*(?:\(([^()]*)\)|([^;\r\n]*))/gm)];

@@ -75,6 +75,10 @@ for name, options in [('tag', []), ('rpb', ['PROFILE=BASELINE', 'RPB=YES']), ('t
     gdal.GetDriverByName('GTiff').CreateCopy(name + '.tif', file, options=options)
     if os.path.exists(name + '.tif.aux.xml'): os.remove(name + '.tif.aux.xml')
     result[name + '.tif'] = None
+file = gdal.GetDriverByName('ENVI').Create('envi.img', 40, 30)
+file.SetMetadata(rpcs | dict(TILE_ROW_OFFSET='0', TILE_COL_OFFSET='0', ENVI_RPC_EMULATION='0'), 'RPC')
+file = result['envi.img'] = None
+os.remove('envi.img.aux.xml')
 pam('rpc-items', '<Metadata domain="RPC">' + ''.join(f'<MDI key="{key}">{value}</MDI>' for key, value in rpcs.items()) + '</Metadata>')
 inverse = ''.join(f'<{name}_{term + 1}>{value}</{name}_{term + 1}>' for name in lists for term, value in enumerate(rpcs[name].split()))
 validity = ''.join(f'<{name}>{rpcs[name]}</{name}>' for name in names)

@@ -8,6 +8,7 @@ import { range } from '../../math/integers.js';
 import type { ByteSource } from '../byte-source.js';
 import { DamageError, unsupported } from '../faults.js';
 import { type Band, MAX_BLOCK_BYTES, type RasterFile, type Rgb } from '../raster-file.js';
+import { rpcsFromList } from '../rpcs.js';
 import { parseNodata } from '../tiff/gdal-metadata.js';
 import { splitComplexBands } from '../tiff/read-tiff.js';
 import { decodedBlockBytes, partHeight, planeTypeFor, type TiffImage } from '../tiff/storage.js';
@@ -147,7 +148,10 @@ export async function readEnvi(source: ByteSource, headerPath: string): Promise<
     path,
     format: 'ENVI',
     layout: `${interleave.toUpperCase()}${image.storage.bigEndian ? ', big-endian' : ''}`,
-    grid: await enviGrid(header, image.width, image.height, notify),
+    grid: {
+      ...(await enviGrid(header, image.width, image.height, notify)),
+      rpcs: rpcsFromList(header.list('rpc info')),
+    },
     image,
     bands: bands.length < image.bandCount ? splitComplexBands(bands) : bands,
     hasAlpha: false,

@@ -18,7 +18,7 @@ import { type Colours, readColours } from './colours.js';
 import { jp2Grid } from './georeference.js';
 
 /** The decoder holds a tile as 32-bit integers, several times over, in a memory of at most 2 GiB. */
-const MAX_TILE_SAMPLES = 2 ** 27;
+const MAX_TILE_SAMPLES = { bytes: 2 ** 28, wider: 2 ** 27 };
 
 function typeOf({ bits, isSigned }: Component): DataType {
   return `${isSigned ? 'int' : 'uint'}${bits <= 8 ? 8 : bits <= 16 ? 16 : 32}`;
@@ -43,7 +43,8 @@ function refusalOf(path: string, codestream: Codestream, dataType: DataType): In
       `${path} has tiles of ${tileWidth} x ${tileHeight} pixels, and the limit is ${limit}. Convert it to a tiled GeoTIFF.`,
     );
   const decodedTogether = isPlain(components) ? components.length : isTransformed ? 3 : 1;
-  if (pixelCount * decodedTogether > MAX_TILE_SAMPLES) return tooLarge('134 million samples');
+  const mostSamples = MAX_TILE_SAMPLES[bytesPerSample(dataType) === 1 ? 'bytes' : 'wider'];
+  if (pixelCount * decodedTogether > mostSamples) return tooLarge(`${Math.floor(mostSamples / 1e6)} million samples`);
   if (pixelCount * components.length * bytesPerSample(dataType) > MAX_BLOCK_BYTES)
     return tooLarge('1 GiB in all bands');
   return undefined;

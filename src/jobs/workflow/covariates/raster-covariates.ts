@@ -26,7 +26,7 @@ import {
 import { openDataset } from '../../../raster/recipe/inputs.js';
 import { stackBands } from '../../../raster/recipe/stack.js';
 import { type Channel, type Mask, pathsOf, type Raster, realigned } from '../../../raster/scene.js';
-import { warnOfOtherPlace } from '../../../raster/unrectified.js';
+import { checkRectified, warnOfOtherPlace } from '../../../raster/unrectified.js';
 import type { Layer } from '../../../vector/features.js';
 import { missesRaster, toPixelSpace } from '../../../vector/reproject.js';
 import type { Extents } from '../config/blocks.js';
@@ -36,6 +36,7 @@ import { distinctNames } from './file-names.js';
 
 /** The pixels of `limit` that the extents touch. */
 export function windowOf({ bounds, inPixels, place }: Extents, reference: Raster, limit: Window): Window {
+  if (!inPixels) checkRectified(reference);
   const { height, transform } = reference.grid;
   const isNorthUp = !transform || transform[5] < 0;
   const toGrid = ([x, y]: Point): Point =>
