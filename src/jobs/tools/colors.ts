@@ -45,7 +45,7 @@ export function warnOfLostColors(output: Coloured, sources: readonly Raster[], n
     const cause = kept
       ? `It has that of ${origins[0].file.path}, in which a value may have another colour.`
       : 'A GeoTIFF has one only for a single band of uint8 or uint16, and takes it from the first raster.';
-    const paths = lost.map(({ path }) => path);
+    const paths = [...new Set(lost.map(({ path }) => path))];
     warn(`The output does not keep the palette of ${listed(paths, 3)}. ${cause}`);
   }
   const [{ file: first }] = origins;
