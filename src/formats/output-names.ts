@@ -37,7 +37,7 @@ function isForeign(path: string, format: OutputFormat): boolean {
 
 function describe(path: string, format: OutputFormat, verb: string): string {
   const remedy = format === 'GeoTIFF' ? 'End it in .tif; for a picture, see "landsift quicklook"' : 'Give it another';
-  return `${path} ${verb} a ${format} file, but its extension says otherwise. ${remedy}.`;
+  return `${path} ${verb} ${/^[HX]/.test(format) ? 'an' : 'a'} ${format} file, but its extension says otherwise. ${remedy}.`;
 }
 
 export function refuseForeignName(path: string, format: OutputFormat): void {

@@ -1,10 +1,15 @@
 // The formats that gdal3.js reads for landsift, against Debian's GDAL.
-import { readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { openRaster } from '../../src/formats/open-raster.js';
+import { InputError } from '../../src/base/errors.js';
+import { usingArchives } from '../../src/formats/archives/unpacked.js';
+import { openBlocks, openRaster } from '../../src/formats/open-raster.js';
+import { scenesIn } from '../../src/raster/recipe/folders.js';
 import { openScene } from '../../src/raster/recipe/open-scene.js';
 import { loadDump, readAll, withGdal } from '../support/gdal-rasters.js';
-import { describeWith, scratchFolder } from '../support/tools.js';
+import { countDifferences, describeWith, python, refuse, scratchFolder, succeed } from '../support/tools.js';
 
 const scratch = scratchFolder();
 
@@ -62,15 +67,47 @@ const FILES: [string, string, object, string[]?][] = [
 ];
 
 const MAKE = `
-import json
+import json, struct, zipfile
 def describe(name):
     file = gdal.Open(name)
     bands = [file.GetRasterBand(index + 1) for index in range(file.RasterCount)]
     dump(name + '-data', [np.where(band.GetMaskBand().ReadAsArray(), band.ReadAsArray().astype(float), np.nan) for band in bands])
     json.dump({'transform': file.GetGeoTransform(), 'hasCrs': bool(file.GetProjection())}, open(name + '-facts.json', 'w'))
+def arc_info_grid(folder, pixels):
+    os.makedirs(folder)
+    height, width = pixels.shape
+    across, down = -(-width // 256), -(-height // 4)
+    header = bytearray(b'GRID1.2'.ljust(308, bytes(1)))
+    struct.pack_into('>2i', header, 16, 2, 1)
+    struct.pack_into('>2d', header, 256, 30, 30)
+    struct.pack_into('>5i', header, 288, across, down, 256, 1, 4)
+    padded = np.pad(pixels, ((0, 4 * down - height), (0, 256 * across - width))).astype('>f4')
+    blocks = [struct.pack('>H', 2048) + padded[4 * y:4 * y + 4, 256 * x:256 * x + 256].tobytes() for y in range(down) for x in range(across)]
+    index = [struct.pack('>2i', 50 + 2049 * block, 2048) for block in range(len(blocks))]
+    headed = lambda body: (bytes.fromhex('0000270affff').ljust(24, bytes(1)) + struct.pack('>i', 50 + len(body) // 2)).ljust(100, bytes(1)) + body
+    files = {'hdr': header, 'dblbnd': struct.pack('>4d', 5e5, 5e6, 5e5 + 30 * width, 5e6 + 30 * height), 'sta': struct.pack('>4d', 0, 9, 4, 1),
+             'prj': b'Projection UTM\\nZone 33\\nDatum WGS84\\nUnits METERS\\nParameters\\n', 'w001001': headed(b''.join(blocks)), 'w001001x': headed(b''.join(index))}
+    for name, content in files.items(): open(f'{folder}/{name}.adf', 'wb').write(content)
+heights = np.random.default_rng(1).random((30, 700)) * 9
+arc_info_grid('grids/dem', np.where(heights < 1, -3.4028234663852886e38, heights))
+describe('grids/dem')
+
+classes = gdal.GetDriverByName('HFA').CreateCopy('classes.img', make('/vsimem/classes', size=(300, 200), type='Byte', values=(1, 2)))
+table = gdal.RasterAttributeTable()
+table.CreateColumn('Class_Names', gdal.GFT_String, gdal.GFU_Name)
+for row, name in enumerate(['', 'Water', 'Forest']): table.SetValueAsString(row, 0, name)
+colours = gdal.ColorTable()
+for row, colour in enumerate([(0, 0, 0), (0, 0, 255), (10, 120, 30)]): colours.SetColorEntry(row, colour)
+band = classes.GetRasterBand(1)
+band.SetDefaultRAT(table); band.SetColorTable(colours); band.SetDescription('cover')
+gdal.SetConfigOption('HFA_USE_RRD', 'YES')
+classes.BuildOverviews('NEAREST', [2])
+band = classes = None
+
 for name, driver, settings, *options in args['files']:
     gdal.GetDriverByName(driver).CreateCopy(name, make('/vsimem/' + name, **settings), 0, *options)
     describe(name)
+with zipfile.ZipFile('N45E007.SRTMGL3.hgt.zip', 'w', zipfile.ZIP_DEFLATED) as file: file.write('N45E007.hgt')
 `;
 
 async function pixelsOf(path: string): Promise<Float64Array> {
@@ -80,13 +117,158 @@ async function pixelsOf(path: string): Promise<Float64Array> {
 describeWith(['gdal'], 'formats that are read through GDAL', () => {
   beforeAll(() => withGdal(scratch(''), MAKE, { files: FILES }));
 
-  test.each(FILES.map(([name]) => name))("%s has GDAL's pixels, validity and position", async (name) => {
-    const { grid, notices } = await openRaster(scratch(name));
-    const { transform, hasCrs } = JSON.parse(readFileSync(scratch(`${name}-facts.json`), 'utf8'));
-    expect(grid.transform).toEqual(transform.map((value: number) => expect.closeTo(value, 9)));
-    expect([grid.crs !== undefined, notices]).toEqual([hasCrs, []]);
-    const [ours, theirs] = [await pixelsOf(scratch(name)), loadDump(scratch(`${name}-data`))];
-    expect(ours.length).toBe(theirs.length);
-    expect(ours.findIndex((value, index) => !Object.is(value, theirs[index]))).toBe(-1);
+  test.each([...FILES.map(([name]) => name), 'grids/dem'])(
+    "%s has GDAL's pixels, validity and position",
+    async (name) => {
+      const { grid, notices } = await openRaster(scratch(name));
+      const { transform, hasCrs } = JSON.parse(readFileSync(scratch(`${name}-facts.json`), 'utf8'));
+      expect(grid.transform).toEqual(transform.map((value: number) => expect.closeTo(value, 9)));
+      expect([grid.crs !== undefined, notices]).toEqual([hasCrs, []]);
+      const [ours, theirs] = [await pixelsOf(scratch(name)), loadDump(scratch(`${name}-data`))];
+      expect(ours.length).toBe(theirs.length);
+      expect(ours.findIndex((value, index) => !Object.is(value, theirs[index]))).toBe(-1);
+    },
+  );
+
+  test.each([
+    ['lines.hdr', 'lines.bil'],
+    ['grids/dem/w001001.adf', 'grids/dem'],
+    ['saga.sgrd', 'saga.sdat'],
+    ['N45E007.SRTMGL3.hgt.zip', 'N45E007.hgt'],
+  ])('%s stands for %s', async (name, data) => {
+    expect(countDifferences(await usingArchives(() => pixelsOf(scratch(name))), await pixelsOf(scratch(data)))).toBe(0);
+  });
+
+  test('an .img gives its names, colours, units and overviews', async () => {
+    const { classNames, palette, bands, overviews, sidecars } = await openRaster(scratch('classes.img'));
+    expect([[...classNames], palette, bands[0].description]).toEqual([
+      [
+        [1, 'Water'],
+        [2, 'Forest'],
+      ],
+      [
+        [0, 0, 0],
+        [0, 0, 255],
+        [10, 120, 30],
+      ],
+      'cover',
+    ]);
+    expect(sidecars).toContain(scratch('classes.rrd'));
+    const plane = new Uint8Array(150 * 100);
+    await openBlocks(overviews[0]).read(0, 0, [plane]);
+    const peer = python(
+      'result = gdal.Open(args).ReadAsArray(buf_xsize=150, buf_ysize=100).ravel().tolist()',
+      scratch('classes.img'),
+    );
+    expect(countDifferences(plane, peer)).toBe(0);
+    expect((await openRaster(scratch('plain.img'))).bands[1].metadata).toMatchObject({ SCALE: '0.5', OFFSET: '3' });
+  });
+
+  test('a PNG gives the same rows in any order', async () => {
+    const { image } = await openRaster(scratch('colour.png'));
+    const [reader, green] = [openBlocks(image), loadDump(scratch('colour.png-data')).subarray(90 * 600, 2 * 90 * 600)];
+    for (const row of [2, 1, 2, 1, 0, 2, 1]) {
+      const [plane, start] = [new Uint8Array(90 * image.blockHeight), row * 90 * image.blockHeight];
+      await reader.read(0, row, [undefined, plane]);
+      const wanted = green.subarray(start, start + plane.length);
+      expect(wanted.every((value, index) => Number.isNaN(value) || value === plane[index])).toBe(true);
+    }
+  });
+
+  const PIXEL_FILES: Record<string, string> = {
+    'brick.grd': 'brick.gri',
+    'spilled.img': 'spilled.ige',
+    'grids/dem': 'grids/dem/w001001.adf',
+  };
+
+  test.each([...FILES.map(([name]) => name), 'grids/dem'])('%s is an error when it is cut', async (name) => {
+    const path = scratch(PIXEL_FILES[name] ?? name);
+    const whole = readFileSync(path);
+    try {
+      // The end of a spill file is padding.
+      for (const share of name === 'spilled.img' ? [0.05, 0.5] : [0.05, 0.5, 0.9]) {
+        writeFileSync(path, whole.subarray(0, share * whole.length));
+        await expect(
+          pixelsOf(scratch(name)).then(({ length }) => length),
+          `${share}`,
+        ).rejects.toBeInstanceOf(InputError);
+      }
+    } finally {
+      writeFileSync(path, whole);
+    }
+  });
+
+  test('workers read them, and --each finds them among previews and sidecars', () => {
+    const folder = scratch('each');
+    mkdirSync(folder);
+    for (const name of ['floats.flt', 'floats.hdr', 'floats.prj', 'whole.asc', 'deep.png', 'deep.wld', 'photo.jpg'])
+      cpSync(scratch(name), join(folder, name));
+    cpSync(scratch('grids/dem'), join(folder, 'dem'), { recursive: true });
+    expect(scenesIn(folder).map((path) => basename(path))).toEqual(['deep.png', 'dem', 'floats.flt', 'whole.asc']);
+
+    const values = loadDump(scratch('plain.img-data'))
+      .subarray(0, 700 * 600)
+      .filter(Number.isFinite);
+    const [band] = succeed(['stats', scratch('plain.img'), '--threads', 2]).bands;
+    expect([band.count, band.mean]).toEqual([
+      values.length,
+      expect.closeTo(values.reduce((a, b) => a + b) / values.length, 8),
+    ]);
+  });
+
+  test.each([
+    ['plain.img', 'ERDAS Imagine'],
+    ['fax4.tif', 'CCITT Group 4'],
+  ])('%s is refused by name without the package', (name, format) => {
+    expect(refuse(['stats', scratch(name)], { LANDSIFT_GDAL: '0' })).toMatch(new RegExp(`${format}.*gdal3.js`));
+  });
+});
+
+const asciiGrid = (values: string): string =>
+  scratch('*.asc', `ncols 2\r\nnrows 2\r\nxllcorner 0\r\nyllcorner 0\r\ncellsize 1\r\n${values}`);
+
+test.each([
+  ['1 2\n3 3000000000', [1, 2, 3, 3e9]],
+  ['1 nan\n3 4\n\x1a', [1, Number.NaN, 3, 4]],
+  ['1,5 2 3\n4', [1.5, 2, 3, 4]],
+])('an ASCII grid of %j is read', async (text, values) => {
+  expect([...(await pixelsOf(asciiGrid(text)))]).toEqual(values);
+});
+
+test.each([
+  ['1 2\n3', /calls for 4 values, but it has 3/],
+  ['1 2 3\n4 5 6', /calls for 4 values, but it has 6/],
+  ['1 NA\n3 4', /value 2 is "NA"/],
+  ['1 2\n3 4\0\0\0', /value 4 .* no number/],
+])('an ASCII grid of %j is refused', async (text, message) => {
+  await expect(pixelsOf(asciiGrid(text))).rejects.toThrow(message);
+});
+
+test('an ASCII grid with changed bytes gives pixels or an InputError', async () => {
+  const original = readFileSync(asciiGrid('10 20.5\n-30 4e1\n'));
+  const edits = fc.array(fc.tuple(fc.nat(original.length - 1), fc.nat(255)), { minLength: 1, maxLength: 3 });
+  const property = fc.asyncProperty(edits, async (changes) => {
+    const bytes = Buffer.from(original);
+    for (const [offset, value] of changes) bytes[offset] = value;
+    await pixelsOf(scratch('*.asc', bytes)).catch((error: unknown) => expect(error).toBeInstanceOf(InputError));
+  });
+  await fc.assert(property, { numRuns: Number(process.env.LANDSIFT_FUZZ_RUNS ?? 100) });
+});
+
+test('what an ESRI header leaves in doubt is told of or refused', async () => {
+  const open = (lines: string, byteCount: number): ReturnType<typeof openRaster> => {
+    const header = scratch('*.hdr', `NROWS 2\nNCOLS 3\nNBITS 16\n${lines}\n`);
+    writeFileSync(header.replace(/hdr$/, 'bil'), Buffer.alloc(byteCount, 1));
+    return openRaster(header);
+  };
+  expect((await open('', 24)).notices.map(({ code }) => code)).toEqual(['size-mismatch', 'byte-order-doubtful']);
+  await expect(open('BYTEORDER I\nTOTALROWBYTES 8', 16)).rejects.toThrow('padding between its rows');
+});
+
+describeWith(['shared'], 'cut downloads', () => {
+  test.each(['cut.png', 'cut.jpg', 'cut.img'])('%s is damaged', async (name) => {
+    await expect(pixelsOf(`../shared/cases/formats/scan-cut-png-img/${name}`)).rejects.toMatchObject({
+      code: 'truncated',
+    });
   });
 });

@@ -84,7 +84,12 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { checkOtbXml, writeOtbXml } = await import('../../jobs/stats/otb-xml.js');
   const options = { ...flags, ...jobHooks(flags) };
   const scenes = flags.stack || flags.mosaic ? [paths] : paths.map((path) => [path]);
-  checkOtbXml(flags.otbXml, [...paths, ...(flags.masks ?? []).map(({ path }) => path)], flags.overwrite);
+  checkOtbXml(
+    flags.otbXml,
+    [...paths, ...(flags.masks ?? []).map(({ path }) => path)],
+    flags.overwrite,
+    options.onNotice,
+  );
   const results: StatsResult[] = [];
   await withPipeline('statistics', options, (pipeline) =>
     forEachInput(scenes, async (rasters) => {

@@ -6,6 +6,7 @@ import { checkScheme, InputError } from '../../base/errors.js';
 import { isUrl } from '../../base/url.js';
 import { listed } from '../../base/wording.js';
 import { dataFileOf } from '../../formats/envi/files.js';
+import { filesForGdal } from '../../formats/gdal/recognise.js';
 import { absolute, isFolder, isWithin } from '../../formats/output-file.js';
 import { sidecarCandidates } from '../../formats/sidecars.js';
 import { digestOf } from '../shards/map-part.js';
@@ -88,7 +89,7 @@ export class Roots {
       `${file}.ovr`,
       ...Object.values(sidecarCandidates(file)).flat(),
     ];
-    return outside(besideOf(path)) ?? outside(enviDataOf(path).flatMap(besideOf));
+    return outside(besideOf(path)) ?? outside(enviDataOf(path).flatMap(besideOf)) ?? outside(filesForGdal(path));
   }
 
   checkRaster(path: string): void {

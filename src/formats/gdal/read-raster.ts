@@ -6,6 +6,9 @@ import { InputError, warning } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
 import { transparentValuesOf } from '../band-colors.js';
 import type { ByteSource } from '../byte-source.js';
+import { checkErdas } from '../containers/erdas.js';
+import { checkJpeg, checkPng } from '../containers/pictures.js';
+import { checkSrtm } from '../containers/srtm.js';
 import { DamageError, unsupported } from '../faults.js';
 import type { Grid, Image, RasterFile } from '../raster-file.js';
 import { crsFromText } from '../wkt.js';
@@ -22,6 +25,14 @@ import { arcInfoGridOf, partnerOf } from './recognise.js';
 
 /** GDAL holds a block several times, in a memory of 2 GiB. */
 const MAX_BLOCK_BYTES = 2 ** 28;
+
+/** GDAL's drivers miss some damage, or meet it only in the rows that a job happens to read. */
+const STRUCTURE_CHECKS: Partial<Record<GdalFormatKey, (source: ByteSource) => Promise<void>>> = {
+  erdas: checkErdas,
+  srtm: checkSrtm,
+  png: checkPng,
+  jpeg: checkJpeg,
+};
 
 function describeImage(
   path: string,
@@ -145,6 +156,7 @@ async function readAsciiGrid(source: ByteSource, storage: GdalStorage): Promise<
 export async function readThroughGdal(source: ByteSource, key: GdalFormatKey): Promise<RasterFile> {
   const storage = storageOf(source, key);
   loadGdal(`Reading ${source.path}, which is in the ${GDAL_FORMATS[key].name} format,`);
+  await STRUCTURE_CHECKS[key]?.(source);
   if (key === 'ascii') return readAsciiGrid(source, storage);
   const file = readDespiteOverviews(source, key, storage);
   const header = key === 'esriRaw' && partnerOf(source.path, '.hdr');

@@ -102,3 +102,16 @@ export function companionsOf(path: string, key: GdalFormatKey): string[] {
   const spills = key === 'erdas' ? filesIn(folder, (name) => /\.(ige|rrd|rde)$/i.test(name)) : [];
   return [...new Set([...namesakesOf(path), ...spills])];
 }
+
+/** All that reading this path could lend to GDAL, whatever its content turns out to be. */
+export function filesForGdal(path: string): string[] {
+  const grid = arcInfoGridOf(path);
+  if (grid) return companionsOf(grid.header, 'arcInfo');
+  const data = namedByPartner(path) ?? path;
+  // A pipe would never answer.
+  if (!isFile(data)) return [];
+  const start = headOf(data, SIGNATURE_BYTES);
+  const isEsri = [path, ...sidecarCandidates(path).header].some((each) => /\.hdr$/i.test(each) && isEsriHeader(each));
+  const key = evidentFormat(data, start) ?? likelyFormat(data, start) ?? (isEsri ? 'esriRaw' : undefined);
+  return key ? companionsOf(data, key) : [];
+}

@@ -111,7 +111,9 @@ export async function checkRaster(
     findings.unshift(...damage);
   }
 
-  const refusal = wantsPixels && [file, ...images].map(({ image }) => image.refusal).find(Boolean);
+  // What landsift's own decoders refuse may have been decoded by GDAL.
+  const ownImages = images.filter(({ image }) => !image.storage.leftToGdal);
+  const refusal = wantsPixels && [file, ...ownImages].map(({ image }) => image.refusal).find(Boolean);
   if (refusal) findings.push({ code: 'unsupported', severity: 'note', message: refusal.message });
   if (decodes) report.depth = 'pixels';
   // Figures from a part of the pixels would mislead.
