@@ -63,6 +63,7 @@ const FILES: [string, string, object, string[]?][] = [
   ['lzma-floats.tif', 'GTiff', { type: 'Float64' }, ['COMPRESS=LZMA', 'LZMA_PRESET=9']],
   ['fax4.tif', 'GTiff', { ...BITS, mask: true }, ['NBITS=1', 'COMPRESS=CCITTFAX4', 'TILED=YES']],
   ['fax3.tif', 'GTiff', { ...BITS, size: [70, 2500] }, ['NBITS=1', 'COMPRESS=CCITTFAX3', 'BLOCKYSIZE=2500']],
+  ['wide.tif', 'GTiff', { type: 'UInt32', values: [0, 2 ** 23] }, ['NBITS=24']],
   ['runs.tif', 'GTiff', { ...BITS, nodata: 0 }, ['NBITS=1', 'COMPRESS=CCITTRLE']],
 ];
 
@@ -123,7 +124,10 @@ describeWith(['gdal'], 'formats that are read through GDAL', () => {
       const { grid, notices } = await openRaster(scratch(name));
       const { transform, hasCrs } = JSON.parse(readFileSync(scratch(`${name}-facts.json`), 'utf8'));
       expect(grid.transform).toEqual(transform.map((value: number) => expect.closeTo(value, 9)));
-      expect([grid.crs !== undefined, notices]).toEqual([hasCrs, []]);
+      expect([grid.crs !== undefined, notices.map(({ code }) => code)]).toEqual([
+        hasCrs,
+        name === 'wide.tif' ? ['byte-order-doubtful'] : [],
+      ]);
       const [ours, theirs] = [await pixelsOf(scratch(name)), loadDump(scratch(`${name}-data`))];
       expect(ours.length).toBe(theirs.length);
       expect(ours.findIndex((value, index) => !Object.is(value, theirs[index]))).toBe(-1);
@@ -196,6 +200,12 @@ describeWith(['gdal'], 'formats that are read through GDAL', () => {
     } finally {
       writeFileSync(path, whole);
     }
+  });
+
+  test("zeros in an ArcInfo grid's index are not taken for nodata", async () => {
+    cpSync(scratch('grids/dem'), scratch('zeroed'), { recursive: true });
+    scratch('zeroed/w001001x.adf', readFileSync(scratch('grids/dem/w001001x.adf')).fill(0, 200));
+    await expect(openRaster(scratch('zeroed'))).rejects.toMatchObject({ code: 'zero-filled' });
   });
 
   test('workers read them, and --each finds them among previews and sidecars', () => {

@@ -11,6 +11,8 @@ export interface LentFile {
   size: number;
   /** Gives the number of bytes read. */
   read(byteOffset: number, target: Uint8Array): number;
+  /** Called when GDAL asks for bytes after the last. */
+  onEnd?(): void;
   close?(): void;
 }
 
@@ -52,6 +54,7 @@ function lend(files: FileSystem, path: string, file: LentFile): void {
     llseek: node.stream_ops.llseek,
     read(_stream, heap, at, byteLength, byteOffset) {
       const count = Math.min(byteLength, file.size - byteOffset);
+      if (byteLength > 0 && count <= 0) file.onEnd?.();
       return count > 0 ? file.read(byteOffset, new Uint8Array(heap.buffer, at, count)) : 0;
     },
   };

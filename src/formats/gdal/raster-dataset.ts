@@ -33,12 +33,16 @@ const SETTINGS = {
 /** A copy would otherwise spend its time on the CRS, and warn of what it cannot keep. */
 const PIXELS_ONLY = '-a_srs LOCAL_CS["none"] -a_ullr 0 1 1 0 -a_nodata none -nogcp -norat -mask none'.split(' ');
 
+/** These drivers make up the pixels that a short file lacks. They never read ahead. */
+const SILENT_AT_END = ['HFA', 'PCRaster'];
+
 const CUT_SHORT =
   /premature end|read error|fail\w* to read|file short|(can't|cannot|unable to|couldn't) read|read.* failed|too small|truncat/i;
 
 /** Complaints about a sound file, and what it has that gdal3.js cannot read. */
 const NOT_DAMAGE: [complaint: RegExp, feature: string][] = [
   [/JPEG ?2000|dec_jpeg2000/i, 'JPEG 2000 packing'],
+  [/Invalid block dimension : -1/, 'a reduced grid, whose rows differ in length'],
   [/libaec|CCSDS/i, 'CCSDS packing'],
   [/Unsupported JPEG|arithmetic coding/i, 'a rare kind of JPEG'],
   [/out of memory|cannot allocate|insufficient memory|would require allocation/i, 'a layout too large for memory'],
@@ -68,6 +72,8 @@ export class RasterDataset {
   private readonly storage: GdalStorage;
   private readonly files: Record<string, LentFile> = {};
   private readonly folder: Folder;
+  /** The lent files whose end GDAL has run into. */
+  private readonly endedNames = new Set<string>();
   private handle = 0;
 
   /** `path` is for messages. */
@@ -77,7 +83,7 @@ export class RasterDataset {
     this.gdal = loadGdal(`Reading ${path}`);
     for (const [key, value] of Object.entries(SETTINGS)) this.gdal.call('CPLSetConfigOption', key, value);
     for (const [name, file] of Object.entries(storage.files))
-      this.files[name] = lentFile(file, () => this.usedNames.add(name));
+      this.files[name] = { ...lentFile(file, () => this.usedNames.add(name)), onEnd: () => this.endedNames.add(name) };
     this.folder = this.gdal.lend(this.files);
     try {
       const { options, directoryOffset, drivers, name } = storage;
@@ -133,7 +139,11 @@ export class RasterDataset {
         gdal.call('GDALTranslateOptionsFree', options);
         if (copied) gdal.call('GDALClose', copied);
       };
-      this.checked(`its rows ${top} to ${top + height - 1}`, copy, true);
+      const what = `its rows ${top} to ${top + height - 1}`;
+      this.endedNames.clear();
+      this.checked(what, copy, true);
+      const [ended] = this.storage.drivers.some((driver) => SILENT_AT_END.includes(driver)) ? this.endedNames : [];
+      if (ended) throw new DamageError(this.path, 'truncated', `${what} lie past the end of ${ended}`);
       const pixels = newPlane(copiedType, width * height * bands.length);
       bytesOf(pixels).set(gdal.module.FS.readFile(`${folder}/pixels`));
       return pixels;

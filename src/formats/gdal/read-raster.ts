@@ -16,6 +16,8 @@ import { surveyAsciiValues } from './ascii-values.js';
 import { blockSize } from './block-size.js';
 import { checkEsriHeader } from './esri-header.js';
 import { loadGdal } from './gdal.js';
+import { checkGrib } from './grib-messages.js';
+import { checkGridIndexes } from './grid-index.js';
 import { GDAL_TYPES, RasterDataset } from './raster-dataset.js';
 import { storageOf } from './raster-files.js';
 import { GDAL_FORMATS, type GdalFormatKey } from './raster-formats.js';
@@ -32,6 +34,8 @@ const STRUCTURE_CHECKS: Partial<Record<GdalFormatKey, (source: ByteSource) => Pr
   srtm: checkSrtm,
   png: checkPng,
   jpeg: checkJpeg,
+  grib: checkGrib,
+  arcInfo: checkGridIndexes,
 };
 
 function describeImage(

@@ -192,8 +192,8 @@ export async function checkZeroTail(
       if (byteOffsets[index] >= last.start) last = { stored, index, start: byteOffsets[index] };
   }
   const { image, name } = last.stored;
-  if (image.storage.compression !== COMPRESSION.none || isSparse(image, last.index) || name?.endsWith('mask'))
-    return [];
+  const isPlain = image.storage.compression === COMPRESSION.none && !image.refusal;
+  if (!isPlain || isSparse(image, last.index) || name?.endsWith('mask')) return [];
 
   // Tiles are padded with zeros below and to the right of the image, and those do not count.
   const rowBytes = storedRowBytes(image);
