@@ -109,6 +109,8 @@ function bytesOf(images: readonly Image[]): number {
   const sizes = new Map(images.map((image) => [image.path, image]));
   return sum(
     [...sizes.values()].map((image) => {
+      const { storage } = image;
+      if (storage.kind === 'gdal') return sum(Object.values(storage.files).map(({ byteLength }) => byteLength));
       const source = openImageSource(image);
       source.close();
       return source.size;

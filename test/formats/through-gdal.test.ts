@@ -9,6 +9,7 @@ import { openBlocks, openRaster } from '../../src/formats/open-raster.js';
 import { scenesIn } from '../../src/raster/recipe/folders.js';
 import { openScene } from '../../src/raster/recipe/open-scene.js';
 import { loadDump, readAll, withGdal } from '../support/gdal-rasters.js';
+import { startServer } from '../support/http-server.js';
 import { countDifferences, describeWith, python, refuse, scratchFolder, succeed } from '../support/tools.js';
 
 const scratch = scratchFolder();
@@ -190,7 +191,7 @@ describeWith(['gdal'], 'formats that are read through GDAL', () => {
     const whole = readFileSync(path);
     try {
       // The end of a spill file is padding.
-      for (const share of name === 'spilled.img' ? [0.05, 0.5] : [0.05, 0.5, 0.9]) {
+      for (const share of name === 'spilled.img' ? [0.05, 0.5] : [0.05, 0.45, 0.9]) {
         writeFileSync(path, whole.subarray(0, share * whole.length));
         await expect(
           pixelsOf(scratch(name)).then(({ length }) => length),
@@ -206,6 +207,19 @@ describeWith(['gdal'], 'formats that are read through GDAL', () => {
     cpSync(scratch('grids/dem'), scratch('zeroed'), { recursive: true });
     scratch('zeroed/w001001x.adf', readFileSync(scratch('grids/dem/w001001x.adf')).fill(0, 200));
     await expect(openRaster(scratch('zeroed'))).rejects.toMatchObject({ code: 'zero-filled' });
+  });
+
+  test('at a URL they are refused, but for a zipped tile', async () => {
+    const server = await startServer();
+    const urlOf = (name: string): string => server.put(`/${name}`, readFileSync(scratch(name)));
+    try {
+      await expect(pixelsOf(urlOf('plain.img'))).rejects.toThrow('not read from URLs');
+      await expect(pixelsOf(urlOf('fax4.tif'))).rejects.toThrow('not read from URLs');
+      const zipped = await usingArchives(() => pixelsOf(urlOf('N45E007.SRTMGL3.hgt.zip')));
+      expect(countDifferences(zipped, loadDump(scratch('N45E007.hgt-data')))).toBe(0);
+    } finally {
+      await server.close();
+    }
   });
 
   test('workers read them, and --each finds them among previews and sidecars', () => {

@@ -108,7 +108,7 @@ function copyCommands(): Command[] {
     toolCommand({
       name: 'convert',
       description: 'Write a raster as a GeoTIFF of another type or codec, or as a COG',
-      argument: ['<raster>', 'a GeoTIFF, JPEG 2000, ENVI or VRT file, or a product'],
+      argument: ['<raster>', 'a raster of any format that landsift reads, or a product'],
       options: copyOptions(),
       example: 'scene.img --type uint16 --compress zstd --cog -o scene.tif',
       run: convert,

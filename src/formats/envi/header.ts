@@ -14,10 +14,9 @@ export class EnviHeader {
     if (text.trim() === '' || text.startsWith('\0'.repeat(16))) throw this.damage('it is blank');
     const [first, ...lines] = text.trim().split(/\r\n?|\n/);
     if (!/^ENVI\b/.test(first)) {
-      const kind = /^\s*(nrows|ncols)\b/im.test(text) ? "the header of ESRI's BIL format" : 'not an ENVI header';
       throw new InputError(
         'unsupported',
-        `${path} is ${kind}, which landsift cannot read. Convert the raster with gdal_translate.`,
+        `${path} is not an ENVI header, nor one of ESRI's. Convert the raster with gdal_translate.`,
       );
     }
     for (let index = 0; index < lines.length; index++) {

@@ -53,5 +53,11 @@ export function storageOf(source: ByteSource, key: GdalFormatKey): GdalStorage {
       `${path} cannot be read without its ${partner} file, which is not beside it. Fetch or copy that too.`,
     );
   }
+  if (key === 'srtm' && !/^[NS]\d\d[EW]\d{3}/i.test(basename(path))) {
+    throw new InputError(
+      'unsupported',
+      `${path} cannot be placed: only its name says where an SRTM tile lies. Give it its name back, such as N45E007.hgt.`,
+    );
+  }
   return { kind: 'gdal', drivers, options: [], decodes, ...filesOf(source, key) };
 }
