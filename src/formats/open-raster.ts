@@ -49,12 +49,22 @@ async function readThroughGdal(source: ByteSource, format: GdalFormatKey): Promi
   return (await import('./gdal/read-raster.js')).readThroughGdal(source, format);
 }
 
+function imagesIn(file: RasterFile): Image[] {
+  return [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat();
+}
+
+async function readAnyTiff(source: ByteSource): Promise<RasterFile> {
+  const file = await readTiff(source);
+  const needsGdal = imagesIn(file).some(({ storage }) => storage.kind === 'tiff' && storage.leftToGdal);
+  return needsGdal ? (await import('./gdal/tiff-images.js')).withGdalImages(source, file) : file;
+}
+
 async function readHeader(source: ByteSource): Promise<RasterFile> {
   const { path, size } = source;
   if (size === 0) throw new InputError('empty-file', `${path} is empty. Fetch or make it again.`);
   const start = await readRange(source, 0, Math.min(size, SIGNATURE_BYTES), 'its start');
   const found = describeContent(start);
-  if (found === CONTENT.tiff) return readTiff(source);
+  if (found === CONTENT.tiff) return readAnyTiff(source);
   if (found === CONTENT.jp2) return readJp2(source);
   const evident = evidentFormat(path, start);
   if (evident) return readThroughGdal(source, evident);
@@ -85,7 +95,7 @@ export async function readRaster(source: ByteSource, ignoresSidecars = false): P
   const file = await readHeader(source);
   if (!ignoresSidecars && !source.member) await applySidecars(file);
   applyBandColors(file);
-  for (const image of [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat()) {
+  for (const image of imagesIn(file)) {
     if (source.remote) image.remote = source.remote;
     if (source.member) image.member = source.member;
   }

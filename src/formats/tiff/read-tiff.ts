@@ -80,9 +80,7 @@ export async function readTiff(source: ByteSource): Promise<RasterFile> {
   }
   const file = describePage(path, directories);
   file.notices.push(...notices);
-  const images = [file.image, file.mask ?? [], file.overviews, file.maskOverviews ?? []].flat();
-  const needsGdal = images.some(({ storage }) => storage.kind === 'tiff' && storage.leftToGdal);
-  return needsGdal ? (await import('./through-gdal.js')).withGdalImages(source, file) : file;
+  return file;
 }
 
 /** Describes a full image, from its directory and then those of its mask and overviews. */

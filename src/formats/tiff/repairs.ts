@@ -61,7 +61,8 @@ function mendByteCounts(directory: Directory, fileBytes: number): void {
     const [start, count] = [byteOffsets[index], given?.[index]];
     // Among several blocks, a count of 0 is what a zeroed list looks like.
     if (!count) return start > 0 && (!given || byteOffsets.length === 1);
-    return isPlain && (count < needed(index) || (count > needed(index) && start + count > fileBytes));
+    const isFitting = start + needed(index) <= fileBytes;
+    return isPlain && isFitting && (count < needed(index) || start + count > fileBytes);
   };
   if (!byteOffsets.some((_, index) => isWrong(index))) return;
 

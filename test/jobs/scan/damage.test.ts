@@ -29,8 +29,9 @@ describeWith(['gdal'], 'seeded damage', () => {
       if (findings.some(({ code }) => code === 'check-failed')) return true;
       // With a mask the last block is compressed, even if the pixels are not.
       if (damage.endsWith('uncompressed')) return status !== 'error' && findings[0]?.code !== 'zero-tail';
-      // Nothing is lost by it, and GDAL only warns.
-      if (damage === 'Looping directories') return status !== 'warning';
+      // Nothing is lost by these, and GDAL reads the files.
+      const isPlainMiscounted = damage === 'Block of the wrong length' && basename(path).startsWith('NONE');
+      if (damage === 'Looping directories' || isPlainMiscounted) return status !== 'warning';
       return status !== (damage === SOUND ? 'ok' : 'error');
     });
     expect(wrong.map(({ path, damage }) => `${basename(path)}: ${damage}`)).toEqual([]);

@@ -3,11 +3,11 @@
 import { bytesPerSample } from '../../../kernels/samples.js';
 import { warning } from '../../base/errors.js';
 import type { ByteSource } from '../byte-source.js';
-import { blockSize } from '../gdal/block-size.js';
-import { missingGdal } from '../gdal/gdal.js';
-import { wholeFileOf } from '../gdal/raster-files.js';
-import { hasGdal } from '../gdal/wasm.js';
 import type { Image, RasterFile } from '../raster-file.js';
+import { blockSize } from './block-size.js';
+import { missingGdal } from './gdal.js';
+import { wholeFileOf } from './raster-files.js';
+import { hasGdal } from './wasm.js';
 
 const NAME = 'image.tif';
 
