@@ -262,6 +262,7 @@ test.each([
 test.each([
   ['1 2\n3', /calls for 4 values, but it has 3/],
   ['1 2 3\n4 5 6', /calls for 4 values, but it has 6/],
+  ['1 2\n- 4', /value 3 is "-"/],
   ['1 NA\n3 4', /value 2 is "NA"/],
   ['1 2\n3 4\0\0\0', /value 4 .* no number/],
 ])('an ASCII grid of %j is refused', async (text, message) => {

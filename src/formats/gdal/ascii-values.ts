@@ -48,7 +48,8 @@ class ValueCounter {
       if (kind === KIND.other) isNumber = false;
       if (kind !== KIND.space) continue;
       if (at > start) this.count++;
-      if (!isNumber || commaCount > 1) this.checkWord(bytes.toString('latin1', start, at));
+      const isLoneMark = at - start === 1 && KINDS[bytes[start]] !== KIND.digit;
+      if (!isNumber || commaCount > 1 || isLoneMark) this.checkWord(bytes.toString('latin1', start, at));
       else if (at - start >= INT32_DIGITS && !this.hasFraction) this.checkInteger(bytes.toString('latin1', start, at));
       [start, isNumber, commaCount] = [at + 1, true, 0];
     }
