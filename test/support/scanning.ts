@@ -18,13 +18,3 @@ export function writeTree(folder, files: Record<string, string | Uint8Array>) {
   }
   return folder;
 }
-
-export function flipped(bytes, at) {
-  const copy = Buffer.from(bytes);
-  copy[at] ^= 0x10;
-  return copy;
-}
-
-/** As a download leaves it that broke off at each of the lengths, and each time began again. */
-export const restarted = (bytes, ...lengths) =>
-  Buffer.concat([...lengths.map((length) => bytes.subarray(0, length)), bytes]);

@@ -123,7 +123,7 @@ export function scanCommand(): Command {
     .description('Check files, archives and products for damage, by decoding every block')
     .argument('<path...>', 'files and folders; they are only read');
   addOptions(command, 'Depth', [
-    new Option('--quick', 'check only the structure of JPEG 2000, NetCDF and HDF5, unless a rule needs their values'),
+    new Option('--quick', 'check only the structure of JPEG 2000, NetCDF, PNG and the like, which are slow to decode'),
   ]);
   addOptions(command, 'Rules, of which a broken one is an error', [
     new Option('--rules <file>', 'a YAML file of rules; flags override it'),

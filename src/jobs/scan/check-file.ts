@@ -42,7 +42,7 @@ import { structureOf } from './structures.js';
 export interface ScanJob {
   rules: CheckedRules;
   wantsDigests: boolean;
-  /** The formats that are slow to decode have only their structure checked. */
+  /** Only GeoTIFF and ENVI, which are fast, are decoded where the structure can be checked instead. */
   isQuick?: boolean;
 }
 
@@ -55,9 +55,8 @@ const DOCUMENT_EXTENSION = /\.(xlsx|xlsm|docx|pptx|od[tsp])$/i;
 
 /** A server that cannot send a file often sends a page instead: HTML, or from object storage an XML error. */
 function isErrorPage(path: string, head: Buffer): boolean {
-  const isHtml = describeContent(head) === CONTENT.html;
-  if (XML_EXTENSION.test(path) || /\.hdr$/i.test(path)) return isHtml;
-  const isPage = isHtml || /^<\?xml[^>]*>\s*<Error>/.test(head.toString('latin1'));
+  const isPage = describeContent(head) === CONTENT.html || /^<\?xml[^>]*>\s*<Error>/.test(head.toString('latin1'));
+  if (XML_EXTENSION.test(path) || /\.hdr$/i.test(path)) return isPage;
   return (
     isPage &&
     ([COMPANION_EXTENSION, OTHER_RASTER_EXTENSION, DATA_EXTENSION].some((each) => each.test(path)) || isEnviData(path))
@@ -142,6 +141,7 @@ class FileCheck {
     const superblock = mayHaveUserBlock ? await findHdf5Superblock(source) : undefined;
     const content = superblock ? hdf5 : shown;
     const isBroken = promised !== undefined && !promised.includes(content ?? '');
+    if (promised || content === tiff || content === jp2) report.depth = 'signature';
     if (isBroken || isErrorPage(source.path, head)) {
       report.depth = 'signature';
       report.findings.push(wrongFormat(source, head, isBroken ? promised[0] : 'data'));
@@ -231,6 +231,8 @@ class FileCheck {
   private async decodeThroughGdal(format: GdalFormatKey): Promise<void> {
     const { source, report } = this;
     report.format = GDAL_FORMATS[format].name;
+    const needsOnlyStructure = this.job.isQuick && activeRules(this.job.rules).length === 0;
+    if (needsOnlyStructure && report.depth === 'structure') return;
     if (mountedFile(source.path)) await holdMounted([source.path, ...companionsOf(source.path, format)]);
     await checkRaster(source, report, this.job).catch((error: unknown) => {
       // A tile has no header that could be broken.

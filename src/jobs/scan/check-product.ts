@@ -94,7 +94,12 @@ function otherFormBeside(path: string, found: readonly (string | undefined)[]): 
 
 export async function checkProduct(source: ByteSource): Promise<Finding[]> {
   const { path, remote } = source;
-  const files = await readList(source);
+  const files = await readList(source).catch((error: unknown) => {
+    // Only a scene's identifier promises that a file named like an MTL is one.
+    if (error instanceof InputError && error.code === 'not-a-product' && !parseLandsatId(basename(path))) return [];
+    throw error;
+  });
+  if (files.length === 0) return [finding('note', 'unsupported', 'it lists no files in a form that landsift knows')];
   if (remote) return [finding('note', 'unsupported', 'the files that a list at a URL names are not fetched')];
   const paths = locate(dirname(path), files);
   const other = otherFormBeside(path, paths);

@@ -91,8 +91,8 @@ export function needsFetching({ findings }: FileReport): boolean {
 }
 
 /** Whether landsift has a check for its kind of file, and could not carry it through. */
-export function isPartlyChecked({ format, findings }: FileReport): boolean {
-  return format !== null && findings.some(({ code }) => code === 'unsupported');
+export function isPartlyChecked({ format, depth, findings }: FileReport): boolean {
+  return (format !== null || depth !== 'none') && findings.some(({ code }) => code === 'unsupported');
 }
 
 /** "12 .txt, 3 .pdf, 1 without an extension". */

@@ -35,7 +35,7 @@ export interface ScanOptions extends JobOptions, OutcomeOptions, SplitOptions {
   verify?: string;
   /** A file in which results are kept, so that a later scan skips unchanged files. */
   state?: string;
-  /** Check only the structure of JPEG 2000, NetCDF and HDF5, unless a rule needs their values. */
+  /** Check only the structure of JPEG 2000, NetCDF, HDF5, pictures and the like, unless a rule needs more. */
   quick?: boolean;
 }
 

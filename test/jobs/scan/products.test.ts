@@ -82,6 +82,9 @@ test("manifests' quirks raise no alarm, and no name leads out of the product", a
   expect(await verdict(list)).toBe('ok');
   writeFileSync(list, manifest(stream('GRANULE/L2A/B02.jp2', 3, 'CRC32', '352441c2')));
   expect(await verdict(list)).toBe('skipped, unsupported');
+  writeFileSync(list, '<?xml version="1.0"?>\n<Error><Code>NoSuchKey</Code></Error>');
+  expect(await verdict(list)).toBe('error, wrong-format');
+  expect(await verdict(at('my_MTL.txt', 'words'))).toBe('skipped, unsupported');
   at('outside', 'abc');
   writeFileSync(list, manifest(stream('../outside', 3, 'MD5'), stream(at('outside'), 3, 'MD5')));
   expect(await verdict(list)).toBe('error, missing-file');
