@@ -95,6 +95,18 @@ describeWith(['redis'], 'a queue', () => {
       'tile.tif': 'ok',
     });
 
+    const stream = (name) => `<byteStream size="3"><fileLocation href="${name}"/></byteStream>`;
+    const products = ['short.SAFE', 'linked.SAFE'].map((name) => {
+      mkdirSync(at(name));
+      at(`${name}/manifest.safe`, `<XFDU>${stream('data')}</XFDU>`);
+      return name;
+    });
+    at('short.SAFE/data', 'ab');
+    symlinkSync(outside('data', 'ab'), at('linked.SAFE/data'));
+    const listed = await startLandsift(['scan', ...products, '--queue', redis.url], { cwd: root }).ended;
+    expect(listed.stdout).toContain('Fetch again:\nshort.SAFE\n\n');
+    expect(listed.stdout).toMatch(/linked.SAFE.manifest.safe.*\n\s+unreadable/);
+
     expect(Object.values(await queueOf(redis).getJobCounts()).filter(Boolean)).toEqual([]);
     for (const worker of workers) {
       expect(await worker.stop()).toMatchObject({ status: 0, stdout: expect.stringContaining('Stopped after') });

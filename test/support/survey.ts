@@ -25,6 +25,7 @@ export default function survey({ provide }) {
       'scikit-learn is not installed (python3-sklearn, python3-gdal)',
     otb: !isInstalled('otbcli_ClassificationMapRegularization') && 'Orfeo ToolBox is not installed (otb-bin)',
     openjpeg: !isInstalled('opj_compress') && "OpenJPEG's tools are not installed (libopenjp2-tools)",
+    zip: !isInstalled('zip') && 'zip is not installed (zip)',
     redis: !isInstalled('redis-server') && 'Redis is not installed (redis-server)',
     mpi: !isInstalled('mpirun') && 'Open MPI is not installed (openmpi-bin)',
     browser: !isInstalled('chromium') && 'Chromium is not installed (chromium)',

@@ -10,6 +10,7 @@ import { inflatedSource } from '../../../src/formats/archives/inflated.js';
 import { closing, openByteSource } from '../../../src/formats/byte-source.js';
 import { plainCrc32 } from '../../../src/formats/crc32.js';
 import { Allowance, checkArchive } from '../../../src/jobs/scan/check-archive.js';
+import { startServer } from '../../support/http-server.js';
 import { checked, verdict, writeTree } from '../../support/scanning.js';
 import { describeWith, landsift, scanned, scratchFolder, shared } from '../../support/tools.js';
 
@@ -18,7 +19,7 @@ const made = (name) => at(`made/${name}`);
 const bytesOf = (name) => readFileSync(made(name));
 const copyOf = (name, bytes) => at(`*${name.slice(name.indexOf('.'))}`, bytes);
 
-describeWith(['gdal'], 'downloads', () => {
+describeWith(['gdal', 'zip'], 'downloads', () => {
   beforeAll(() => makeDownloads(at('made')), 60_000);
 
   test.each([...ARCHIVES, ...PLAIN])('%s is sound, but not if it is cut short or was restarted', async (name) => {
@@ -83,6 +84,16 @@ describeWith(['gdal'], 'downloads', () => {
     const { status, stdout } = landsift(['scan', made('bad.zip')], { TMPDIR: at('no such folder') });
     expect([status, stdout]).toEqual([1, expect.stringContaining(`Fetch again:\n${made('bad.zip')}\n`)]);
     expect(stdout).toContain('truncated: in/cut.tif: ');
+  });
+
+  test('an archive at a URL is checked as one on disk is', async () => {
+    const web = await startServer();
+    try {
+      for (const name of ['families.zip', 'families.tar.gz', 'gnu.tar', 'bad.zip', 'outer.tar'])
+        expect(await verdict(web.put(`/${name}`, bytesOf(name)))).toBe(await verdict(made(name)));
+    } finally {
+      await web.close();
+    }
   });
 
   test('a flipped bit fails a checksum', async () => {
