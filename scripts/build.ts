@@ -46,7 +46,7 @@ const ENTRY_POINTS = {
 
 /** The licence texts of the bundled packages, each distinct text once. */
 function bundledLicences(metafile: Metafile): string {
-  const folders = Object.keys(metafile.inputs).flatMap(
+  const folders = [...Object.keys(metafile.inputs), 'node_modules/h5wasm'].flatMap(
     (path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
   );
   const packagesByText = new Map<string, string[]>();
@@ -111,6 +111,8 @@ writeFileSync('dist/THIRD-PARTY-LICENCES.txt', bundledLicences(metafile));
 mkdirSync('dist/data');
 writeFileSync('dist/data/crs-table.tsv.gz', gzipSync(crsTable()));
 copyFileSync('node_modules/sql.js/dist/sql-wasm.wasm', 'dist/data/sql.wasm');
+// The browser's build of HDF5, which sees no file of the machine. Threads of either module system load this one copy.
+copyFileSync('node_modules/h5wasm/dist/esm/hdf5_util.js', 'dist/data/hdf5.mjs');
 // The review page's script, and those with which jobs preview their edits there.
 const BROWSER = { outdir: 'dist/data', bundle: true, minify: true, target: 'es2023', logLevel: 'warning' } as const;
 const previews = readdirSync('src/qc')

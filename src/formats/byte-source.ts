@@ -36,6 +36,8 @@ export interface ByteSource {
   readonly member?: Member;
   /** Fills `target` from `byteOffset`, or rejects. Callers first check their range against `size`. */
   read(byteOffset: number, target: Uint8Array): Promise<void>;
+  /** The same without waiting, which a local file can do. */
+  readNow?(byteOffset: number, target: Uint8Array): void;
   /** Where reads are slow: announces the next ones, in order, in place of those announced before. */
   expect?(spans: readonly Span[]): void;
   close(): void;
@@ -71,23 +73,25 @@ export function openByteSource(path: string): ByteSource {
       `Cannot read ${path}: it is ${status.isDirectory() ? 'a folder' : 'a stream'}, and a file is needed.`,
     );
   }
+  const readNow = (byteOffset: number, target: Uint8Array): void => {
+    for (let done = 0; done < target.length; ) {
+      const wanted = Math.min(target.length - done, READ_LIMIT_BYTES);
+      const count = withFile('read', path, () => readSync(descriptor, target, done, wanted, byteOffset + done));
+      if (count === 0) {
+        throw new InputError(
+          'file-changed',
+          `${path} got shorter while it was being read. Run again once it is complete.`,
+        );
+      }
+      done += count;
+    }
+  };
   return {
     path,
     size: status.size,
     // Workers have nothing else to do while they wait, and a synchronous read skips the thread pool.
-    async read(byteOffset, target) {
-      for (let done = 0; done < target.length; ) {
-        const wanted = Math.min(target.length - done, READ_LIMIT_BYTES);
-        const count = withFile('read', path, () => readSync(descriptor, target, done, wanted, byteOffset + done));
-        if (count === 0) {
-          throw new InputError(
-            'file-changed',
-            `${path} got shorter while it was being read. Run again once it is complete.`,
-          );
-        }
-        done += count;
-      }
-    },
+    read: async (byteOffset, target) => readNow(byteOffset, target),
+    readNow,
     close: () => closeSync(descriptor),
   };
 }

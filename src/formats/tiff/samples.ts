@@ -53,7 +53,7 @@ function halfFloat(bits: number): number {
 }
 
 /** Turns the half floats at the start of the plane into its own float32, from the back so that none is overwritten. */
-function widenHalfFloats(plane: Plane, count: number): void {
+export function widenHalfFloats(plane: Plane, count: number): void {
   halfFloats ??= Float32Array.from({ length: 2 ** 16 }, (_, bits) => halfFloat(bits));
   const halves = new Uint16Array(plane.buffer, plane.byteOffset, count);
   for (let i = count - 1; i >= 0; i--) plane[i] = halfFloats[halves[i]];

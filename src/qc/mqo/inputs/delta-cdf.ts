@@ -55,7 +55,9 @@ async function readStations(
   const findOlder = stationFinder(speciesVariables(file.variableNames, pollutant));
 
   const read = async (name: string, names: readonly string[], firstHour: number): Promise<Series> => {
-    const variable = file.variable(name);
+    const variable = await file.variable(name);
+    if (!variable?.type)
+      throw new InputError('bad-netcdf', `${path}: ${name} is not a variable of numbers. Check the path.`);
     const [length = 1, width = 1, ...others] = variable.shape;
     if (width !== names.length || others.length > 0) {
       const found = `${path}: the variable ${quoted(name)} has the shape (${listed(variable.shape)})`;
