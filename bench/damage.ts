@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { scan } from '../src/index.js';
 import { Random } from '../src/math/random.js';
+import { ARCHIVES, flipped, makeDownloads, PLAIN, restarted } from './damaged-downloads.js';
 import { DAMAGE_NAMES, makeDamagedFiles, SOUND } from './damaged-files.js';
-import { ARCHIVES, flipped, makeDownloads, PLAIN, restarted } from './downloads.js';
 
 /** Any complaint counts for a peer, even a warning with exit code 0. */
 function complains(command: string, ...args: string[]): boolean {

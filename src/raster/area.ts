@@ -1,7 +1,7 @@
 import type { Notify } from '../base/errors.js';
-import { isWgs84Utm, METRE } from '../formats/crs/identify.js';
+import { isWgs84Utm } from '../formats/crs/identify.js';
 import type { Crs, Grid } from '../formats/raster-file.js';
-import { GEO_KEY, MODEL_TYPE } from '../formats/tiff/geo-keys.js';
+import { GEO_KEY, METRE, MODEL_TYPE } from '../formats/tiff/geo-keys.js';
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { clamp } from '../math/integers.js';
 import { pixelArea } from './grid.js';

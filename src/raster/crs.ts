@@ -20,7 +20,7 @@ export function describeGrid(grid: Grid): string {
 /** Whether it counts degrees. */
 export async function isGeographic(crs: Crs | undefined): Promise<boolean> {
   if (!crs || isWgs84Utm(crs.epsg)) return false;
-  return crs.epsg === WGS84 || (await import('./route.js')).countsDegrees(crs);
+  return crs.epsg === WGS84 || (await import('./projection.js')).countsDegrees(crs);
 }
 
 /** The CRS with the keys that a GeoTIFF needs, for one that came from another format or from a sidecar. */

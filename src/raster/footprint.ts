@@ -1,16 +1,8 @@
 // Where a grid lies on another, in any CRS.
 import { clamp, range } from '../math/integers.js';
 import { cornersOf, type Extent, extentOf, gridCorners, type Point, toMap, toPixel } from './grid.js';
-import {
-  countsDegrees,
-  FULL_TURN,
-  longitudeCounter,
-  longitudeNear,
-  type Move,
-  moveAlong,
-  type Route,
-  reversed,
-} from './route.js';
+import { countsDegrees } from './projection.js';
+import { FULL_TURN, longitudeCounter, longitudeNear, type Move, moveAlong, type Route, reversed } from './route.js';
 import type { PlacedGrid } from './scene.js';
 
 const STEPS_PER_SIDE = 24;

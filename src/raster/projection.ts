@@ -137,6 +137,11 @@ export function unitsOf(crs: Crs): CrsUnits | undefined {
   return esriWkt.startsWith('PROJCS') ? { metresPerUnit: unitSize(esriWkt) } : systemOf(crs)?.units;
 }
 
+export function countsDegrees(crs: Crs | undefined): boolean {
+  const units = crs && unitsOf(crs);
+  return units !== undefined && 'degreesPerUnit' in units && units.degreesPerUnit === 1;
+}
+
 /** For what a job can do without. `loss` says what that is, as in "No hectares are given". */
 export function unlessProjIsMissing<T>(work: () => T, loss: string, notify: Notify): T | undefined {
   try {

@@ -1,7 +1,7 @@
 // Points from the CRS of one grid to that of another, with what a plain reprojection gets wrong at the world's edges.
 import type { Crs } from '../formats/raster-file.js';
 import { extentOf, gridCorners, pixelArea } from './grid.js';
-import { reprojection, unitsOf } from './projection.js';
+import { countsDegrees, reprojection } from './projection.js';
 import type { PlacedGrid, Warp } from './scene.js';
 import type { Move } from './systems/system.js';
 
@@ -12,11 +12,6 @@ export type { Move };
 export const FULL_TURN = 360;
 /** Some projections are inverted by series, which are this loose far from their centre. */
 const ROUND_TRIP_METRES = 1000;
-
-export function countsDegrees(crs: Crs | undefined): boolean {
-  const units = crs && unitsOf(crs);
-  return units !== undefined && 'degreesPerUnit' in units && units.degreesPerUnit === 1;
-}
 
 /** The longitude that names the same meridian, and lies nearest to `middle`. */
 export function longitudeNear(longitude: number, middle: number): number {

@@ -6,7 +6,8 @@ import { clamp, range } from '../math/integers.js';
 import { describeCrs, describeGrid } from './crs.js';
 import { latticeOver, onOutline, pixelMover, polesWithin } from './footprint.js';
 import { describeExtent, type Extent, extentOf, type Point, toPixel } from './grid.js';
-import { countsDegrees, FULL_TURN, longitudeCounter, moveAlong, type Route, reversed } from './route.js';
+import { countsDegrees } from './projection.js';
+import { FULL_TURN, longitudeCounter, moveAlong, type Route, reversed } from './route.js';
 import type { PlacedGrid } from './scene.js';
 
 export interface GridWishes {

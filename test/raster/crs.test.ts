@@ -52,12 +52,13 @@ async function expectPlacedAsByGdal(paths) {
 }
 
 describeWith(['gdal'], 'a seeded sample of the EPSG codes', () => {
+  const DEPRECATED_SINCE = 8395;
   const all = gdalCodes();
   const codes = fc.sample(fc.constantFrom(...all), { numRuns: 40, unbiased: true });
 
   test('lies within 5 m of GDAL or is told of, as GeoKeys and in both versions of WKT', async () => {
     const faults = [];
-    const answers = gdalAnswers(codes, at('')).filter(({ trips }) => trips.length > 0);
+    const answers = gdalAnswers([...codes, DEPRECATED_SINCE], at('')).filter(({ trips }) => trips.length > 0);
     for (const answer of answers) {
       const forms = [(await openRaster(answer.path)).grid.crs, crsFromText(answer.wkt1), crsFromText(answer.wkt2)];
       for (const [form, crs] of forms.entries()) {

@@ -20,6 +20,7 @@ export const GEO_KEY = {
 export const MODEL_TYPE = { projected: 1, geographic: 2 };
 export const RASTER_TYPE = { pixelIsArea: 1, pixelIsPoint: 2 };
 export const USER_DEFINED = 32767;
+export const METRE = 9001;
 
 export interface GeoKeys {
   /** 0 for GeoTIFF 1.0, 1 for 1.1. */

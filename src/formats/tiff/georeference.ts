@@ -1,8 +1,9 @@
 // Between a Grid and the GeoTIFF tags that place it.
-import { codeOfKeys } from '../crs/identify.js';
+
 import type { Crs, Grid, Transform } from '../raster-file.js';
 import { RPC_COUNT } from '../rpcs.js';
 import { isInvertible, movedControlPoints, movedTransform } from '../transform.js';
+import { codeOfKeys } from './code-of-keys.js';
 import type { Directory } from './directory.js';
 import type { Field } from './encode-directory.js';
 import { encodeGeoKeys, GEO_KEY, type GeoKeys, MODEL_TYPE, RASTER_TYPE, readGeoKeys } from './geo-keys.js';

@@ -2,7 +2,8 @@
 // the box spans the pixel's first and last corner, and where it reaches past the source, the edge pixel stands in.
 import { clamp } from '../../math/integers.js';
 import { type Point, pixelCountOf, type Window } from '../grid.js';
-import { countsDegrees, FULL_TURN } from '../route.js';
+import { countsDegrees } from '../projection.js';
+import { FULL_TURN } from '../route.js';
 import type { PlacedGrid } from '../scene.js';
 import type { Visit, Visits } from './warp-cells.js';
 import type { Locator } from './warp-positions.js';

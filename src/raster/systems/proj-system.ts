@@ -26,6 +26,8 @@ const DEGREE_AXES: ProjJson['coordinate_system'] = {
     { name: 'Longitude', abbreviation: 'Lon', direction: 'east', unit: 'degree' },
   ],
 };
+/** GDAL replaces a deprecated code, unless it is given as a URN. This one's successor has another false easting. */
+const HAMBURG = 8395;
 /** Finding a way between two datums takes PROJ up to a tenth of a second, so the latest are kept. */
 const MOST_KEPT = 64;
 
@@ -169,7 +171,9 @@ function readingsOf(gdal: Gdal, { epsg, wkt, geoKeys, definition }: Crs): (() =>
   const fromText = (text: string | undefined) => () => (text ? readCrsText(gdal, text) : undefined);
   const own = [() => geoKeys && readGeoKeysCrs(gdal, geoKeys), fromText(wkt), fromText(definition)];
   // ESRI's codes are often given as EPSG's.
-  const coded = epsg ? [fromText(`EPSG:${epsg}`), fromText(`ESRI:${epsg}`)] : [];
+  const coded = epsg
+    ? [fromText(epsg === HAMBURG ? `urn:ogc:def:crs:EPSG::${epsg}` : `EPSG:${epsg}`), fromText(`ESRI:${epsg}`)]
+    : [];
   return rowOfCode(epsg) && !hasOwnShift(wkt ?? '') ? [...coded, ...own] : [...own, ...coded];
 }
 

@@ -5,7 +5,7 @@ import { basename, extname, join } from 'node:path';
 import { gzipSync, crc32 as zlibCrc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { ARCHIVES, flipped, makeDownloads, PLAIN, restarted } from '../../../bench/downloads.js';
+import { ARCHIVES, flipped, makeDownloads, PLAIN, restarted } from '../../../bench/damaged-downloads.js';
 import { inflatedSource } from '../../../src/formats/archives/inflated.js';
 import { closing, openByteSource } from '../../../src/formats/byte-source.js';
 import { plainCrc32 } from '../../../src/formats/crc32.js';
