@@ -53,3 +53,4 @@ export { type Device, type DeviceList, listDevices } from './pipeline/devices.js
 export type { Progress } from './pipeline/job.js';
 export type { HeldImage } from './raster/held/held-image.js';
 export { info, type RasterInfo } from './raster/info.js';
+export { type VectorInfo, vectorInfo } from './vector/info.js';

@@ -1,5 +1,10 @@
 import { InputError } from './errors.js';
 
+/** The flag for an option of the library. */
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+}
+
 /** Refuses options that would do nothing, so that nobody believes they were applied. They are named as flags. */
 export function refuseFlags<Flags extends object>(
   flags: Flags,
@@ -7,5 +12,5 @@ export function refuseFlags<Flags extends object>(
   reason: string,
 ): void {
   const given = names.find((name) => flags[name] !== undefined && flags[name] !== false);
-  if (given) throw new InputError('bad-option', `--${given.replace(/[A-Z]/g, '-$&').toLowerCase()} ${reason}`);
+  if (given) throw new InputError('bad-option', `${flagOf(given)} ${reason}`);
 }

@@ -119,16 +119,18 @@ export async function* chunksOf(source: ByteSource, byteOffset: number, byteCoun
 /** A little under the longest string that Node.js can hold. */
 export const WHOLE_FILE_LIMIT_BYTES = 500_000_000;
 
+export function checkWholeFileSize(path: string, size: number): void {
+  if (size <= WHOLE_FILE_LIMIT_BYTES) return;
+  throw new InputError(
+    'too-large',
+    `${path} has ${formatCount(size)} bytes, and the limit for this kind of file is 500 MB. Split it or cut it down.`,
+  );
+}
+
 /** Reads a table, model or vector file, all of which are held in memory. */
 export function readWholeFile(path: string): Buffer {
   const mounted = mountedBytes(path);
   if (mounted) return mounted;
-  const { size } = withFile('read', path, () => statSync(path));
-  if (size > WHOLE_FILE_LIMIT_BYTES) {
-    throw new InputError(
-      'too-large',
-      `${path} has ${formatCount(size)} bytes, and the limit for this kind of file is 500 MB. Split it or cut it down.`,
-    );
-  }
+  checkWholeFileSize(path, withFile('read', path, () => statSync(path)).size);
   return withFile('read', path, () => readFileSync(path));
 }

@@ -1,4 +1,5 @@
-import { type Notice, warning } from '../base/errors.js';
+import { createRequire } from 'node:module';
+import { InputError, type Notice, warning } from '../base/errors.js';
 import { quoted } from '../base/wording.js';
 
 // Node.js 20 decodes "windows-1252" as Latin-1, which lacks these: the characters of bytes 0x80 to 0x9f.
@@ -38,16 +39,62 @@ export function encodingGuessed(path: string, text: string, remedy: string): Not
   return warning('encoding-guessed', message);
 }
 
-const CODE_PAGES: Record<string, string> = { 866: 'ibm866', 932: 'shift_jis', 936: 'gbk', 949: 'euc-kr', 950: 'big5' };
+export type Decode = (bytes: Uint8Array) => string;
 
-/** A decoder for an encoding named as the web, Windows or ESRI name it, or undefined if it is not known. */
-export function decoderFor(encoding: string): ((bytes: Uint8Array) => string) | undefined {
-  const name = encoding.trim().replace(/^(ANSI|OEM|CP|windows)[ -]?/i, '');
-  const label = CODE_PAGES[name] ?? name.replace(/^(874|125\d)$/, 'windows-$1').replace(/^8859-?/, 'iso-8859-');
+/** Windows' numbers for the encodings that are better known by name. */
+const NUMBERED: Record<string, string> = {
+  10000: 'macintosh',
+  10006: 'macgreek',
+  10007: 'maccyrillic',
+  10029: 'maccenteuro',
+  20866: 'koi8-r',
+  21866: 'koi8-u',
+  54936: 'gb18030',
+  65001: 'utf-8',
+};
+
+/** Mazovia and Kamenický, which no library has. They are code page 437 but for these, from byte 0x80 on. */
+const DOS_VARIANTS: Record<string, string> = {
+  620: 'ÇüéâäàąçêëèïîćÄĄĘęłôöĆûùŚÖÜ¢Ł¥śƒŹŻóÓńŃźż',
+  895: 'ČüéďäĎŤčěĚĹÍľĺÄÁÉžŽôöÓůÚýÖÜŠĽÝŘťáíóúňŇŮÔšřŕŔ¼§',
+};
+
+function builtInDecoder(label: string): Decode | undefined {
   try {
     const decoder = new TextDecoder(label);
     return decoder.encoding === 'windows-1252' ? decodeWindows1252 : (bytes) => decoder.decode(bytes);
   } catch {
     return undefined;
   }
+}
+
+/** For the code pages of DOS and the Mac, which Node.js lacks, and of East Asia, which it has only in part. */
+function legacyDecoder(name: string): Decode | undefined {
+  const iconv: typeof import('iconv-lite') = createRequire(import.meta.url)('iconv-lite');
+  if (Object.hasOwn(DOS_VARIANTS, name)) {
+    const letterOf = (byte: number): string => DOS_VARIANTS[name][byte - 0x80] ?? iconv.decode(Buffer.of(byte), '437');
+    const letters = Array.from({ length: 256 }, (_, byte) => letterOf(byte));
+    return (bytes) => Array.from(bytes, (byte) => letters[byte]).join('');
+  }
+  const isKnown = !/^(hex|base64|binary)$/i.test(name) && iconv.encodingExists(name);
+  return isKnown ? (bytes) => iconv.decode(Buffer.from(bytes), name) : undefined;
+}
+
+/** A decoder for an encoding named as the web, Windows or ESRI name it, or undefined if it is not known. */
+export function decoderFor(encoding: string): Decode | undefined {
+  const name = encoding.trim().replace(/^(ANSI|OEM|CP|IBM|windows)[ _-]?(?=\d)/i, '');
+  const label = Object.hasOwn(NUMBERED, name)
+    ? NUMBERED[name]
+    : name.replace(/^(874|125\d)$/, 'windows-$1').replace(/^(?:(?:ISO[ _-]?)?8859[ _-]?|2859)(\d+)$/i, 'iso-8859-$1');
+  return /^\d+$/.test(label) ? legacyDecoder(label) : (builtInDecoder(label) ?? legacyDecoder(label));
+}
+
+/** For the encoding that the user names. */
+export function namedDecoder(encoding: string): Decode {
+  const decode = decoderFor(encoding);
+  if (decode) return decode;
+  throw new InputError(
+    'bad-option',
+    `--encoding ${encoding} is not known. Give one such as utf-8, windows-1251 or gbk.`,
+  );
 }

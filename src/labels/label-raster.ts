@@ -6,6 +6,7 @@ import type { Window } from '../raster/grid.js';
 import { openDataset } from '../raster/recipe/inputs.js';
 import { overlay } from '../raster/recipe/overlay.js';
 import type { Channel } from '../raster/scene.js';
+import { SHAPE_FORMATS } from '../vector/vector-formats.js';
 import { warnOfDeclaredZero } from './label-nodata.js';
 
 export interface LabelRaster {
@@ -38,10 +39,9 @@ export async function openLabelRaster(
 ): Promise<LabelRaster> {
   const file = await openDataset(path).catch((error: unknown) => {
     if (!(error instanceof InputError && error.code === 'not-a-raster')) throw error;
-    const formats = 'a Shapefile (.shp), GeoJSON (.geojson), GeoPackage (.gpkg) or GeoTIFF';
     throw new InputError(
       'bad-labels',
-      `Cannot read labels from ${path}. Give --labels ${formats}; a table goes with "train --table".`,
+      `Cannot read labels from ${path}. Give --labels a raster, or ${SHAPE_FORMATS} under its usual extension.`,
     );
   });
   const { channel, footprint } = await overlay(scene, file, notify);

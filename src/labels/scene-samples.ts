@@ -2,8 +2,9 @@
 
 import { parse, resolve } from 'node:path';
 import { InputError, type Notify, warning } from '../base/errors.js';
+import { flagOf } from '../base/flags.js';
 import { shownPath } from '../base/url.js';
-import { counted } from '../base/wording.js';
+import { counted, listed } from '../base/wording.js';
 import { onCpu } from '../pipeline/backend.js';
 import { hooksOf, type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../pipeline/pipeline.js';
@@ -16,6 +17,8 @@ import { pathsOf } from '../raster/scene.js';
 import { type Layer, partCount } from '../vector/features.js';
 import { hasVectorExtension, readVector, vectorPaths } from '../vector/read-vector.js';
 import { missesRaster } from '../vector/reproject.js';
+import { VECTOR_OPTIONS, type VectorOptions, vectorOptionsOf } from '../vector/vector-file.js';
+import { chooseField } from './choose-field.js';
 import { warnOfUnusedLabelNodata } from './label-nodata.js';
 import { declaresNoLabel, type LabelRaster, openLabelRaster } from './label-raster.js';
 import { Labels, type Tally } from './labels.js';
@@ -26,11 +29,9 @@ import type { SampleBatch, TargetOptions, TrainingData } from './training-data.j
 import { pairWithLabels, type TrainingScene } from './training-scenes.js';
 import { type LabelledShape, labelShapes } from './vector-labels.js';
 
-export interface SamplingOptions extends SceneOptions, JobOptions {
-  /** The field of the vector labels, or the column of a table, that holds the class. */
+export interface SamplingOptions extends SceneOptions, VectorOptions, JobOptions {
+  /** The field of the vector labels, or the column of a table, that holds the class. It may be left out where only one can. */
   field?: string;
-  /** The layer, for a GeoPackage that has several. */
-  layer?: string;
   /** Take every pixel that a polygon touches, not only those whose centre it holds. */
   allTouched?: boolean;
   /** A label that means none. It adds to a label raster's own nodata value. */
@@ -39,12 +40,12 @@ export interface SamplingOptions extends SceneOptions, JobOptions {
 
 /** The part of a job's options that says how to take labelled pixels from scenes. */
 export function samplingOptionsOf(options: SamplingOptions): SamplingOptions {
-  const { field, layer, allTouched, labelNodata } = options;
+  const { field, allTouched, labelNodata } = options;
   return {
     field,
-    layer,
     allTouched,
     labelNodata,
+    ...vectorOptionsOf(options),
     ...sceneOptionsOf({ ...options, unscale: undefined }),
     ...jobOptionsOf(options),
   };
@@ -99,6 +100,7 @@ class SceneSamples implements TrainingData {
   recipe?: BandRecipe;
   readonly inputs: string[] = [];
   hasPolygons = false;
+  field?: string;
   private readonly scenes: LabelledScene[] = [];
   private readonly layers: Map<string, Layer>;
   private readonly firstPolygons = new Map<string, number>();
@@ -128,21 +130,27 @@ class SceneSamples implements TrainingData {
           'bad-option',
           `${labelsPath} is a raster, which has no field for --weight-field. See --class-weights.`,
         );
+      const unused = VECTOR_OPTIONS.filter((name) => this.options[name] !== undefined).map(flagOf);
+      if (unused.length > 0)
+        this.notify(warning('option-unused', `${labelsPath} is a raster, so it is read without ${listed(unused)}.`));
       const labelRaster = await openLabelRaster(scene.reference, labelsPath, this.options, this.notify);
       this.paths.push(...labelRaster.sidecars);
       this.scenes.push({ scene, labelsPath, shapes: [], firstPolygon: 0, labelRaster });
       return;
     }
-    const layer = this.layers.get(labelsPath) ?? (await readVector(labelsPath, this.options.layer, this.notify));
+    const layer = this.layers.get(labelsPath) ?? (await readVector(labelsPath, this.options));
     const servesMany = isShared || Boolean(this.options.servesOthers);
     if (servesMany) this.layers.set(labelsPath, layer);
+    // All scenes' values are one target, so a later file's field is not guessed afresh.
+    const field = this.options.field ?? (this.options.regression ? this.field : undefined);
     const shapes = await labelShapes(
       layer,
       scene.reference,
       this.labels,
-      { ...this.options, isShared: servesMany },
+      { ...this.options, field, isShared: servesMany },
       this.notify,
     );
+    this.field ??= field ?? layer.fields[chooseField(layer, this.options, this.notify)];
     const miss = shapes.length === 0 ? missesRaster(layer, scene.reference) : undefined;
     if (miss && !isShared) throw new InputError('labels-miss', miss);
     if (!this.firstPolygons.has(labelsPath)) {
@@ -169,7 +177,7 @@ class SceneSamples implements TrainingData {
 
   /** All scenes' values are one target, named after the field or the first label raster. */
   private targetName(): string {
-    return this.options.field ?? parse(shownPath(this.scenes[0].labelsPath)).name;
+    return this.options.field ?? this.field ?? parse(shownPath(this.scenes[0].labelsPath)).name;
   }
 
   private async open(rasters: readonly string[]): Promise<OpenScene> {

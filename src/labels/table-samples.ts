@@ -6,9 +6,9 @@ import { counted, listed, quoted } from '../base/wording.js';
 import { range } from '../math/integers.js';
 import { type JobOptions, jobOptionsOf, notifier } from '../pipeline/job.js';
 import { describeColumns, findColumn, numericColumns } from '../table/columns.js';
-import { isMissing, isNumeric } from '../table/numbers.js';
+import { isNumeric } from '../table/numbers.js';
 import { readTable, type Table } from '../table/read-table.js';
-import { unguardedText } from '../table/write-csv.js';
+import { labelInCell, unguardedText } from '../table/write-csv.js';
 import { isLabelNodata, tellOfUnlabelled, warnOfUnusedLabelNodata } from './label-nodata.js';
 import { Labels, type Tally } from './labels.js';
 import { type TablePixelOptions, tablePixels } from './table-pixels.js';
@@ -104,9 +104,8 @@ export function labelOfRow(table: Table, classIndex: number | undefined, index: 
   if (classIndex === undefined) return parse(table.path).name;
   const { number, cells } = table.rows[index];
   const cell = cells[classIndex];
-  // "None" and "null" can be the names of classes.
-  if (isMissing(cell) && !/^(none|null)$/i.test(cell)) return undefined;
-  if (table.hasHeader || Number.isInteger(Number(cell.replace(',', '.')))) return unguardedText(cell);
+  const label = labelInCell(cell);
+  if (label === undefined || table.hasHeader || Number.isInteger(Number(cell.replace(',', '.')))) return label;
   throw new InputError(
     'bad-label',
     `${table.path}, row ${number}: without a header the first column is the class, but ${quoted(cell)} is not a whole number. Add a header row.`,

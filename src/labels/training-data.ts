@@ -39,6 +39,8 @@ export interface TrainingData {
   /** Complete once `read` has ended. */
   labels: Labels;
   unit: 'pixel' | 'row';
+  /** For vector labels: the field that holds them, in the first file. */
+  field?: string;
   /** Some labels are vector polygons. */
   hasPolygons?: boolean;
   /** Hands over the samples, in an order that does not depend on the thread count. */

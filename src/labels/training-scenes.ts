@@ -1,26 +1,35 @@
 // Finding the scenes to train on, each with its labels.
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError, type Notify, warning } from '../base/errors.js';
 import { listed } from '../base/wording.js';
-import { isFile } from '../formats/output-file.js';
 import { sceneName } from '../raster/products/find.js';
 import { holdsScenes, scenesIn } from '../raster/recipe/folders.js';
-import { VECTOR_EXTENSIONS } from '../vector/read-vector.js';
+
+/** In the order in which they are looked for beside a raster. */
+const LABEL_EXTENSIONS = ['.shp', '.gpkg', '.geojson', '.json', '.fgb', '.gdb', '.shp.zip', '.gdb.zip'];
+/** These may as well be a scene's outline, download or statistics. They count only where no raster has the others. */
+const DOUBTFUL_EXTENSIONS = ['.kml', '.kmz', '.zip', '.csv', '.xlsx'];
 
 export interface TrainingScene {
   /** A product, one multi-band file, or a file for each band. Another folder stands for each of those in it, as a scene of its own. */
   rasters: readonly string[];
-  /** A Shapefile, GeoJSON, GeoPackage or label raster. By default, the vector file named like the raster. */
+  /** A vector file, table of points or label raster. By default, the vector file named like the raster. */
   labels?: string;
 }
 
 /** area.shp beside area.tif or, as pyeo lays them out, area/area.shp. */
-function labelsBeside(raster: string): string | undefined {
+function labelBeside(raster: string, endings: readonly string[]): string | undefined {
   const [dir, name] = [dirname(raster), sceneName(raster)];
-  const extensions = VECTOR_EXTENSIONS.flatMap((extension) => [extension, extension.toUpperCase()]);
+  const extensions = endings.flatMap((extension) => [extension, extension.toUpperCase()]);
   return extensions
     .flatMap((extension) => [join(dir, name + extension), join(dir, name, name + extension)])
-    .find(isFile);
+    .find((path) => path !== join(raster) && existsSync(path));
+}
+
+function labelsBeside(rasters: readonly string[]): (string | undefined)[] {
+  const found = rasters.map((raster) => labelBeside(raster, LABEL_EXTENSIONS));
+  return found.some(Boolean) ? found : rasters.map((raster) => labelBeside(raster, DOUBTFUL_EXTENSIONS));
 }
 
 function noLabels(path: string): InputError {
@@ -31,7 +40,9 @@ function noLabels(path: string): InputError {
 }
 
 function scenesInFolder(folder: string, labels: string | undefined, notify: Notify): Required<TrainingScene>[] {
-  const found = scenesIn(folder).map((raster) => ({ rasters: [raster], labels: labels ?? labelsBeside(raster) }));
+  const rasters = scenesIn(folder);
+  const beside = labels === undefined ? labelsBeside(rasters) : [];
+  const found = rasters.map((raster, index) => ({ rasters: [raster], labels: labels ?? beside[index] }));
   const unpaired = found.filter((scene) => scene.labels === undefined).map(({ rasters }) => rasters[0]);
   if (unpaired.length === found.length) throw noLabels(`the rasters in ${folder}`);
   if (unpaired.length > 0)
@@ -51,7 +62,7 @@ export function pairWithLabels(
   return scenes.flatMap(({ rasters, labels }) => {
     if (!isMosaic && rasters.every(holdsScenes))
       return rasters.flatMap((folder) => scenesInFolder(folder, labels, notify));
-    const found = labels ?? labelsBeside(rasters[0]);
+    const found = labels ?? labelsBeside([rasters[0]])[0];
     if (found === undefined) throw noLabels(rasters[0]);
 
     return [{ rasters, labels: found }];

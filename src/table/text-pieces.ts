@@ -5,7 +5,7 @@ import { InputError, type Notify, withFile } from '../base/errors.js';
 import { formatCount } from '../base/wording.js';
 import { readWholeFile } from '../formats/byte-source.js';
 import { describeContent } from '../formats/signature.js';
-import { decoderFor, encodingGuessed, utf16Encoding } from '../formats/text.js';
+import { type Decode, encodingGuessed, namedDecoder, utf16Encoding } from '../formats/text.js';
 
 const HELD_BYTES = 2 ** 22;
 const LIMIT_BYTES = 4e9;
@@ -13,8 +13,6 @@ const LIMIT_BYTES = 4e9;
 const [FIRST_PIECE_BYTES, PIECE_BYTES] = [2 ** 12, 2 ** 16];
 /** The longest row, with all its lines. */
 export const ROW_LIMIT = 2 ** 26;
-
-type Decode = (bytes: Uint8Array) => string;
 
 /** Gives fewer bytes than were asked for only at the file's end. */
 export type ReadBytes = (byteOffset: number, byteCount: number) => Buffer;
@@ -76,21 +74,12 @@ function* bytePieces(path: string, read: ReadBytes, decode: Decode): Generator<B
   throw new InputError('not-a-table', `${path} has a line of over 64 MB, and so is not a table. Check the path.`);
 }
 
-function knownDecoder(encoding: string): Decode {
-  const decode = decoderFor(encoding);
-  if (decode) return decode;
-  throw new InputError(
-    'bad-option',
-    `--encoding ${encoding} is not known. Give one such as utf-8, windows-1251 or gbk.`,
-  );
-}
-
 /** Windows-1252, with a warning, if any of the file is not UTF-8. */
 function guessDecoder(path: string, read: ReadBytes, notify?: Notify): Decode {
-  const utf8 = knownDecoder('utf-8');
+  const utf8 = namedDecoder('utf-8');
   for (const bytes of bytePieces(path, read, utf8)) {
     if (isUtf8(bytes)) continue;
-    const decode = knownDecoder('windows-1252');
+    const decode = namedDecoder('windows-1252');
     notify?.(encodingGuessed(path, decode(bytes), 'pass --encoding'));
     return decode;
   }
@@ -101,11 +90,11 @@ function guessDecoder(path: string, read: ReadBytes, notify?: Notify): Decode {
 export function textPieces(path: string, read: ReadBytes, encoding?: string, notify?: Notify): Iterable<string> {
   const head = read(0, FIRST_PIECE_BYTES);
   const named = encoding ?? utf16Encoding(head);
-  const headText = knownDecoder(named ?? 'utf-8')(head);
+  const headText = namedDecoder(named ?? 'utf-8')(head);
   const kind = describeContent(head) ?? (headText.includes('\0') ? 'a binary file' : undefined);
   if (kind)
     throw new InputError('not-a-table', `${path} is ${kind}, and a table is needed. Save the table as CSV or xlsx.`);
-  const decode = named === undefined ? guessDecoder(path, read, notify) : knownDecoder(named);
+  const decode = named === undefined ? guessDecoder(path, read, notify) : namedDecoder(named);
   return {
     *[Symbol.iterator]() {
       for (const bytes of bytePieces(path, read, decode)) {

@@ -1,4 +1,4 @@
-import { isNumeric } from './numbers.js';
+import { isMissing, isNumeric } from './numbers.js';
 
 export type Cell = string | number;
 
@@ -17,4 +17,9 @@ export function csvLine(cells: readonly Cell[]): string {
 /** Undoes the guard against formulas, for text that landsift wrote. */
 export function unguardedText(cell: string): string {
   return cell.replace(/^'(?=[=+\-@])/, '');
+}
+
+/** Undefined if the cell holds none. "None" and "null" can be the names of classes. */
+export function labelInCell(cell: string): string | undefined {
+  return isMissing(cell) && !/^(none|null)$/i.test(cell) ? undefined : unguardedText(cell);
 }

@@ -1,24 +1,11 @@
 // The dBASE table that holds a Shapefile's attributes.
-import { decoderFor, decodeText } from '../formats/text.js';
+import { decodeDbfTexts, type TextOptions } from './code-pages.js';
 import type { FieldValue } from './features.js';
 
 export const DESCRIPTOR_BYTES = 32;
 export const END_OF_DESCRIPTORS = 0x0d;
 const DELETED = 0x2a;
-
-/** Code pages by the header's language driver, for files without a .cpg. */
-const LANGUAGE_DRIVERS: Record<number, string> = {
-  19: '932',
-  77: '936',
-  78: '949',
-  79: '950',
-  80: '874',
-  101: '866',
-  200: '1250',
-  201: '1251',
-  202: '1254',
-  203: '1253',
-};
+const LANGUAGE_DRIVER_OFFSET = 29;
 
 function parseValue(type: string, text: string): FieldValue {
   // A number too wide for its field, or a null, is written as asterisks.
@@ -29,24 +16,24 @@ function parseValue(type: string, text: string): FieldValue {
 
 /** The fields, and the values of each record or undefined if it is deleted. Throws a RangeError if it is cut short. */
 export function parseDbf(
+  path: string,
   bytes: Buffer,
-  codePage?: string,
-): { fields: string[]; records: (FieldValue[] | undefined)[]; guessedText?: string } {
+  options: TextOptions,
+): { fields: string[]; records: (FieldValue[] | undefined)[] } {
   const [recordCount, headerBytes, recordBytes] = [
     bytes.readUInt32LE(4),
     bytes.readUInt16LE(8),
     bytes.readUInt16LE(10),
   ];
   if (recordBytes === 0 || headerBytes + recordCount * recordBytes > bytes.length) throw new RangeError('cut short');
-  let guessedText: string | undefined;
-  const guess = (field: Uint8Array): string =>
-    decodeText(field, (text) => {
-      guessedText ??= text;
-    });
-  const decode = decoderFor(codePage ?? LANGUAGE_DRIVERS[bytes[29]] ?? '') ?? guess;
+  // Each byte is one character, until all texts are known and their code page is settled.
+  const foreign = new Set<string>();
   const textAt = (start: number, length: number): string => {
-    const field = bytes.subarray(start, start + length);
-    return decode(field.includes(0) ? field.subarray(0, field.indexOf(0)) : field).trim();
+    const padded = bytes.toString('latin1', start, start + length);
+    const text = padded.includes('\0') ? padded.slice(0, padded.indexOf('\0')) : padded;
+    if (!/[\x80-\xff]/.test(text)) return text.trim();
+    foreign.add(text);
+    return text;
   };
 
   const columns: { name: string; type: string; offset: number; length: number }[] = [];
@@ -62,10 +49,23 @@ export function parseDbf(
   }
   if (offset > recordBytes) throw new RangeError('fields overrun the record');
 
-  const records = Array.from({ length: recordCount }, (_, index) => {
+  const rows = Array.from({ length: recordCount }, (_, index) => {
     const start = headerBytes + index * recordBytes;
     if (bytes[start] === DELETED) return undefined;
-    return columns.map((column) => parseValue(column.type, textAt(start + column.offset, column.length)));
+    return columns.map((column) => textAt(start + column.offset, column.length));
   });
-  return { fields: columns.map(({ name }) => name), records, guessedText };
+
+  const stored = [...foreign];
+  const texts = decodeDbfTexts(
+    path,
+    bytes[LANGUAGE_DRIVER_OFFSET],
+    stored.map((text) => Buffer.from(text, 'latin1')),
+    options,
+  );
+  const decoded = new Map(stored.map((text, index) => [text, texts[index].trim()]));
+  const decode = (text: string): string => (decoded.size > 0 ? (decoded.get(text) ?? text) : text);
+  return {
+    fields: columns.map(({ name }) => decode(name)),
+    records: rows.map((row) => row?.map((text, column) => parseValue(columns[column].type, decode(text)))),
+  };
 }

@@ -10,6 +10,8 @@ export interface Geometry {
   polygons: Polygon[];
   /** It had lines, which are not kept. */
   hasLines: boolean;
+  /** Two opposite corners of the box round each line. */
+  lineCorners?: Point[];
 }
 
 /** In a raster's pixel positions. A part may be there twice, on both sides of a global raster, or not at all. */
@@ -26,6 +28,8 @@ export interface Feature {
   geometry: Geometry;
   /** In the order of the layer's fields. */
   values: FieldValue[];
+  /** In a table of points, as a spreadsheet numbers it. */
+  row?: number;
 }
 
 export interface Layer {
@@ -34,11 +38,27 @@ export interface Layer {
   /** The file named no CRS, and `crs` is its format's default. */
   isCrsAssumed?: boolean;
   fields: string[];
+  /** Only a table of points has these. */
+  coordinateFields?: string[];
   features: Feature[];
 }
 
 export function emptyGeometry(): Geometry {
   return { points: [], polygons: [], hasLines: false };
+}
+
+export function addLine(geometry: Geometry, vertices: Point[]): void {
+  geometry.hasLines = true;
+  if (vertices.length === 0) return;
+  const [west, south, east, north] = extentOfRings([vertices]);
+  geometry.lineCorners ??= [];
+  geometry.lineCorners.push([west, south], [east, north]);
+}
+
+/** For a message: "areas.shp, feature 3" or "points.csv, row 4". */
+export function placeOfFeature({ path, features }: Layer, index: number): string {
+  const { row } = features[index];
+  return row === undefined ? `${path}, feature ${index + 1}` : `${path}, row ${row}`;
 }
 
 export function verticesOf({ points, polygons }: Geometry): Point[] {

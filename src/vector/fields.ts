@@ -3,7 +3,7 @@ import { InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { quoted } from '../base/wording.js';
 import { isMissing, parseNumber } from '../table/numbers.js';
-import type { Layer } from './features.js';
+import { type Layer, placeOfFeature } from './features.js';
 
 export function fieldIndexOf({ path, fields }: Layer, name: string): number | undefined {
   // A Shapefile cuts the names of its fields to ten characters.
@@ -12,14 +12,15 @@ export function fieldIndexOf({ path, fields }: Layer, name: string): number | un
 }
 
 /** NaN if it is missing. Text that is no number is an error, which ends in `remedy`. */
-export function numberAt({ path, fields, features }: Layer, record: number, field: number, remedy: string): number {
+export function numberAt(layer: Layer, record: number, field: number, remedy: string): number {
+  const { fields, features } = layer;
   const value = features[record].values[field];
   if (value === null || isMissing(String(value).trim())) return Number.NaN;
   const number = typeof value === 'number' ? value : parseNumber(value.trim(), '.');
   if (number !== undefined && Number.isFinite(number)) return number;
   throw new InputError(
     'not-a-number',
-    `${path}, feature ${record + 1}: field ${quoted(fields[field])} is ${JSON.stringify(value)}, which is not a number. ${remedy}`,
+    `${placeOfFeature(layer, record)}: field ${quoted(fields[field])} is ${JSON.stringify(value)}, which is not a number. ${remedy}`,
   );
 }
 
@@ -29,6 +30,6 @@ export function weightAt(layer: Layer, record: number, field: number): number {
   if (!(weight < 0)) return weight;
   throw new InputError(
     'bad-weight',
-    `${layer.path}, feature ${record + 1}: the weight is ${weight}. Give weights of 0 or more.`,
+    `${placeOfFeature(layer, record)}: the weight is ${weight}. Give weights of 0 or more.`,
   );
 }

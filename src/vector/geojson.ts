@@ -2,9 +2,9 @@
 import { InputError, type Notify } from '../base/errors.js';
 import { readJson } from '../formats/json.js';
 import type { Crs } from '../formats/raster-file.js';
-import { epsgInName } from '../formats/wkt.js';
+import { crsFromText } from '../formats/wkt.js';
 import type { Point } from '../raster/grid.js';
-import { emptyGeometry, type FieldValue, type Geometry, type Layer, type Polygon } from './features.js';
+import { addLine, emptyGeometry, type FieldValue, type Geometry, type Layer, type Polygon } from './features.js';
 
 type Members = Record<string, unknown>;
 
@@ -80,7 +80,9 @@ function readSimpleGeometry(value: unknown): Geometry {
   else if (source.type === 'MultiPoint') geometry.points = readMember(source, 'coordinates', readPositions);
   else if (source.type === 'Polygon') geometry.polygons = [readMember(source, 'coordinates', readPolygon)];
   else if (source.type === 'MultiPolygon') geometry.polygons = readMember(source, 'coordinates', readPolygons);
-  else if (source.type === 'LineString' || source.type === 'MultiLineString') geometry.hasLines = true;
+  else if (source.type === 'LineString') addLine(geometry, readOptional(source, 'coordinates', readPositions) ?? []);
+  else if (source.type === 'MultiLineString')
+    addLine(geometry, readOptional(source, 'coordinates', readPolygon)?.flat() ?? []);
   else throw new Flaw('has a value that is not allowed', '.type');
   return geometry;
 }
@@ -98,6 +100,7 @@ function readGeometry(value: unknown, depth = 0): Geometry {
     points: members.flatMap(({ points }) => points),
     polygons: members.flatMap(({ polygons }) => polygons),
     hasLines: members.some(({ hasLines }) => hasLines),
+    lineCorners: members.flatMap(({ lineCorners = [] }) => lineCorners),
   };
 }
 
@@ -113,9 +116,8 @@ function readCrsProperties(value: unknown): Crs {
   const { name = '', code } = readObject(value);
   if (typeof name !== 'string') throw new Flaw('should be of type string', '.name');
   if (code !== undefined && typeof code !== 'number') throw new Flaw('should be of type number', '.code');
-  if (/CRS:?84$/.test(name)) return { epsg: 4326 };
-  const epsg = code ?? epsgInName(name);
-  return epsg ? { epsg } : { wkt: name };
+  // One that is given only as a link is not known, and is refused where it is needed.
+  return code ? { epsg: code } : (crsFromText(name) ?? { wkt: '' });
 }
 
 /** RFC 7946 dropped the "crs" member, but GDAL and QGIS still write it. */
@@ -148,9 +150,9 @@ function readLayer(path: string, file: Members): Layer {
   };
 }
 
-export function readGeoJson(path: string, onNotice?: Notify): Layer {
+export function readGeoJson(path: string, onNotice?: Notify, bytes?: Buffer): Layer {
   try {
-    return readLayer(path, readObject(readJson(path, 'bad-vector', 'GeoJSON', undefined, { onNotice })));
+    return readLayer(path, readObject(readJson(path, 'bad-vector', 'GeoJSON', undefined, { bytes, onNotice })));
   } catch (error) {
     if (!(error instanceof Flaw)) throw error;
     const subject = error.place.slice(1) || 'the top level';

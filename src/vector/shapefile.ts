@@ -1,14 +1,13 @@
-import { InputError, type Notify } from '../base/errors.js';
+import { InputError } from '../base/errors.js';
 import { counted } from '../base/wording.js';
-import { readWholeFile } from '../formats/byte-source.js';
-import { isFile } from '../formats/output-file.js';
-import { decodeText, encodingGuessed } from '../formats/text.js';
-import { crsFromWkt } from '../formats/wkt.js';
+import { decodeText } from '../formats/text.js';
+import { crsFromText } from '../formats/wkt.js';
 import { range } from '../math/integers.js';
 import type { Point } from '../raster/grid.js';
 import { parseDbf } from './dbf.js';
-import { emptyGeometry, type Geometry, type Layer } from './features.js';
+import { addLine, emptyGeometry, type Geometry, type Layer } from './features.js';
 import { separateRings } from './rings.js';
+import { companionOf, type FileStore, type VectorOptions } from './vector-file.js';
 
 export const FILE_CODE = 9994;
 export const HEADER_BYTES = 100;
@@ -32,7 +31,7 @@ function parseShape(record: Buffer): Geometry {
   const kind = type === MULTIPATCH ? SHAPE.line : type % 10;
   if (kind === SHAPE.point) geometry.points = pointsAt(record, 4, 1);
   else if (kind === SHAPE.multiPoint) geometry.points = pointsAt(record, 40, record.readInt32LE(36));
-  else if (kind === SHAPE.line) geometry.hasLines = true;
+  else if (kind === SHAPE.line) addLine(geometry, pointsAt(record, 4, 2));
   else if (kind === SHAPE.polygon) {
     const ringCount = record.readUInt32LE(36);
     const vertices = pointsAt(record, 44 + 4 * ringCount, record.readInt32LE(40));
@@ -74,27 +73,23 @@ function unlessDamaged<T>(path: string, parse: () => T): T {
   }
 }
 
-/** The files that make up a Shapefile with the .shp, by extension, where they exist. */
-export function companionsOf(path: string): Partial<Record<'dbf' | 'shx' | 'prj' | 'cpg', string>> {
-  const stem = path.replace(/\.shp$/i, '');
-  const find = (extension: string): string | undefined =>
-    [`${stem}.${extension}`, `${stem}.${extension.toUpperCase()}`].find(isFile);
-  return { dbf: find('dbf'), shx: find('shx'), prj: find('prj'), cpg: find('cpg') };
-}
-
-export function readShapefile(path: string, notify?: Notify): Layer {
-  const shapes = readWholeFile(path);
-  const { dbf, shx, prj, cpg } = companionsOf(path);
-  const geometries = unlessDamaged(path, () => parseShapes(shapes, shx ? readWholeFile(shx) : undefined));
+export async function readShapefile(
+  path: string,
+  store: FileStore,
+  { encoding, onNotice }: VectorOptions,
+): Promise<Layer> {
+  const shapes = await store.read(path);
+  const [dbf, shx, prj, cpg] = ['dbf', 'shx', 'prj', 'cpg'].map((extension) => companionOf(path, extension, store));
+  const index = shx ? await store.read(shx) : undefined;
+  const geometries = unlessDamaged(path, () => parseShapes(shapes, index));
   if (!dbf)
     throw new InputError(
       'not-found',
       `${path} has no .dbf file beside it, which holds its fields. Copy that file too.`,
     );
-  const { fields, records, guessedText } = unlessDamaged(dbf, () =>
-    parseDbf(readWholeFile(dbf), cpg && decodeText(readWholeFile(cpg))),
-  );
-  if (guessedText) notify?.(encodingGuessed(dbf, guessedText, 'name its code page in a .cpg file beside it'));
+  const table = await store.read(dbf);
+  const codePage = cpg && decodeText(await store.read(cpg));
+  const { fields, records } = unlessDamaged(dbf, () => parseDbf(dbf, table, { codePage, encoding, onNotice }));
   if (records.length !== geometries.length) {
     throw new InputError(
       'bad-vector',
@@ -103,8 +98,8 @@ export function readShapefile(path: string, notify?: Notify): Layer {
   }
   return {
     path,
-    crs: prj ? crsFromWkt(decodeText(readWholeFile(prj))) : undefined,
+    crs: prj ? crsFromText(decodeText(await store.read(prj))) : undefined,
     fields,
-    features: records.flatMap((values, index) => (values ? [{ geometry: geometries[index], values }] : [])),
+    features: records.flatMap((values, record) => (values ? [{ geometry: geometries[record], values }] : [])),
   };
 }

@@ -22,6 +22,7 @@ test('a collection of geometries is taken apart, without heights', () => {
     points: [[1, 2]],
     polygons: [[ring.map(([x, y]) => [x, y])]],
     hasLines: true,
+    lineCorners: [],
   });
 });
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { openRaster } from '../../src/formats/open-raster.js';
 import { writingOutputs } from '../../src/formats/output-file.js';
 import { emptyGeometry } from '../../src/vector/features.js';
-import { readShapefile } from '../../src/vector/shapefile.js';
+import { readVector } from '../../src/vector/read-vector.js';
 import { shapefilePaths, writeShapefile } from '../../src/vector/write-shapefile.js';
 import { describeWith, python, scratchFolder, shared } from '../support/tools.js';
 
@@ -49,7 +49,7 @@ test('our reader gets back any values and points', async () => {
         crs: { wkt: 'LOCAL_CS["a"]' },
       });
       expect(codes).toEqual([]);
-      expect(readShapefile(path)).toMatchObject({ fields: ['whole', 'real', 'tëxt'], features });
+      expect(await readVector(path)).toMatchObject({ fields: ['whole', 'real', 'tëxt'], features });
     }),
   );
 });
@@ -58,7 +58,7 @@ test('cuts names and text between characters, and keeps the names that fit', asy
   const fields = ['potassium_ppm', 'POTASSIUM_', 'potassium_log', 'aééééé', ''];
   const { path, codes } = await write({ fields, features: records([Infinity, 1, 2, `a${'é'.repeat(200)}`, 3]) });
   expect(codes).toEqual(['field-renamed', 'infinite-values', 'text-cut']);
-  expect(readShapefile(path)).toMatchObject({
+  expect(await readVector(path)).toMatchObject({
     fields: ['potassiu_1', 'POTASSIUM_', 'potassiu_2', 'aéééé', '_1'],
     features: [{ values: [null, 1, 2, `a${'é'.repeat(126)}`, 3] }],
   });
@@ -157,7 +157,7 @@ result = osr.CoordinateTransformation(source.GetLayer().GetSpatialRef(), wanted)
 describeWith(['gdal', 'shared'], 'the Sir Samuel sites', () => {
   test('are the same to GDAL after a copy', async () => {
     const original = shared('sirsam/targets/geochem_sites.shp');
-    const { path } = await write({ ...readShapefile(original), path: at('*.shp') });
+    const { path } = await write({ ...(await readVector(original)), path: at('*.shp') });
     const [before, after] = python(READ, [original, path]);
     // A layer has no type for dates, so they stay the text that the table holds.
     const isDate = (field) => before.fields[field][1] === 'Date';

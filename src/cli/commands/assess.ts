@@ -2,8 +2,22 @@ import { Command, Option } from 'commander';
 import type { AssessOptions } from '../../jobs/assess/assess.js';
 import type { AssessResult } from '../../jobs/assess/result.js';
 import { adjustedTable, formatEstimate } from '../../report/tables.js';
-import { classCodesOption, labelNodataOption, labelsOption, vectorOptions } from '../options/label-options.js';
-import { addOptions, overwriteOption, parseClassValues, printOptions, reportOption } from '../options/options.js';
+import {
+  classCodesOption,
+  coordinateColumnsOption,
+  fieldOption,
+  labelNodataOption,
+  labelsOption,
+  vectorOptions,
+} from '../options/label-options.js';
+import {
+  addOptions,
+  overwriteOption,
+  parseClassValues,
+  printOptions,
+  reportOption,
+  tableFormOptions,
+} from '../options/options.js';
 import { mapOptions } from '../options/scene-options.js';
 import { accuracyLines } from '../terminal/accuracy.js';
 import { jobHooks, type OutputFlags, printResult, tableLines, wroteLines } from '../terminal/terminal.js';
@@ -38,9 +52,11 @@ export function assessCommand(): Command {
     .description("Measure a class map's accuracy against a reference")
     .argument('<map...>', 'class maps, or saved matrices (.csv, .json); they sum into one matrix');
   addOptions(command, 'Reference', [
-    labelsOption('polygons, points or a raster, in any CRS; once, or once for each map'),
-    new Option('--field <name>', 'field that holds the class'),
+    labelsOption('vector file, table of points or raster, in any CRS; once, or once for each map'),
+    fieldOption(),
     ...vectorOptions(),
+    coordinateColumnsOption(),
+    ...tableFormOptions(),
     labelNodataOption(),
     classCodesOption(),
   ]);

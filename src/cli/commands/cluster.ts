@@ -38,7 +38,7 @@ Examples:
 const MOST_BANDS_SHOWN = 16;
 
 function refuseUnused(flags: Flags): void {
-  const labelFlags = ['layer', 'allTouched'] as const;
+  const labelFlags = ['layer', 'labelsCrs', 'coordinateColumns', 'allTouched'] as const;
   if (flags.table !== undefined) {
     const rasterFlags = ['labels', 'each', 'bbox', 'window', ...labelFlags] as const;
     const reason = 'is for rasters. For a table, see --columns and --field.';
@@ -47,12 +47,10 @@ function refuseUnused(flags: Flags): void {
     if (flags.field === undefined) refuseFlags(flags, ['labelNodata'], 'needs --field.');
     return;
   }
-  refuseFlags(
-    flags,
-    ['columns', 'excludeColumns', 'sheet', 'decimal', 'encoding'],
-    'is for --table. For rasters, see --bands.',
-  );
-  if (!flags.labels && flags.field === undefined) refuseFlags(flags, [...labelFlags, 'labelNodata'], 'needs --labels.');
+  refuseFlags(flags, ['columns', 'excludeColumns'], 'is for --table. For rasters, see --bands.');
+  if (flags.labels || flags.field !== undefined) return;
+  refuseFlags(flags, ['sheet', 'decimal', 'encoding'], 'is for --table or --labels.');
+  refuseFlags(flags, [...labelFlags, 'labelNodata'], 'needs --labels.');
 }
 
 function clusterLines(result: ClusterResult, { table, output }: Flags): string[] {

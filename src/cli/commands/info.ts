@@ -1,16 +1,15 @@
 import { Command } from 'commander';
+import { refuseFlags } from '../../base/flags.js';
+import { shownPath } from '../../base/url.js';
 import { counted, formatCount, listed, rounded } from '../../base/wording.js';
 import type { RasterInfo } from '../../raster/info.js';
-import { addOptions, printOptions } from '../options/options.js';
+import { VECTOR_OPTIONS, type VectorOptions } from '../../vector/vector-file.js';
+import { coordinateColumnsOption, layerOptions } from '../options/label-options.js';
+import { addOptions, printOptions, tableFormOptions } from '../options/options.js';
 import { forEachInput } from '../terminal/each-input.js';
+import { crsRows, shortened } from '../terminal/info-facts.js';
 import { formatTable, jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
-
-const MOST_VALUE_LENGTH = 100;
-
-function describeCrs({ crs }: RasterInfo): string {
-  if (!crs) return 'none';
-  return [crs.epsg ? `EPSG:${crs.epsg}` : 'user-defined', crs.name].filter(Boolean).join(', ');
-}
+import { vectorInfoLines } from '../terminal/vector-info.js';
 
 function describePixels({ transform, controlPointCount, hasRpcs }: RasterInfo): string {
   const others = [
@@ -34,11 +33,6 @@ function cornerLines({ corners }: RasterInfo): string[] {
     ...[longitude, latitude].map((value) => value?.toFixed(6) ?? ''),
   ]);
   return ['', ...formatTable([['corner', 'x', 'y', 'longitude', 'latitude'], ...rows], [0])];
-}
-
-function shortened(text: string): string {
-  const line = text.replace(/\s+/g, ' ');
-  return line.length > MOST_VALUE_LENGTH ? `${line.slice(0, MOST_VALUE_LENGTH)}...` : line;
 }
 
 function bandLines({ bands }: RasterInfo): string[] {
@@ -68,8 +62,7 @@ function infoLines(info: RasterInfo): string[] {
       : ['format', `${format}, ${formatCount(fileBytes)} bytes`],
     ['layout', layout],
     ['size', `${width} x ${height} pixels, ${counted(bands.length, 'band')}`],
-    ['CRS', describeCrs(info)],
-    [crs?.proj ? 'PROJ' : 'WKT', crs?.proj ?? crs?.wkt ?? ''],
+    ...crsRows(crs),
     ['pixels', describePixels(info)],
     ['mask', masks.join(', ')],
     ['cloud mask', product ? (product.cloudMask ?? 'none') : ''],
@@ -91,18 +84,33 @@ function infoLines(info: RasterInfo): string[] {
   return [path, ...details.map((line) => line && `  ${line}`)];
 }
 
-async function run(paths: string[], flags: OutputFlags): Promise<void> {
+async function run(paths: string[], flags: OutputFlags & VectorOptions): Promise<void> {
   const { info } = await import('../../raster/info.js');
+  const { holdsShapes } = await import('../../vector/holds-shapes.js');
+  const gap = paths.length > 1 ? [''] : [];
   await forEachInput(paths, async (path) => {
+    if (await holdsShapes(path)) {
+      const result = await (await import('../../vector/info.js')).vectorInfo(path, { ...flags, ...jobHooks(flags) });
+      printResult(flags, result, () => [...vectorInfoLines(result), ...gap]);
+      return;
+    }
+    refuseFlags(
+      flags,
+      VECTOR_OPTIONS,
+      `is for vector files and tables, and ${shownPath(path)} is neither. Leave it out.`,
+    );
     const result = await info(path, jobHooks(flags));
-    printResult(flags, result, () => [...infoLines(result), ...(paths.length > 1 ? [''] : [])]);
+    printResult(flags, result, () => [...infoLines(result), ...gap]);
   });
 }
 
 export function infoCommand(): Command {
-  return addOptions(new Command('info'), 'Output', printOptions())
-    .description("Show a raster's or a product's size, layout, CRS, corners and bands")
-    .argument('<raster...>', 'GeoTIFF, JPEG 2000, ENVI or VRT files, or products')
-    .addHelpText('after', '\nExample:\n  landsift info scene.tif')
+  const command = new Command('info')
+    .description("Show a raster's size, layout, CRS, corners and bands, or a vector file's CRS, extent and fields")
+    .argument('<raster...>', 'rasters, products, vector files or tables of points');
+  addOptions(command, 'Vector files and tables', [...layerOptions(), coordinateColumnsOption(), ...tableFormOptions()]);
+  addOptions(command, 'Output', printOptions());
+  return command
+    .addHelpText('after', '\nExamples:\n  landsift info scene.tif\n  landsift info training.kmz')
     .action(run);
 }

@@ -9,7 +9,14 @@ import type { RasterizeOptions } from '../../jobs/tools/rasterize.js';
 import type { ReclassOptions } from '../../jobs/tools/reclass.js';
 import type { RasterSummary } from '../../jobs/tools/run-tool.js';
 import type { WarpOptions } from '../../jobs/tools/warp.js';
-import { classCodesOption, labelNodataOption, vectorOptions } from '../options/label-options.js';
+import {
+  classCodesOption,
+  coordinateColumnsOption,
+  fieldOption,
+  labelNodataOption,
+  VECTOR_FORMATS,
+  vectorOptions,
+} from '../options/label-options.js';
 import {
   addOptions,
   cogOption,
@@ -89,7 +96,7 @@ function copyCommands(): Command[] {
       description: 'Cut a scene to polygons or to a box',
       argument: SCENE_ARGUMENT,
       options: [
-        new Option('--polygons <file>', 'Shapefile, GeoJSON or GeoPackage, in any CRS'),
+        new Option('--polygons <file>', `${VECTOR_FORMATS}, in any CRS`),
         ...vectorOptions(),
         ...cropOptions(),
         ...copyOptions(),
@@ -178,11 +185,13 @@ function classCommands(): Command[] {
     toolCommand<RasterizeOptions>({
       name: 'rasterize',
       description: "Burn labelled polygons or points onto a raster's grid",
-      argument: ['<vector>', 'Shapefile, GeoJSON or GeoPackage, in any CRS'],
+      argument: ['<vector>', `${VECTOR_FORMATS}, or table of points`],
       options: [
         new Option('--like <raster>', 'the raster whose grid the output gets').makeOptionMandatory(),
-        new Option('--field <name>', 'field that holds the class'),
+        fieldOption(),
         ...vectorOptions(),
+        coordinateColumnsOption(),
+        ...tableFormOptions(),
         labelNodataOption(),
         classCodesOption(),
         threadsOption(),

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import { counted, formatCount } from '../../base/wording.js';
 import type { SampleOptions } from '../../jobs/train/sample.js';
 import { type LabelFlags, labelOptions, trainingScenes } from '../options/label-options.js';
-import { addOptions, overwriteOption, printOptions } from '../options/options.js';
+import { addOptions, overwriteOption, printOptions, tableFormOptions } from '../options/options.js';
 import { sceneOptions, unscaleOption } from '../options/scene-options.js';
 import { formatTable, jobHooks, type OutputFlags, printResult } from '../terminal/terminal.js';
 
@@ -34,7 +34,7 @@ export function sampleCommand(): Command {
       '<raster...>',
       'a product, one multi-band file, a file for each band, or a folder of raster and vector pairs',
     );
-  addOptions(command, 'Labels', labelOptions());
+  addOptions(command, 'Labels', [...labelOptions(), ...tableFormOptions()]);
   addOptions(command, 'Rasters', [...sceneOptions(), unscaleOption()]);
   addOptions(command, 'Output', [
     new Option('-o, --output <file>', 'the table to write').makeOptionMandatory(),

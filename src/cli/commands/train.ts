@@ -102,13 +102,9 @@ async function run(inputs: string[], { table: tables, set: settings, ...flags }:
   if (stray) throw new InputError('bad-option', `${stray} is not a file. Give each setting its own --set or --grid.`);
   const forRasters = 'is for rasters. For a table, see --columns and --field.';
   if (tables) refuseSceneFlags(flags, forRasters);
-  if (tables) refuseFlags(flags, ['labels', 'layer', 'allTouched', 'each'], forRasters);
-  else
-    refuseFlags(
-      flags,
-      ['columns', 'excludeColumns', 'sheet', 'decimal', 'encoding'],
-      'is for --table. For rasters, see --bands.',
-    );
+  if (tables)
+    refuseFlags(flags, ['labels', 'layer', 'labelsCrs', 'coordinateColumns', 'allTouched', 'each'], forRasters);
+  else refuseFlags(flags, ['columns', 'excludeColumns'], 'is for --table. For rasters, see --bands.');
   if (tables) startFitters(flags);
   else startThreadsEarly('sample', flags);
   const scenes = tables && inputs.length === 0 ? [] : await trainingScenes(inputs, flags);

@@ -4,7 +4,7 @@ import { Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/wording.js';
 import type { TrainingScene } from '../../labels/training-scenes.js';
-import { isTablePath, parseClassValues, parseNodata } from './options.js';
+import { isTablePath, parseClassValues, parseList, parseNodata } from './options.js';
 
 export interface LabelFlags {
   labels?: string[];
@@ -12,11 +12,31 @@ export interface LabelFlags {
   mosaic?: boolean;
 }
 
-export function vectorOptions(): Option[] {
+export const VECTOR_FORMATS = 'Shapefile (also zipped), GeoPackage, GeoJSON, KML, KMZ, FlatGeobuf or File Geodatabase';
+
+export function layerOptions(): Option[] {
   return [
-    new Option('--layer <name>', 'layer of a GeoPackage that has several'),
-    new Option('--all-touched', 'take every pixel that a polygon touches, not only centres'),
+    new Option('--layer <name>', 'layer of a file that has several, or folder of a KML file'),
+    new Option(
+      '--labels-crs <crs>',
+      "CRS of a table's x and y, or of shapes in place of their own: EPSG:32633, WKT or a .prj",
+    ),
   ];
+}
+
+export function vectorOptions(): Option[] {
+  return [...layerOptions(), new Option('--all-touched', 'take every pixel that a polygon touches, not only centres')];
+}
+
+export function coordinateColumnsOption(): Option {
+  return new Option(
+    '--coordinate-columns <x,y>',
+    'columns that place a table of points (default: found by name)',
+  ).argParser(parseList);
+}
+
+export function fieldOption(): Option {
+  return new Option('--field <name>', 'field or column that holds the class, if several could');
 }
 
 export function classCodesOption(): Option {
@@ -40,9 +60,10 @@ export function labelNodataOption(): Option {
 
 export function labelOptions(): Option[] {
   return [
-    labelsOption('Shapefile, GeoJSON, GeoPackage or label raster; repeat it for several scenes'),
-    new Option('--field <name>', 'field or column that holds the class'),
+    labelsOption(`${VECTOR_FORMATS}; table of points; or label raster. Repeat it for several scenes`),
+    fieldOption(),
     ...vectorOptions(),
+    coordinateColumnsOption(),
     labelNodataOption(),
     new Option('--each', 'every raster is a scene of its own'),
   ];
@@ -58,12 +79,18 @@ export async function trainingScenes(
       'bad-option',
       '--mosaic makes one scene of the rasters, and --each a scene of each. Give one of them.',
     );
-  const table = inputs.find(isTablePath);
-  if (table) throw new InputError('bad-option', `${table} is not a raster. To train on a table, pass it with --table.`);
   // The shell spreads "--labels *.shp" over the arguments that follow.
-  const isSpread = (path: string): boolean => given.length > 0 && /\.(shp|gpkg|geojson)$/i.test(path);
+  const isSpread = (path: string): boolean =>
+    (given.length > 0 && /\.(shp|gpkg|geojson|km[lz]|fgb|gdb|(shp|gdb)\.zip)$/i.test(path)) ||
+    (/\.(csv|xlsx)$/i.test(path) && given.some(isTablePath));
   const labels = [...given, ...inputs.filter(isSpread)];
   const rasters = inputs.filter((path) => !isSpread(path));
+  const table = rasters.find(isTablePath);
+  if (table)
+    throw new InputError(
+      'bad-option',
+      `${table} is not a raster. To train on a table, pass it with --table, or if it holds points with --labels.`,
+    );
   if (rasters.length === 0 && labels.length > 0) {
     throw new InputError(
       'bad-option',

@@ -17,6 +17,7 @@ import { isPixelStep, mayHaveGaps, type Scene } from '../../raster/scene.js';
 import { extentOfShapes } from '../../vector/features.js';
 import { readVector, vectorPaths } from '../../vector/read-vector.js';
 import { missesRaster, toPixelSpace } from '../../vector/reproject.js';
+import type { VectorOptions } from '../../vector/vector-file.js';
 import { type Copied, inheritedMeaning, inheritedType, isWholeFile } from './inherit.js';
 import { type Meaning, type RasterOutputOptions, type RasterSummary, runTool, type Shape } from './run-tool.js';
 import { freeValue } from './used-values.js';
@@ -30,10 +31,9 @@ export interface ConvertOptions extends SceneOptions, UnscaleOptions, RasterOutp
   outputNodata?: number;
 }
 
-export interface ClipOptions extends ConvertOptions, CropOptions {
+export interface ClipOptions extends ConvertOptions, CropOptions, Pick<VectorOptions, 'layer' | 'labelsCrs'> {
   /** A vector file. Pixels outside its polygons become nodata. */
   polygons?: string;
-  layer?: string;
   allTouched?: boolean;
 }
 
@@ -72,9 +72,9 @@ function chooseNodata(
 async function cutline(
   { reference, grid }: Scene,
   path: string,
-  options: Pick<ClipOptions, 'layer' | 'onNotice'>,
+  options: Pick<ClipOptions, 'layer' | 'labelsCrs' | 'onNotice'>,
 ): Promise<{ shapes: Shape[]; bounds: Window }> {
-  const layer = await readVector(path, options.layer);
+  const layer = await readVector(path, options);
   if (!layer.features.some(({ geometry }) => geometry.polygons.length > 0)) {
     throw new InputError(
       'bad-vector',
@@ -160,10 +160,10 @@ export async function clip(options: ClipOptions): Promise<RasterSummary> {
   if (!options.bbox && !options.window && options.polygons === undefined) {
     throw new InputError('bad-option', 'There is nothing to clip with. Pass --polygons, --bbox or --window.');
   }
-  if (options.polygons === undefined && (options.allTouched || options.layer !== undefined))
+  if (options.polygons === undefined && (options.allTouched || (options.layer ?? options.labelsCrs) !== undefined))
     throw new InputError(
       'bad-option',
-      '--all-touched and --layer are for polygons. Pass --polygons, or leave them out.',
+      '--all-touched, --layer and --labels-crs are for polygons. Pass --polygons, or leave them out.',
     );
   return convert(options);
 }

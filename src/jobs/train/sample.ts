@@ -35,7 +35,7 @@ const LINES_PER_WRITE = 4096;
 
 async function writeSamples(options: SampleOptions): Promise<SampleSummary> {
   checkOptions(options, ['scenes', 'output']);
-  const { output, coordinates, field = 'class' } = options;
+  const { output, coordinates } = options;
   const notify = notifier(options);
   const data = await openSceneSamples(options.scenes, { ...samplingOptionsOf(options), unscale: options.unscale });
   if (options.scenes.length === 1) tellOfUnusedUnits(options, notify);
@@ -44,7 +44,7 @@ async function writeSamples(options: SampleOptions): Promise<SampleSummary> {
 
   return writingOutputs(async (create) => {
     const file = create(output);
-    file.write(csvLine([field, ...bands, ...(coordinates ? ['x', 'y'] : [])]));
+    file.write(csvLine([options.field ?? data.field ?? 'class', ...bands, ...(coordinates ? ['x', 'y'] : [])]));
     const writeBatch = ({ labels, values, placeOf }: SampleBatch): void => {
       const lines: string[] = [];
       for (const [i, label] of labels.entries()) {

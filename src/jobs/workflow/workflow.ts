@@ -6,10 +6,9 @@ import { type ShardOptions, shardOf } from '../../distributed/shards/shard.js';
 import { onCpu } from '../../pipeline/backend.js';
 import { type JobOptions, jobOptionsOf, notifier } from '../../pipeline/job.js';
 import { withPipeline } from '../../pipeline/pipeline.js';
-import { readVector } from '../../vector/read-vector.js';
 import { shapefilePaths } from '../../vector/write-shapefile.js';
 import { readConfig, WORKFLOW_STEPS, type WorkflowStep } from './config/config.js';
-import { findField, isSameValue } from './covariates/fields.js';
+import { findField, isSameValue, readShapes } from './covariates/fields.js';
 import { prepareOutputs, type Run, type WorkflowResult, writeFiles } from './run.js';
 import { cluster } from './steps/cluster.js';
 import { gridSearch } from './steps/grid-search.js';
@@ -33,7 +32,7 @@ async function resample(run: Run): Promise<WorkflowResult> {
   const name = `${parse(targets.path).name}_resampled`;
   const path = join(folder, name, `${name}.shp`);
   prepareOutputs(run, shapefilePaths(path));
-  const layer = await readVector(targets.path);
+  const layer = await readShapes(targets, run.notify);
   const field = findField(layer, targets.field);
   const features = layer.features.filter(
     ({ values }) => !targets.dropped?.some((text) => isSameValue(values[field], text)),

@@ -167,7 +167,7 @@ test('GeoJSON in metres that names no CRS is taken to be in that of the scene, w
 
 test.each([
   [() => [scene, '--labels', labels, '--field', 'klass'], /no field "klass". Its fields are: class\./],
-  [() => [scene, '--labels', labels], /--field must say/],
+  [() => [scene, '--labels', at('*.csv', 'lon,lat,class,site\n15,45,a,b')], /--field must say.*may be: class, site/],
   [() => [scene, '--field', 'class'], /No labels were found/],
   [() => [labels, '--labels', scene], /No raster was given/],
   [

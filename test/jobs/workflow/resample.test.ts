@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { resampleLayer } from '../../../src/jobs/workflow/steps/resample.js';
 import { emptyGeometry } from '../../../src/vector/features.js';
-import { readShapefile } from '../../../src/vector/shapefile.js';
+import { readVector } from '../../../src/vector/read-vector.js';
 import { describeWith, python, shared } from '../../support/tools.js';
 
 const layerOf = (targets) => ({
@@ -70,10 +70,10 @@ test.each([
 });
 
 describeWith(['gdal', 'shared'], 'on the Sir Samuel sites, as NumPy bins them', () => {
-  const sites = () => readShapefile(shared('sirsam/targets/geochem_sites.shp'));
+  const sites = () => readVector(shared('sirsam/targets/geochem_sites.shp'));
 
-  test.each(['linear', 'percentile'])('%s bins give equal shares', (interval) => {
-    const layer = sites();
+  test.each(['linear', 'percentile'])('%s bins give equal shares', async (interval) => {
+    const layer = await sites();
     const field = layer.fields.indexOf('K_ppm_imp');
     const { targets } = resample(layer, { value: { bins: 3, interval, output_samples: 1000 } }, field);
     const script = `
@@ -83,8 +83,8 @@ result = np.bincount(np.searchsorted(edges[1:-1], args['targets']))`;
     expect(python(script, { all, targets, interval })).toEqual([333, 333, 333]);
   });
 
-  test('each cell gives its share or all that it has, each site once', () => {
-    const layer = sites();
+  test('each cell gives its share or all that it has, each site once', async () => {
+    const layer = await sites();
     const spatial = { rows: 4, cols: 7, bootstrap: false, output_samples: 1000 };
     const { features } = resample(layer, { spatial }, layer.fields.indexOf('K_ppm_imp'));
     const script = `

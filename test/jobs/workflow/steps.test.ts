@@ -544,3 +544,21 @@ describe('a warning tells of', () => {
     expect(job.notices.join()).toContain('has 20 copies');
   });
 });
+
+test("targets and covariates may be tables of points, whose notices name the config's keys", async () => {
+  const rows = sites.map(([x, y]) => `${500_005 + 10 * x},${4_999_995 - 10 * y},${x},${3 * x},forêt`);
+  const file = at('*.csv', Buffer.from(['x,y,A,value,cover', ...rows].join('\n'), 'latin1'));
+  const targets = at('*.geojson', pointsAt(sites.map(([x, y]) => [x, y, { value: 3 * x }])));
+  const job = await learnAndPredict(
+    'ols',
+    {},
+    {
+      features: [{ shapefile: { file, fields: ['A'], crs: 'EPSG:32633' } }],
+      targets: { file: targets, property: 'value', crs: 32733 },
+    },
+  );
+  expect(job.notices.join('\n')).toMatch(/is not UTF-8.*leave out "crs:"/s);
+  const { crs, features } = await readVector(job.out('prediction.shp'));
+  expect(crs.wkt).toContain('33N');
+  for (const { values } of features) expect(values[1]).toBeCloseTo(3 * Number(values[0]), 8);
+});

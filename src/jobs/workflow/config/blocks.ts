@@ -5,6 +5,7 @@ import { type Entry, suggestion } from '../../../config/entry.js';
 import { OUTPUT_CODECS } from '../../../formats/tiff/encode-tiles.js';
 import { MAX_CLUSTERS } from '../../../models/kmeans/settings.js';
 import { countFrom, POSITIVE } from '../../../models/settings.js';
+import type { VectorOptions } from '../../../vector/vector-file.js';
 import type { SpatialResampling, ValueResampling } from './resampling.js';
 
 const OPEN_SHARE: NumberRule = {
@@ -12,6 +13,19 @@ const OPEN_SHARE: NumberRule = {
   accepts: (value) => value > 0 && value < 1,
 };
 const SEED = countFrom(0, 2 ** 32 - 1);
+
+/** A vector file, with what is needed to read it. */
+export interface ShapeSource extends Pick<VectorOptions, 'layer' | 'labelsCrs'> {
+  path: string;
+}
+
+/** The keys that may stand beside a vector file's path. */
+export const SHAPE_KEYS = ['layer', 'crs'] as const;
+
+export function readShapeKeys({ layer, crs }: Record<(typeof SHAPE_KEYS)[number], Entry>): Omit<ShapeSource, 'path'> {
+  const text = crs.text();
+  return { layer: layer.text(), labelsCrs: text && (crs.find(text) ?? text) };
+}
 
 /** A field of a vector file, with the line that named it. */
 export interface FieldName {
@@ -85,13 +99,14 @@ export interface ValidationPlan {
   crossValidates: boolean;
   foldCount: number;
   seed: number;
-  outOfSample?: { share?: number; path?: string; field?: FieldName };
+  outOfSample?: Partial<ShapeSource> & { share?: number; field?: FieldName };
 }
 
 export function readValidation(entry: Entry, isUsed: boolean): ValidationPlan {
   const block = entry.block('feature_rank', 'permutation_importance', 'out_of_sample', 'k-fold', 'parallel');
   const folds = block['k-fold'].block('folds', 'random_seed', 'parallel');
-  const { percentage, shapefile, property } = block.out_of_sample.block('percentage', 'shapefile', 'property');
+  const withheld = block.out_of_sample.block('percentage', 'shapefile', 'property', ...SHAPE_KEYS);
+  const { percentage, shapefile, property } = withheld;
   for (const unused of [folds.parallel, block.parallel]) unused.boolean();
   const share = percentage.number(OPEN_SHARE);
   const path = isUsed && !percentage.isGiven ? shapefile.input() : undefined;
@@ -103,7 +118,9 @@ export function readValidation(entry: Entry, isUsed: boolean): ValidationPlan {
     crossValidates: block['k-fold'].isGiven,
     foldCount: folds.folds.number(countFrom(2)) ?? 5,
     seed: folds.random_seed.number(SEED) ?? 1,
-    outOfSample: block.out_of_sample.isGiven ? { share, path, field: readField(property) } : undefined,
+    outOfSample: block.out_of_sample.isGiven
+      ? { share, path, ...readShapeKeys(withheld), field: readField(property) }
+      : undefined,
   };
 }
 
@@ -158,11 +175,19 @@ export function readPrediction(entry: Entry): PredictionPlan {
 
 export interface ClusteringPlan {
   clusterCount: number;
-  labels?: { path: string; field?: FieldName };
+  labels?: ShapeSource & { field?: FieldName };
 }
 
 export function readClustering(entry: Entry, isUsed: boolean): ClusteringPlan {
-  const block = entry.block('algorithm', 'n_classes', 'oversample_factor', 'cluster_analysis', 'file', 'property');
+  const block = entry.block(
+    'algorithm',
+    'n_classes',
+    'oversample_factor',
+    'cluster_analysis',
+    'file',
+    'property',
+    ...SHAPE_KEYS,
+  );
   block.algorithm.word(['kmeans']);
   block.oversample_factor.number(POSITIVE);
   if (block.cluster_analysis.boolean())
@@ -174,6 +199,6 @@ export function readClustering(entry: Entry, isUsed: boolean): ClusteringPlan {
   const path = isUsed ? block.file.input() : undefined;
   return {
     clusterCount: block.n_classes.number(countFrom(1, MAX_CLUSTERS)) ?? 1,
-    labels: path === undefined ? undefined : { path, field: readField(block.property) },
+    labels: path === undefined ? undefined : { path, ...readShapeKeys(block), field: readField(block.property) },
   };
 }

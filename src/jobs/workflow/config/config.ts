@@ -18,7 +18,10 @@ import {
   readFields,
   readPrediction,
   readResampling,
+  readShapeKeys,
   readValidation,
+  SHAPE_KEYS,
+  type ShapeSource,
   type ValidationPlan,
 } from './blocks.js';
 import { type FeatureSet, readFeatureSet, readPlan } from './features.js';
@@ -43,8 +46,7 @@ const PLOT_KEYS = [
 ] as const;
 const SCORERS = { regression: ['r2', 'expvar', 'smse', 'lins_ccc', 'mll'], classes: ['accuracy', 'log_loss', 'auc'] };
 
-export interface TargetPlan {
-  path: string;
+export interface TargetPlan extends ShapeSource {
   /** By default, the first field. */
   field?: FieldName;
   weightField?: FieldName;
@@ -111,7 +113,16 @@ function readOptimisation(entry: Entry): Config['grid'] {
 }
 
 function readTargets(entry: Entry, step: WorkflowStep): Pick<Config, 'targets' | 'queryPath' | 'resampling'> {
-  const block = entry.block('file', 'property', 'weight_property', 'drop', 'write_to_csv', 'shiftmap', 'resample');
+  const block = entry.block(
+    'file',
+    'property',
+    'weight_property',
+    'drop',
+    'write_to_csv',
+    'shiftmap',
+    'resample',
+    ...SHAPE_KEYS,
+  );
   const isUsed = step !== 'predict' && step !== 'cluster';
   if (isUsed && entry.required('the "file" and the "property" to learn').isGiven)
     block.file.required('the shapefile of the targets');
@@ -119,6 +130,7 @@ function readTargets(entry: Entry, step: WorkflowStep): Pick<Config, 'targets' |
   return {
     targets: {
       path: (isUsed && block.file.input()) || '',
+      ...readShapeKeys(block),
       field: readField(block.property),
       weightField: readField(block.weight_property),
       dropped: block.drop.list().map((item) => item.text() ?? 'None'),

@@ -10,9 +10,9 @@ import { absolute, isFile, isFolder } from '../../../formats/output-file.js';
 import { decodeText } from '../../../formats/text.js';
 import { countFrom, POSITIVE, SHARE } from '../../../models/settings.js';
 import type { StepSpec, TransformPlan } from '../transforms/plan.js';
+import { readShapeKeys, SHAPE_KEYS, type ShapeSource } from './blocks.js';
 
-export interface ShapefileFields {
-  path: string;
+export interface ShapefileFields extends ShapeSource {
   fields: string[];
   /** The value that marks a missing one. */
   nodata?: string;
@@ -129,7 +129,7 @@ function readRasters(files: Entry): string[] {
 export function readFeatureSet(entry: Entry, outerShapefile: Entry): FeatureSet {
   const set = entry.block('name', 'type', 'files', 'shapefile', 'transforms', 'imputation');
   const source = set.shapefile.isGiven || set.files.isGiven ? set.shapefile : outerShapefile;
-  const inner = source.block('file', 'fields', 'ndv', 'transforms', 'imputation');
+  const inner = source.block('file', 'fields', 'ndv', 'transforms', 'imputation', ...SHAPE_KEYS);
   const pick = (key: 'transforms' | 'imputation'): Entry => (set[key].isGiven ? set[key] : inner[key]);
   const common = {
     ...readPlan({ transforms: pick('transforms'), imputation: pick('imputation') }),
@@ -141,6 +141,7 @@ export function readFeatureSet(entry: Entry, outerShapefile: Entry): FeatureSet 
   if (set.files.isGiven) entry.fault('has both files and a shapefile. Keep one.');
   const shapefile = {
     path: inner.file.required('the shapefile that holds the covariates').input() ?? '',
+    ...readShapeKeys(inner),
     fields: inner.fields.required('a list of its fields').texts().sort(byLowerCase(String)),
     nodata: inner.ndv.text(),
     place: inner.fields.place,

@@ -1,14 +1,14 @@
 // Covariates from the fields of shapefiles. A target takes those of the record that has its geometry.
-import { InputError } from '../../../base/errors.js';
+import { InputError, type Notify } from '../../../base/errors.js';
 import { sum } from '../../../math/matrix.js';
 import type { Point } from '../../../raster/grid.js';
 import { type Layer, verticesOf } from '../../../vector/features.js';
 import { numberAt } from '../../../vector/fields.js';
-import { readVector, vectorPaths } from '../../../vector/read-vector.js';
+import { vectorPaths } from '../../../vector/read-vector.js';
 import type { Config } from '../config/config.js';
 import type { ShapefileFields } from '../config/features.js';
 import { type Columns, type Covariate, type Covariates, pickValues, type Site } from './covariates.js';
-import { findField, isSameValue } from './fields.js';
+import { findField, isSameValue, readShapes } from './fields.js';
 
 /** A point, or the mean of a shape's vertices. */
 function positionsOf({ features }: Layer): Point[] {
@@ -62,16 +62,17 @@ export class FieldCovariates implements Covariates {
     this.extents = extents;
   }
 
-  static async open({ sets, extents, mask, path }: Config): Promise<FieldCovariates> {
+  static async open({ sets, extents, mask, path }: Config, notify: Notify): Promise<FieldCovariates> {
     if (extents?.inPixels || mask)
       throw new InputError(
         'bad-config',
         `${path}: ${mask ? 'a mask is' : 'extents in pixels are'} for rasters, and the features come from a shapefile. Leave that out.`,
       );
     const sources = sets.flatMap(({ shapefile }) => shapefile ?? []);
-    const covariates = new FieldCovariates(await readVector(sources[0].path), extents);
+    const covariates = new FieldCovariates(await readShapes(sources[0], notify), extents);
     for (const [set, source] of sources.entries()) {
-      const layer = source.path === sources[0].path ? covariates.layer : await readVector(source.path);
+      const isFirst = source.path === sources[0].path && source.layer === sources[0].layer;
+      const layer = isFirst ? covariates.layer : await readShapes(source, notify);
       const records = matchRecords(covariates.layer, layer);
       covariates.paths.push(...vectorPaths(source.path));
       covariates.columns.push(...source.fields.map((name) => pickValues(readColumn(layer, name, source), records)));

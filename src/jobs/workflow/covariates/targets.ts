@@ -5,10 +5,9 @@ import { range } from '../../../math/integers.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import type { FieldValue, Layer } from '../../../vector/features.js';
 import { numberAt, weightAt } from '../../../vector/fields.js';
-import { readVector } from '../../../vector/read-vector.js';
 import type { TargetPlan } from '../config/config.js';
 import { type Columns, type Covariates, pickValues, type Site } from './covariates.js';
-import { findField, isSameValue } from './fields.js';
+import { findField, isSameValue, readShapes } from './fields.js';
 
 export interface Target extends Site {
   /** A label, or for regression a number. */
@@ -91,7 +90,7 @@ export async function loadTargets(
   pipeline: Pipeline,
   notify: Notify,
 ): Promise<Targets> {
-  const layer = await readVector(plan.path, undefined, notify);
+  const layer = await readShapes(plan, notify);
   const targetOf = targetReader(layer, plan, wishes);
   const field = layer.fields[findField(layer, plan.field)];
   if (!plan.field && wishes.kind !== 'any')

@@ -75,20 +75,20 @@ export async function loadLesson(run: Run, covariates: Covariates, algorithm: Wo
       ),
     );
   }
-  const { share, path, field } = config.validation.outOfSample ?? {};
+  const { share, path, field, layer, labelsCrs } = config.validation.outOfSample ?? {};
   if (share !== undefined) {
     const [targets, withheld] = withhold(run, all, share);
     return { targets, withheld, wishes };
   }
   if (path === undefined) return { targets: all, wishes };
-  if (resolve(path) === resolve(config.targets.path))
+  if (resolve(path) === resolve(config.targets.path) && layer === config.targets.layer)
     notify(
       warning(
         'not-out-of-sample',
         `${path} holds the training targets too, so its scores flatter the model. Give another file, or a percentage.`,
       ),
     );
-  const plan = { path, field, dropped: config.targets.dropped };
+  const plan = { path, field, layer, labelsCrs, dropped: config.targets.dropped };
   return { targets: all, withheld: await loadTargets(plan, { kind }, covariates, pipeline, notify), wishes };
 }
 

@@ -22,7 +22,7 @@ const MAP_SUFFIXES =
   /^(?!shiftmap_)(prediction|variance|\w+er_quantile|expected_reduction_in_entropy|most_likely|class|.+_\d+)(_thumbnail)?\.tif$/;
 
 export function openCovariates({ config, notify }: Run): Promise<RasterCovariates | FieldCovariates> {
-  return config.sets[0].shapefile ? FieldCovariates.open(config) : RasterCovariates.open(config, notify);
+  return config.sets[0].shapefile ? FieldCovariates.open(config, notify) : RasterCovariates.open(config, notify);
 }
 
 /** Another region's files may have other names. But the same names in another order would be misread. */
