@@ -66,10 +66,10 @@ function isErrorPage(path: string, head: Buffer): boolean {
 /** The rules that a raster escaped. Pictures, such as previews, are not taken for rasters. */
 function uncheckedRules({ path, format, depth, findings }: FileReport, rules: CheckedRules): string[] {
   const names = activeRules(rules);
-  if (names.length === 0 || depth === 'pixels') return [];
+  if (names.length === 0) return [];
   if (COMPANION_EXTENSION.test(path) || basename(path).startsWith('._') || PICTURES.includes(format ?? '')) return [];
   if (RASTER_CONTAINERS.includes(format ?? '')) return names;
-  if (!findings.some(({ code }) => code === 'unsupported')) return [];
+  if (depth === 'pixels' || !findings.some(({ code }) => code === 'unsupported')) return [];
   if (['GeoTIFF', 'JPEG 2000', 'ENVI'].includes(format ?? ''))
     return names.filter((name) => PIXEL_RULES.includes(name));
   const isRaster = [TIFF_EXTENSION, JP2_EXTENSION, OTHER_RASTER_EXTENSION].some((each) => each.test(path));
@@ -101,7 +101,7 @@ class FileCheck {
     await this.checkRestart().catch(record);
     const unchecked = needsFetching(report) ? [] : uncheckedRules(report, this.job.rules);
     if (unchecked.length > 0) {
-      const problem = `its pixels cannot be decoded, so these rules were not checked: ${unchecked.join(', ')}`;
+      const problem = `the scan cannot read it as a raster, so these rules were not checked: ${unchecked.join(', ')}`;
       findings.push(finding('warning', 'unchecked-rule', `${problem}. Convert it with gdal_translate to check them`));
     }
     report.status = statusOf(findings, !findings.some(({ code }) => code === 'unsupported'));
@@ -187,12 +187,21 @@ class FileCheck {
     } else if (content === hdf5) {
       this.checkedAs('HDF5');
       await checkHdf5(source, superblock);
+      if (!job.isQuick) await this.decodeVariables();
     } else if (content === netCdf) {
       this.checkedAs('NetCDF');
       await checkNetCdf(source);
+      if (!job.isQuick) await this.decodeVariables();
     } else {
       await this.checkOther(head, content);
     }
+  }
+
+  private async decodeVariables(): Promise<void> {
+    const { decodeAllVariables } = await import('../../formats/netcdf/decode-all.js');
+    const { refusals } = await decodeAllVariables(this.source);
+    if (refusals.length === 0) this.report.depth = 'pixels';
+    else this.report.findings.push({ code: 'unsupported', severity: 'note', message: refusals[0].message });
   }
 
   private async checkHeader(): Promise<void> {

@@ -48,6 +48,8 @@ async function repeatedBytes(source: ByteSource, start: number, most: number): P
 /** The length of the first part. After it may come shorter tries, each a copy of the start, and then a longer one. */
 async function firstPartBytes(source: ByteSource, last: number): Promise<number | undefined> {
   const head = await readRange(source, 0, HEAD_BYTES, 'its start');
+  // Such as the blank user block of an HDF5 file.
+  if (head.every((byte) => byte === head[0])) return undefined;
   let first = 0;
   let copyEnd = 0;
   let tryCount = 0;

@@ -63,15 +63,16 @@ describeWith(['gdal', 'zip'], 'downloads', () => {
     for (const name of ['families.zip', 'families.tar.gz']) {
       expect(await checked(made(name))).toMatchObject({ status: 'ok', depth: 'pixels', findings: [] });
       const { findings } = await checked(made(name), { range: [0, 100] });
-      expect(
-        findings
-          .map(({ code, member }) => `${code.replace('unchecked-rule', 'rule-range')} ${basename(member)}`)
-          .sort(),
-      ).toEqual(
-        ['classic.nc', 'envi.dat', 'erdas.img', 'esri.bil', 'four.nc', 'grid.asc', 'placed.png', 'world.tif'].map(
-          (member) => `rule-range ${member}`,
-        ),
-      );
+      const having = (wanted) => findings.filter(({ code }) => code === wanted).map(({ member }) => basename(member));
+      expect(having('rule-range')).toEqual([
+        'envi.dat',
+        'erdas.img',
+        'esri.bil',
+        'grid.asc',
+        'placed.png',
+        'world.tif',
+      ]);
+      expect(having('unchecked-rule')).toEqual(['classic.nc', 'four.nc']);
     }
     expect(await verdict(made('N10E010.hgt.zip'), { range: [0, 100] })).toBe('error, rule-range in N10E010.hgt');
     expect(await verdict(made('a.kmz'), { crs: 'any', range: [0, 1] })).toBe('ok');
@@ -107,6 +108,15 @@ describeWith(['gdal', 'zip'], 'downloads', () => {
     ] as const)
       expect(await verdict(copyOf(name, flipped(bytesOf(name), place)))).toBe('error, bad-archive');
     expect(await verdict(copyOf('a.png', flipped(bytesOf('preview.png'), 3000)))).toBe('error, bad-structure');
+  });
+
+  test('a NetCDF-4 chunk that does not decode is found, in an archive too', async () => {
+    const bytes = bytesOf('four.nc');
+    expect(await checked(made('four.nc'))).toMatchObject({ status: 'ok', depth: 'pixels' });
+    const holed = Buffer.from(bytes).fill(0, bytes.length - 3000, bytes.length - 2900);
+    expect(await verdict(at('*.nc', holed))).toMatch(/^error, bad-(block|structure)$/);
+    expect(await verdict(at('holed.nc.gz', gzipSync(holed)))).toMatch(/^error, bad-\w+ in holed.nc$/);
+    expect(await verdict(at('*.nc.gz', gzipSync(bytes)))).toBe('ok');
   });
 
   test('a tar must end as one does', async () => {
