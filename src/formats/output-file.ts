@@ -9,7 +9,8 @@ import { type OutputFormat, refuseForeignName, warnOfForeignName } from './outpu
 
 function statusOf(path: string): Stats | undefined {
   try {
-    return statSync(path);
+    // Most sidecars are absent, and making an error for each would cost more than looking.
+    return statSync(path, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
