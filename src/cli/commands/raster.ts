@@ -151,7 +151,7 @@ function copyCommands(): Command[] {
         new Option('--corners <list>', 'outer corners: LEFT,TOP,RIGHT,BOTTOM')
           .argParser(parseFourNumbers)
           .makeOptionMandatory(),
-        new Option('--crs <crs>', 'an EPSG code, WKT, or a .prj file').makeOptionMandatory(),
+        new Option('--crs <crs>', 'an EPSG code, WKT, a PROJ string, or a .prj file').makeOptionMandatory(),
         threadsOption(),
       ],
       example: 'scan.png --corners -26,38,0,0 --crs EPSG:4326 -o placed.tif',
@@ -168,7 +168,7 @@ function warpCommand(): Command {
     argument: SCENE_ARGUMENT,
     options: [
       new Option('--like <raster>', 'the raster or product whose grid the output gets'),
-      new Option('--crs <crs>', "the output's CRS: an EPSG code, WKT, or a .prj file"),
+      new Option('--crs <crs>', "the output's CRS: an EPSG code, WKT, a PROJ string, or a .prj file"),
       new Option('--resolution <size>', "the side of a pixel, in the units of the output's CRS").argParser(parseNumber),
       new Option('--bbox <list>', "the output's extent, in its CRS: XMIN,YMIN,XMAX,YMAX").argParser(parseFourNumbers),
       new Option('--method <name>', 'the same as --resampling').argParser((text) => text.toLowerCase()),

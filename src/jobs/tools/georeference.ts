@@ -18,7 +18,7 @@ export interface GeoreferenceOptions extends RasterOutputOptions {
   raster: string;
   /** The outer corners: x and y of the upper left, then of the lower right. */
   corners: readonly [number, number, number, number];
-  /** An EPSG code, "WGS84", WKT, or the path of a .prj file. */
+  /** An EPSG code, "WGS84", WKT, a PROJ string, or the path of a .prj file. */
   crs: string | number;
 }
 

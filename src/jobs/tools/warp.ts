@@ -31,7 +31,7 @@ import type { RasterSummary } from './run-tool.js';
 export interface WarpOptions extends Omit<ConvertOptions, 'resampling'> {
   /** A raster or product, whose grid the output gets. */
   like?: string;
-  /** An EPSG code, "WGS84", WKT, or the path of a .prj file. By default the scene's. */
+  /** An EPSG code, "WGS84", WKT, a PROJ string, or the path of a .prj file. By default the scene's. */
   crs?: string | number;
   /** The side of the output's pixels, in the units of its CRS. */
   resolution?: number;
