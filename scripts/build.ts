@@ -112,7 +112,14 @@ mkdirSync('dist/data');
 writeFileSync('dist/data/crs-table.tsv.gz', gzipSync(crsTable()));
 copyFileSync('node_modules/sql.js/dist/sql-wasm.wasm', 'dist/data/sql.wasm');
 // The browser's build of HDF5, which sees no file of the machine. Threads of either module system load this one copy.
-copyFileSync('node_modules/h5wasm/dist/esm/hdf5_util.js', 'dist/data/hdf5.mjs');
+await build({
+  entryPoints: ['node_modules/h5wasm/dist/esm/hdf5_util.js'],
+  outfile: 'dist/data/hdf5.cjs',
+  format: 'cjs',
+  charset: 'utf8',
+  define: { 'import.meta.url': '__filename' },
+  logLevel: 'error',
+});
 // The review page's script, and those with which jobs preview their edits there.
 const BROWSER = { outdir: 'dist/data', bundle: true, minify: true, target: 'es2023', logLevel: 'warning' } as const;
 const previews = readdirSync('src/qc')

@@ -9,6 +9,7 @@ import { nearestName } from '../base/names.js';
 import type { NumberRule } from '../base/number-rule.js';
 import { isUrl, shownPath } from '../base/url.js';
 import { counted, listed, quoted } from '../base/wording.js';
+import { fileOf, withFileOf } from '../formats/variable-path.js';
 import { readYaml, type YamlFile } from '../formats/yaml.js';
 
 const MOST_FAULTS_TOLD = 10;
@@ -169,8 +170,9 @@ export class Entry {
 
   /** A relative path is looked for from the working folder, then from the config's, then from any `others`. */
   find(path: string, ...others: string[]): string | undefined {
-    const folders = isAbsolute(path) ? [] : [dirname(this.source.path), ...others];
-    return [path, ...folders.map((folder) => join(folder, path))].find((candidate) => existsSync(candidate));
+    const folders = isAbsolute(fileOf(path)) ? [] : [dirname(this.source.path), ...others];
+    const moved = folders.map((folder) => withFileOf(path, (file) => join(folder, file)));
+    return [path, ...moved].find((candidate) => existsSync(fileOf(candidate)));
   }
 
   /** The path of a file or folder that must exist. */
@@ -186,7 +188,7 @@ export class Entry {
   /** As `input`, or a URL. */
   raster(): string | undefined {
     const path = this.text();
-    return path !== undefined && isUrl(path) ? path : this.input();
+    return path !== undefined && isUrl(fileOf(path)) ? path : this.input();
   }
 
   private childName(key: string): string {

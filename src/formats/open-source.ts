@@ -5,6 +5,7 @@ import { type ByteSource, type FetchSpan, type Member, openByteSource } from './
 import { stopSignal } from './http/stop-signal.js';
 import { fetchLent } from './lent-rasters.js';
 import type { Image } from './raster-file.js';
+import { fileOf } from './variable-path.js';
 
 export async function openSource(path: string): Promise<ByteSource> {
   if (!isUrl(path)) return openByteSource(path);
@@ -63,7 +64,7 @@ export function openImageSource({
     const opening = import('./fetched-source.js').then(({ fetchedSource }) => fetchedSource(path, size, fetch));
     return awaited(opening, { path, size });
   }
-  if (!remote) return openByteSource(path);
+  if (!remote) return openByteSource(fileOf(path));
   const opening = import('./http/http-source.js').then(({ reopenUrl }) => reopenUrl(remote));
   return awaited(opening, { path, size: remote.version.size, remote });
 }

@@ -6,6 +6,7 @@ import { checkLocal, InputError, type Notify, withFile } from '../base/errors.js
 import { isUrl } from '../base/url.js';
 import { mountedFile } from './mounted.js';
 import { type OutputFormat, refuseForeignName, warnOfForeignName } from './output-names.js';
+import { fileOf, withFileOf } from './variable-path.js';
 
 function statusOf(path: string): Stats | undefined {
   try {
@@ -31,7 +32,7 @@ export function sizeOf(path: string): number {
 
 /** The same from any working folder. A URL stays as it is. */
 export function absolute(path: string): string {
-  return isUrl(path) ? path : resolve(path);
+  return isUrl(path) ? path : withFileOf(path, (file) => (isUrl(file) ? file : resolve(file)));
 }
 
 export function isWithin(root: string, path: string): boolean {
@@ -59,7 +60,7 @@ export function checkOutputs(
     checkLocal('write', path);
     if (path === '' || path === '-')
       throw new InputError('bad-option', 'Outputs are files, never standard output. Give a file name.');
-    if (inputs.some((input) => isSameFile(input, path))) {
+    if (inputs.some((input) => isSameFile(fileOf(input), path))) {
       throw new InputError(
         'output-is-input',
         `${path} is an input, and inputs are never overwritten. Choose another name.`,

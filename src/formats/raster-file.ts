@@ -7,6 +7,7 @@ import type { Member, Remote } from './byte-source.js';
 import type { GdalFormatName } from './gdal/raster-formats.js';
 import type { GdalStorage } from './gdal/raster-storage.js';
 import type { Jp2Storage } from './jp2/codestream.js';
+import type { NetCdfStorage } from './netcdf/storage.js';
 import type { GeoKeys } from './tiff/geo-keys.js';
 import type { TiffStorage } from './tiff/storage-layout.js';
 
@@ -37,7 +38,7 @@ export interface Grid {
 }
 
 /** One array of blocks in a file: the pixels themselves, an overview or a mask. */
-export interface Image<Storage = TiffStorage | Jp2Storage | GdalStorage> {
+export interface Image<Storage = TiffStorage | Jp2Storage | GdalStorage | NetCdfStorage> {
   /** For a URL, the form that may be shown, and in an archive "ARCHIVE/member". Only `openImageSource` can open those. */
   path: string;
   /** Of the archive, for a member that is read in place. */
@@ -73,7 +74,7 @@ export interface Band {
 
 export interface RasterFile<Pixels = Image> {
   path: string;
-  format: 'GeoTIFF' | 'ENVI' | 'JPEG 2000' | 'VRT' | GdalFormatName;
+  format: 'GeoTIFF' | 'ENVI' | 'JPEG 2000' | 'VRT' | 'NetCDF' | 'HDF5' | GdalFormatName;
   /** In words: the codec, the blocks and the interleaving. */
   layout: string;
   grid: Grid;

@@ -19,6 +19,9 @@ export default function survey({ provide }) {
   const reasons = {
     shared: !existsSync('../shared/reference') && 'the reference data is not at ../shared',
     native: cpuForm('1').reason ?? false,
+    netcdf:
+      spawnSync('/usr/bin/python3', ['-c', 'import osgeo.gdal, netCDF4, h5py']).status !== 0 &&
+      'the writers of NetCDF are not installed (python3-netcdf4, python3-h5py, python3-gdal)',
     gdal: !hasGdal && 'GDAL is not installed (gdal-bin, python3-gdal, python3-scipy)',
     sklearn:
       spawnSync('/usr/bin/python3', ['-c', 'import osgeo.gdal, sklearn']).status !== 0 &&

@@ -1,7 +1,10 @@
 import { Command } from 'commander';
+import { InputError } from '../../base/errors.js';
 import { refuseFlags } from '../../base/flags.js';
 import { shownPath } from '../../base/url.js';
 import { counted, formatCount, listed, rounded } from '../../base/wording.js';
+import type { SeveralVariablesError } from '../../formats/netcdf/variables.js';
+import { joinVariable } from '../../formats/variable-path.js';
 import type { RasterInfo } from '../../raster/info.js';
 import { VECTOR_OPTIONS, type VectorOptions } from '../../vector/vector-file.js';
 import { coordinateColumnsOption, layerOptions } from '../options/label-options.js';
@@ -84,6 +87,26 @@ function infoLines(info: RasterInfo): string[] {
   return [path, ...details.map((line) => line && `  ${line}`)];
 }
 
+type Contents = SeveralVariablesError['contents'];
+
+/** Other jobs must be told which variable is meant, but here the list is the answer. */
+function contentsIn(error: unknown): Contents {
+  if (error instanceof InputError && error.code === 'several-variables')
+    return (error as SeveralVariablesError).contents;
+  throw error;
+}
+
+function variableLines({ path, format, variables }: Contents): string[] {
+  const rows = variables.map(({ name, type, shape, description }) => [
+    joinVariable({ file: path, variable: name }),
+    type,
+    shape.join(' x '),
+    shortened(description),
+  ]);
+  const table = formatTable([['raster', 'type', 'shape', ''], ...rows], [0, 1, 2, 3]);
+  return [path, `  ${format}, ${counted(variables.length, 'variable')}`, '', ...table.map((line) => `  ${line}`)];
+}
+
 async function run(paths: string[], flags: OutputFlags & VectorOptions): Promise<void> {
   const { info } = await import('../../raster/info.js');
   const { holdsShapes } = await import('../../vector/holds-shapes.js');
@@ -99,15 +122,15 @@ async function run(paths: string[], flags: OutputFlags & VectorOptions): Promise
       VECTOR_OPTIONS,
       `is for vector files and tables, and ${shownPath(path)} is neither. Leave it out.`,
     );
-    const result = await info(path, jobHooks(flags));
-    printResult(flags, result, () => [...infoLines(result), ...gap]);
+    const result = await info(path, jobHooks(flags)).catch(contentsIn);
+    printResult(flags, result, () => [...('variables' in result ? variableLines(result) : infoLines(result)), ...gap]);
   });
 }
 
 export function infoCommand(): Command {
   const command = new Command('info')
     .description("Show a raster's size, layout, CRS, corners and bands, or a vector file's CRS, extent and fields")
-    .argument('<raster...>', 'rasters, products, vector files or tables of points');
+    .argument('<raster...>', 'rasters, FILE:VARIABLE for NetCDF, products, vector files or tables of points');
   addOptions(command, 'Vector files and tables', [...layerOptions(), coordinateColumnsOption(), ...tableFormOptions()]);
   addOptions(command, 'Output', printOptions());
   return command

@@ -9,6 +9,7 @@ import { dataFileOf } from '../../formats/envi/files.js';
 import { filesForGdal } from '../../formats/gdal/recognise.js';
 import { absolute, isFolder, isWithin } from '../../formats/output-file.js';
 import { sidecarCandidates } from '../../formats/sidecars.js';
+import { fileOf } from '../../formats/variable-path.js';
 import { digestOf } from '../shards/map-part.js';
 
 const PARTS_FOLDER = /^\..*\.[\da-f]{32}\.parts$/;
@@ -79,7 +80,8 @@ export class Roots {
   }
 
   /** The first of a raster's files that lies outside: itself, or one beside it that reading it would open. */
-  escapeOf(path: string): string | undefined {
+  escapeOf(raster: string): string | undefined {
+    const path = fileOf(raster);
     if (!this.holds(path)) return path;
     if (isUrl(path)) return undefined;
     const outside = (files: readonly string[]): string | undefined =>
@@ -89,7 +91,11 @@ export class Roots {
       `${file}.ovr`,
       ...Object.values(sidecarCandidates(file)).flat(),
     ];
-    return outside(besideOf(path)) ?? outside(enviDataOf(path).flatMap(besideOf)) ?? outside(filesForGdal(path));
+    return (
+      outside([path, raster].flatMap(besideOf)) ??
+      outside(enviDataOf(path).flatMap(besideOf)) ??
+      outside(filesForGdal(path))
+    );
   }
 
   checkRaster(path: string): void {

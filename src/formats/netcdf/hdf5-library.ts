@@ -1,7 +1,6 @@
 // The HDF5 library, as WebAssembly. It sees no file of the machine, only the sources that are lent to it, so a link
 // to another file leads nowhere. On a damaged file it may print, trap or loop for ever, and none of that gets out.
 import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import { createContext, Script } from 'node:vm';
 import type { Module } from 'h5wasm';
 import { InputError, messageOf } from '../../base/errors.js';
@@ -35,8 +34,9 @@ let current: Promise<Instance> | undefined;
 let lentCount = 0;
 
 async function start(): Promise<Instance> {
-  const url = pathToFileURL(createRequire(import.meta.url).resolve('#data/hdf5.mjs')).href;
-  const { default: create }: { default: (options: object) => Promise<Hdf5> } = await import(url);
+  const { default: create }: { default: (options: object) => Promise<Hdf5> } = createRequire(import.meta.url)(
+    '#data/hdf5.cjs',
+  );
   const hdf5 = await create({ noInitialRun: true, print() {}, printErr() {} });
   hdf5.activate_throwing_error_handler();
   return { hdf5, missCount: 0, isSpoilt: false };

@@ -1,5 +1,7 @@
 // Which of a file's variables are rasters, and how one variable refers to another.
+
 import { posix } from 'node:path';
+import { InputError } from '../../base/errors.js';
 import type { ByteSource } from '../byte-source.js';
 import { allVariables, type NetCdfFile, textOf, type Variable } from './netcdf-file.js';
 import { usingNetCdf } from './open-netcdf.js';
@@ -11,6 +13,16 @@ export interface RasterVariable {
   shape: number[];
   /** Its long name, or ''. */
   description: string;
+}
+
+/** Carries the list, for `info` to show. */
+export class SeveralVariablesError extends InputError {
+  readonly contents: { path: string; format: NetCdfFile['format']; variables: RasterVariable[] };
+
+  constructor({ path, format }: NetCdfFile, variables: RasterVariable[], remedy: string) {
+    super('several-variables', `${path} has ${variables.length} variables. ${remedy}. "landsift info" describes them.`);
+    this.contents = { path, format, variables };
+  }
 }
 
 /** CF looks for a bare name in the group of the variable that gives it, and then in those above. */

@@ -10,6 +10,7 @@ import { digestOf } from '../../distributed/shards/map-part.js';
 import { openPart, tileIndices, tilesOf } from '../../distributed/shards/map-parts.js';
 import { shareOf } from '../../distributed/shards/shard.js';
 import { absolute, isFile, makeFolder } from '../../formats/output-file.js';
+import { fileOf } from '../../formats/variable-path.js';
 import { clamp, range } from '../../math/integers.js';
 import { sum } from '../../math/matrix.js';
 import { writeParsedModel } from '../../models/model-file.js';
@@ -143,7 +144,7 @@ export async function writeSceneOnQueue(
   const digest = await planDigest(plan);
   // The digest only samples the files. Their dates and versions tell of any edit since an earlier run.
   const dates = plan.inputs.map((path) =>
-    isUrl(path) || plan.job.classifier.paths.includes(path) ? 0 : statSync(path).mtimeMs,
+    isUrl(fileOf(path)) || plan.job.classifier.paths.includes(path) ? 0 : statSync(fileOf(path)).mtimeMs,
   );
   const versions = imagesOf(plan.job).map(({ remote }) => remote?.version);
   const run = digestOf([digest, dates, versions, absolute(outputs[0])]);

@@ -1,4 +1,5 @@
 // Tells products from plain rasters without opening them. Every job loads this, so it must load no reader.
+
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse, relative, resolve } from 'node:path';
 import { withFile } from '../../base/errors.js';
@@ -8,6 +9,7 @@ import { arcInfoGridOf, ZIPPED_SRTM } from '../../formats/gdal/recognise.js';
 import { namesIn as allNamesIn, headOf } from '../../formats/look-around.js';
 import { isFile, isFolder, isWithin } from '../../formats/output-file.js';
 import { decodeText } from '../../formats/text.js';
+import { splitVariable } from '../../formats/variable-path.js';
 import {
   ARCHIVE,
   fileNameOf,
@@ -191,6 +193,9 @@ function folderName(folder: string): string {
 
 /** The stem for the names of a scene's outputs. */
 export function sceneName(path: string): string {
+  const { file, variable } = splitVariable(path);
+  if (variable) return `${parse(shownPath(file)).name}_${variable.replace(/[/:*?"<>|]/g, '_')}`;
+  if (file !== path) return sceneName(file);
   const shown = shownPath(path);
   if (!isUrl(path) && isFolder(path)) {
     // A wrapper's name, such as "downloads", says less than that of the product in it.

@@ -1,14 +1,16 @@
 // From the name that a VRT gives a source to its path or URL.
+
 import { lstatSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, win32 } from 'node:path';
 import { InputError, withFile } from '../../base/errors.js';
 import { isUrl, shownPath } from '../../base/url.js';
 import { quoted } from '../../base/wording.js';
+import { joinVariable, splitVariable } from '../../formats/variable-path.js';
 import { unsupported } from './elements.js';
 import type { VrtSource } from './parse-sources.js';
 
 const WEB = /^https?:\/\//i;
-/** Such as NETCDF:"file.nc":rain or vrt://file.tif?bands=1. A single letter is a Windows drive. */
+/** Such as GPKG:file.gpkg:tiles or vrt://file.tif?bands=1. A single letter is a Windows drive. */
 const SUBDATASET = /^([A-Z][A-Z\d_]+|vrt):/;
 
 /** The source is on the VRT's own host, so it gets the same password and query, as a token for a folder needs. */
@@ -37,7 +39,13 @@ function besideFile(path: string, name: string): string {
 }
 
 /** `vrt` is the path or the whole URL of the VRT. */
-export function sourcePath(vrt: string, { name, isRelative, place }: VrtSource): string {
+export function sourcePath(vrt: string, source: VrtSource): string {
+  if (!/^(NETCDF|HDF5):/.test(source.name)) return filePath(vrt, source);
+  const { file, variable } = splitVariable(source.name);
+  return joinVariable({ file: filePath(vrt, { ...source, name: file }), variable });
+}
+
+function filePath(vrt: string, { name, isRelative, place }: VrtSource): string {
   const shown = shownPath(vrt);
   const url = name.replace(/^\/vsicurl\//, '');
   if (WEB.test(url)) return url;

@@ -277,7 +277,7 @@ del file`);
     await expect(openDataset(at('warped.vrt'))).rejects.toThrow(/is a warped VRT .* gdal_translate/);
     for (const [name, message] of [
       ['/vsizip/a.zip/b.tif', /GDAL's \/vsizip/],
-      ['NETCDF:"a.nc":rain', /subdataset \(NETCDF:\)/],
+      ['GPKG:a.gpkg:tiles', /subdataset \(GPKG:\)/],
       ['s3://bucket/a.tif', /s3:\/\//],
     ])
       await expect(open(source(name, '', 0))).rejects.toThrow(message);

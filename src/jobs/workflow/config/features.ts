@@ -6,8 +6,9 @@ import { withFile } from '../../../base/errors.js';
 import { isUrl, shownPath } from '../../../base/url.js';
 import { type Entry, suggestion } from '../../../config/entry.js';
 import { readWholeFile } from '../../../formats/byte-source.js';
-import { absolute, isFile, isFolder } from '../../../formats/output-file.js';
+import { absolute, isFolder } from '../../../formats/output-file.js';
 import { decodeText } from '../../../formats/text.js';
+import { fileOf } from '../../../formats/variable-path.js';
 import { countFrom, POSITIVE, SHARE } from '../../../models/settings.js';
 import type { StepSpec, TransformPlan } from '../transforms/plan.js';
 import { readShapeKeys, SHAPE_KEYS, type ShapeSource } from './blocks.js';
@@ -112,7 +113,7 @@ function readRasters(files: Entry): string[] {
     if (!item.isBlock) return item.fault('should start with "directory:", "path:" or "list:".') ?? [];
     const { directory, path, list } = item.block('directory', 'path', 'list');
     const [folder, file, listFile] = [directory.input(), path.raster(), list.input()];
-    if (file !== undefined && !isUrl(file) && !isFile(file))
+    if (file !== undefined && isFolder(fileOf(file)))
       path.fault(`is ${file}, which is a folder. Use "directory:" for that.`);
     return [
       folder ? rastersInFolder(directory, folder) : [],

@@ -5,6 +5,7 @@ import { basename, join, relative } from 'node:path';
 import { InputError, type Notify, warning, withFile } from '../../../base/errors.js';
 import { isUrl } from '../../../base/url.js';
 import { checkOutputs, isFolder, writingOutputs } from '../../../formats/output-file.js';
+import { fileOf } from '../../../formats/variable-path.js';
 import { onCpu } from '../../../pipeline/backend.js';
 import { type JobOptions, notifier } from '../../../pipeline/job.js';
 import { type Pipeline, withPipeline } from '../../../pipeline/pipeline.js';
@@ -48,7 +49,8 @@ function pathsBelow(folder: string, notify: Notify): string[] {
 }
 
 function listCovariates({ path, recursive }: CovdiagOptions, notify: Notify): string[] {
-  if (isUrl(path) || !withFile('read', path, () => statSync(path)).isDirectory()) return [path];
+  if (isUrl(path) || fileOf(path) !== path || !withFile('read', path, () => statSync(path)).isDirectory())
+    return [path];
   const names = withFile('read', path, () => readdirSync(path));
   const candidates = recursive ? pathsBelow(path, notify) : names.map((name) => join(path, name));
   const paths = candidates.filter((candidate) => isCovariateName(candidate) && !isFolder(candidate));

@@ -17,7 +17,9 @@ function parseStep(text: string): number {
 
 /** NaN unless the band's description is a date that can be read in only one way. */
 function describedTime({ file, index }: FileBand): number {
-  const { days, clock } = parseDateCell(file.bands[index].description?.trim() ?? '') ?? {};
+  const description = file.bands[index].description?.trim() ?? '';
+  // NetCDF's bands have their variable's name first.
+  const { days, clock } = parseDateCell(file.format === 'NetCDF' ? description.replace(/^.*_/, '') : description) ?? {};
   return days && days.ymd === days.dmy && days.ymd === days.mdy ? days.ymd + (clock?.time ?? 0) : Number.NaN;
 }
 
