@@ -1,4 +1,5 @@
 // NetCDF and HDF5 variables as rasters, against Debian's GDAL.
+
 import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
@@ -13,6 +14,7 @@ import { info } from '../../src/raster/info.js';
 import { sceneName } from '../../src/raster/products/find.js';
 import { scenesIn } from '../../src/raster/recipe/folders.js';
 import { openScene } from '../../src/raster/recipe/open-scene.js';
+import { overlay } from '../../src/raster/recipe/overlay.js';
 import { loadDump, readAll } from '../support/gdal-rasters.js';
 import { startServer } from '../support/http-server.js';
 import { countDifferences, describeWith, landsift, python, refuse, scratchFolder, succeed } from '../support/tools.js';
@@ -83,6 +85,14 @@ describeWith(['netcdf'], 'NetCDF and HDF5', () => {
     const { grid, notices } = await openRaster(scratch(name));
     expect(notices).toContainEqual(expect.objectContaining({ level: 'warning', code }));
     expect(grid.transform === undefined).toBe(code === 'not-placed');
+  });
+
+  test('an uneven mask is warned of too', async () => {
+    const codes: string[] = [];
+    await overlay(await openRaster(scratch('range.nc')), await openRaster(scratch('gaussian.nc')), ({ code }) =>
+      codes.push(code),
+    );
+    expect(codes).toContain('uneven-grid');
   });
 
   test('several variables are listed, and workers read each', () => {

@@ -88,7 +88,7 @@ async function addLooseCoordinates(
     for (const coordinate of nearby.filter((each) => directionOf(each) === direction)) {
       const [own] = await coordinate.dimensions();
       const axis = axes.findLast(({ index, length, direction: known, coordinate: present }) => {
-        const isFree = known ? known === direction && !present : true;
+        const isFree = known ? known === direction && !present : !present || own === dimensions[index];
         return isFree && fits(coordinate, length) && (own === dimensions[index] || !own || !dimensions[index]);
       });
       if (!axis) continue;

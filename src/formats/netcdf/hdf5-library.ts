@@ -64,12 +64,14 @@ function faultOf(path: string, what: string, error: unknown): InputError {
 
 export class Hdf5File {
   private readonly source: ByteSource;
+  private readonly isTimed: boolean;
   private opened?: { instance: Instance; name: string; id?: bigint };
   private fetched: { start: number; bytes: Uint8Array }[] = [];
   /** The library cannot wait for bytes. So their read fails, and the work is done again once they are there. */
   private misses: Span[] = [];
 
-  constructor(source: ByteSource) {
+  constructor(source: ByteSource, isTimed: boolean) {
+    this.isTimed = isTimed;
     this.source = source;
   }
 
@@ -81,7 +83,8 @@ export class Hdf5File {
       const instance = await current;
       if (instance.isSpoilt) continue;
       try {
-        const result = withTimeLimit(() => work(instance.hdf5, this.idIn(instance)));
+        const attempt = (): Result => work(instance.hdf5, this.idIn(instance));
+        const result = this.isTimed ? withTimeLimit(attempt) : attempt();
         if (this.misses.length === 0) return result;
       } catch (error) {
         if (this.misses.length === 0 || ++instance.missCount > MOST_MISSES) {

@@ -144,6 +144,7 @@ async function variableAt(file: Hdf5File, path: string, name: string, dataset: s
   };
   const dimensions = (): Promise<string[]> =>
     file.run(what, (hdf5, id) => {
+      if (shape.length === 1 && described.attributes.get('CLASS') === 'DIMENSION_SCALE') return [name];
       const hasScales = hdf5.get_attribute_names(id, dataset).includes('DIMENSION_LIST');
       return shape.map((_, axis) =>
         ((hasScales && hdf5.get_attached_scales(id, dataset, axis)[0]) || '').replace(/^\//, ''),
@@ -162,8 +163,8 @@ async function variableAt(file: Hdf5File, path: string, name: string, dataset: s
   };
 }
 
-export async function openNetCdf4(source: ByteSource): Promise<NetCdfFile> {
-  const file = new Hdf5File(source);
+export async function openNetCdf4(source: ByteSource, isTimed: boolean): Promise<NetCdfFile> {
+  const file = new Hdf5File(source, isTimed);
   try {
     const root = await file.run('it', (hdf5, id) => attributesAt(hdf5, id, '/'));
     const paths = await file.run('its list of variables', datasetsIn);

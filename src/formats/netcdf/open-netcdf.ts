@@ -12,20 +12,21 @@ import { openNetCdf4 } from './netcdf4.js';
 const UNWRITTEN = 9.9e36;
 
 /** The source stays the caller's to close. */
-export async function readNetCdf(source: ByteSource): Promise<NetCdfFile> {
+export async function readNetCdf(source: ByteSource, { isTimed = true } = {}): Promise<NetCdfFile> {
   const kind = describeContent(await readRange(source, 0, Math.min(source.size, 8), 'the signature'));
   if (kind === CONTENT.netCdf) return openClassic(source);
   const superblock = await findHdf5Superblock(source);
   if (superblock === undefined)
     throw new InputError('bad-netcdf', `${source.path} is not a NetCDF file. Check the path.`);
   await checkHdf5(source, superblock);
-  return openNetCdf4(source);
+  return openNetCdf4(source, isTimed);
 }
 
-/** Closing the file closes the source too. */
-export async function takeNetCdf(source: ByteSource): Promise<NetCdfFile> {
+/** For files of many small variables. Their reads have no time limit, as each would start a thread for it. */
+export async function openNetCdf(path: string): Promise<NetCdfFile> {
+  const source = openByteSource(path);
   try {
-    const file = await readNetCdf(source);
+    const file = await readNetCdf(source, { isTimed: false });
     const close = (): void => {
       file.close();
       source.close();
@@ -35,10 +36,6 @@ export async function takeNetCdf(source: ByteSource): Promise<NetCdfFile> {
     source.close();
     throw error;
   }
-}
-
-export async function openNetCdf(path: string): Promise<NetCdfFile> {
-  return takeNetCdf(openByteSource(path));
 }
 
 export async function usingNetCdf<T>(source: ByteSource, work: (file: NetCdfFile) => Promise<T>): Promise<T> {
