@@ -11,7 +11,7 @@ import { decodeText } from './text.js';
 import { movedTransform, transformOf } from './transform.js';
 import { crsFromText } from './wkt.js';
 
-type SidecarKind = 'aux' | 'world' | 'tab' | 'prj' | 'rpc' | 'dimap' | 'mask' | 'header';
+type SidecarKind = 'aux' | 'erdas' | 'world' | 'tab' | 'prj' | 'rpc' | 'dimap' | 'mask' | 'header';
 
 /** The files around a raster: on disk, or in its archive. */
 export interface Neighbours {
@@ -23,6 +23,7 @@ const ON_DISK: Neighbours = { has: isFile, read: async (path) => readWholeFile(p
 
 /** Other programs keep their projects in .prj files. */
 const PRJ_START = /^\s*([a-z_]+\s*\[|[a-z]+:\S+\s*$|\+?(proj|init)=|\+\w|projection\s|wgs ?84\s*$|<(\w+:)?\w+CRS\b)/i;
+const ERDAS_ENTRIES = ['Map_Info', 'Projection', 'ProjectionX', 'MapToPixelXForm', 'Eimg_NonInitializedValue'];
 /** An image of Pleiades or SPOT, or a tile of one. */
 const DIMAP_IMAGE = /^IMG_(.+?)(_R\d+C\d+)?$/;
 
@@ -36,7 +37,7 @@ function inBothCases(bases: readonly string[], extensions: readonly string[]): s
 
 /** The paths at which each kind of sidecar is looked for, in order. None is beside a URL. */
 export function sidecarCandidates(path: string): Record<SidecarKind, string[]> {
-  if (isUrl(path)) return { aux: [], world: [], tab: [], prj: [], rpc: [], dimap: [], mask: [], header: [] };
+  if (isUrl(path)) return { aux: [], erdas: [], world: [], tab: [], prj: [], rpc: [], dimap: [], mask: [], header: [] };
   const stem = withoutExtension(path);
   const extension = path.slice(stem.length).toLowerCase();
   const worldExtensions =
@@ -44,6 +45,7 @@ export function sidecarCandidates(path: string): Record<SidecarKind, string[]> {
   const product = DIMAP_IMAGE.exec(basename(stem))?.[1];
   return {
     aux: [`${path}.aux.xml`],
+    erdas: inBothCases([stem, path], ['.aux']),
     world: inBothCases([stem], worldExtensions),
     tab: inBothCases([stem], ['.tab']),
     prj: inBothCases([stem], ['.prj']),
@@ -90,6 +92,14 @@ async function applyDimapRpcs(file: RasterFile, path: string, neighbours: Neighb
   file.grid.rpcs = rpcs;
 }
 
+async function applyErdasAux(file: RasterFile, bytes: Uint8Array, neighbours: Neighbours): Promise<void> {
+  // Most hold only statistics and overviews, for which GDAL need not start.
+  const content = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (!content.includes('EHFA_HEADER_TAG') || !ERDAS_ENTRIES.some((name) => content.includes(`${name}\0`))) return;
+  const isBeside = (name: string): boolean => neighbours.has(join(dirname(file.path), basename(name)));
+  (await import('./gdal/erdas-aux.js')).applyErdasAux(file, bytes, isBeside);
+}
+
 function applyPrj({ grid }: RasterFile, text: string): void {
   if (!PRJ_START.test(text)) throw new Error('it is not WKT, a code, a PROJ string or an ArcInfo projection');
   grid.crs = crsFromText(text);
@@ -98,18 +108,20 @@ function applyPrj({ grid }: RasterFile, text: string): void {
 export async function applySidecars(file: RasterFile, neighbours = ON_DISK): Promise<void> {
   const candidates = sidecarCandidates(file.path);
   const { grid } = file;
-  const use = async (paths: string[], apply: (text: string, path: string) => unknown): Promise<void> => {
+  const useBytes = async (paths: string[], apply: (bytes: Uint8Array, path: string) => unknown): Promise<void> => {
     const path = paths.find(neighbours.has);
     if (!path) return;
     if (neighbours === ON_DISK && !file.sidecars.includes(path)) file.sidecars.push(path);
     try {
-      await apply(decodeText(await neighbours.read(path)), path);
+      await apply(await neighbours.read(path), path);
     } catch (error) {
       const cause = messageOf(error).replace(/\.$/, '');
       const remedy = error instanceof InputError ? '' : ' Mend it or remove it.';
       file.notices.push(warning('bad-sidecar', `${path} cannot be read, and is ignored: ${cause}.${remedy}`));
     }
   };
+  const use = (paths: string[], apply: (text: string, path: string) => unknown): Promise<void> =>
+    useBytes(paths, (bytes, path) => apply(decodeText(bytes), path));
   const isPlaced = (): boolean => Boolean(grid.transform ?? grid.controlPoints);
 
   if (!isPlaced()) await use(candidates.tab, (text, path) => applyTab(file, path, text, neighbours));
@@ -118,6 +130,9 @@ export async function applySidecars(file: RasterFile, neighbours = ON_DISK): Pro
   await use(candidates.rpc, (text) => {
     grid.rpcs = parseRpcFile(text);
   });
+  // GDAL has read it already for its own formats, and never reads it beside an .aux.xml.
+  if (file.image.storage.kind !== 'gdal' && !candidates.aux.some(neighbours.has))
+    await useBytes(candidates.erdas, (bytes) => applyErdasAux(file, bytes, neighbours));
   await use(candidates.aux, async (text) => (await import('./pam/apply.js')).applyAuxXml(file, text));
   // A Shapefile of the same name has a .prj too, which need not be the raster's.
   if (isPlaced() && !grid.crs && !inBothCases([withoutExtension(file.path)], ['.shp']).some(neighbours.has))

@@ -45,7 +45,6 @@ export async function openLabelRaster(
     );
   });
   const { channel, footprint } = await overlay(scene, file, notify);
-  for (const notice of file.notices) if (notice.code === 'two-names') notify(notice);
   const labels: LabelRaster = {
     channel,
     footprint,

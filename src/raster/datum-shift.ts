@@ -9,6 +9,8 @@ import type { System } from './systems/system.js';
 const WGS84_AXES = { semiMajorAxis: 6378137, semiMinorAxis: 6356752.314 };
 /** Metres. Shifts between modern datums stay below this, and need no grids. */
 const SLIGHT_SHIFT = 3;
+/** Metres. A few islands were surveyed nearly this far off. */
+const GREATEST_SHIFT = 4000;
 const NO_SHIFT = 1e-3;
 
 function metresShifted({ source, target }: Reprojection, point: Point): number | undefined {
@@ -43,7 +45,11 @@ function mayBeOneDatum(source: System, target: System): boolean {
 export function tellOfDatumShift(move: Reprojection, point: Point | undefined, change: string, notify: Notify): void {
   const metres = point && metresShifted(move, point);
   if (metres === undefined) return;
-  if (metres > SLIGHT_SHIFT) {
+  if (metres > GREATEST_SHIFT) {
+    const problem = `PROJ shifts the datum by ${Math.round(metres)} m from ${change}, which is more than datums differ by`;
+    const cause = 'A sphere that has a TOWGS84, as MODIS has in some .img files, does that';
+    notify(warning('large-datum-shift', `${problem}. ${cause}. Check the place, and give the file its CRS anew.`));
+  } else if (metres > SLIGHT_SHIFT) {
     const done = `The datum is shifted by ${Math.round(metres)} m from ${change}, as PROJ does without correction grids`;
     const caveat = 'That can be some metres off, or tens for a few old datums';
     notify(note('datum-shift', `${done}. ${caveat}. To use a grid, reproject with QGIS or GDAL first.`));

@@ -6,6 +6,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { InputError } from '../../src/base/errors.js';
 import { usingArchives } from '../../src/formats/archives/unpacked.js';
 import { openBlocks, openRaster } from '../../src/formats/open-raster.js';
+import { convert } from '../../src/jobs/tools/copy.js';
 import { scenesIn } from '../../src/raster/recipe/folders.js';
 import { openScene } from '../../src/raster/recipe/open-scene.js';
 import { loadDump, readAll, withGdal } from '../support/gdal-rasters.js';
@@ -257,6 +258,41 @@ test.each([
   ['1,5 2 3\n4', [1.5, 2, 3, 4]],
 ])('an ASCII grid of %j is read', async (text, values) => {
   expect([...(await pixelsOf(asciiGrid(text)))]).toEqual(values);
+});
+
+test("a GRASS grid's null line gives its nodata value", async () => {
+  const path = scratch('*.asc', 'north: 10\nsouth: 0\neast: 10\nwest: 0\nrows: 2\ncols: 2\nnull: -9\n1 2\n-9 4\n');
+  expect((await openRaster(path)).bands[0].nodata).toBe(-9);
+});
+
+describeWith(['gdal'], 'nodata and a CRS that are kept in odd places', () => {
+  test('are those that GDAL finds, and reach a copy', async () => {
+    const script = `
+def copy(name, driver, source, *options): gdal.GetDriverByName(driver).CreateCopy(name, source, options=list(options))
+source = make('odd.tif', type='Byte', nodata=3)
+copy('odd.gif', 'GIF', source)
+copy('odd.grd', 'GS7BG', source)
+copy('bulletin.grb2', 'GRIB', make('degrees.tif', x=10, y=50, pixel=0.1, crs='EPSG:4326', type='Float32'))
+open('bulletin.bin', 'wb').write(b'****0000060089****\\nYGAZ98 KWBN 292156\\r\\r\\n' + open('bulletin.grb2', 'rb').read())
+for code in (2056, 5514, 23700): copy(f'{code}.img', 'HFA', make(f'{code}.tif', x=2e5, y=1e5, crs=f'EPSG:{code}'))
+gdal.GetDriverByName('GTiff').Create('bare.tif', 40, 30).FlushCache()
+aux = gdal.GetDriverByName('HFA').Create('bare.aux', 40, 30, options=['AUX=YES', 'DEPENDENT_FILE=bare.tif'])
+aux.SetGeoTransform(source.GetGeoTransform()); aux.SetSpatialRef(source.GetSpatialRef()); aux.GetRasterBand(1).SetNoDataValue(5)
+aux = None
+minus = make('minus.tif', type='Byte'); minus.GetRasterBand(1).SetNoDataValue(-1); minus = None`;
+    withGdal(scratch(''), script);
+    const names = ['odd.gif', 'odd.grd', 'bulletin.bin', '2056.img', '5514.img', '23700.img', 'bare.tif'];
+    for (const name of [...names, 'minus.tif'])
+      await convert({ rasters: [scratch(name)], output: scratch(`${name}.copy.tif`) });
+    const facts = (paths) =>
+      python(
+        `files = [gdal.Open(path) for path in args]
+result = [[file.GetRasterBand(1).GetNoDataValue(), np.round(gdal.Info(file, format='json')['wgs84Extent']['coordinates'], 4)] for file in files]`,
+        paths.map((name) => scratch(name)),
+      );
+    expect(facts(names.map((name) => `${name}.copy.tif`))).toEqual(facts(names));
+    expect(facts(['minus.tif.copy.tif'])[0][0]).toBeNull();
+  });
 });
 
 test.each([

@@ -4,7 +4,7 @@ import { type ByteSource, chunksOf } from '../byte-source.js';
 import { DamageError, readRange, unsupported } from '../faults.js';
 
 const HEADER_BYTES = 1024;
-const HEADER = /^(\s*(?!nan\b|null\b|inf)[a-z_]+:?[ \t]*\S+[^\r\n]*)+/i;
+const HEADER = /^(\s*(?!nan\b|null\b(?!:)|inf)[a-z_]+:?[ \t]*\S+[^\r\n]*)+/i;
 /** What GDAL understands in a grid of floats. */
 const FLOAT_WORD = /^([-+]?(nan|inf(inity)?|1\.#(INF|IND|QNAN)0*)|null)$/i;
 const LONGEST_WORD_BYTES = 500;

@@ -50,7 +50,8 @@ export const GDAL_FORMATS = {
   },
   gif: {
     name: 'GIF',
-    drivers: ['BIGGIF'],
+    // The second takes over at 100 million pixels. It knows no transparent colour.
+    drivers: ['GIF', 'BIGGIF'],
     extension: /\.gif$/i,
     signature: /^GIF8[79]a/,
     decodes: 'from the top',
@@ -61,7 +62,8 @@ export const GDAL_FORMATS = {
     name: 'GRIB',
     drivers: ['GRIB'],
     extension: /\.gri?b[12]?$/i,
-    signature: /^GRIB.{3}[^\0 -~]/s,
+    // A weather bulletin's heading may come first.
+    signature: /^([^\0]{0,200}\n)?GRIB.{3}[^\0 -~]/s,
     decodes: 'whole bands',
   },
   dted: { name: 'DTED', drivers: ['DTED'], extension: /\.dt[012]$/i },

@@ -1,6 +1,8 @@
 // What GDAL says of a raster, in landsift's terms.
 import * as z from 'zod/mini';
-import type { Band, Rgb } from '../raster-file.js';
+import type { Band, Grid, Rgb } from '../raster-file.js';
+import { transformOf } from '../transform.js';
+import { crsFromText } from '../wkt.js';
 
 const pair = z.tuple([z.number(), z.number()]);
 /** Only the default domain is asked for, but a driver may add others. */
@@ -67,7 +69,20 @@ function namesInTable(table: Table): [number, string][] {
   ]);
 }
 
-export function classNamesOf({ bands, rat }: RasterInfo): Map<number, string> {
+type Placed = Pick<RasterInfo, 'coordinateSystem' | 'gcps'> & { geoTransform?: number[] };
+
+export function positionOf({ geoTransform = [], coordinateSystem, gcps }: Placed): Omit<Grid, 'width' | 'height'> {
+  // Some drivers make this one up for a raster that has no position.
+  const transform = geoTransform.join() === '0,1,0,0,0,1' ? undefined : transformOf(geoTransform);
+  const points = transform ? undefined : gcps;
+  return {
+    transform,
+    controlPoints: points?.gcpList.flatMap(({ pixel, line, x, y, z }) => [pixel, line, 0, x, y, z]),
+    crs: crsFromText((points?.coordinateSystem ?? coordinateSystem)?.wkt ?? ''),
+  };
+}
+
+export function classNamesOf({ bands, rat }: Pick<RasterInfo, 'bands' | 'rat'>): Map<number, string> {
   const names = bands.length > 1 ? [] : [...(rat ? namesInTable(rat) : []), ...(bands[0].categories ?? []).entries()];
   const trimmed = names.map(([value, name]): [number, string] => [value, name.trim()]);
   return new Map(trimmed.filter(([value, name]) => Number.isInteger(value) && name !== ''));

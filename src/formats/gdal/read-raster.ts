@@ -11,7 +11,6 @@ import { checkJpeg, checkPng } from '../containers/pictures.js';
 import { checkSrtm } from '../containers/srtm.js';
 import { DamageError, unsupported } from '../faults.js';
 import type { Grid, Image, RasterFile } from '../raster-file.js';
-import { crsFromText } from '../wkt.js';
 import { surveyAsciiValues } from './ascii-values.js';
 import { blockSize } from './block-size.js';
 import { checkEsriHeader } from './esri-header.js';
@@ -21,7 +20,7 @@ import { checkGridIndexes } from './grid-index.js';
 import { GDAL_TYPES, RasterDataset } from './raster-dataset.js';
 import { storageOf } from './raster-files.js';
 import { GDAL_FORMATS, type GdalFormatKey } from './raster-formats.js';
-import { bandOf, classNamesOf, infoSchema, paletteOf, type RasterInfo } from './raster-info.js';
+import { bandOf, classNamesOf, infoSchema, paletteOf, positionOf, type RasterInfo } from './raster-info.js';
 import type { GdalStorage } from './raster-storage.js';
 import { arcInfoGridOf, partnerOf } from './recognise.js';
 
@@ -71,19 +70,10 @@ function describeImage(
   };
 }
 
-function gridOf({ size: [width, height], coordinateSystem, gcps }: RasterInfo, dataset: RasterDataset): Grid {
-  const given = dataset.transform();
-  // Some drivers make this one up for a raster that has no position.
-  const transform = given?.join() === '0,1,0,0,0,1' ? undefined : given;
-  const points = transform ? undefined : gcps;
-  return {
-    width,
-    height,
-    transform,
-    controlPoints: points?.gcpList.flatMap(({ pixel, line, x, y, z }) => [pixel, line, 0, x, y, z]),
-    spareControlPointCount: transform && gcps?.gcpList.length,
-    crs: crsFromText((points?.coordinateSystem ?? coordinateSystem)?.wkt ?? ''),
-  };
+function gridOf(info: RasterInfo, dataset: RasterDataset): Grid {
+  const [width, height] = info.size;
+  const position = positionOf({ ...info, geoTransform: [...(dataset.transform() ?? [])] });
+  return { width, height, ...position, spareControlPointCount: position.transform && info.gcps?.gcpList.length };
 }
 
 function describe(source: ByteSource, key: GdalFormatKey, lent: GdalStorage, dataset: RasterDataset): RasterFile {

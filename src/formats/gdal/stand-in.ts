@@ -5,10 +5,8 @@ import type { Grid } from '../raster-file.js';
 import { rpcsFromItems } from '../rpcs.js';
 import { encodeDirectories } from '../tiff/encode-directory.js';
 import { COMPRESSION, PHOTOMETRIC } from '../tiff/tags.js';
-import { transformOf } from '../transform.js';
-import { crsFromText } from '../wkt.js';
 import { loadGdal } from './gdal.js';
-import { infoSchema } from './raster-info.js';
+import { infoSchema, positionOf } from './raster-info.js';
 
 const positionSchema = z.extend(z.pick(infoSchema, { coordinateSystem: true, gcps: true }), {
   geoTransform: z.optional(z.array(z.number())),
@@ -43,13 +41,7 @@ export function gridBySidecars(path: string, size: Grid, sidecars: ReadonlyMap<s
     return found;
   });
   gdal.takeMessages();
-  const { geoTransform = [], coordinateSystem, gcps, metadata } = positionSchema.safeParse(info).data ?? {};
-  return {
-    width: size.width,
-    height: size.height,
-    transform: transformOf(geoTransform),
-    controlPoints: gcps?.gcpList.flatMap(({ pixel, line, x, y, z }) => [pixel, line, 0, x, y, z]),
-    rpcs: metadata?.RPC && rpcsFromItems(metadata.RPC),
-    crs: crsFromText((gcps?.coordinateSystem ?? coordinateSystem)?.wkt ?? ''),
-  };
+  const position = positionSchema.safeParse(info).data ?? {};
+  const rpcs = position.metadata?.RPC && rpcsFromItems(position.metadata.RPC);
+  return { width: size.width, height: size.height, ...positionOf(position), rpcs };
 }

@@ -7,6 +7,9 @@ import { parseXml, type XmlElement } from '../xml-tree.js';
 import { childrenCalled, classNamesIn, colorTableIn, itemsIn, rpcsIn, textIn } from './elements.js';
 import { applyPosition } from './position.js';
 
+/** These store blank cells as a value of their own, whatever an .aux.xml still says of the raster that they came from. */
+const FIXED_NODATA: RasterFile['format'][] = ['Surfer grid', 'SRTM', 'DTED', 'USGS DEM', 'PCRaster'];
+
 function applyClassNames({ path, bands, classNames, notices }: RasterFile, names: [number, string][]): void {
   const legends = [
     { source: path, names: classNames },
@@ -18,14 +21,14 @@ function applyClassNames({ path, bands, classNames, notices }: RasterFile, names
   for (const [value, name] of names) if (name !== '') classNames.set(value, name);
 }
 
-function applyToBand(band: Band, element: XmlElement): void {
+function applyToBand(band: Band, element: XmlElement, keepsNodata: boolean): void {
   band.description = textIn(element, 'Description') || band.description;
   // The text is rounded to 15 digits. Where that loses any, the exact bytes are given too.
   const exact = childrenCalled(element, 'NoDataValue')[0]?.attributes.le_hex_equiv ?? '';
   const nodata = /^[\da-f]{16}$/i.test(exact)
     ? Buffer.from(exact, 'hex').readDoubleLE()
     : parseNodata(textIn(element, 'NoDataValue'));
-  band.nodata = nodata ?? band.nodata;
+  if (!keepsNodata) band.nodata = nodata ?? band.nodata;
   band.color = textIn(element, 'ColorInterp')?.toLowerCase() ?? band.color;
   band.metadata = { ...band.metadata, ...itemsIn(element) };
   for (const name of ['Scale', 'Offset', 'UnitType']) {
@@ -54,7 +57,7 @@ export async function applyAuxXml(file: RasterFile, text: string): Promise<void>
   for (const element of childrenCalled(root, 'PAMRasterBand')) {
     const index = Number(element.attributes.band) - 1;
     if (!file.bands[index]) continue;
-    applyToBand(file.bands[index], element);
+    applyToBand(file.bands[index], element, FIXED_NODATA.includes(file.format));
     applyClassNames(file, classNamesIn(element));
     if (index === 0) Object.assign(file, colorTableIn(element));
   }

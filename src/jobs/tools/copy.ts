@@ -55,7 +55,10 @@ function chooseNodata(
       `--output-nodata is ${given}, which ${dataType} cannot hold. Give another value or type.`,
     );
   }
-  const declared = scene.bands.flatMap(({ nodata }) => nodata ?? []);
+  // A value that the band's own type cannot hold, such as -1 for bytes, marks no pixel.
+  const declared = scene.bands.flatMap(({ image, nodata }) =>
+    nodata !== undefined && (isFloat(image.dataType) || fits(image.dataType, nodata)) ? nodata : [],
+  );
   // A computed value may well be 0 or another band's nodata value.
   const isComputed = isFloat(dataType) && scene.bands.some(({ image }) => isPixelStep(image));
   const kept = isComputed ? undefined : declared.find((value) => fits(dataType, value));

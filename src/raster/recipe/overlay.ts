@@ -4,9 +4,6 @@ import { coversAll, intersection, type Window, wholeWindow } from '../grid.js';
 import type { Channel, Raster } from '../scene.js';
 import { placementOf } from './place.js';
 
-/** What a reader says when it has guessed at a raster's place or values. */
-const DOUBTS = ['not-placed', 'uneven-grid', 'placed-by-bounds', 'crs-assumed', 'datum-unknown', 'bad-valid-range'];
-
 /** A one-band raster, such as a mask or labels, laid over the grid of `base`. */
 export async function overlay(
   base: NamedGrid,
@@ -19,7 +16,7 @@ export async function overlay(
       `${file.path} has ${file.bands.length} bands, and a mask or label raster must have one. Check the order of the arguments.`,
     );
   }
-  for (const notice of file.notices) if (DOUBTS.includes(notice.code)) notify(notice);
+  for (const notice of file.notices) if (notice.level === 'warning' || notice.code === 'crs-assumed') notify(notice);
   const { alignment, footprint, lay } = await placementOf(file, base, notify);
   if (!intersection(footprint, wholeWindow(base.grid)))
     throw gridMismatch(base, file, 'does not overlap', 'Check that the two belong together.');

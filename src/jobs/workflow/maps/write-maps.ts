@@ -42,7 +42,7 @@ export function pathsOfMaps(files: readonly MapFile[]): string[] {
 }
 
 export async function openMask(
-  { config: { mask, extents } }: Run,
+  { config: { mask, extents }, notify }: Run,
   { reference, area }: RasterCovariates,
 ): Promise<MapJob['only']> {
   if (!mask) return undefined;
@@ -50,7 +50,7 @@ export async function openMask(
   const [, covered] = await placeOnGrid(reference, file, extents !== undefined);
   if (pixelCountOf(intersection(covered, area) ?? { width: 0, height: 0 }) < pixelCountOf(area))
     throw gridMismatch(reference, file, 'covers only part of the extents on', 'Give a mask that covers them all.');
-  return { band: { ...(await overlay(reference, file, () => {})).channel, nodata: undefined }, value: mask.retain };
+  return { band: { ...(await overlay(reference, file, notify)).channel, nodata: undefined }, value: mask.retain };
 }
 
 /** `files` are the first of the model's maps. Gives the number of pixels that were predicted. */
