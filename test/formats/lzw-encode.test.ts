@@ -48,3 +48,11 @@ test('the end mark is right where codes widen and where the table is cleared', a
   for (const edge of [5, 254, 766, 1790, 3836])
     for (let length = edge - 4; length <= edge + 4; length++) await expectRoundTrip(bytes.subarray(0, length));
 });
+
+test('an end code that was not widened ends the block', async () => {
+  // After 254 codes the table has 511 entries, so the next code has 10 bits. libtiff once wrote it with 9.
+  const values = Array.from({ length: 254 }, (_, value) => value);
+  const bits = [256, ...values, 257].map((code) => code.toString(2).padStart(9, '0')).join('');
+  const encoded = Uint8Array.from(`${bits}${'0'.repeat(8)}`.match(/.{8}/g), (byte) => Number.parseInt(byte, 2));
+  expect([...(await lzw.decode(encoded, 1000, undefined))]).toEqual(values);
+});

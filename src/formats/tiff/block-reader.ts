@@ -155,7 +155,8 @@ export class TiffBlockReader implements BlockReader {
       const encoded = await this.fetch(...spanOfPart(image, part));
       startTime = performance.now();
       // Nothing may be awaited between a quick decoding and its unpacking: another reader could overwrite it.
-      decoded = codec.decodeQuickly?.(encoded, capacity) ?? (await codec.decode(encoded, capacity, image));
+      const quick = codec.decodeQuickly?.(encoded, capacity);
+      decoded = quick && quick.length % this.rowBytes === 0 ? quick : await codec.decode(encoded, capacity, image);
       this.checkLength(part, decoded.length);
     }
     unpackBlock(decoded, image, part.rowCount, planes);

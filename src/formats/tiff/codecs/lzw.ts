@@ -40,6 +40,9 @@ function step(encoded: Uint8Array, output: Uint8Array, cursor: Cursor): void {
     code = bitCount < codeBits ? END : (isOldStyle ? bits : bits >> (bitCount - codeBits)) & ((1 << codeBits) - 1);
     if (isOldStyle) bits >>= codeBits;
     bitCount -= codeBits;
+    // Some releases of libtiff did not widen the end code when they should have.
+    const isLast = at >= encoded.length && bitCount < 8;
+    if (isLast && !isOldStyle && code >> 1 === END && nextEntry === (1 << (codeBits - 1)) - 1) code = END;
     if (code === END || code === CLEAR) break;
     if (codeCount === MOST_CODES) throw new Error('the LZW table is never cleared');
 
