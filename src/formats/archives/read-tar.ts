@@ -131,6 +131,8 @@ export async function* tarEntries(
       continue;
     }
     const header = tarHeaderOf(block);
+    // GNU leaves the size of a volume's label blank.
+    if (header?.type === 'TapeVolumeHeader') header.size ??= 0;
     if (header?.size === undefined) throw badHeader(source, at);
     const start = await afterHeader(source, at, header, block);
     const parseExtension = EXTENSION_PARSERS[header.type];

@@ -19,8 +19,8 @@ export async function findHdf5Superblock(source: ByteSource): Promise<number | u
   return undefined;
 }
 
-/** Throws if the file is shorter than its superblock says. */
-export async function checkHdf5(source: ByteSource, start: number): Promise<void> {
+/** Gives the size that the superblock states, and throws if the file is shorter. */
+export async function checkHdf5(source: ByteSource, start: number): Promise<number> {
   const head = await readRange(source, start, 16, 'the superblock');
   if (!LAYOUTS[head[8]]) throw unsupported(source.path, `version ${head[8]} of HDF5's superblock`);
   const [sizeAt, addressesAt] = LAYOUTS[head[8]];
@@ -36,4 +36,5 @@ export async function checkHdf5(source: ByteSource, start: number): Promise<void
   );
   // A user block that was put in front later is not counted in the addresses.
   checkRange(source, 0, end + start - base, 'its superblock', { byteOffset: source.size });
+  return end + start - base;
 }

@@ -44,6 +44,8 @@ export interface NetCdfHeader {
   variables: StoredVariable[];
   recordCount: number;
   recordBytes: number;
+  /** The size that the file should have. */
+  end: number;
 }
 
 class HeaderReader {
@@ -149,12 +151,9 @@ export async function checkNetCdf(source: ByteSource): Promise<NetCdfHeader> {
     if (!hasRecords) return start + byteLength;
     return recordCount > 0 ? start + (recordCount - 1) * recordBytes + byteLength : 0;
   });
-  checkRange(
-    source,
-    0,
-    ends.reduce((last, end) => Math.max(last, end), 0),
-    'its last variable',
-    { byteOffset: source.size },
-  );
-  return { attributes, variables, recordCount, recordBytes };
+  const last = ends.reduce((most, end) => Math.max(most, end), 0);
+  checkRange(source, 0, last, 'its last variable', { byteOffset: source.size });
+  // Without values there is only the header, for which a writer may keep any room.
+  const end = last === 0 ? source.size : Math.max(roundUp(last, slabs.length === 1 ? 1 : 4), inRecords[0]?.start ?? 0);
+  return { attributes, variables, recordCount, recordBytes, end };
 }

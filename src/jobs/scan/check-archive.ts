@@ -1,5 +1,5 @@
 // Checks a zip, tar or gzip file, and each member as the file that it would be. All findings are the archive's.
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, posix } from 'node:path';
 import { InputError } from '../../base/errors.js';
 import { groupedBy } from '../../base/lists.js';
 import { isUrl } from '../../base/url.js';
@@ -18,9 +18,10 @@ import {
 import { type ByteSource, closing } from '../../formats/byte-source.js';
 import { DamageError } from '../../formats/faults.js';
 import { type MountedFile, releaseMounted, withMounted } from '../../formats/mounted.js';
+import { ARCHIVE } from '../../raster/products/names.js';
 import { type FileReport, type Finding, finding, findingOf, isPartlyChecked } from './findings.js';
 import { type ArchiveFormat, SIDECAR_EXTENSION } from './kinds.js';
-import { isProductList, missingManifest, NO_MANIFEST } from './products.js';
+import { isProductList, missingList } from './products.js';
 import type { Layout } from './restart.js';
 
 const MOST_LEVELS = 3;
@@ -146,17 +147,21 @@ class ArchiveCheck {
       const problem = `${counted(names.length, 'member')} could not be checked, being ${obstacle}: ${listed(names, 3)}`;
       if (obstacle) this.findings.push(finding('note', 'unsupported', `${problem}. Unpack it, and scan the folder`));
     }
-    this.checkSentinelFolders([...files.keys()]);
+    this.checkProductFolders([...files.keys()]);
   }
 
-  private checkSentinelFolders(names: readonly string[]): void {
-    const inside = names.flatMap(
-      (name) => /^(?!__MACOSX)(.*\.(?:SAFE|SEN3))\/([^/]+)/.exec(name)?.slice(1).join('/') ?? [],
-    );
-    for (const [folder, paths] of groupedBy(inside, dirname)) {
-      const own = paths.map((path) => basename(path));
-      const manifest = missingManifest(folder, own);
-      if (manifest) this.add(manifest, NO_MANIFEST);
+  private checkProductFolders(paths: readonly string[]): void {
+    const folders = new Map<string, Set<string>>();
+    for (const file of paths.filter((path) => !path.startsWith('__MACOSX'))) {
+      for (let path = file; path !== dirname(path); path = dirname(path))
+        folders.set(dirname(path), (folders.get(dirname(path)) ?? new Set<string>()).add(basename(path)));
+    }
+    // An archive without a top folder is the product's folder itself.
+    const hasTopFolder = paths.every((path) => path.includes('/')) || paths.some(isProductList);
+    const ownName = hasTopFolder ? '' : basename(this.root).replace(ARCHIVE, '');
+    for (const [folder, names] of folders) {
+      const list = missingList(folder === '.' ? ownName : basename(folder), [...names]);
+      if (list) this.add(posix.join(folder, list.name), list.found);
     }
   }
 

@@ -16,15 +16,18 @@ import { JP2_EXTENSION, TIFF_EXTENSION } from '../../formats/open-raster.js';
 import { openSource } from '../../formats/open-source.js';
 import { sidecarCandidates } from '../../formats/sidecars.js';
 import { CONTENT, describeContent } from '../../formats/signature.js';
+import { checkBlank } from './blank-file.js';
 import type { Allowance } from './check-archive.js';
 import { checkRaster } from './check-raster.js';
 import { digestOf } from './digest.js';
+import { checkExcess } from './excess.js';
 import { type FileReport, finding, findingOf, needsFetching, statusOf } from './findings.js';
 import {
   archiveFormatOf,
   COMPANION_EXTENSION,
   contentOf,
   DATA_EXTENSION,
+  GDB_INDEX,
   gdalFormatOf,
   HEAD_BYTES,
   OTHER_RASTER_EXTENSION,
@@ -34,9 +37,11 @@ import {
   wrongFormat,
   XML_EXTENSION,
 } from './kinds.js';
+import { missingPartners } from './partners.js';
 import { isProductList } from './products.js';
 import { findRestart, type Layout } from './restart.js';
 import { activeRules, type CheckedRules, PIXEL_RULES } from './rules.js';
+import { checkSplitPart } from './split-archive.js';
 import { structureOf } from './structures.js';
 
 export interface ScanJob {
@@ -125,7 +130,7 @@ class FileCheck {
     // In a sound archive an empty file was packed so, which matters only if it should hold a raster or the like.
     const mayBeEmpty = this.allowance
       ? !promisedBy(path) && !OTHER_RASTER_EXTENSION.test(path)
-      : MARKER_NAME.test(name);
+      : MARKER_NAME.test(name) || GDB_INDEX.test(name);
     // macOS keeps a file's attributes in a companion that shares its extension.
     if ((size === 0 && mayBeEmpty && !isEnviData(path)) || name.startsWith('._'))
       report.findings.push(finding('note', 'unsupported', 'it is a marker or a system file'));
@@ -135,6 +140,12 @@ class FileCheck {
 
   private async checkPromise(head: Buffer): Promise<void> {
     const { source, report } = this;
+    const asPart = await checkSplitPart(source);
+    if (asPart) {
+      report.format = 'split archive';
+      report.findings.push(asPart);
+      return;
+    }
     const promised = promisedBy(source.path);
     const shown = contentOf(source.path, head);
     const mayHaveUserBlock = promised?.includes(hdf5) && shown !== hdf4 && shown !== netCdf;
@@ -186,11 +197,11 @@ class FileCheck {
       await this.checkHeader();
     } else if (content === hdf5) {
       this.checkedAs('HDF5');
-      await checkHdf5(source, superblock);
+      report.findings.push(...(await checkExcess(source, await checkHdf5(source, superblock))));
       if (!job.isQuick) await this.decodeVariables();
     } else if (content === netCdf) {
       this.checkedAs('NetCDF');
-      await checkNetCdf(source);
+      report.findings.push(...(await checkExcess(source, (await checkNetCdf(source)).end)));
       if (!job.isQuick) await this.decodeVariables();
     } else {
       await this.checkOther(head, content);
@@ -222,6 +233,8 @@ class FileCheck {
     const structure = structureOf(path, head, content);
     const gdalFormat = gdalFormatOf(path, head);
     const isRaw = RAW_EXTENSION.test(path) && !structure?.start;
+    // Decoding tells more of raw pixels.
+    if (!structure && !(isRaw && gdalFormat)) report.findings.push(...(await checkBlank(source, head)));
     if (structure || gdalFormat) {
       this.layout = isRaw ? undefined : { isUnsigned: structure?.format === 'JSON' };
     } else {
@@ -232,7 +245,9 @@ class FileCheck {
     }
     if (structure) {
       this.checkedAs(structure.format);
-      await structure.check(source);
+      const end = await structure.check(source);
+      if (end) report.findings.push(...(await checkExcess(source, end, structure.isWrittenOnce)));
+      if (!source.remote) report.findings.push(...missingPartners(path));
     }
     if (gdalFormat) await this.decodeThroughGdal(gdalFormat);
   }

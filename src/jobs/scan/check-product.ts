@@ -35,9 +35,9 @@ function locate(folder: string, files: readonly ListedFile[]): (string | undefin
     }
     return path;
   };
-  // Early Level 2A manifests leave out the images' extension.
+  // Early Level 2A manifests leave out the images' extension. Some mirrors gzip each file.
   return files.map(({ name }) =>
-    isFile(join(folder, name)) ? join(folder, name) : (find(name) ?? find(`${name}.jp2`)),
+    isFile(join(folder, name)) ? join(folder, name) : (find(name) ?? find(`${name}.jp2`) ?? find(`${name}.gz`)),
   );
 }
 
@@ -60,6 +60,10 @@ function algorithmOf({ algorithm, value }: NonNullable<ListedFile['digest']>): s
 }
 
 async function compare(source: ByteSource, { name, size, digest }: ListedFile): Promise<Finding[]> {
+  if (/\.gz$/i.test(source.path) && !/\.gz$/i.test(name)) {
+    const reason = 'the sizes and digests that it lists are not compared with gzipped files';
+    return size === undefined && !digest ? [] : [finding('note', 'unsupported', reason)];
+  }
   if (size !== undefined && source.size !== size) {
     const problem = `it lists ${name} with ${formatCount(size)} bytes, but that has ${formatCount(source.size)}`;
     return [finding('error', 'size-mismatch', problem)];

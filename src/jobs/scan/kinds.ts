@@ -9,6 +9,8 @@ import { namesIn } from '../../formats/look-around.js';
 import { JP2_EXTENSION, TIFF_EXTENSION } from '../../formats/open-raster.js';
 import { CONTENT, describeContent } from '../../formats/signature.js';
 import { type Finding, finding } from './findings.js';
+import { vectorPartnersOf } from './partners.js';
+import { splitPartsOf } from './split-archive.js';
 
 export type ArchiveFormat = 'zip' | 'tar' | 'gzip';
 
@@ -48,6 +50,8 @@ export const DATA_EXTENSION =
   /\.(dat|bin|raw|xyz|la[sz]|dbf|prj|cpg|tfw|wld|geojson|parquet|sqlite|mbtiles|pmtiles|npy|npz|bz2|xz|7z|zst|pdf|txt|json|csv|tsv)$/i;
 /** Pixels with no header, whose first rows may well be alike. */
 export const RAW_EXTENSION = /\.(img|bsq|bil|bip|envi|flt|hgt|rst|sdat|gri|adf|dat|bin|raw)$/i;
+/** The indexes of a File Geodatabase, which ArcGIS may leave empty. */
+export const GDB_INDEX = /(^|[/\\])a[\da-f]{8}\.(gdbindexes|(.+\.)?atx|spx|freelist|horizon)$/i;
 /** The small files that describe a raster. */
 export const SIDECAR_EXTENSION =
   /\.(hdr|prj|aux\.xml|wld|[a-z\d]{2,4}w|sgrd|rdc|stx|clr|tab|rpb|rpc)$|_rpc\.txt$|(^|\/)(RPC|DIM)_[^/]*\.xml$/i;
@@ -85,10 +89,10 @@ export function gdalFormatOf(path: string, head: Buffer): GdalFormatKey | undefi
   return partner && !signature && !partnerOf(path, partner) ? undefined : key;
 }
 
-/** The files of a raster that its check reads, besides its sidecars. */
+/** The other files that its check looks at, besides a raster's sidecars. */
 export function partsOf(path: string): string[] {
   if (/hdr\.adf$/i.test(path)) return namesIn(dirname(path)).map((name) => join(dirname(path), name));
-  if (!/\.(img|sdat|rst|grd)$/i.test(path)) return [];
+  if (!/\.(img|sdat|rst|grd)$/i.test(path)) return [...vectorPartnersOf(path), ...splitPartsOf(path)];
   return ['.ige', '.rrd', '.rde', '.sgrd', '.rdc', '.gri'].flatMap((extension) => partnerOf(path, extension) ?? []);
 }
 

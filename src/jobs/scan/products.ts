@@ -2,11 +2,20 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { isUrl } from '../../base/url.js';
 import { namesIn } from '../../formats/look-around.js';
-import { isClutter, LANDSAT_DIGESTS, MTL, metadataAmong, parseLandsatId } from '../../raster/products/names.js';
+import {
+  isClutter,
+  LANDSAT_DIGESTS,
+  MTL,
+  metadataAmong,
+  parseLandsatId,
+  SENTINEL2_METADATA,
+} from '../../raster/products/names.js';
 import { type Finding, finding } from './findings.js';
 
 const SENTINEL_MANIFEST = /^(manifest\.safe|xfdumanifest\.xml)$/i;
 const SENTINEL_FOLDER = /\.(SAFE|SEN3)$/;
+const SENTINEL_ID = /^S[12][A-Z]_\w+_\d{8}T\d{6}/;
+const LANDSAT_BAND = /_B\d\w*\.tif(\.gz)?$/i;
 /** From a product's folder down to GRANULE/NAME/IMG_DATA/R10m. */
 const DEEPEST_LEVEL = 4;
 
@@ -18,16 +27,40 @@ export function isProductList(path: string): boolean {
   return SENTINEL_MANIFEST.test(name) || MTL.test(name);
 }
 
-/** For a Sentinel product's folder that lacks its manifest, where that should be. Copies and downloads write it late. */
-export function missingManifest(folder: string, names: readonly string[]): string | undefined {
-  const [, kind] = SENTINEL_FOLDER.exec(folder.replace(/[/\\]+$/, '')) ?? [];
-  // A zip is often unpacked into a folder of its own name.
-  const isWrapper = names.some((name) => SENTINEL_FOLDER.test(name));
-  if (!kind || isWrapper || names.some((name) => SENTINEL_MANIFEST.test(name))) return undefined;
-  return join(folder, kind === 'SAFE' ? 'manifest.safe' : 'xfdumanifest.xml');
+/** Its name alone is not enough without .SAFE, as people keep single bands in such a folder. */
+function hasSafeLayout(folderName: string, names: readonly string[]): boolean {
+  if (names.includes('GRANULE'))
+    return SENTINEL_ID.test(folderName) || names.some((name) => SENTINEL2_METADATA.test(name));
+  return SENTINEL_ID.test(folderName) && names.includes('measurement') && names.includes('annotation');
 }
 
-export const NO_MANIFEST: Finding = finding('error', 'missing-file', 'the product lacks this, its list of files');
+/** For a Sentinel product's folder that lacks its manifest, the name of that. Copies and downloads write it late. */
+function missingManifest(folderName: string, names: readonly string[]): string | undefined {
+  const kind = SENTINEL_FOLDER.exec(folderName)?.[1] ?? (hasSafeLayout(folderName, names) ? 'SAFE' : undefined);
+  // A zip is often unpacked into a folder of its own name.
+  const isWrapper = names.some((name) => SENTINEL_FOLDER.test(name) || `${name}.${kind}` === folderName);
+  if (!kind || isWrapper || names.some((name) => SENTINEL_MANIFEST.test(name))) return undefined;
+  return kind === 'SAFE' ? 'manifest.safe' : 'xfdumanifest.xml';
+}
+
+function missingMtl(folderName: string, names: readonly string[]): string | undefined {
+  if (parseLandsatId(folderName)?.id !== folderName) return undefined;
+  const hasBands = names.some((name) => name.startsWith(folderName) && LANDSAT_BAND.test(name));
+  return hasBands && !names.some((name) => MTL.test(name.replace(/\.gz$/i, ''))) ? `${folderName}_MTL.txt` : undefined;
+}
+
+/** The list that a product's own folder lacks. `names` are all that it holds. */
+export function missingList(
+  folderName: string,
+  names: readonly string[],
+): { name: string; found: Finding } | undefined {
+  const manifest = missingManifest(folderName, names);
+  if (manifest)
+    return { name: manifest, found: finding('error', 'missing-file', 'the product lacks this, its list of files') };
+  const mtl = missingMtl(folderName, names);
+  const problem = 'the scene lacks this, its list of files, so a missing band would go unnoticed';
+  return mtl ? { name: mtl, found: finding('warning', 'missing-extra', problem) } : undefined;
+}
 
 export interface Product {
   /** What to fetch again. */
@@ -56,8 +89,8 @@ function sentinelProductOf(path: string): Product | undefined {
   for (let level = 0; level <= DEEPEST_LEVEL; level++, folder = join(folder, '..')) {
     const names = namesIn(folder);
     const manifest = names.find((name) => SENTINEL_MANIFEST.test(name));
-    const list = manifest ? join(folder, manifest) : missingManifest(resolve(folder), names);
-    if (list) return { path: folder, list };
+    const list = manifest ?? missingManifest(basename(resolve(folder)), names);
+    if (list) return { path: folder, list: join(folder, list) };
   }
   return undefined;
 }
@@ -65,7 +98,7 @@ function sentinelProductOf(path: string): Product | undefined {
 export function productOf(path: string): Product | undefined {
   if (isUrl(path)) return undefined;
   // An ArcInfo grid and a File Geodatabase are folders too.
-  if (/\.(adf|gdbtable)$/i.test(path)) return { path: dirname(path), list: dirname(path) };
+  if (/\.(adf|gdbtabl[ex])$/i.test(path)) return { path: dirname(path), list: dirname(path) };
   const isLandsat = parseLandsatId(basename(path)) !== undefined || MTL.test(basename(path));
   return isLandsat ? landsatProductOf(path) : sentinelProductOf(path);
 }

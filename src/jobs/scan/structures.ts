@@ -8,8 +8,12 @@ import { checkSrtm } from '../../formats/containers/srtm.js';
 import {
   checkDbf,
   checkFlatGeobuf,
+  checkGdbRowIndex,
   checkGdbTable,
-  checkShapefile,
+  checkGeoPackage,
+  checkShapeIndex,
+  checkShapeLength,
+  checkShapes,
   checkSqlite,
 } from '../../formats/containers/vectors.js';
 import { CONTENT } from '../../formats/signature.js';
@@ -21,7 +25,10 @@ interface Structure {
   content?: string;
   extension?: RegExp;
   start?: RegExp;
-  check(source: ByteSource): Promise<void>;
+  /** It is never edited in place, so nothing is left behind its end. */
+  isWrittenOnce?: boolean;
+  /** May give the size that the file should have. */
+  check(source: ByteSource): Promise<number> | Promise<void>;
 }
 
 async function checkXml(source: ByteSource): Promise<void> {
@@ -35,14 +42,21 @@ const STRUCTURES: Structure[] = [
   { format: 'JPEG', content: CONTENT.jpeg, check: checkJpeg },
   { format: 'ERDAS Imagine', start: /^EHFA_HEADER_TAG/, check: checkErdas },
   { format: 'HDF4', content: CONTENT.hdf4, check: checkHdf4 },
-  { format: 'Shapefile', content: CONTENT.shapefile, extension: /\.sh[px]$/i, check: checkShapefile },
+  { format: 'Shapefile', content: CONTENT.shapefile, extension: /\.shp$/i, check: checkShapes },
+  { format: 'Shapefile', content: CONTENT.shapefile, extension: /\.shx$/i, check: checkShapeIndex },
   // Its pixels and their index have a Shapefile's header.
-  { format: 'ArcInfo grid', extension: /\.adf$/i, start: /^\0\0'\n/, check: checkShapefile },
+  {
+    format: 'ArcInfo grid',
+    extension: /\.adf$/i,
+    start: /^\0\0'\n/,
+    check: async (source) => void (await checkShapeLength(source)),
+  },
   { format: 'dBASE', extension: /\.dbf$/i, check: checkDbf },
-  { format: 'GeoPackage', content: CONTENT.sqlite, extension: /\.gpkg$/i, check: checkSqlite },
+  { format: 'GeoPackage', content: CONTENT.sqlite, extension: /\.gpkg$/i, check: checkGeoPackage },
   { format: 'SQLite', content: CONTENT.sqlite, check: checkSqlite },
-  { format: 'FlatGeobuf', content: FLATGEOBUF, check: checkFlatGeobuf },
+  { format: 'FlatGeobuf', content: FLATGEOBUF, isWrittenOnce: true, check: checkFlatGeobuf },
   { format: 'File Geodatabase', extension: /\.gdbtable$/i, start: /^[^\0]\0{3}/, check: checkGdbTable },
+  { format: 'File Geodatabase', extension: /\.gdbtablx$/i, start: /^[^\0]\0{3}/, check: checkGdbRowIndex },
   { format: 'JSON', extension: /\.(geo)?json[ls]?$/i, start: /^(\xef\xbb\xbf)?\s*[[{][^\0]/, check: checkJson },
 ];
 

@@ -1,10 +1,10 @@
 import { lstatSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { checkScheme, fileError, InputError, messageOf, type Notify, warning, withFile } from '../../base/errors.js';
 import { isUrl, shownPath } from '../../base/url.js';
 import { isMisnamed, MISNAMED } from '../../formats/byte-source.js';
 import { type FileReport, type Finding, finding, statusOf } from './findings.js';
-import { missingManifest, NO_MANIFEST } from './products.js';
+import { missingList } from './products.js';
 import { RealPaths } from './real-paths.js';
 
 export interface FoundFile {
@@ -94,8 +94,8 @@ class Walk {
       this.entered.add(identity);
       const names = readdirSync(path);
       for (const name of names.sort().reverse()) this.pending.push({ path: join(path, name), root });
-      const manifest = missingManifest(path, names);
-      if (manifest) return plainReport(manifest, NO_MANIFEST);
+      const list = missingList(basename(resolve(path)), names);
+      if (list) return plainReport(join(path, list.name), list.found);
     } else if (isLink) {
       return plainReport(path, finding('note', 'link-loop', 'it leads to a folder that is scanned under another name'));
     } else {
