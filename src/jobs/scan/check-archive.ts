@@ -19,7 +19,7 @@ import { type ByteSource, closing } from '../../formats/byte-source.js';
 import { DamageError } from '../../formats/faults.js';
 import { type MountedFile, releaseMounted, withMounted } from '../../formats/mounted.js';
 import { ARCHIVE } from '../../raster/products/names.js';
-import { type FileReport, type Finding, finding, findingOf, isPartlyChecked } from './findings.js';
+import { type FileReport, type Finding, fewest, finding, findingOf, isPartlyChecked } from './findings.js';
 import { type ArchiveFormat, SIDECAR_EXTENSION } from './kinds.js';
 import { isProductList, missingList } from './products.js';
 import type { Layout } from './restart.js';
@@ -30,7 +30,6 @@ const MOST_MEMBERS = 200_000;
 const MOST_UNPACKED = { bytes: 2 ** 34, ratio: 100 };
 /** Of all the sidecars that are kept from the listing of a tar.gz, in which going back is slow. */
 const MOST_KEPT_BYTES = 2 ** 25;
-const MOST_FINDINGS = 50;
 
 /** What is left of the limits, which the archives in an archive share with it. */
 export class Allowance {
@@ -188,18 +187,6 @@ class ArchiveCheck {
     for (const found of report.findings)
       if (found.severity !== 'note' || isPartlyChecked(report)) this.add(name, found);
   }
-}
-
-/** A few of each kind, with the errors first. */
-function fewest(findings: readonly Finding[]): Finding[] {
-  const kinds = groupedBy(findings, ({ severity, code }) => `${severity} ${code}`);
-  const shown = [...kinds.values()].flatMap((same) => {
-    const [{ severity, code }] = same;
-    const rest = same.length - MOST_FINDINGS;
-    const more = rest > 0 ? [finding(severity, code, `there are ${formatCount(rest)} more findings of this kind`)] : [];
-    return [...same.slice(0, MOST_FINDINGS), ...more];
-  });
-  return shown.sort((a, b) => Number(b.severity === 'error') - Number(a.severity === 'error'));
 }
 
 /** Without `checkMember`, it checks only the structure and the checksums. */

@@ -52,7 +52,6 @@ export interface ScanJob {
 }
 
 const { tiff, jp2, hdf4, hdf5, netCdf } = CONTENT;
-const RASTER_CONTAINERS = ['HDF4', 'HDF5', 'NetCDF'];
 /** Files that are often empty on purpose. */
 const MARKER_NAME = /^\.|^[^.]*$|\.(log|lock|done|ok|err|out)$/i;
 /** Documents that are zip archives. Their parts are no files of their own. */
@@ -69,11 +68,17 @@ function isErrorPage(path: string, head: Buffer): boolean {
 }
 
 /** The rules that a raster escaped. Pictures, such as previews, are not taken for rasters. */
-function uncheckedRules({ path, format, depth, findings }: FileReport, rules: CheckedRules): string[] {
+function uncheckedRules(
+  { path, format, depth, findings }: FileReport,
+  rules: CheckedRules,
+  hasRuledVariables: boolean,
+): string[] {
   const names = activeRules(rules);
   if (names.length === 0) return [];
   if (COMPANION_EXTENSION.test(path) || basename(path).startsWith('._') || PICTURES.includes(format ?? '')) return [];
-  if (RASTER_CONTAINERS.includes(format ?? '')) return names;
+  if (format === 'HDF4') return names;
+  // Their variables tell of their own rules, unless the whole file is refused.
+  if (format === 'HDF5' || format === 'NetCDF') return hasRuledVariables ? [] : names;
   if (depth === 'pixels' || !findings.some(({ code }) => code === 'unsupported')) return [];
   if (['GeoTIFF', 'JPEG 2000', 'ENVI'].includes(format ?? ''))
     return names.filter((name) => PIXEL_RULES.includes(name));
@@ -89,6 +94,7 @@ class FileCheck {
   private readonly allowance?: Allowance;
   /** Undefined where a start that comes twice would prove nothing. */
   private layout?: Layout;
+  private hasRuledVariables = false;
 
   constructor(source: ByteSource, job: ScanJob, allowance?: Allowance) {
     this.source = source;
@@ -104,7 +110,7 @@ class FileCheck {
     const record = (error: unknown): void => void findings.push(findingOf(error, report.path));
     await this.checkAnyFile().catch(record);
     await this.checkRestart().catch(record);
-    const unchecked = needsFetching(report) ? [] : uncheckedRules(report, this.job.rules);
+    const unchecked = needsFetching(report) ? [] : uncheckedRules(report, this.job.rules, this.hasRuledVariables);
     if (unchecked.length > 0) {
       const problem = `the scan cannot read it as a raster, so these rules were not checked: ${unchecked.join(', ')}`;
       findings.push(finding('warning', 'unchecked-rule', `${problem}. Convert it with gdal_translate to check them`));
@@ -198,14 +204,22 @@ class FileCheck {
     } else if (content === hdf5) {
       this.checkedAs('HDF5');
       report.findings.push(...(await checkExcess(source, await checkHdf5(source, superblock))));
-      if (!job.isQuick) await this.decodeVariables();
+      await this.checkVariables();
     } else if (content === netCdf) {
       this.checkedAs('NetCDF');
       report.findings.push(...(await checkExcess(source, (await checkNetCdf(source)).end)));
-      if (!job.isQuick) await this.decodeVariables();
+      await this.checkVariables();
     } else {
       await this.checkOther(head, content);
     }
+  }
+
+  private async checkVariables(): Promise<void> {
+    const { source, report, job } = this;
+    if (!job.isQuick) await this.decodeVariables();
+    if (activeRules(job.rules).length === 0 || needsFetching(report)) return;
+    report.findings.push(...(await (await import('./check-variables.js')).checkVariables(source, job.rules)));
+    this.hasRuledVariables = true;
   }
 
   private async decodeVariables(): Promise<void> {

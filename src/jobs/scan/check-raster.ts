@@ -78,6 +78,15 @@ async function headerFindings(
   return findings;
 }
 
+/** Only the broken rules, for a raster whose file has been checked in another way. */
+export async function checkRules(file: RasterFile, rules: CheckedRules): Promise<Finding[]> {
+  const findings = await headerFindings(file, [], rules);
+  const surveyor = needsPixels(rules) ? await Surveyor.open(file, rules) : undefined;
+  if (surveyor) await decodeAll(file.image, surveyor).finally(() => surveyor.close());
+  const ofValues = surveyor ? valueFindings(file, surveyor.surveys, rules) : [];
+  return [...findings, ...ofValues].filter(({ code }) => code.startsWith('rule-'));
+}
+
 /** Checks a raster as deeply as it can be, and fills in `report` as it goes. */
 export async function checkRaster(
   source: ByteSource,

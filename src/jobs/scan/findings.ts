@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors.js';
+import { groupedBy } from '../../base/lists.js';
 import { formatCount, listed } from '../../base/wording.js';
 import { DamageError, type Place } from '../../formats/faults.js';
 
@@ -29,6 +30,8 @@ export interface FileReport {
   /** For a damaged or missing part of a product: what to fetch again in its place. */
   product?: string;
 }
+
+const MOST_FINDINGS = 50;
 
 /** Errors that a fresh copy of the file would not mend. */
 const NOT_DAMAGE = /^(rule-.*|unreadable|check-failed)$/;
@@ -78,6 +81,18 @@ export function findingOf(error: unknown, path: string, context?: string): Findi
   const { code, message } = error;
   if (NOT_CHECKABLE.includes(code)) return { code: 'unsupported', severity: 'note', message };
   return { code: isUnreadable(error) ? 'unreadable' : code, severity: 'error', message };
+}
+
+/** A few of each kind, with the errors first. */
+export function fewest(findings: readonly Finding[]): Finding[] {
+  const kinds = groupedBy(findings, ({ severity, code }) => `${severity} ${code}`);
+  const shown = [...kinds.values()].flatMap((same) => {
+    const [{ severity, code }] = same;
+    const rest = same.length - MOST_FINDINGS;
+    const more = rest > 0 ? [finding(severity, code, `there are ${formatCount(rest)} more findings of this kind`)] : [];
+    return [...same.slice(0, MOST_FINDINGS), ...more];
+  });
+  return shown.sort((a, b) => Number(b.severity === 'error') - Number(a.severity === 'error'));
 }
 
 export function statusOf(findings: readonly Finding[], isChecked: boolean): FileReport['status'] {

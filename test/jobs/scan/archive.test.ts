@@ -64,8 +64,8 @@ describeWith(['gdal'], 'a rule that cannot be checked', () => {
     );
     tool('gdal_translate', '-q', source, join(folder, 'b.nc'));
     expect(faults(folder)).toEqual({});
-    expect(faults(folder, '--expect-bands', 1)).toEqual({ 'b.nc': 'unchecked-rule' });
-    expect(faults(folder, '--preset', 'dem')).toEqual({ 'a.tif': 'unchecked-rule', 'b.nc': 'unchecked-rule' });
+    expect(faults(folder, '--expect-bands', 1)).toEqual({});
+    expect(faults(folder, '--preset', 'dem')).toEqual({ 'a.tif': 'unchecked-rule' });
   });
 });
 

@@ -65,14 +65,16 @@ describeWith(['gdal', 'zip'], 'downloads', () => {
       const { findings } = await checked(made(name), { range: [0, 100] });
       const having = (wanted) => findings.filter(({ code }) => code === wanted).map(({ member }) => basename(member));
       expect(having('rule-range')).toEqual([
+        'classic.nc',
         'envi.dat',
         'erdas.img',
         'esri.bil',
+        'four.nc',
         'grid.asc',
         'placed.png',
         'world.tif',
       ]);
-      expect(having('unchecked-rule')).toEqual(['classic.nc', 'four.nc']);
+      expect(having('unchecked-rule')).toEqual([]);
     }
     expect(await verdict(made('N10E010.hgt.zip'), { range: [0, 100] })).toBe('error, rule-range in N10E010.hgt');
     expect(await verdict(made('a.kmz'), { crs: 'any', range: [0, 1] })).toBe('ok');
