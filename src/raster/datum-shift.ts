@@ -4,9 +4,8 @@ import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import type { Point } from './grid.js';
 import type { Reprojection } from './projection.js';
 import { longitudeNear } from './route.js';
-import type { System } from './systems/system.js';
+import { type System, WGS84_AXES } from './systems/system.js';
 
-const WGS84_AXES = { semiMajorAxis: 6378137, semiMinorAxis: 6356752.314 };
 /** Metres. Shifts between modern datums stay below this, and need no grids. */
 const SLIGHT_SHIFT = 3;
 /** Metres. A few islands were surveyed nearly this far off. */

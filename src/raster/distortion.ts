@@ -6,6 +6,7 @@ import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { isUtm } from './crs.js';
 import { type Point, pixelArea, toMap } from './grid.js';
 import { systemOf, unlessProjIsMissing } from './projection.js';
+import { WGS84_AXES } from './systems/system.js';
 
 /** The usual national grids stay well within this. */
 const TOLERATED = 0.02;
@@ -34,7 +35,9 @@ function areaScale({ width, height, transform, crs }: Grid): number | undefined 
   const squareDegrees = Math.abs(
     (right[0] - centre[0]) * (below[1] - centre[1]) - (right[1] - centre[1]) * (below[0] - centre[0]),
   );
-  const { semiMajorAxis, semiMinorAxis } = system.ellipsoid;
+  // The ground is WGS 84's even where the map is drawn from a sphere, as in Web Mercator.
+  const isEarth = Math.abs(system.ellipsoid.semiMajorAxis / WGS84_AXES.semiMajorAxis - 1) < 0.01;
+  const { semiMajorAxis, semiMinorAxis } = isEarth ? WGS84_AXES : system.ellipsoid;
   const eccentricitySquared = 1 - (semiMinorAxis / semiMajorAxis) ** 2;
   const latitude = centre[1] * RADIANS_PER_DEGREE;
   const radius = semiMinorAxis / (1 - eccentricitySquared * Math.sin(latitude) ** 2);

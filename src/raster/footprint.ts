@@ -1,7 +1,7 @@
 // Where a grid lies on another, in any CRS.
 import { clamp, range } from '../math/integers.js';
 import { cornersOf, type Extent, extentOf, gridCorners, type Point, toMap, toPixel } from './grid.js';
-import { countsDegrees } from './projection.js';
+import { countsDegrees, reprojection } from './projection.js';
 import { FULL_TURN, longitudeCounter, longitudeNear, type Move, moveAlong, type Route, reversed } from './route.js';
 import type { PlacedGrid } from './scene.js';
 
@@ -58,6 +58,17 @@ export function polesWithin(route: Route): Point[] {
     [-FULL_TURN / 2, latitude],
     [FULL_TURN / 2, latitude],
   ]);
+}
+
+/** Points of `from` on both edges of a projected world map. A lattice would stop short of them. */
+export function edgesWithin(route: Route): Point[] {
+  const { from, to, isReprojected } = route;
+  const globe = isReprojected && from.crs && to.crs ? reprojection(from.crs, to.crs)?.globes().target : undefined;
+  if (!globe || countsDegrees(to.crs)) return [];
+  const isInside = insideTest(route);
+  const longitudes = [-1, 1].map((side) => globe.origin[0] + side * (FULL_TURN / 2 - 1e-7));
+  const places = range(179).flatMap((row) => longitudes.map((longitude) => globe.fromDegrees([longitude, row - 89])));
+  return places.filter((place): place is Point => place !== undefined && isInside(place));
 }
 
 /** A side may bulge between two steps, so the outermost points are looked at more closely. */

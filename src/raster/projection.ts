@@ -75,8 +75,12 @@ function mover(source: System, target: System): Move | undefined {
   const move = source.moveTo(target);
   const { units } = source;
   if (!move || 'metresPerUnit' in units) return move;
-  const rightAngle = 90 / units.degreesPerUnit;
-  return (point) => (Math.abs(point[1]) > rightAngle || Math.abs(point[0]) > 4 * rightAngle ? undefined : move(point));
+  const turn = 360 / units.degreesPerUnit;
+  return ([x, y]) => {
+    if (Math.abs(y) > turn / 4 || Math.abs(x) > 2 * turn) return undefined;
+    // A grid may count on past a whole turn, as from 20 to 380.
+    return move([Math.abs(x) > turn ? x - Math.sign(x) * turn : x, y]);
+  };
 }
 
 const NOWHERE: Move = () => undefined;

@@ -4,7 +4,7 @@ import { rounded } from '../base/wording.js';
 import type { Crs } from '../formats/raster-file.js';
 import { clamp, range } from '../math/integers.js';
 import { describeCrs, describeGrid } from './crs.js';
-import { latticeOver, onOutline, pixelMover, polesWithin } from './footprint.js';
+import { edgesWithin, latticeOver, onOutline, pixelMover, polesWithin } from './footprint.js';
 import { describeExtent, type Extent, extentOf, type Point, toPixel } from './grid.js';
 import { countsDegrees } from './projection.js';
 import { FULL_TURN, longitudeCounter, moveAlong, type Route, reversed } from './route.js';
@@ -59,7 +59,7 @@ function extentOfInside(path: string, route: Route): Extent {
   const crs = describeCrs(route.to.crs);
   if (places.length < 2) throw new InputError('grid-mismatch', `${raster} has no place in ${crs}. Check --crs.`);
   const poles = polesWithin(route);
-  const [left, bottom, right, top] = extentOf([...places, ...poles]);
+  const [left, bottom, right, top] = extentOf([...places, ...poles, ...edgesWithin(route)]);
   if (poles.length > 0) return [-FULL_TURN / 2, bottom, FULL_TURN / 2, top];
   if (largestStep(places.map(([x]) => x).sort((a, b) => a - b)) > 0.5)
     throw new InputError(

@@ -223,6 +223,13 @@ result = [osr.CoordinateTransformation(each, wgs84).TransformPoint(*args['point'
     expectAt((await centreOf(output)).place, wanted, 'landsift');
   });
 
+  test('round a rotated pole lies where GDAL puts it, also past 360 degrees', async () => {
+    const crs = '+proj=ob_tran +o_proj=longlat +o_lat_p=37.5 +lon_0=357.5 +R=6371229';
+    const output = at('*.tif');
+    await georeference({ raster: await rasterWith(undefined), corners: [360.2, 1, 360.8, 0], crs, output });
+    await expectPlacedAsByGdal([output]);
+  });
+
   test('round a rotated pole takes labels where its longitudes pass 180 degrees', async () => {
     const text = '+proj=ob_tran +o_proj=longlat +o_lat_p=60.31 +lon_0=321.38 +R=6371229';
     const like = at('*.tif');

@@ -9,6 +9,8 @@ export interface Ellipsoid {
   semiMinorAxis: number;
 }
 
+export const WGS84_AXES: Ellipsoid = { semiMajorAxis: 6378137, semiMinorAxis: 6356752.314 };
+
 /** What a CRS's coordinates measure: metres times a factor, or degrees times a factor on an ellipsoid. */
 export type CrsUnits = { metresPerUnit: number } | (Ellipsoid & { degreesPerUnit: number });
 

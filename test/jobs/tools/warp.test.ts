@@ -205,6 +205,12 @@ dump('wanted', planes(gdal.Warp('', 'signed.tif', format='MEM', xRes=20, yRes=20
     await expect(run('zone60.tif', { crs: 3857 })).rejects.toThrow(/both edges of the map/);
   });
 
+  test('takes a world from 0 to 360 degrees to both edges of a projected map', async () => {
+    const { upperLeft, lowerRight } = gdalinfo((await run('world.tif', { crs: 6933 })).output).cornerCoordinates;
+    // NSIDC gives the edge of its EASE-Grid 2.0.
+    expect([upperLeft[0], lowerRight[0]]).toEqual([expect.closeTo(-17367530.45, 0), expect.closeTo(17367530.45, 0)]);
+  });
+
   test('gives a scene with a pole all longitudes, and a world map no pixels off the Earth', async () => {
     const { upperLeft, lowerRight } = gdalinfo(
       (await run('polar.tif', { crs: 4326, resolution: 0.5 })).output,
