@@ -1,17 +1,15 @@
 // What lies beside a raster and describes it. As in GDAL, .aux.xml overrides the file, which overrides a world file.
 
-import { basename, dirname, join, parse } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { InputError, messageOf, warning } from '../base/errors.js';
-import { isUrl } from '../base/url.js';
 import { readWholeFile } from './byte-source.js';
 import { isFile } from './output-file.js';
 import type { Grid, RasterFile } from './raster-file.js';
 import { parseRpcFile } from './rpcs.js';
+import { inBothCases, sidecarCandidates, withoutExtension } from './sidecar-paths.js';
 import { decodeText } from './text.js';
 import { movedTransform, transformOf } from './transform.js';
 import { crsFromText } from './wkt.js';
-
-type SidecarKind = 'aux' | 'erdas' | 'world' | 'tab' | 'prj' | 'rpc' | 'dimap' | 'mask' | 'header';
 
 /** The files around a raster: on disk, or in its archive. */
 export interface Neighbours {
@@ -24,38 +22,6 @@ const ON_DISK: Neighbours = { has: isFile, read: async (path) => readWholeFile(p
 /** Other programs keep their projects in .prj files. */
 const PRJ_START = /^\s*([a-z_]+\s*\[|[a-z]+:\S+\s*$|\+?(proj|init)=|\+\w|projection\s|wgs ?84\s*$|<(\w+:)?\w+CRS\b)/i;
 const ERDAS_ENTRIES = ['Map_Info', 'Projection', 'ProjectionX', 'MapToPixelXForm', 'Eimg_NonInitializedValue'];
-/** An image of Pleiades or SPOT, or a tile of one. */
-const DIMAP_IMAGE = /^IMG_(.+?)(_R\d+C\d+)?$/;
-
-function withoutExtension(path: string): string {
-  return path.slice(0, path.length - parse(path).ext.length);
-}
-
-function inBothCases(bases: readonly string[], extensions: readonly string[]): string[] {
-  return bases.flatMap((base) => extensions.flatMap((extension) => [base + extension, base + extension.toUpperCase()]));
-}
-
-/** The paths at which each kind of sidecar is looked for, in order. None is beside a URL. */
-export function sidecarCandidates(path: string): Record<SidecarKind, string[]> {
-  if (isUrl(path)) return { aux: [], erdas: [], world: [], tab: [], prj: [], rpc: [], dimap: [], mask: [], header: [] };
-  const stem = withoutExtension(path);
-  const extension = path.slice(stem.length).toLowerCase();
-  const worldExtensions =
-    extension.length > 2 ? [`.${extension[1]}${extension.at(-1)}w`, `${extension}w`, '.wld'] : ['.wld'];
-  const product = DIMAP_IMAGE.exec(basename(stem))?.[1];
-  return {
-    aux: [`${path}.aux.xml`],
-    erdas: inBothCases([stem, path], ['.aux']),
-    world: inBothCases([stem], worldExtensions),
-    tab: inBothCases([stem], ['.tab']),
-    prj: inBothCases([stem], ['.prj']),
-    rpc: [...inBothCases([stem], ['.rpb', '_rpc.txt', '.rpc']), `${stem}_RPC.txt`],
-    dimap: product ? [join(dirname(path), `RPC_${product}.XML`)] : [],
-    // GDAL names a mask scene.tif.msk, and pyeo scene.msk.
-    mask: inBothCases([path, stem], ['.msk']).filter((candidate) => candidate !== path),
-    header: inBothCases([path, stem], ['.hdr']),
-  };
-}
 
 function applyWorldFile({ grid }: RasterFile, text: string): void {
   const numbers = text

@@ -4,7 +4,7 @@ import { type ByteSource, openByteSource } from '../formats/byte-source.js';
 import { openImageSource } from '../formats/open-source.js';
 import { isFile } from '../formats/output-file.js';
 import type { Image, RasterFile, Transform } from '../formats/raster-file.js';
-import { sidecarCandidates } from '../formats/sidecars.js';
+import { sidecarCandidates } from '../formats/sidecar-paths.js';
 import { readDirectories } from '../formats/tiff/directory.js';
 import { describeImage } from '../formats/tiff/image.js';
 import { subfileType } from '../formats/tiff/read-tiff.js';

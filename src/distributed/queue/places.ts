@@ -8,7 +8,7 @@ import { listed } from '../../base/wording.js';
 import { dataFileOf } from '../../formats/envi/files.js';
 import { filesForGdal } from '../../formats/gdal/recognise.js';
 import { absolute, isFolder, isWithin } from '../../formats/output-file.js';
-import { sidecarCandidates } from '../../formats/sidecars.js';
+import { sidecarCandidates } from '../../formats/sidecar-paths.js';
 import { fileOf } from '../../formats/variable-path.js';
 import { digestOf } from '../shards/map-part.js';
 

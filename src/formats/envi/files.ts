@@ -5,7 +5,7 @@ import { InputError, withFile } from '../../base/errors.js';
 import { isEsriHeader } from '../gdal/recognise.js';
 import { namesIn } from '../look-around.js';
 import { isFile, sizeOf } from '../output-file.js';
-import { sidecarCandidates } from '../sidecars.js';
+import { sidecarCandidates } from '../sidecar-paths.js';
 import { EnviHeader } from './header.js';
 
 const USUAL_EXTENSIONS = ['', '.img', '.dat', '.bsq', '.bil', '.bip', '.flt', '.raw', '.bin', '.envi'];

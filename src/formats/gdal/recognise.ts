@@ -2,7 +2,7 @@
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { headOf, namesIn } from '../look-around.js';
 import { isFile } from '../output-file.js';
-import { sidecarCandidates } from '../sidecars.js';
+import { sidecarCandidates } from '../sidecar-paths.js';
 import { CONTENT, describeContent } from '../signature.js';
 import { GDAL_FORMATS, type GdalFormat, type GdalFormatKey } from './raster-formats.js';
 

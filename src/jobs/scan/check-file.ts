@@ -14,7 +14,7 @@ import { companionsOf, evidentFormat, isEsriHeader } from '../../formats/gdal/re
 import { holdMounted, mountedFile } from '../../formats/mounted.js';
 import { JP2_EXTENSION, TIFF_EXTENSION } from '../../formats/open-raster.js';
 import { openSource } from '../../formats/open-source.js';
-import { sidecarCandidates } from '../../formats/sidecars.js';
+import { sidecarCandidates } from '../../formats/sidecar-paths.js';
 import { CONTENT, describeContent } from '../../formats/signature.js';
 import { checkBlank } from './blank-file.js';
 import type { Allowance } from './check-archive.js';

@@ -10,7 +10,7 @@ import { isUrl } from '../../base/url.js';
 import { VERSION } from '../../base/version.js';
 import { parseLine, readLines } from '../../formats/lines.js';
 import { isFile, writingOutputs } from '../../formats/output-file.js';
-import { sidecarCandidates } from '../../formats/sidecars.js';
+import { sidecarCandidates } from '../../formats/sidecar-paths.js';
 import type { ScanJob } from './check-file.js';
 import type { FileReport } from './findings.js';
 import { partsOf } from './kinds.js';

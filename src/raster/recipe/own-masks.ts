@@ -3,7 +3,7 @@
 import { type Notify, note, warning } from '../../base/errors.js';
 import { openRaster } from '../../formats/open-raster.js';
 import { isFile } from '../../formats/output-file.js';
-import { sidecarCandidates } from '../../formats/sidecars.js';
+import { sidecarCandidates } from '../../formats/sidecar-paths.js';
 import type { Expression } from '../../math/expression.js';
 import { SAME_GRID } from '../alignment.js';
 import type { Mask, Raster, Source } from '../scene.js';
