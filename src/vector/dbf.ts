@@ -14,7 +14,7 @@ function parseValue(type: string, text: string): FieldValue {
   return Number.isNaN(number) ? text : number;
 }
 
-/** The fields, and the values of each record or undefined if it is deleted. Throws a RangeError if it is cut short. */
+/** The fields, and the values of each record or undefined if it is deleted. Throws a RangeError if it is damaged. */
 export function parseDbf(
   path: string,
   bytes: Buffer,
@@ -49,8 +49,16 @@ export function parseDbf(
   }
   if (offset > recordBytes) throw new RangeError('fields overrun the record');
 
+  // Zeros that start within the last record also take the place of the mark that ends the file.
+  const end = headerBytes + recordCount * recordBytes;
+  const isSpacePadded = recordCount > 1 && !bytes.subarray(headerBytes, end - recordBytes).includes(0);
+  if (isSpacePadded && bytes[end - 1] === 0 && bytes[end] === 0) throw new RangeError('zeroed');
+
   const rows = Array.from({ length: recordCount }, (_, index) => {
     const start = headerBytes + index * recordBytes;
+    // A download that stopped leaves zeros. A sound record starts with a space, though some writers put a zero there.
+    if (bytes[start] === 0 && bytes.subarray(start, start + recordBytes).every((byte) => byte === 0))
+      throw new RangeError('zeroed');
     if (bytes[start] === DELETED) return undefined;
     return columns.map((column) => textAt(start + column.offset, column.length));
   });

@@ -88,6 +88,11 @@ async function isCutMif(path: string, store: FileStore, features: readonly Featu
   return lacksLastShape || /[\d.-]$/.test(end) || features.length < rowCount;
 }
 
+/** Some of GDAL's messages name only the line of its source code that met the fault. */
+function plainMessage(text: string): string {
+  return text.replace(/Error occurred in \S+ at line \d+/, 'it is damaged or cut short').replace(/\.$/, '');
+}
+
 export async function openWithGdal(
   path: string,
   format: GdalFormat,
@@ -113,7 +118,7 @@ export async function openWithGdal(
       gdal.call('GDALClose', dataset);
       return value;
     });
-    const messages = gdal.takeMessages().map(({ isError, text }) => ({ isError, text: text.replace(/\.$/, '') }));
+    const messages = gdal.takeMessages().map(({ isError, text }) => ({ isError, text: plainMessage(text) }));
     const error = messages.find(({ isError }) => isError);
     if (error || result === undefined) throw damaged(error?.text ?? 'GDAL does not take it for one');
     const fresh = [...new Set(messages.map(({ text }) => text))].filter((text) => !told.has(text));

@@ -45,6 +45,13 @@ describeWith(['gdal'], 'a vector file with changed or missing bytes', () => {
     writeFileSync(at(`areas.${damaged}`), original);
   });
 
+  test.each([40, 100])('a .dbf whose last %i bytes are zeros is damaged', async (count) => {
+    const original = readFileSync(at('areas.dbf'));
+    writeFileSync(at('areas.dbf'), Buffer.from(original).fill(0, original.length - count));
+    await expect(readVector(at('areas.shp'))).rejects.toThrow(/areas.dbf is damaged/);
+    writeFileSync(at('areas.dbf'), original);
+  });
+
   test('a GeoPackage with edits still in its log is refused', async () => {
     at('areas.gpkg-wal', 'edits');
     await expect(readVector(at('areas.gpkg'))).rejects.toMatchObject({ code: 'vector-in-use' });

@@ -1,4 +1,5 @@
 // Lists a zip archive. Stored members are read in place, and deflated ones from a temporary copy.
+import { isUtf8 } from 'node:buffer';
 import { type Entry, fromRandomAccessReaderPromise, getFileNameLowLevel, RandomAccessReader } from 'yauzl';
 import { InputError, messageOf } from '../../base/errors.js';
 import { type ByteSource, chunksOf, closing } from '../byte-source.js';
@@ -11,6 +12,7 @@ import { type Origin, reopen } from './origin.js';
 export const METHOD = { stored: 0, deflated: 8 };
 const OTHER_METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'Zstandard', 95: 'XZ' };
 const END_RECORD = { signature: 'PK\x05\x06', bytes: 22, longestComment: 0xffff };
+const UTF8_FLAG = 0x800;
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
 
 class SourceReader extends RandomAccessReader {
@@ -155,7 +157,9 @@ export async function* zipEntries(source: ByteSource): AsyncGenerator<Entry> {
 }
 
 export function storedName(entry: Entry): string {
-  return getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
+  // macOS and Linux write UTF-8 without saying so. A name in code page 437 is hardly ever valid as that.
+  const flags = entry.generalPurposeBitFlag | (isUtf8(entry.fileNameRaw) ? UTF8_FLAG : 0);
+  return getFileNameLowLevel(flags, entry.fileNameRaw, entry.extraFields, false);
 }
 
 export async function readZip(source: ByteSource, origin: Origin): Promise<Archive> {

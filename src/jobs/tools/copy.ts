@@ -4,7 +4,7 @@ import { DATA_TYPES, type DataType, isFloat, valueRange } from '../../../kernels
 import { canBeInvalid } from '../../../kernels/validity/simd.js';
 import { InputError, note, warning } from '../../base/errors.js';
 import { checkOptions } from '../../base/options.js';
-import { quoted } from '../../base/wording.js';
+import { counted, listed, quoted } from '../../base/wording.js';
 import { usingArchives } from '../../formats/archives/unpacked.js';
 import { hooksOf, notifier } from '../../pipeline/job.js';
 import type { CropOptions } from '../../raster/crop.js';
@@ -83,6 +83,14 @@ async function cutline(
       'bad-vector',
       `${path} has no polygon to clip with. Buffer its points or lines, or pass --bbox.`,
     );
+  }
+  const shapeless = layer.features.flatMap(({ geometry, row }, index) =>
+    geometry.polygons.some((rings) => rings.some((ring) => ring.length > 0)) ? [] : (row ?? index + 1),
+  );
+  if (shapeless.length > 0) {
+    const features = counted(shapeless.length, layer.coordinateFields ? 'row' : 'feature');
+    const message = `${path}: left out ${features} with no polygon (number ${listed(shapeless, 5)}).`;
+    notifier(options)(warning('features-skipped', message));
   }
   const placed = await toPixelSpace(layer, reference, notifier(options));
   const shapes = placed.flatMap((geometry) =>
