@@ -5,6 +5,7 @@ import { counted, listed, quoted } from '../base/wording.js';
 import type { NamedGrid } from '../raster/alignment.js';
 import { describeCrs } from '../raster/crs.js';
 import type { Point, Size } from '../raster/grid.js';
+import { isDefaultName } from '../vector/class-field.js';
 import {
   extentOfShapes,
   type Geometry,
@@ -63,6 +64,14 @@ async function checkNotSwapped(layer: Layer, raster: NamedGrid): Promise<void> {
   );
 }
 
+function warnOfDefaultNames({ path, fields, features }: Layer, field: number, notify: Notify): void {
+  const names = features.map(({ values }) => values[field]).filter(isDefaultName);
+  if (names.length === 0) return;
+  const examples = listed([...new Set(names)].map(quoted), 3);
+  const problem = `${path}: field ${quoted(fields[field])} has a drawing program's default name in ${counted(names.length, 'feature')}`;
+  notify(warning('default-names', `${problem} (${examples}), which counts as a class. Name or delete those shapes.`));
+}
+
 export interface ShapeOptions extends FieldOptions {
   /** A label that stands for none. */
   labelNodata?: number;
@@ -81,6 +90,7 @@ export async function labelShapes(
   const { isShared, regression, weightField, labelNodata } = options;
   const { path, features } = layer;
   const isTable = layer.coordinateFields !== undefined;
+  const hasXy = (layer.coordinateFields?.length ?? 0) > 1;
   if (!features.some(({ geometry }) => hasVertices(geometry))) {
     const found = features.some(({ geometry }) => geometry.hasLines)
       ? 'only lines. Buffer them'
@@ -151,7 +161,7 @@ export async function labelShapes(
       `Field ${fieldName} of ${path} is empty. Fill it in, or give --field one of: ${listed(layer.fields, 40)}.`,
     );
   }
-  if (isTable && shapes.length === 0 && skipped.outside.length > 0 && !isShared) await checkNotSwapped(layer, raster);
+  if (hasXy && shapes.length === 0 && skipped.outside.length > 0 && !isShared) await checkNotSwapped(layer, raster);
   const unit = isTable ? 'row' : 'feature';
   const tell = (numbers: number[], reason: string): void => {
     if (numbers.length === 0) return;
@@ -166,9 +176,10 @@ export async function labelShapes(
   tellOfUnlabelled(path, nodataCount, unit, notify);
   const legend = regression ? undefined : legendOfLayer(layer, fieldIndex);
   if (legend) labels.legends.push(legend);
+  if (!regression) warnOfDefaultNames(layer, fieldIndex, notify);
   tell(skipped.unlabelled, `with no value in ${fieldName}`);
   tell(skipped.unweighted, 'with no weight');
-  tell(skipped.shapeless, isTable ? 'with a blank coordinate' : 'with no polygon or point');
+  tell(skipped.shapeless, hasXy ? 'with a blank coordinate' : 'with no polygon or point');
   if (shapes.length > 0 && !isShared) tell(skipped.outside, `outside ${raster.path}`);
   return shapes;
 }

@@ -10,8 +10,17 @@ const BOOKKEEPING = new RegExp(
 );
 /** Such a field may hold classes too, as in a new Shapefile of QGIS. */
 const IDENTIFIER = /^(|[gu]?id|no|nr)$/i;
-/** What Google Earth and My Maps call a shape that was given no name. */
-const UNNAMED = /^(untitled( \w+)?|(polygon|point|line|placemark) \d+)$/i;
+/** Google Earth calls a shape that was given no name "Untitled Polygon", with one of these words in its languages. */
+const UNTITLED = new RegExp(
+  '(?<!\\p{L})(untitled|unbenannte?[rs]?|ohne titel|s(in|em) t[ií]tulo|sense títol|sans titre|senza (titolo|nome)|' +
+    'naamloo?[sz]e?|namnlöst?|uten navn|unavngivet|nimetön|bez (tytułu|nazwy|názvu|naslova)|névtelen|fără titlu|' +
+    'başlıksız|adsız|tanpa judul|без (названия|назви|имени)|χωρίς τίτλο|không có tiêu đề|بلا عنوان|بدون عنوان)(?!\\p{L})|' +
+    '未命名|無題|无标题|제목 ?없|ไม่มีชื่อ',
+  'iu',
+);
+/** My Maps numbers them. */
+const NUMBERED =
+  /^(pol[iíy]gono?e?|wielokąt|многоугольник|point|punto?|ponto|punkt|точка|line|l[ií]nea|linha|ligne|linie|placemark) \d+$/i;
 const CLASS_WORDS = /class|label|cover|legend|categ|reference|truth/i;
 
 /** GDAL adds a field with this ending for the names of a coded domain's values. */
@@ -19,6 +28,10 @@ export const DOMAIN_NAMES_ENDING = '_resolved';
 
 export function isEmptyValue(value: FieldValue): boolean {
   return value === null || (typeof value === 'string' && value.trim() === '');
+}
+
+export function isDefaultName(value: FieldValue): value is string {
+  return typeof value === 'string' && (UNTITLED.test(value) || NUMBERED.test(value));
 }
 
 interface Column {
@@ -35,7 +48,7 @@ function mayBeMeant({ name, values }: Column, { fields, coordinateFields }: Laye
   // A field that was meant to be filled in must not leave the choice to another.
   if (values.length === 0) return CLASS_WORDS.test(name);
   if (areNumbers) return values.every((value) => isNumeric(String(value)) || isMissing(String(value)));
-  if (values.every((value) => UNNAMED.test(String(value)))) return false;
+  if (values.every(isDefaultName)) return false;
   return CLASS_WORDS.test(name) || values.every((value) => typeof value !== 'number' || Number.isInteger(value));
 }
 

@@ -1,7 +1,8 @@
 // One KML placemark's shapes and values. Coordinates are always longitude and latitude on WGS 84.
 import { quoted } from '../base/wording.js';
-import { unescapeXml } from '../formats/xml-text.js';
+import { unescapeHtml } from '../formats/html-text.js';
 import { childrenNamed, descendantsNamed, type XmlElement } from '../formats/xml-tree.js';
+import { range } from '../math/integers.js';
 import type { Point } from '../raster/grid.js';
 import { parseNumber } from '../table/numbers.js';
 import { addLine, emptyGeometry, type FieldValue, type Geometry } from './features.js';
@@ -34,6 +35,19 @@ function parseTuple(tuple: string): Point {
   throw new RangeError(`${quoted(tuple.slice(0, 60))} is not a longitude and a latitude`);
 }
 
+/** Some programs put commas between tuples too. Where a ring closes tells whether they have heights. */
+function splitTuples(run: string, isRing: boolean): string[] {
+  const parts = run.replace(/,$/, '').split(',');
+  if (parts.length <= 4) return [run];
+  const isClosed = (size: number): boolean =>
+    [0, 1].every((axis) => Number(parts[axis]) === Number(parts.at(axis - size)));
+  const isLevel = parts.every((part, index) => index % 3 !== 2 || part === parts[2]);
+  const sizes = [3, 2].filter((size) => parts.length % size === 0);
+  const size = isRing ? (sizes.find(isClosed) ?? (isLevel && sizes[0] === 3 ? 3 : undefined)) : sizes[0];
+  if (!size) return [run];
+  return range(parts.length / size).map((tuple) => parts.slice(tuple * size, (tuple + 1) * size).join(','));
+}
+
 function coordinatesOf(element: XmlElement): Point[] {
   // The standard allows no space beside a comma, but Google Earth does. A comma after a height ends its tuple.
   const text = childText(element, 'coordinates').replace(/\s+/g, ' ').replace(/ ,/g, ',');
@@ -43,7 +57,9 @@ function coordinatesOf(element: XmlElement): Point[] {
     const goesOn = last?.endsWith(',') && last.split(',').length + word.replace(/,$/, '').split(',').length <= 4;
     tuples.push(goesOn ? tuples.pop() + word : word);
   }
-  return tuples.map(parseTuple);
+  // A point with decimal commas must not become two.
+  const isRun = tuples.length === 1 && element.name !== 'Point';
+  return (isRun ? splitTuples(tuples[0], element.name === 'LinearRing') : tuples).map(parseTuple);
 }
 
 function addShapes(parent: XmlElement, geometry: Geometry): Geometry {
@@ -60,7 +76,7 @@ function addShapes(parent: XmlElement, geometry: Geometry): Geometry {
 
 function plainText(html: string): string {
   const text = html.replace(/<\/?(br|p|div|tr|td)\b[^<>]*>|&nbsp;/gi, ' ').replace(/<\/?[a-z][^<>]*>/gi, '');
-  return unescapeXml(text).replace(/\s+/g, ' ').trim();
+  return unescapeHtml(text).replace(/\s+/g, ' ').trim();
 }
 
 /** ArcGIS writes a feature's fields into its description, as the rows of an HTML table with two columns. */

@@ -19,7 +19,7 @@ const STYLES = {
   name: (label) => mark(`<name>${label}</name>`),
   description: (label) =>
     mark(`<name>Untitled Placemark</name><description><![CDATA[<div>${label}</div>]]></description>`),
-  folder: (label) => folder(label, mark('<name>Untitled Polygon</name>')),
+  folder: (label) => folder(label, mark('<name>Polígono sin título</name>')),
   cover: (label) =>
     mark(
       `<name>Point 1</name><description><![CDATA[cover: ${label}<br>]]></description>` +
@@ -28,7 +28,7 @@ const STYLES = {
   TYPE: (label) =>
     mark(
       '<description><![CDATA[<table><tr><td>title</td></tr><tr><td><table><tr><td>FID</td><td>0</td></tr>' +
-        `<tr bgcolor="#D4E4F3">\n<td>TYPE</td>\n<td>${label}</td></tr></table></td></tr></table>]]></description>`,
+        `<tr bgcolor="#D4E4F3">\n<td>TYPE</td>\n<td>${label.replace('ê', '&ecirc;')}</td></tr></table></td></tr></table>]]></description>`,
     ),
 };
 
@@ -50,6 +50,14 @@ test('takes nested geometries apart, however their tuples are spaced', async () 
     ['0,0 9,0 9,9 0,0', '5,1 6,1 6,2', '7,1 8,1 8,2'],
   ]);
 });
+
+test.each(['1,2,0,9,2,0,9,9,0,1,9,0,1,5,0,1,2,0', '1,2,9,2,9,9,1,9,1,5,1,2'])(
+  'splits the tuples of %s',
+  async (text) => {
+    const { features } = await read(mark('', `<Polygon><outerBoundaryIs>${ring(text)}</outerBoundaryIs></Polygon>`));
+    expect(features[0].geometry.polygons[0][0].join(' ')).toBe('1,2 9,2 9,9 1,9 1,5 1,2');
+  },
+);
 
 test('--layer picks a folder, with the folders in it', async () => {
   const body = folder('train', folder('a', mark('')) + folder('b', mark(''))) + folder('test', folder('a', mark('')));
