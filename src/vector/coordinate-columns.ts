@@ -3,6 +3,8 @@ import { InputError, type Notify, note } from '../base/errors.js';
 import { listed, quoted } from '../base/wording.js';
 import { describeColumns, findColumn } from '../table/columns.js';
 import type { Table } from '../table/read-table.js';
+import { LATITUDE, LONGITUDE, restOf, wordsOf } from './column-titles.js';
+import { isSideColumn } from './hemispheres.js';
 
 export interface CoordinateColumns {
   x: number;
@@ -12,7 +14,7 @@ export interface CoordinateColumns {
 }
 
 const AXES = [
-  { x: /^(lon|lng|long|longitud|longitude|longitudine)$/, y: /^(lat|latitud|latitude|latitudine)$/, areDegrees: true },
+  { x: LONGITUDE, y: LATITUDE, areDegrees: true },
   {
     x: /^(x|xcoord|xcoor|coordx|utmx|easting|east)$/,
     y: /^(y|ycoord|ycoor|coordy|utmy|northing|north)$/,
@@ -23,23 +25,17 @@ const AXES = [
 /** By these the header is found below a table's title. */
 export const USUAL_COORDINATE_NAMES = ['longitude', 'latitude', 'lon', 'lat', 'x', 'y', 'easting', 'northing'];
 
-/** "decimalLongitude" and "GPS_LONG (°E)" have two words and three. */
-function wordsOf(name: string): string[] {
-  const spaced = name.replace(/([a-z])([A-Z\d])/g, '$1 $2').toLowerCase();
-  return spaced.split(/[^\p{L}\d]+/u).filter(Boolean);
-}
-
 /** The columns that have a word for the axis, each with the rest of its name. */
-function columnsFor(axis: RegExp, { columns }: Table): { column: number; rest: string }[] {
-  return columns.flatMap((name, column) => {
-    const words = wordsOf(name);
-    const rest = words.filter((word) => !axis.test(word) && !/^[nsew]$/.test(word));
-    return words.some((word) => axis.test(word)) ? { column, rest: rest.join(' ') } : [];
+function columnsFor(axis: RegExp, table: Table): { column: number; rest: string }[] {
+  return table.columns.flatMap((name, column) => {
+    if (!wordsOf(name).some((word) => axis.test(word))) return [];
+    if (isSideColumn(table, column, 'EW') || isSideColumn(table, column, 'NS')) return [];
+    return { column, rest: restOf(name, axis) };
   });
 }
 
 /** Pairs whose names are alike but for the axis. */
-function namedPairs(table: Table): CoordinateColumns[] {
+export function namedPairs(table: Table): CoordinateColumns[] {
   return AXES.flatMap(({ x, y, areDegrees }) =>
     columnsFor(x, table).flatMap((first) =>
       columnsFor(y, table)
@@ -75,7 +71,7 @@ export function findCoordinates(
   if (!pair) {
     throw new InputError(
       'no-coordinates',
-      `${table.path} has no columns named longitude and latitude, or x and y. It has: ${describeColumns(table)}. ` +
+      `${table.path} has no columns named longitude and latitude, or x and y, and none of WKT. It has: ${describeColumns(table)}. ` +
         'Name them with --coordinate-columns; a table of band values goes with "train --table".',
     );
   }

@@ -38,7 +38,7 @@ export interface Layer {
   /** The file named no CRS, and `crs` is its format's default. */
   isCrsAssumed?: boolean;
   fields: string[];
-  /** Only a table of points has these. */
+  /** Only a table has these: x, y and the other columns that place its rows, or its one column of shapes. */
   coordinateFields?: string[];
   features: Feature[];
 }

@@ -150,6 +150,17 @@ function readLayer(path: string, file: Members): Layer {
   };
 }
 
+/** A geometry by itself, which may name a CRS. Throws a RangeError if it is not valid. */
+export function parseGeoJsonGeometry(text: string): { geometry: Geometry; crs: Crs } {
+  try {
+    const source = readObject(JSON.parse(text));
+    return { geometry: readGeometry(source), crs: readOptional(source, 'crs', readCrs) ?? { epsg: 4326 } };
+  } catch (error) {
+    if (error instanceof SyntaxError) throw new RangeError('it is cut short or not JSON');
+    throw error instanceof Flaw ? new RangeError(`${error.place.slice(1)} ${error.message}`) : error;
+  }
+}
+
 export function readGeoJson(path: string, onNotice?: Notify, bytes?: Buffer): Layer {
   try {
     return readLayer(path, readObject(readJson(path, 'bad-vector', 'GeoJSON', undefined, { bytes, onNotice })));
