@@ -142,6 +142,40 @@ describeWith(['netcdf'], 'NetCDF and HDF5', () => {
     expect(await decode(scratch('chirps.nc'))).toEqual({ variableCount: 4, refusals: [] });
   });
 
+  test('odd units, short records and odd types are read as they are meant', async () => {
+    python(
+      `import h5py, netCDF4, os
+os.chdir(args)
+def write(path, units, xs, ys, mapping={}, **attributes):
+    with netCDF4.Dataset(path, 'w') as file:
+        for name, values, unit in [('x', xs, units[0]), ('y', ys, units[1]), ('time', [0, 1, 2], 'h')]:
+            file.createDimension(name, None if name == 'time' else 2)
+            file.createVariable(name, 'f8', [name])[:] = values
+            file[name].units = unit
+        if mapping: file.createVariable('crs', 'i4').setncatts(mapping)
+        file.createVariable('v', 'f4', ['time', 'y', 'x'])[0] = [[1, 2], [3, -9999]]
+        for name, value in attributes.items(): file['v'].setncattr(name, value)
+write('knmi.nc', ['km', 'km'], [370, 400], [-3965, -3995], dict(proj4_params='+proj=stere +lat_0=90 +lon_0=0 +lat_ts=60 +a=6378.14 +b=6356.75 +x_0=0 y_0=0'))
+write('feet.nc', ['km', 'km'], [0, 1.2], [1.2, 0], dict(epsg_code='EPSG:2263'))
+write('west.nc', ['degrees_west', 'degrees_north'], [101, 100], [31, 30], missing_value='-9999.f')
+write('south.nc', 'mm', [-1, 1], [1e6 + 1, 1e6 - 1], dict(grid_mapping_name='polar_stereographic', straight_vertical_longitude_from_pole=0., latitude_of_projection_origin=-90., standard_parallel=71.))
+with h5py.File('enum.h5', 'w') as file: file.create_dataset('e', (2,), h5py.enum_dtype(dict(a=0), '>i4'))
+with h5py.File('records.h5', 'w') as file:
+    at = file.create_dataset('r', data=np.ones(99, 'i4,f4'), compression='gzip').id.get_chunk_info(0).byte_offset
+with open('records.h5', 'r+b') as file: file.seek(at); file.write(bytes(8))
+result = 0`,
+      scratch(''),
+    );
+    const centreOf = async (name: string) => (await info(scratch(name))).corners.centre;
+    expect((await centreOf('knmi.nc')).latitude).toBeCloseTo(52.93, 2);
+    expect((await centreOf('feet.nc')).x).toBeCloseTo(1968.5, 3);
+    expect((await centreOf('west.nc')).longitude).toBeCloseTo(-100.5, 9);
+    expect((await centreOf('south.nc')).latitude).toBeLessThan(-80);
+    expect([...(await dataOf(scratch('west.nc')))]).toEqual([1, 2, 3, ...Array(9).fill(Number.NaN)]);
+    expect((await decode(scratch('enum.h5'))).refusals).toHaveLength(1);
+    await expect(decode(scratch('records.h5'))).rejects.toThrow(/is damaged: .*the variable r/);
+  });
+
   test.each([
     ['lone-record.nc', 400, 300],
     ['64BIT_DATA.nc', 1200, 200],

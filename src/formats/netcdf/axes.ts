@@ -26,7 +26,7 @@ const NAMES = {
   y: ['lat', 'latitude', 'y', 'rlat', 'lats', 'yc', 'northing', 'ydim'],
 };
 const STANDARD_NAMES = { x: /^(grid_)?longitude$|^projection_x_/, y: /^(grid_)?latitude$|^projection_y_/ };
-const DEGREES = { x: /^degrees?[_ ]?e(ast)?$/i, y: /^degrees?[_ ]?n(orth)?$/i };
+const DEGREES = { x: /^degrees?[_ ]?(e(ast)?|w(est)?)$/i, y: /^degrees?[_ ]?(n(orth)?|s(outh)?)$/i };
 const DIRECTIONS = ['x', 'y'] as const;
 
 function directionByName(name: string): Direction | undefined {

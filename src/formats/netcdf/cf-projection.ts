@@ -56,7 +56,9 @@ class Parameters {
 function polarStereographic(given: Parameters): string {
   const pole = given.required('latitude_of_projection_origin', 'standard_parallel') < 0 ? -90 : 90;
   const longitude = given.required('straight_vertical_longitude_from_pole', 'longitude_of_projection_origin');
-  return `stere +lat_0=${pole} +lon_0=${longitude} ${given.trueScale}`;
+  const parallel = given.optional('standard_parallel');
+  const scale = parallel === undefined ? given.trueScale : `+lat_ts=${Math.sign(pole) * Math.abs(parallel)}`;
+  return `stere +lat_0=${pole} +lon_0=${longitude} ${scale}`;
 }
 
 function geostationary(given: Parameters): string {
@@ -105,13 +107,20 @@ const PROJECTIONS = new Map<string, (given: Parameters) => string>(
 );
 
 const WGS84 = { major: 6378137, inverseFlattening: 298.257223563 };
+const EARTH_SIZES = [
+  'semi_major_axis',
+  'earth_radius',
+  'spherical_earth_radius_meters',
+  'radius_of_sphere',
+  'sphere_radius',
+];
 export const WGS84_DEGREES = '+proj=longlat +datum=WGS84';
 
 function earthOf(given: Parameters): string {
   // Some programs give the Earth's size in kilometres.
   const inMetres = (length: number | undefined): number | undefined =>
     length && (length < 1e4 ? 1000 * length : length);
-  const major = inMetres(given.optional('semi_major_axis', 'earth_radius', 'spherical_earth_radius_meters'));
+  const major = inMetres(given.optional(...EARTH_SIZES));
   const minor = inMetres(given.optional('semi_minor_axis'));
   const inverseFlattening = given.optional('inverse_flattening');
   const shift = numbersOf(given.mapping, 'towgs84');
@@ -120,6 +129,28 @@ function earthOf(given: Parameters): string {
   if (!major || isWgs84) return toWgs84 ? `+ellps=WGS84${toWgs84}` : '+datum=WGS84';
   if (inverseFlattening && inverseFlattening > 1) return `+a=${major} +rf=${inverseFlattening}${toWgs84}`;
   return (minor && minor !== major ? `+a=${major} +b=${minor}` : `+R=${major}`) + toWgs84;
+}
+
+/** What had to be guessed in following the mapping. */
+export function doubtsAbout(mapping: Described): string[] {
+  const given = new Parameters(mapping);
+  const doubts: string[] = [];
+  const [pole, parallel] = ['latitude_of_projection_origin', 'standard_parallel'].map(
+    (name) => given.optional(name) ?? 0,
+  );
+  if (/^polar/i.test(textOf(mapping, 'grid_mapping_name')) && pole * parallel < 0)
+    doubts.push(
+      `has its origin at latitude ${pole} but its standard parallel at ${parallel}, so ${-parallel} is taken`,
+    );
+  const unread = [...mapping.attributes.keys()].find(
+    (name) =>
+      /radius|semi.?major|ellipsoid|spheroid/i.test(name) && !/wgs.?(19)?84|grs.?(19)?80/i.test(textOf(mapping, name)),
+  );
+  if (unread && !given.optional(...EARTH_SIZES))
+    doubts.push(
+      `gives the Earth's shape by ${unread}, which is not read, so WGS 84 is taken. Add semi_major_axis to it`,
+    );
+  return doubts;
 }
 
 /** Lengths come out in metres. `unitMetres` is the unit of the coordinates, in which the false origin is given too. */

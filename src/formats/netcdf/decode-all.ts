@@ -1,4 +1,5 @@
-// Decodes all the numbers of a file, to show that they can be.
+// Decodes all the values of a file, to show that they can be.
+import { InputError } from '../../base/errors.js';
 import type { ByteSource } from '../byte-source.js';
 import { allVariables, indicesAt, product, type Slab, type Variable } from './netcdf-file.js';
 import { usingNetCdf } from './open-netcdf.js';
@@ -11,9 +12,10 @@ const MOST_VALUES_A_BYTE = 2 ** 11;
 const ALWAYS_DECODED_VALUES = 2 ** 30;
 
 /** Slabs of whole chunks, which together cover the variable. */
-function* slabsOf({ shape, chunks }: Variable): Generator<Slab> {
+function* slabsOf({ shape, chunks, opaque }: Variable): Generator<Slab> {
   const size = chunks?.slice() ?? shape.map(() => 1);
-  const mostValues = chunks ? Math.min(SLAB_VALUES, SLAB_CHUNKS * product(chunks)) : SLAB_VALUES;
+  const slabValues = SLAB_VALUES / Math.max(1, (opaque?.byteSize ?? 0) / 8);
+  const mostValues = chunks ? Math.min(slabValues, SLAB_CHUNKS * product(chunks)) : slabValues;
   for (let axis = shape.length - 1; axis >= 0; axis--)
     size[axis] = Math.min(shape[axis], size[axis] * Math.max(1, Math.floor(mostValues / product(size))));
   const counts = shape.map((length, axis) => Math.ceil(length / size[axis]));
@@ -34,16 +36,24 @@ export function decodeAllVariables(source: ByteSource): Promise<Decoded> {
   return usingNetCdf(source, async (file) => {
     const decoded: Decoded = { variableCount: 0, refusals: [] };
     for (const variable of await allVariables(file)) {
-      const { type, refusal, shape, name } = variable;
+      const { type, opaque, refusal, shape, name } = variable;
       await variable.dimensions();
-      if (!type) continue;
+      if (!type && !opaque) continue;
       if (refusal) decoded.refusals.push(refusal);
-      else if (product(shape) > Math.max(ALWAYS_DECODED_VALUES, MOST_VALUES_A_BYTE * source.size)) {
+      else if (
+        product(shape) * Math.max(1, (opaque?.byteSize ?? 0) / 8) >
+        Math.max(ALWAYS_DECODED_VALUES, MOST_VALUES_A_BYTE * source.size)
+      ) {
         const message = `${source.path}: ${name} has far more values than the file can hold, and was not decoded.`;
         decoded.refusals.push({ code: 'too-large', message });
       } else {
-        for (const slab of slabsOf(variable)) await variable.read(slab);
-        decoded.variableCount++;
+        try {
+          for (const slab of slabsOf(variable)) await (opaque ? opaque.decode(slab) : variable.read(slab));
+          decoded.variableCount++;
+        } catch (error) {
+          if (!(error instanceof InputError) || !['unsupported', 'too-large'].includes(error.code)) throw error;
+          decoded.refusals.push({ code: error.code, message: error.message });
+        }
       }
     }
     return decoded;

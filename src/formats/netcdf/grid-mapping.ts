@@ -1,10 +1,11 @@
 // A variable's CRS, from its grid mapping, and the factor that turns its coordinates into that CRS's unit.
 import { posix } from 'node:path';
 import { type Notify, note, warning } from '../../base/errors.js';
+import { rowOfCode } from '../crs/code-table.js';
 import type { Crs } from '../raster-file.js';
 import { crsFromText } from '../wkt.js';
 import { type Axes, isGeographic } from './axes.js';
-import { MappingFault, projStringOf, WGS84_DEGREES } from './cf-projection.js';
+import { doubtsAbout, MappingFault, projStringOf, WGS84_DEGREES } from './cf-projection.js';
 import { type Described, type NetCdfFile, numberOf, textOf, type Variable } from './netcdf-file.js';
 import { variableFrom, wordsOf } from './variables.js';
 
@@ -29,9 +30,10 @@ const CRS_ATTRIBUTES = [
 ];
 const CRS_TEXT = /^([A-Z_]+\s*\[|(EPSG|ESRI):\d|urn:ogc:|https?:\/\/www\.opengis)|\+(proj|init)=/i;
 const METRES: [unit: RegExp, metres: number][] = [
+  [/^(m|met(er|re)s?)$/i, 1],
   [/^(km|kilomet(er|re)s?)$/i, 1000],
   [/^100 ?km$/i, 1e5],
-  [/^us_survey_f(oo|ee)t$/i, 1200 / 3937],
+  [/^(us[_ ]survey[_ ]f(oo|ee)t|us-ft|foot_us)$/i, 1200 / 3937],
   [/^(ft|f(oo|ee)t)$/i, 0.3048],
 ];
 /** Datums within about two metres of WGS 84. */
@@ -70,12 +72,29 @@ function crsTextIn({ attributes }: Described): string | undefined {
   return candidates.find((text) => CRS_TEXT.test(text));
 }
 
-/** The metres in the unit of a projected CRS, if its text tells. */
+function metresIn(unit: string): number | undefined {
+  return METRES.find(([pattern]) => pattern.test(unit))?.[1];
+}
+
+/** The metres in the unit of a projected CRS, if it tells. */
 function unitIn(text: string): number | undefined {
+  if (/\+proj=(longlat|latlong|ob_tran)/.test(text)) return undefined;
   if (/\+proj=/.test(text))
-    return /\+(units=(us-)?ft|to_meter)/.test(text) ? undefined : /\+units=km/.test(text) ? 1000 : 1;
-  const [horizontal] = text.split(/VERT_?C/);
+    return Number(/\+to_meter=(\S+)/.exec(text)?.[1]) || metresIn(/\+units=(\S+)/.exec(text)?.[1] ?? 'm');
+  const code = Number(/^(?:\+init=)?epsg:(\d+)/i.exec(text)?.[1]) || crsFromText(text)?.epsg;
+  const [horizontal] = (text.includes('[') ? text : (rowOfCode(code)?.esriWkt ?? '')).split(/VERT_?C/);
+  if (!/PROJCS|PROJCRS/.test(horizontal)) return undefined;
   return Number([...horizontal.matchAll(/(?:\b|LENGTH)UNIT\["[^"]*",\s*([\d.e+-]+)/gi)].at(-1)?.[1]) || undefined;
+}
+
+/** Radar products give the Earth's size in kilometres, which makes that the unit of every length in the string. */
+function withEarthInMetres(text: string): string {
+  if (!(Number(/\+(?:a|R)=(\S+)/.exec(text)?.[1]) < 1e4)) return text;
+  const scaled = text.replace(
+    /(?<=^|\s)\+?(a|b|R|h|x_0|y_0)=(\S+)/g,
+    (_, key, length) => `+${key}=${Number((1000 * Number(length)).toPrecision(15))}`,
+  );
+  return scaled.replace(/\s\+units=\S+/, '');
 }
 
 /** The metres in the coordinates' unit. A geostationary satellite's are the angles at which it looks. */
@@ -84,7 +103,7 @@ function unitOf(coordinate: Variable | undefined, mapping: Variable | undefined)
   const height = mapping && numberOf(mapping, 'perspective_point_height');
   if (height && /^(micro)?rad/i.test(units)) return /^micro/i.test(units) ? height / 1e6 : height;
   if (height && /^deg/i.test(units)) return (height * Math.PI) / 180;
-  return METRES.find(([pattern]) => pattern.test(units))?.[1] ?? 1;
+  return metresIn(units) ?? 1;
 }
 
 function byParameters(path: string, mapping: Variable, unit: number, notify: Notify): string | undefined {
@@ -95,6 +114,7 @@ function byParameters(path: string, mapping: Variable, unit: number, notify: Not
       const problem = `${path} names the datum ${datum} but gives no shift for it, so it may lie some hundreds of metres off`;
       notify(warning('datum-unknown', `${problem}. Add crs_wkt or towgs84 to ${mapping.name}.`));
     }
+    for (const doubt of doubtsAbout(mapping)) notify(warning('crs-assumed', `${path}: its grid mapping ${doubt}.`));
     return text === WGS84_DEGREES ? 'EPSG:4326' : text;
   } catch (error) {
     if (!(error instanceof MappingFault)) throw error;
@@ -143,8 +163,18 @@ export function referenceOf(
       );
     return { factor: 1 };
   }
-  // Programs write "m" without a look at the CRS, and a CRS with coordinates in feet is in feet itself.
-  const crsUnit = unitIn(text) ?? Math.min(unit, 1);
-  const factor = unit === 1 || Math.abs(unit / crsUnit - 1) < 1e-4 ? 1 : unit / crsUnit;
-  return { crs: crsFromText(text), factor };
+  const inMetres = withEarthInMetres(text);
+  const crs = crsFromText(inMetres);
+  const saysMetres = coordinate !== undefined && metresIn(textOf(coordinate, 'units')) === 1;
+  // Coordinates with no unit are in that of the CRS as it was given.
+  if (unit === 1 && !saysMetres) return { crs, factor: inMetres !== text && isProjected ? 1000 : 1 };
+  const factor = unit / (unitIn(inMetres) ?? Math.min(unit, 1));
+  if (Math.abs(factor - 1) < 1e-4) return { crs, factor: 1 };
+  if (!saysMetres) return { crs, factor };
+  // GDAL has written "m" without a look at the CRS.
+  const isByGdal = file.attributes.has('GDAL') || mapping?.attributes.has('GeoTransform');
+  const outcome = isByGdal ? "They are taken to be in the CRS's unit, as GDAL writes them so" : 'They are converted';
+  const problem = `${path} gives its coordinates in metres, but its CRS has another unit`;
+  notify(warning('crs-assumed', `${problem}. ${outcome}. If that is wrong, mend their units.`));
+  return { crs, factor: isByGdal ? 1 : factor };
 }

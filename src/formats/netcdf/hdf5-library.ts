@@ -6,7 +6,7 @@ import type { Module } from 'h5wasm';
 import { InputError, messageOf } from '../../base/errors.js';
 import { roundUp } from '../../math/integers.js';
 import type { ByteSource, Span } from '../byte-source.js';
-import { DamageError } from '../faults.js';
+import { DamageError, unsupported } from '../faults.js';
 import type { FileSystem } from '../gdal/wasm.js';
 
 export type Hdf5 = typeof Module;
@@ -58,6 +58,9 @@ function withTimeLimit<Result>(work: () => Result): Result {
 /** The library throws its whole stack of faults, of which the last is the cause. */
 function faultOf(path: string, what: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
+  // h5wasm asks for every type in little-endian order, which some types do not allow.
+  if (/H5Tset_order\(\)/.test(messageOf(error)))
+    return unsupported(path, `a big-endian type in ${what}`, 'h5repack --native');
   const cause = [...messageOf(error).matchAll(/\(\): (.*)/g)].at(-1)?.[1] ?? 'a fault in its structure';
   return new DamageError(path, 'bad-structure', `HDF5 cannot read ${what} (${cause})`);
 }

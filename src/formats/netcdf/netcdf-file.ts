@@ -33,6 +33,8 @@ export interface Variable extends Described {
   dimensions(): Promise<string[]>;
   /** As stored, with the last dimension varying fastest. 64-bit integers come as float64. */
   read(slab: Slab): Promise<Plane>;
+  /** For values that are no plain numbers, such as records and texts: the bytes in one, and a way to try them. */
+  opaque?: { byteSize: number; decode(slab: Slab): Promise<void> };
 }
 
 export interface NetCdfFile extends Described {
@@ -67,11 +69,17 @@ export function textOf({ attributes }: Described, name: string): string {
   return typeof value === 'string' ? value.trim() : '';
 }
 
+/** As in CDL's -9999.f, 255UB and NaNf. */
+const TYPE_SUFFIX = /(?<=^[-+\d.e]+|^nan)(f|d|u?(b|s|ll?)|u)$/i;
+
 /** Some programs write numbers as text. */
 export function numbersOf({ attributes }: Described, name: string): number[] {
   const value = attributes.get(name) ?? [];
   if (typeof value !== 'string') return value;
-  const words = value.split(/[\s,]+/).filter(Boolean);
+  const words = value
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map((word) => word.replace(TYPE_SUFFIX, ''));
   return words.every((word) => /^nan$/i.test(word) || !Number.isNaN(Number(word))) ? words.map(Number) : [];
 }
 

@@ -16,7 +16,8 @@ import {
   type Slab,
   type Variable,
 } from './netcdf-file.js';
-import { byteSizeOf, decodeNumbers, type NumberType } from './numbers.js';
+import { decodeNumbers, type NumberType } from './numbers.js';
+import { padded } from './records.js';
 
 /** HDF5's classes of types. */
 const [INTEGER, FLOAT, STRING, ENUM] = [0, 1, 3, 8];
@@ -37,6 +38,11 @@ function numberTypeOf({ type, size, signed }: Metadata): NumberType | undefined 
   if (type === FLOAT && [2, 4, 8].includes(size)) return `float${8 * size}` as NumberType;
   if (![INTEGER, ENUM].includes(type) || ![1, 2, 4, 8].includes(size)) return undefined;
   return `${signed ? '' : 'u'}int${8 * size}` as NumberType;
+}
+
+/** h5wasm cannot turn their bytes. */
+function isBigEndianEnum({ type, littleEndian }: Metadata): boolean {
+  return type === ENUM && !littleEndian;
 }
 
 /** Has the library fill some of its memory, and gives what `take` makes of that. */
@@ -77,6 +83,7 @@ function attributesAt(hdf5: Hdf5, id: bigint, path: string): Described {
     const type = numberTypeOf(metadata);
     const byteLength = metadata.size * metadata.total_size;
     if ((!type && metadata.type !== STRING) || !metadata.shape || !(byteLength <= MAX_ATTRIBUTE_BYTES)) continue;
+    if (isBigEndianEnum(metadata)) continue;
     const fill = (at: bigint): number => hdf5.get_attribute_data(id, path, name, at);
     const take = (bytes: Uint8Array): AttributeValue =>
       type ? [...decodeNumbers(bytes, type)] : textsIn(hdf5, bytes, metadata).join(' ');
@@ -104,6 +111,7 @@ function refusalOf(
     const filter = FILTER_NAMES[missing.id] ?? (missing.name || `number ${missing.id}`);
     return unsupported(path, `the HDF5 filter ${filter} for ${name}`, 'nccopy -F none, or h5repack -f GZIP=4');
   }
+  if (isBigEndianEnum(metadata)) return unsupported(path, `a big-endian enumeration for ${name}`, 'h5repack --native');
   // The library would give fill values in place of those that it cannot reach.
   if (metadata.virtual_sources?.some(({ file_name }) => file_name !== '.'))
     return unsupported(path, `other files for the values of ${name}`, 'h5repack -l CONTI');
@@ -115,7 +123,12 @@ function refusalOf(
   return undefined;
 }
 
-async function variableAt(file: Hdf5File, path: string, name: string, dataset: string): Promise<Variable> {
+async function variableAt(
+  file: Hdf5File,
+  path: string,
+  name: string,
+  dataset: string,
+): Promise<Variable & { isUnlimited: boolean[] }> {
   const what = `the variable ${name}`;
   const { metadata, filters, described } = await file.run(what, (hdf5, id) => ({
     metadata: hdf5.get_dataset_metadata(id, dataset),
@@ -127,21 +140,30 @@ async function variableAt(file: Hdf5File, path: string, name: string, dataset: s
   const type = isBareDimension ? undefined : numberTypeOf(metadata);
   const refusal = refusalOf(path, name, metadata, filters);
 
-  const read = async ({ start, count }: Slab): Promise<Plane> => {
+  const readBytes = async <Result>({ start, count }: Slab, take: (bytes: Uint8Array) => Result): Promise<Result> => {
     if (refusal) throw refusal;
-    if (!type) throw unsupported(path, `values that are no numbers in ${what}`, 'ncap2');
-    const byteLength = product(count) * byteSizeOf(type);
-    if (byteLength === 0) return decodeNumbers(new Uint8Array(0), type);
+    const byteLength = product(count) * metadata.size;
+    if (byteLength === 0) return take(new Uint8Array(0));
     if (byteLength > MAX_BLOCK_BYTES)
       throw new InputError('too-large', `${path}: ${what} is over 1 GiB, which is the limit. Split the file.`);
     const [counts, starts, strides] = [count, start, count.map(() => 1)].map((list) =>
       list.length > 0 ? list.map(BigInt) : null,
     );
     return file.run(what, (hdf5, id) => {
-      const fill = (at: bigint): number => hdf5.get_dataset_data(id, dataset, counts, starts, strides, at);
-      return filled(hdf5, byteLength, fill, (bytes) => decodeNumbers(bytes, type));
+      const fill = (at: bigint): number => {
+        const status = hdf5.get_dataset_data(id, dataset, counts, starts, strides, at);
+        // The library takes memory of its own for each value of varying length.
+        if (!type && status >= 0) hdf5.reclaim_vlen_memory_count(id, dataset, '', at, counts ?? [1n]);
+        return status;
+      };
+      return filled(hdf5, byteLength, fill, take);
     });
   };
+  const read = async (slab: Slab): Promise<Plane> => {
+    if (!type) throw unsupported(path, `values that are no numbers in ${what}`, 'ncap2');
+    return readBytes(slab, (bytes) => decodeNumbers(bytes, type));
+  };
+  const opaque = { byteSize: metadata.size, decode: (slab: Slab) => readBytes(slab, () => {}) };
   const dimensions = (): Promise<string[]> =>
     file.run(what, (hdf5, id) => {
       if (shape.length === 1 && described.attributes.get('CLASS') === 'DIMENSION_SCALE') return [name];
@@ -160,7 +182,25 @@ async function variableAt(file: Hdf5File, path: string, name: string, dataset: s
     ...described,
     dimensions,
     read,
+    opaque: type || isBareDimension ? undefined : opaque,
+    isUnlimited: shape.map((_, axis) => (metadata.maxshape?.[axis] ?? 0) > Number.MAX_SAFE_INTEGER),
   };
+}
+
+/** An unlimited dimension is as long as the longest variable along it. */
+async function unlimitedLengths(
+  file: Hdf5File,
+  path: string,
+  datasets: Iterable<string>,
+): Promise<Map<string, number>> {
+  const lengths = new Map<string, number>();
+  for (const dataset of datasets) {
+    const { shape, isUnlimited, dimensions } = await variableAt(file, path, dataset, dataset);
+    if (!isUnlimited.includes(true)) continue;
+    for (const [axis, name] of (await dimensions()).entries())
+      if (name && isUnlimited[axis]) lengths.set(name, Math.max(shape[axis], lengths.get(name) ?? 0));
+  }
+  return lengths;
 }
 
 export async function openNetCdf4(source: ByteSource, isTimed: boolean): Promise<NetCdfFile> {
@@ -173,14 +213,21 @@ export async function openNetCdf4(source: ByteSource, isTimed: boolean): Promise
       datasets.delete(path);
       datasets.set(path.replace(RENAMED, ''), path);
     }
+    const format = root.attributes.has('_NCProperties') || root.attributes.has('Conventions') ? 'NetCDF' : 'HDF5';
+    let lengths: Map<string, number> | undefined;
     return {
       path: source.path,
-      format: root.attributes.has('_NCProperties') || root.attributes.has('Conventions') ? 'NetCDF' : 'HDF5',
+      format,
       ...root,
       variableNames: [...datasets.keys()],
       async variable(name) {
         const dataset = datasets.get(name);
-        return dataset === undefined ? undefined : variableAt(file, source.path, name, dataset);
+        if (dataset === undefined) return undefined;
+        const variable = await variableAt(file, source.path, name, dataset);
+        if (format === 'HDF5' || !variable.isUnlimited.includes(true)) return variable;
+        lengths ??= await unlimitedLengths(file, source.path, paths);
+        const shape = (await variable.dimensions()).map((each, axis) => lengths?.get(each) ?? variable.shape[axis]);
+        return padded(source.path, variable, shape);
       },
       close: () => file.close(),
     };

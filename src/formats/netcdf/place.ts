@@ -66,6 +66,14 @@ export async function placeOf(
     const { crs } = referenceOf(path, file, variable, axes, mapping, notify);
     return { grid: { ...size, transform: stated, crs }, isBottomUp: file.attributes.has('GDAL') };
   }
+  for (const [{ isNegated }, side] of [
+    [x, 'west'],
+    [y, 'south'],
+  ] as const) {
+    if (isNegated === undefined) continue;
+    const outcome = isNegated ? 'so their sign is turned' : 'but none is positive, so their sign is kept';
+    notify(warning('crs-assumed', `${path} has coordinates in degrees ${side}, ${outcome}. Check its place.`));
+  }
   const isBottomUp = y.step > 0;
   const unevenness = Math.max(x.unevenness, y.unevenness);
   const uneven = `the values of ${(x.unevenness > y.unevenness ? axes.x : axes.y).coordinate?.name} are not evenly spaced`;

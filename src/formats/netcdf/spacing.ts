@@ -6,6 +6,7 @@ import { variableFrom } from './variables.js';
 
 /** In cells. Coordinates within this of their places are regular. */
 export const EVEN = 0.01;
+const WEST_OR_SOUTH = /^degrees?[_ ]?(w(est)?|s(outh)?)$/i;
 const FLOAT32_ROUNDING = 2 ** -23;
 
 export interface Spacing {
@@ -18,6 +19,8 @@ export interface Spacing {
   /** In cells: how far a coordinate lies from its cell's centre at most, beyond its own rounding. */
   unevenness: number;
   isFromBounds?: boolean;
+  /** For degrees west or south: whether their sign was turned. */
+  isNegated?: boolean;
 }
 
 /** The decimal that a float32 stands for, such as -179.975. */
@@ -49,11 +52,16 @@ function fitted(values: Float64Array, isFloat32: boolean): Spacing {
 }
 
 /** Coordinates need not lie at the centres of their cells, and one alone tells no size. */
-async function byBounds(file: NetCdfFile, coordinate: Variable, own: Spacing): Promise<Spacing | undefined> {
+async function byBounds(
+  file: NetCdfFile,
+  coordinate: Variable,
+  own: Spacing,
+  sign: number,
+): Promise<Spacing | undefined> {
   const bounds = await variableFrom(file, coordinate, textOf(coordinate, 'bounds'));
   const [length] = coordinate.shape;
   if (!bounds?.type || bounds.shape.join() !== `${length},2`) return undefined;
-  const pairs = await coordinatesOf(bounds);
+  const pairs = (await coordinatesOf(bounds)).map((value) => sign * value);
   if (length === 1) {
     const step = Math.abs(pairs[1] - pairs[0]);
     return step > 0 ? { ...own, edge: Math.min(pairs[0], pairs[1]), step } : undefined;
@@ -67,7 +75,11 @@ async function byBounds(file: NetCdfFile, coordinate: Variable, own: Spacing): P
 
 export async function spacingOf(file: NetCdfFile, { coordinate, direction }: Axis): Promise<Spacing | undefined> {
   if (!coordinate || !direction) return undefined;
-  const values = await coordinatesOf(coordinate);
+  const stored = await coordinatesOf(coordinate);
+  // Values that are all negative are signed already, and the unit only names their hemisphere.
+  const isNegated = WEST_OR_SOUTH.test(textOf(coordinate, 'units')) ? stored.some((value) => value > 0) : undefined;
+  const sign = isNegated ? -1 : 1;
+  const values = stored.map((value) => sign * value);
   const isLongitude = direction === 'x' && isGeographic(coordinate);
   if (isLongitude) unwrap(values);
   // Float32 is often widened when a file is rewritten.
@@ -75,7 +87,7 @@ export async function spacingOf(file: NetCdfFile, { coordinate, direction }: Axi
     values,
     coordinate.type?.startsWith('float') === true && values.every((value) => Math.fround(value) === value),
   );
-  const spacing = (await byBounds(file, coordinate, own)) ?? own;
+  const spacing = { ...((await byBounds(file, coordinate, own, sign)) ?? own), isNegated };
   // As in GDAL, longitudes that all lie past 180 become negative.
   const isFarEast = isLongitude && Math.min(values[0], values[values.length - 1]) > 180;
   return isFarEast ? { ...spacing, edge: spacing.edge - 360, first: spacing.first - 360 } : spacing;

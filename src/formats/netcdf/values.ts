@@ -2,6 +2,7 @@
 
 import { type DataType, isFloat, valueRange } from '../../../kernels/samples.js';
 import { type Notify, warning } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import type { Band } from '../raster-file.js';
 import { type NetCdfFile, numberOf, numbersOf, textOf, type Variable } from './netcdf-file.js';
 import { byteSizeOf, type NumberType, planeTypeOf } from './numbers.js';
@@ -9,7 +10,7 @@ import type { Missing } from './storage.js';
 import { wordsOf } from './variables.js';
 
 /** What NetCDF puts where nothing was written. In bytes it is taken as data. */
-const DEFAULT_FILLS: Partial<Record<NumberType, number>> = {
+export const DEFAULT_FILLS: Partial<Record<NumberType, number>> = {
   int16: -32767,
   uint16: 65535,
   int32: -2147483647,
@@ -19,6 +20,16 @@ const DEFAULT_FILLS: Partial<Record<NumberType, number>> = {
   float32: 15 * 2 ** 119,
   float64: 15 * 2 ** 119,
 };
+
+const NUMERIC_ATTRIBUTES = [
+  '_FillValue',
+  'missing_value',
+  'scale_factor',
+  'add_offset',
+  'valid_range',
+  'valid_min',
+  'valid_max',
+];
 
 export interface Meaning {
   /** With the sign that is meant. */
@@ -78,6 +89,10 @@ export function meaningOf(
   const canOccur = (value: number): boolean =>
     isFloat(plane) || (Number.isInteger(value) && value >= lowest && value <= highest);
 
+  for (const name of NUMERIC_ATTRIBUTES.filter((each) => textOf(variable, each) && read(each).length === 0)) {
+    const problem = `${path}: its ${name}, ${quoted(textOf(variable, name))}, is no number`;
+    notify(warning('bad-attribute', `${problem}, and is not applied. Mend it with ncatted.`));
+  }
   const fills = read('_FillValue');
   const unwritten = fills.length === 0 && file.format === 'NetCDF' ? (DEFAULT_FILLS[stored] ?? []) : [];
   const marks = [...fills, ...read('missing_value'), ...[unwritten].flat().map(asMeant)].filter(canOccur);
