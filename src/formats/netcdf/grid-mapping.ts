@@ -114,7 +114,7 @@ function byParameters(path: string, mapping: Variable, unit: number, notify: Not
       const problem = `${path} names the datum ${datum} but gives no shift for it, so it may lie some hundreds of metres off`;
       notify(warning('datum-unknown', `${problem}. Add crs_wkt or towgs84 to ${mapping.name}.`));
     }
-    for (const doubt of doubtsAbout(mapping)) notify(warning('crs-assumed', `${path}: its grid mapping ${doubt}.`));
+    for (const doubt of doubtsAbout(mapping)) notify(warning('place-doubtful', `${path}: its grid mapping ${doubt}.`));
     return text === WGS84_DEGREES ? 'EPSG:4326' : text;
   } catch (error) {
     if (!(error instanceof MappingFault)) throw error;
@@ -146,7 +146,7 @@ export function referenceOf(
   const isProjected = /PROJCS|PROJCRS|\+proj=(?!longlat|latlong|ob_tran)/.test(text ?? '');
   if (isDegrees && isProjected && /^degree/i.test(textOf(coordinate, 'units'))) {
     const problem = `${path} has longitudes and latitudes, but the grid mapping of a projection`;
-    notify(warning('crs-assumed', `${problem}. The mapping is passed over, and WGS 84 is taken.`));
+    notify(warning('place-doubtful', `${problem}. The mapping is passed over, and WGS 84 is taken.`));
     return { crs: { epsg: 4326 }, factor: 1 };
   }
   if (text === undefined && isDegrees) {
@@ -175,6 +175,6 @@ export function referenceOf(
   const isByGdal = file.attributes.has('GDAL') || mapping?.attributes.has('GeoTransform');
   const outcome = isByGdal ? "They are taken to be in the CRS's unit, as GDAL writes them so" : 'They are converted';
   const problem = `${path} gives its coordinates in metres, but its CRS has another unit`;
-  notify(warning('crs-assumed', `${problem}. ${outcome}. If that is wrong, mend their units.`));
+  notify(warning('place-doubtful', `${problem}. ${outcome}. If that is wrong, mend their units.`));
   return { crs, factor: isByGdal ? 1 : factor };
 }

@@ -72,7 +72,7 @@ export async function placeOf(
   ] as const) {
     if (isNegated === undefined) continue;
     const outcome = isNegated ? 'so their sign is turned' : 'but none is positive, so their sign is kept';
-    notify(warning('crs-assumed', `${path} has coordinates in degrees ${side}, ${outcome}. Check its place.`));
+    notify(warning('place-doubtful', `${path} has coordinates in degrees ${side}, ${outcome}. Check its place.`));
   }
   const isBottomUp = y.step > 0;
   const unevenness = Math.max(x.unevenness, y.unevenness);

@@ -43,6 +43,7 @@ import { findRestart, type Layout } from './restart.js';
 import { activeRules, type CheckedRules, PIXEL_RULES } from './rules.js';
 import { checkSplitPart } from './split-archive.js';
 import { structureOf } from './structures.js';
+import { checkZeroTail } from './variables-tail.js';
 
 export interface ScanJob {
   rules: CheckedRules;
@@ -225,6 +226,7 @@ class FileCheck {
   private async decodeVariables(): Promise<void> {
     const { decodeAllVariables } = await import('../../formats/netcdf/decode-all.js');
     const { refusals } = await decodeAllVariables(this.source);
+    this.report.findings.push(...(await checkZeroTail(this.source, this.report.format === 'HDF5')));
     if (refusals.length === 0) this.report.depth = 'pixels';
     else this.report.findings.push({ code: 'unsupported', severity: 'note', message: refusals[0].message });
   }

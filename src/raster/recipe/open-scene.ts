@@ -51,6 +51,11 @@ interface Tile {
 /** Notices of one kind are told this often, since a mosaic may have a thousand tiles. */
 const MOST_ALIKE = 4;
 
+/** The tiles of one product all lack a datum, or none does. */
+function mostAlike(code: string): number {
+  return code === 'crs-assumed' ? 1 : MOST_ALIKE;
+}
+
 function sparingly(notify: Notify): { tell: Notify; tellOfRest(): void } {
   const told = new Set<string>();
   const byCode = new Map<string, Notice[]>();
@@ -60,11 +65,11 @@ function sparingly(notify: Notify): { tell: Notify; tellOfRest(): void } {
       told.add(notice.message);
       const alike = byCode.get(notice.code) ?? [];
       byCode.set(notice.code, alike);
-      if (alike.push(notice) <= MOST_ALIKE) notify(notice);
+      if (alike.push(notice) <= mostAlike(notice.code)) notify(notice);
     },
     tellOfRest() {
       for (const [code, alike] of byCode) {
-        const rest = alike.slice(MOST_ALIKE);
+        const rest = alike.slice(mostAlike(code));
         const level = rest.some((notice) => notice.level === 'warning') ? warning : note;
         if (rest.length > 0)
           notify(
