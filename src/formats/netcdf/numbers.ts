@@ -4,6 +4,18 @@ import { widenHalfFloats } from '../tiff/samples.js';
 
 export type NumberType = DataType | 'int64' | 'uint64' | 'float16';
 
+/** What NetCDF puts where nothing was written. In bytes it is taken as data. */
+export const DEFAULT_FILLS: Partial<Record<NumberType, number>> = {
+  int16: -32767,
+  uint16: 65535,
+  int32: -2147483647,
+  uint32: 4294967295,
+  int64: -(2 ** 63),
+  uint64: 2 ** 64,
+  float32: 15 * 2 ** 119,
+  float64: 15 * 2 ** 119,
+};
+
 export function byteSizeOf(type: NumberType): number {
   return Number(type.replace(/\D+/, '')) / 8;
 }

@@ -3,8 +3,7 @@ import { newPlane, type Plane } from '../../../kernels/samples.js';
 import { InputError } from '../../base/errors.js';
 import { MAX_BLOCK_BYTES } from '../raster-file.js';
 import { indicesAt, numberOf, product, type Slab, stridesOf, type Variable } from './netcdf-file.js';
-import { byteSizeOf, planeTypeOf } from './numbers.js';
-import { DEFAULT_FILLS } from './values.js';
+import { byteSizeOf, DEFAULT_FILLS, planeTypeOf } from './numbers.js';
 
 /** The variable as if it had been written up to `shape`. */
 export function padded(path: string, variable: Variable, shape: number[]): Variable {

@@ -5,21 +5,9 @@ import { type Notify, warning } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
 import type { Band } from '../raster-file.js';
 import { type NetCdfFile, numberOf, numbersOf, textOf, type Variable } from './netcdf-file.js';
-import { byteSizeOf, type NumberType, planeTypeOf } from './numbers.js';
+import { byteSizeOf, DEFAULT_FILLS, type NumberType, planeTypeOf } from './numbers.js';
 import type { Missing } from './storage.js';
 import { wordsOf } from './variables.js';
-
-/** What NetCDF puts where nothing was written. In bytes it is taken as data. */
-export const DEFAULT_FILLS: Partial<Record<NumberType, number>> = {
-  int16: -32767,
-  uint16: 65535,
-  int32: -2147483647,
-  uint32: 4294967295,
-  int64: -(2 ** 63),
-  uint64: 2 ** 64,
-  float32: 15 * 2 ** 119,
-  float64: 15 * 2 ** 119,
-};
 
 const NUMERIC_ATTRIBUTES = [
   '_FillValue',
