@@ -75,7 +75,9 @@ export function isGpuFailure(error: unknown): error is InputError {
 }
 
 export function faultOf(error: unknown): Fault {
-  if (error instanceof InputError) return { kind: 'fault', code: error.code, message: error.message };
+  // A quick thread loads the warp from another bundle, which has its own copy of the class.
+  if (error instanceof Error && error.name === 'InputError')
+    return { kind: 'fault', code: (error as InputError).code, message: error.message };
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   return { kind: 'fault', message, stack };
 }

@@ -1,7 +1,6 @@
 // The EPSG codes that landsift knows without PROJ. scripts/crs-table.ts writes the table, a line for each code.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { gunzipSync } from 'node:zlib';
 
 /** How far proj4 agrees with PROJ: on the CRS's own datum, or also to and from WGS 84, with no datum shift. */
 export type Agreement = 'none' | 'datum' | 'wgs84';
@@ -16,9 +15,16 @@ export interface CodeRow {
 
 let table: Buffer | undefined;
 
+function readTable(): Buffer {
+  const load = createRequire(import.meta.url);
+  // Every job has this module, and few need zlib before their threads start.
+  const zlib: typeof import('node:zlib') = load('node:zlib');
+  return zlib.gunzipSync(readFileSync(load.resolve('#data/crs-table.tsv.gz')));
+}
+
 /** Searching the bytes takes far less time than parsing them all would. */
 function rowsHolding(text: string): CodeRow[] {
-  table ??= gunzipSync(readFileSync(createRequire(import.meta.url).resolve('#data/crs-table.tsv.gz')));
+  table ??= readTable();
   const rows: CodeRow[] = [];
   for (let at = table.indexOf(text); at >= 0; at = table.indexOf(text, at + 1)) {
     const line = table.toString('utf8', table.lastIndexOf('\n', at) + 1, table.indexOf('\n', at + 1));
