@@ -112,8 +112,8 @@ async function routeOf(source: NamedGrid, resampling: Resampling, options: WarpO
     isReprojected: !(await sharesCrs(to, from, source.path)),
   };
   // That it is reprojected is no news here.
-  const warn: Notify = (notice) => notice.level === 'warning' && notify(notice);
-  if (route.isReprojected) await tellOfReprojection(source, target, resampling, warn);
+  const tell: Notify = (notice) => notice.code !== 'reprojected' && notify(notice);
+  if (route.isReprojected) await tellOfReprojection(source, target, resampling, tell);
   const footprint = (await import('../../raster/footprint.js')).footprintOf(route);
   if (footprint && intersection(coveringWindow(footprint), wholeWindow(to))) return { ...route, resampling };
   const remedy = bbox ? "Give --bbox in the output's CRS." : 'Check that the two belong together.';

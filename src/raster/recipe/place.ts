@@ -10,6 +10,7 @@ import {
   type Extent,
   extentOf,
   gridCorners,
+  type Point,
   pixelCountOf,
   toMap,
   type Window,
@@ -48,7 +49,12 @@ export async function tellOfReprojection(
   const method = resampling === 'nearest' ? 'nearest neighbour' : resampling;
   notify(note('reprojected', `${from.path} is reprojected ${change}, by ${method}.`));
   const { tellOfDatumShift } = await import('../datum-shift.js');
-  const centre = from.grid.transform && toMap(from.grid.transform, [from.grid.width / 2, from.grid.height / 2]);
+  const centreOf = ({ width, height, transform }: Grid): Point | undefined =>
+    transform && toMap(transform, [width / 2, height / 2]);
+  // The shift depends on the place, and the grid with fewer pixels most likely lies where both do.
+  const isTargetSmaller = pixelCountOf(to.grid) < pixelCountOf(from.grid);
+  const middle = isTargetSmaller ? centreOf(to.grid) : undefined;
+  const centre = middle ? move.target.moveTo(move.source)?.(middle) : centreOf(from.grid);
   tellOfDatumShift(move, centre, `${from.path} (${describeCrs(from.grid.crs)}) to ${describeCrs(to.grid.crs)}`, notify);
 }
 

@@ -205,6 +205,11 @@ dump('wanted', planes(gdal.Warp('', 'signed.tif', format='MEM', xRes=20, yRes=20
     await expect(run('zone60.tif', { crs: 3857 })).rejects.toThrow(/both edges of the map/);
   });
 
+  test('tells of a datum shift', async () => {
+    const { codes } = await run('world.tif', { crs: 23031, bbox: [2e5, 50e5, 8e5, 56e5] });
+    expect(codes).toContain('datum-shift');
+  });
+
   test('takes a world from 0 to 360 degrees to both edges of a projected map', async () => {
     const { upperLeft, lowerRight } = gdalinfo((await run('world.tif', { crs: 6933 })).output).cornerCoordinates;
     // NSIDC gives the edge of its EASE-Grid 2.0.
