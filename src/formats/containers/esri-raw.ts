@@ -17,9 +17,15 @@ export function checkRawSize(source: ByteSource, least: number, most = least): v
   throw new DamageError(source.path, 'size-mismatch', problem, { byteOffset: most });
 }
 
-export function checkEsriRaw(source: ByteSource, headerPath: string): void {
-  const text = headOf(headerPath, LONGEST_HEADER_BYTES).toString('latin1');
+/** `count` gives 0 for a key that the header lacks. */
+export function readEsriHeader(path: string): { text: string; count: (key: string) => number } {
+  const text = headOf(path, LONGEST_HEADER_BYTES).toString('latin1');
   const count = (key: string): number => Number(new RegExp(`^\\s*${key}\\s+(\\d+)`, 'im').exec(text)?.[1] ?? 0);
+  return { text, count };
+}
+
+export function checkEsriRaw(source: ByteSource, headerPath: string): void {
+  const { count } = readEsriHeader(headerPath);
   const [width, height, bandCount] = [count('ncols'), count('nrows'), count('nbands') || 1];
   if (width === 0 || height === 0)
     throw new DamageError(source.path, 'bad-header', `${basename(headerPath)} lacks its ncols or nrows`);

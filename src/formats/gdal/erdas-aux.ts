@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import * as z from 'zod/mini';
 import type { RasterFile } from '../raster-file.js';
-import { loadGdal } from './gdal.js';
+import { infoOfHeld } from './held-info.js';
 import { classNamesOf, infoSchema, positionOf } from './raster-info.js';
 
 const auxSchema = z.extend(infoSchema, {
@@ -13,14 +13,7 @@ const nodataSchema = z.object({ bands: z.array(z.object({ noDataValue: z.optiona
 
 /** `isBeside` says whether a file of this name lies beside the raster. */
 export function applyErdasAux(file: RasterFile, bytes: Uint8Array, isBeside: (name: string) => boolean): void {
-  const gdal = loadGdal('Reading it');
-  const found = gdal.withFiles({ 'a.aux': bytes }, (folder) => {
-    const dataset = gdal.open(`${folder}/a.aux`, 'raster', ['HFA']);
-    const info = dataset ? gdal.info(dataset, ['-mdd', 'HFA']) : {};
-    gdal.call('GDALClose', dataset);
-    return info;
-  });
-  gdal.takeMessages();
+  const found = infoOfHeld({ 'a.aux': bytes }, 'a.aux', 'HFA', ['-mdd', 'HFA']);
   const { data: info } = auxSchema.safeParse(found);
   if (!info) throw new Error('it describes no raster');
   // Rasters that differ only in their extension share the name of their .aux.

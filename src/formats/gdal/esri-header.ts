@@ -3,15 +3,12 @@ import { bytesPerSample } from '../../../kernels/samples.js';
 import { type Notice, warning } from '../../base/errors.js';
 import { formatCount } from '../../base/wording.js';
 import type { ByteSource } from '../byte-source.js';
+import { readEsriHeader } from '../containers/esri-raw.js';
 import { DamageError, unsupported } from '../faults.js';
-import { headOf } from '../look-around.js';
 import type { Image } from '../raster-file.js';
 
-const LONGEST_HEADER_BYTES = 2 ** 16;
-
 export function checkEsriHeader({ path, size }: ByteSource, headerPath: string, image: Image): Notice[] {
-  const text = headOf(headerPath, LONGEST_HEADER_BYTES).toString('latin1');
-  const count = (key: string): number => Number(new RegExp(`^\\s*${key}\\s+(\\d+)`, 'im').exec(text)?.[1] ?? 0);
+  const { text, count } = readEsriHeader(headerPath);
   const { width, height, bandCount, dataType } = image;
   const bits = count('nbits') || 8 * bytesPerSample(dataType);
   // GDAL heeds the padding only of samples that are smaller than a byte.

@@ -5,7 +5,7 @@ import type { Grid } from '../raster-file.js';
 import { rpcsFromItems } from '../rpcs.js';
 import { encodeDirectories } from '../tiff/encode-directory.js';
 import { COMPRESSION, PHOTOMETRIC } from '../tiff/tags.js';
-import { loadGdal } from './gdal.js';
+import { infoOfHeld } from './held-info.js';
 import { infoSchema, positionOf } from './raster-info.js';
 
 const positionSchema = z.extend(z.pick(infoSchema, { coordinateSystem: true, gcps: true }), {
@@ -32,15 +32,9 @@ function emptyTiff({ width, height }: Grid): Buffer {
 
 /** Where `sidecars`, by their paths, place the raster at `path`. */
 export function gridBySidecars(path: string, size: Grid, sidecars: ReadonlyMap<string, Uint8Array>): Grid {
-  const gdal = loadGdal('Reading it');
   const files = Object.fromEntries([...sidecars].map(([each, bytes]) => [basename(each), bytes]));
-  const info = gdal.withFiles({ ...files, [basename(path)]: emptyTiff(size) }, (folder) => {
-    const dataset = gdal.open(`${folder}/${basename(path)}`, 'raster', ['GTiff']);
-    const found = dataset ? gdal.info(dataset) : {};
-    gdal.call('GDALClose', dataset);
-    return found;
-  });
-  gdal.takeMessages();
+  const name = basename(path);
+  const info = infoOfHeld({ ...files, [name]: emptyTiff(size) }, name, 'GTiff');
   const position = positionSchema.safeParse(info).data ?? {};
   const rpcs = position.metadata?.RPC && rpcsFromItems(position.metadata.RPC);
   return { width: size.width, height: size.height, ...positionOf(position), rpcs };
