@@ -130,8 +130,9 @@ class FileCheck {
     const { path, size } = source;
     if (this.job.wantsDigests) report.sha256 = await digestOf(source, 'sha256');
     if (mountedFile(path)) {
-      const { aux, world, prj, header } = sidecarCandidates(path);
-      await holdMounted([...aux, ...world, ...prj, ...header]);
+      // A mask is a raster, and is streamed. Every other sidecar is read whole, the small kinds first.
+      const { mask: _mask, erdas, ...small } = sidecarCandidates(path);
+      await holdMounted([...Object.values(small).flat(), ...erdas]);
     }
     const name = basename(path);
     // In a sound archive an empty file was packed so, which matters only if it should hold a raster or the like.

@@ -1,6 +1,7 @@
 // What people download: archives, pictures, grids and vectors. Other programs write every file.
 
-import { readdirSync, readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { gzipSync, crc32 as zlibCrc32 } from 'node:zlib';
 import fc from 'fast-check';
@@ -46,6 +47,18 @@ describeWith(['gdal', 'zip'], 'downloads', () => {
       }
     },
   );
+
+  test('a .tab places its raster in an archive as it does in a folder', async () => {
+    const folder = at('tabbed');
+    mkdirSync(folder);
+    execFileSync('gdal_create', ['-q', '-outsize', '20', '20', '-burn', '3', 'a.tif'], { cwd: folder });
+    const points = '(10,50) (0,0) Label "1",\n(11,50) (20,0) Label "2",\n(10,49) (0,20) Label "3"';
+    const start = '!table\n!version 300\nDefinition Table\nFile "a.tif"\nType "RASTER"';
+    at('tabbed/a.tab', `${start}\n${points}\nCoordSys Earth Projection 1, 104\nUnits "degree"\n`);
+    execFileSync('tar', ['cf', at('tabbed.tar'), 'a.tif', 'a.tab'], { cwd: folder });
+    expect(await verdict(join(folder, 'a.tif'))).toBe('warning, constant');
+    expect(await verdict(at('tabbed.tar'))).toBe('warning, constant in a.tif');
+  });
 
   test('text and raw pixels that were restarted', async () => {
     expect(await verdict(made('table.csv'))).toBe('skipped, unsupported');
